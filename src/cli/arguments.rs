@@ -1,0 +1,153 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::engine::Settings;
+
+/// A workbench for typed feature grammars
+#[derive(Parser)]
+#[command(name = "sortal", version, after_help = EXIT_CODES)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+const EXIT_CODES: &str =
+    "Exit codes: 0 an answer, or all is well; 1 no answer, or a test failed; 2 bad input; 3 a limit cut the search off";
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Report every error and warning in a grammar
+    Check {
+        /// A .tfl file
+        grammar: PathBuf,
+    },
+    /// Print the definite clauses that the engine runs
+    Compile {
+        /// A .tfl file
+        grammar: PathBuf,
+    },
+    /// Answer a query
+    Query {
+        /// A .tfl file
+        grammar: PathBuf,
+        /// A description, `DESCRIPTION if GOALS`, or goals alone
+        #[arg(allow_negative_numbers = true)]
+        query: String,
+        #[command(flatten)]
+        output: Output,
+        #[command(flatten)]
+        search: Search,
+    },
+    /// Parse a sentence, or each line of standard input
+    Parse {
+        /// A .tfl file
+        grammar: PathBuf,
+        /// The sentence, in quotes
+        sentence: Option<String>,
+        #[command(flatten)]
+        output: Output,
+        #[command(flatten)]
+        search: Search,
+    },
+    /// Run test suites
+    Test {
+        /// A .tfl file
+        grammar: PathBuf,
+        /// By default, the .suite file beside the grammar
+        suites: Vec<PathBuf>,
+        #[command(flatten)]
+        search: Search,
+    },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// Print only the number of answers, a line for each input
+    #[arg(long)]
+    pub count: bool,
+    /// Stop after N answers
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub max: Option<u64>,
+    /// How to print an answer
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+    /// Show only this part of each answer
+    #[arg(long, value_name = "F.G")]
+    pub path: Option<String>,
+    /// Print each step on standard error
+    #[arg(long)]
+    pub trace: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Format {
+    /// An attribute-value matrix
+    Text,
+    /// One line, in the language's own syntax
+    Term,
+    /// One line for each input
+    Json,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub(super) struct Search {
+    /// The order in which answers are looked for
+    #[arg(long, value_enum, default_value_t = Strategy::Depth)]
+    search: Strategy,
+    /// Unfold the goals that would wait for ever, N times
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    depth: u32,
+    /// Enumerate the cases of undecided principles
+    #[arg(long)]
+    expand: bool,
+    /// The seconds that one input may take [default: 30]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// The memory that one input may take, such as 500MB [default: 2GB]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// Print the counts of steps, choices and failures on standard error
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Strategy {
+    /// Depth first, clauses in order
+    Depth,
+    /// Finds every answer that has a finite proof
+    Fair,
+}
+
+impl Search {
+    pub fn settings(&self) -> Settings {
+        let default = Settings::default();
+        Settings {
+            fair: self.search == Strategy::Fair,
+            depth: self.depth,
+            expand: self.expand,
+            timeout: self.timeout.unwrap_or(default.timeout),
+            max_memory: self.max_memory.unwrap_or(default.max_memory),
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|seconds| !seconds.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    // A store numbers its cells in 32 bits.
+    const MOST: ByteSize = ByteSize::gb(32);
+    let size = text.parse::<ByteSize>().ok().filter(|size| (ByteSize::kb(1)..=MOST).contains(size));
+    size.and_then(|size| size.as_u64().try_into().ok())
+        .ok_or("expected a size with its unit, such as 500MB, from 1kB to 32GB")
+}

@@ -1,0 +1,104 @@
+//! The `sortal` command: the only code that touches terminals and exit codes.
+
+mod answers;
+mod arguments;
+mod console;
+mod test;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::source::{Diagnostic, Diagnostics, Sources};
+use crate::{Error, Grammar, lint, render};
+use answers::Session;
+use arguments::{Arguments, Command};
+use console::{Console, colours, say};
+
+/// What the exit code says.
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Success = 0,
+    Failure = 1,
+    BadInput = 2,
+    CutOff = 3,
+}
+
+/// Why a command ends early.
+enum Abort {
+    BadInput(Error),
+    Io(io::Error),
+}
+
+/// Runs the command line. It is public for the binary's sake, and is not part of the library.
+pub fn main() -> ExitCode {
+    let mut console = Console::new();
+    let outcome =
+        run(Arguments::parse().command, &mut console).and_then(|status| Ok(console.flush().map(|()| status)?));
+    let (status, message) = match outcome {
+        Ok(status) => (status, String::new()),
+        Err(Abort::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => (Status::Success, String::new()),
+        Err(Abort::Io(error)) => (Status::BadInput, format!("error: {error}\n")),
+        Err(Abort::BadInput(error)) => {
+            (Status::BadInput, error.diagnostics.render(&error.sources, colours(&io::stderr())))
+        }
+    };
+    // There is nowhere left to report that standard error is closed.
+    let _ = say(message);
+    ExitCode::from(status as u8)
+}
+
+fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
+    match command {
+        Command::Check { grammar: path } => {
+            let grammar = Grammar::load(&path)?;
+            let warnings = match warn(&grammar)? {
+                0 => "no warnings".into(),
+                1 => "1 warning".into(),
+                count => format!("{count} warnings"),
+            };
+            say(format!("{}: no errors, {warnings}\n", path.display()))?;
+            Ok(Status::Success)
+        }
+        Command::Compile { grammar } => {
+            let grammar = Grammar::load(grammar)?;
+            console.print(render::listing::program(&grammar.program, &grammar.sources))?;
+            Ok(Status::Success)
+        }
+        Command::Query { grammar, query, output, search } => {
+            Session::new(&Grammar::load(grammar)?, &output, &search, console)?.query(&query)
+        }
+        Command::Parse { grammar, sentence, output, search } => {
+            Session::new(&Grammar::load(grammar)?, &output, &search, console)?.parse(sentence.as_deref())
+        }
+        Command::Test { grammar, suites, search } => test::run(&grammar, &suites, &search, console),
+    }
+}
+
+/// Reports all the grammar's warnings, and returns their number.
+fn warn(grammar: &Grammar) -> io::Result<usize> {
+    let mut warnings = grammar.warnings.clone();
+    warnings.extend(lint::warnings(&grammar.program));
+    say(warnings.render(&grammar.sources, colours(&io::stderr())))?;
+    Ok(warnings.warnings())
+}
+
+impl From<io::Error> for Abort {
+    fn from(error: io::Error) -> Abort {
+        Abort::Io(error)
+    }
+}
+
+impl From<Error> for Abort {
+    fn from(error: Error) -> Abort {
+        Abort::BadInput(error)
+    }
+}
+
+/// For an error that has no place.
+impl From<Diagnostic> for Abort {
+    fn from(error: Diagnostic) -> Abort {
+        Abort::BadInput(Error { diagnostics: Diagnostics::from(error), sources: Sources::default() })
+    }
+}

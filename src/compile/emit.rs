@@ -1,0 +1,448 @@
+//! Descriptions and goals to the instructions of a clause.
+//!
+//! All that is said of one node is gathered first, so a node is matched by one instruction, whatever
+//! the order of the text. A disjunction becomes a relation of its own, with a clause for each alternative.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::description::{Description, Form, Goal, Variable, Variables};
+use crate::program::{BuiltIn, Call, Clause, Index, Instruction, Kind, Op, Register, Relation, RelationId};
+use crate::signature::{Feature, Signature, Sort, TypeId};
+use crate::source::{Diagnostic, Span};
+use crate::store::Shape;
+
+/// Negations within negations are copied, so a short text can ask for very many.
+const MOST_NEGATIONS: usize = 10_000;
+
+/// Collects the relations of a program or a query.
+pub(super) struct Emitter<'a> {
+    pub signature: &'a Signature,
+    pub variables: Variables,
+    /// The program's, when a query is compiled.
+    shared: &'a [Relation],
+    pub relations: Vec<Relation>,
+    /// The relation whose statement is being compiled.
+    host: RelationId,
+    auxiliaries: FxHashMap<RelationId, usize>,
+    negations: usize,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// A clause before it is compiled.
+#[derive(Default)]
+pub(super) struct Draft<'d> {
+    /// What is said of each argument.
+    pub head: Vec<Vec<Part<'d>>>,
+    pub goals: &'d [Goal],
+    /// The equations and tests among the goals belong to the head, as in a branch of `or`.
+    pub deep_guard: bool,
+    pub span: Span,
+}
+
+/// One conjunct of what is said of a node.
+#[derive(Clone, Copy)]
+pub(super) struct Part<'d> {
+    description: &'d Description,
+    /// For a list, how many of its items lie before the node.
+    skip: usize,
+    /// It belongs to an antecedent, so its disjunctions are cases.
+    tested: bool,
+}
+
+impl<'d> Part<'d> {
+    pub fn applied(description: &'d Description) -> Self {
+        Part { description, skip: 0, tested: false }
+    }
+
+    pub fn tested(description: &'d Description) -> Self {
+        Part { description, skip: 0, tested: true }
+    }
+
+    fn inner(self, description: &'d Description) -> Self {
+        Part { description, skip: 0, ..self }
+    }
+
+    fn flatten(self, parts: &mut Vec<Part<'d>>) {
+        match &self.description.form {
+            Form::And(conjuncts) => conjuncts.iter().for_each(|conjunct| self.inner(conjunct).flatten(parts)),
+            Form::List(items, tail) if self.skip == items.len() => self.inner(tail).flatten(parts),
+            Form::Sort(Sort::TOP) => {}
+            _ => parts.push(self),
+        }
+    }
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(
+        signature: &'a Signature,
+        variables: Variables,
+        shared: &'a [Relation],
+        relations: Vec<Relation>,
+    ) -> Self {
+        let (auxiliaries, errors) = Default::default();
+        Emitter { signature, variables, shared, relations, host: RelationId(0), auxiliaries, negations: 0, errors }
+    }
+
+    pub fn add(&mut self, relation: Relation) -> RelationId {
+        self.relations.push(relation);
+        RelationId((self.shared.len() + self.relations.len() - 1) as u32)
+    }
+
+    fn relation(&self, id: RelationId) -> &Relation {
+        self.shared.get(id.index()).unwrap_or_else(|| &self.relations[id.index() - self.shared.len()])
+    }
+
+    pub fn relation_mut(&mut self, id: RelationId) -> &mut Relation {
+        &mut self.relations[id.index() - self.shared.len()]
+    }
+
+    /// Compiles a clause of a statement about `host`.
+    pub fn clause(&mut self, host: RelationId, draft: Draft) -> Clause {
+        (self.host, self.negations) = (host, 0);
+        ClauseEmitter::emit(self, draft)
+    }
+
+    /// Gives every relation its determinacy test.
+    pub fn finish(mut self) -> (Vec<Relation>, Vec<Diagnostic>) {
+        for relation in &mut self.relations {
+            relation.index = Index::new(self.signature, relation.arity, &relation.clauses);
+        }
+        (self.relations, self.errors)
+    }
+
+    fn auxiliary(&mut self, kind: Kind, drafts: Vec<Draft>, premise: Option<Draft>, span: Span) -> RelationId {
+        let number = *self.auxiliaries.entry(self.host).and_modify(|count| *count += 1).or_insert(1);
+        let host = self.relation(self.host);
+        let word = if matches!(kind, Kind::Case) { "case" } else { "or" };
+        let arity = drafts.first().map_or(0, |draft| draft.head.len());
+        let mut relation = Relation::new(format!("{}-{word}-{number}", host.name), kind, arity, false, span);
+        relation.principle = host.principle;
+        relation.clauses = drafts.into_iter().map(|draft| ClauseEmitter::emit(self, draft)).collect();
+        relation.premise = premise.map(|draft| Box::new(ClauseEmitter::emit(self, draft)));
+        self.add(relation)
+    }
+}
+
+struct ClauseEmitter<'e, 'a, 'd> {
+    emitter: &'e mut Emitter<'a>,
+    registers: Register,
+    bound: FxHashMap<Variable, Register>,
+    instructions: Vec<Instruction>,
+    /// Disjunctions that are met now are guards.
+    in_head: bool,
+    /// Calls whose arguments are not built yet, in the order of the text.
+    pending: Vec<Pending<'d>>,
+    calls: Vec<Call>,
+}
+
+enum Pending<'d> {
+    Call { relation: RelationId, arguments: &'d [Description], result: Option<Register>, span: Span },
+    Ready(Call),
+}
+
+/// Work on a node. A stack of these takes the place of recursion along a list.
+enum Job<'d> {
+    Match(Register, Vec<Part<'d>>),
+    /// A call, path, disjunction or negation, on a node of this sort.
+    Other(Register, Sort, Part<'d>),
+}
+
+impl<'d> ClauseEmitter<'_, '_, 'd> {
+    fn emit(emitter: &mut Emitter, draft: Draft<'d>) -> Clause {
+        let (bound, instructions, pending, calls) = Default::default();
+        let registers = draft.head.len() as Register;
+        let mut this = ClauseEmitter { emitter, registers, bound, instructions, in_head: true, pending, calls };
+        let arguments: Vec<_> = draft.head.into_iter().map(flattened).collect();
+        // An argument's own variable should name its register, even if it occurs within an earlier one.
+        let arguments: Vec<_> = (0..).zip(arguments).map(|(register, parts)| this.bind(register, parts)).collect();
+        (0..).zip(arguments).for_each(|(register, parts)| this.describe(register, parts));
+
+        let mut head = Vec::new();
+        if !draft.deep_guard {
+            (head, this.in_head) = (std::mem::take(&mut this.instructions), false);
+        }
+        this.flush();
+        draft.goals.iter().for_each(|goal| this.goal(goal));
+        let mut body = this.instructions;
+        if draft.deep_guard {
+            std::mem::swap(&mut head, &mut body);
+        }
+
+        let named =
+            |(variable, register): (Variable, Register)| (register, this.emitter.variables[variable].name.clone());
+        let mut variables: Box<[_]> = this.bound.into_iter().map(named).collect();
+        variables.sort();
+        let registers = this.registers as usize;
+        Clause {
+            head: head.into(),
+            body: body.into(),
+            calls: this.calls.into(),
+            registers,
+            variables,
+            span: draft.span,
+        }
+    }
+
+    fn push(&mut self, op: Op, span: Span) {
+        self.instructions.push(Instruction { op, span });
+    }
+
+    fn register(&mut self) -> Register {
+        self.registers += 1;
+        self.registers - 1
+    }
+
+    fn goal(&mut self, goal: &'d Goal) {
+        match goal {
+            Goal::Equal(left, right) => drop(self.build(vec![Part::applied(left), Part::applied(right)])),
+            Goal::Call(relation, arguments, span) => {
+                let result = self.emitter.relation(*relation).has_result.then(|| self.make(Sort::TOP, *span));
+                self.pending.push(Pending::Call { relation: *relation, arguments, result, span: *span });
+            }
+            Goal::Or(branches, span) => {
+                let shared = self.shared_variables(|found| goal.variables(found), *span);
+                let head = || shared.iter().map(|variable| vec![Part::applied(variable)]).collect();
+                let drafts = branches.iter().map(|goals| Draft { head: head(), goals, deep_guard: true, span: *span });
+                let relation = self.emitter.auxiliary(Kind::Or, drafts.collect(), None, *span);
+                self.call_auxiliary(relation, None, &shared, *span);
+            }
+            Goal::Fail(span) => self.push(Op::Fail, *span),
+        }
+        self.flush();
+    }
+
+    /// Builds the arguments of the pending calls. Inner calls come before outer ones.
+    fn flush(&mut self) {
+        for pending in std::mem::take(&mut self.pending) {
+            let call = match pending {
+                Pending::Ready(call) => call,
+                Pending::Call { relation, arguments, result, span } => {
+                    let built = arguments.iter().map(|argument| self.build(vec![Part::applied(argument)]));
+                    let arguments = built.chain(result).collect();
+                    self.flush();
+                    let guard = self.in_head && relation.index() < BuiltIn::ALL.len();
+                    Call { relation, arguments, guard, span }
+                }
+            };
+            self.calls.push(call);
+        }
+    }
+
+    fn make(&mut self, sort: Sort, span: Span) -> Register {
+        let register = self.register();
+        self.push(Op::Make(register, sort), span);
+        register
+    }
+
+    /// A register with a node of which the parts hold. It is a new node only if they name no other.
+    fn build(&mut self, parts: Vec<Part<'d>>) -> Register {
+        let span = parts.first().map(|part| part.description.span).unwrap_or_default();
+        let mut parts = flattened(parts);
+        let register = self.take_bound(&mut parts).unwrap_or_else(|| {
+            let is_source = |part: &Part| matches!(part.description.form, Form::Path(..) | Form::Sort(_));
+            match parts.iter().position(is_source).map(|position| (position, parts[position].description)) {
+                Some((position, Description { form: Form::Path(base, feature), span })) => {
+                    parts.remove(position);
+                    self.follow(base, *feature, None, *span)
+                }
+                Some((position, &Description { form: Form::Sort(sort), span })) if sort != Sort::BOTTOM => {
+                    parts.remove(position);
+                    self.make(sort, span)
+                }
+                _ => self.make(Sort::TOP, span),
+            }
+        });
+        let parts = self.bind(register, parts);
+        self.describe(register, parts);
+        register
+    }
+
+    /// The feature's value of a node that fits `base`.
+    fn follow(&mut self, base: &'d Description, feature: Feature, value: Option<Register>, span: Span) -> Register {
+        let holder = self.build(vec![Part::applied(base)]);
+        let register = value.unwrap_or_else(|| self.register());
+        let signature = self.emitter.signature;
+        let shape = Shape::new(signature, signature.domain(feature), [(feature, register, value.is_some())]);
+        self.push(Op::Describe(holder, shape), span);
+        register
+    }
+
+    /// Removes a variable that has a register already, and returns that.
+    fn take_bound(&self, parts: &mut Vec<Part>) -> Option<Register> {
+        let register = |part: &Part| match part.description.form {
+            Form::Variable(variable) => self.bound.get(&variable).copied(),
+            _ => None,
+        };
+        let position = parts.iter().position(|part| register(part).is_some())?;
+        register(&parts.remove(position))
+    }
+
+    /// Gives the register to the new variables among the parts, and returns the other parts.
+    fn bind(&mut self, register: Register, mut parts: Vec<Part<'d>>) -> Vec<Part<'d>> {
+        parts.retain(|part| match part.description.form {
+            Form::Variable(variable) => *self.bound.entry(variable).or_insert(register) != register,
+            _ => true,
+        });
+        parts
+    }
+
+    /// The parts are flat, and their variables are bound.
+    fn describe(&mut self, register: Register, parts: Vec<Part<'d>>) {
+        let mut jobs = vec![Job::Match(register, parts)];
+        while let Some(job) = jobs.pop() {
+            match job {
+                Job::Match(register, parts) => jobs.extend(self.match_node(register, &parts).into_iter().rev()),
+                Job::Other(register, sort, part) => self.other(register, sort, part),
+            }
+        }
+    }
+
+    /// Emits what the parts say of the node itself, and returns the remaining work in the order of the text.
+    fn match_node(&mut self, register: Register, parts: &[Part<'d>]) -> Vec<Job<'d>> {
+        let signature = self.emitter.signature;
+        let mut sorts: Vec<(Sort, Span)> = Vec::new();
+        let mut values: BTreeMap<Feature, (usize, Vec<Part>)> = BTreeMap::new();
+        let mut others = Vec::new();
+        for (position, &part) in parts.iter().enumerate() {
+            let mut value =
+                |feature, part: Part<'d>| part.flatten(&mut values.entry(feature).or_insert((position, Vec::new())).1);
+            let Description { form, span } = part.description;
+            match form {
+                Form::Sort(sort) => sorts.push((*sort, *span)),
+                Form::Feature(feature, inner) => {
+                    sorts.push((Sort::Type(signature.domain(*feature)), *span));
+                    value(*feature, part.inner(inner));
+                }
+                Form::List(items, _) => {
+                    sorts.push((Sort::Type(TypeId::NE_LIST), *span));
+                    value(Feature::HD, part.inner(&items[part.skip]));
+                    value(Feature::TL, Part { skip: part.skip + 1, ..part });
+                }
+                _ => others.push((position, part)),
+            }
+        }
+
+        let sort = sorts.iter().fold(Sort::TOP, |meet, &(sort, _)| signature.meet(meet, sort));
+        let decisive = sorts.iter().find(|(own, _)| *own == sort).map(|&(_, span)| span);
+        let span =
+            decisive.or(sorts.first().zip(sorts.last()).map(|(first, last)| first.1.to(last.1))).unwrap_or_default();
+        let mut jobs: Vec<_> =
+            others.into_iter().map(|(position, part)| (position, Job::Other(register, sort, part))).collect();
+        match sort {
+            // One by one, so that the failure names the two that clash.
+            Sort::BOTTOM => sorts.into_iter().for_each(|(sort, span)| self.push(Op::Narrow(register, sort), span)),
+            Sort::Type(ty) if !values.is_empty() => {
+                let mut slots = Vec::new();
+                for (feature, (position, mut parts)) in values {
+                    let known = self.take_bound(&mut parts);
+                    let value = known.unwrap_or_else(|| self.register());
+                    slots.push((feature, value, known.is_some()));
+                    jobs.push((position, Job::Match(value, self.bind(value, parts))));
+                }
+                self.push(Op::Describe(register, Shape::new(signature, ty, slots)), span);
+            }
+            Sort::TOP => {}
+            _ => self.push(Op::Narrow(register, sort), span),
+        }
+        jobs.sort_by_key(|&(position, _)| position);
+        jobs.into_iter().map(|(_, job)| job).collect()
+    }
+
+    fn other(&mut self, register: Register, sort: Sort, part: Part<'d>) {
+        let span = part.description.span;
+        match &part.description.form {
+            Form::Variable(variable) => self.push(Op::Unify(register, self.bound[variable]), span),
+            Form::Path(base, feature) => drop(self.follow(base, *feature, Some(register), span)),
+            Form::Call(relation, arguments) => {
+                self.pending.push(Pending::Call { relation: *relation, arguments, result: Some(register), span });
+            }
+            Form::Or(alternatives) => {
+                let refuted = part
+                    .tested
+                    .then(|| Form::And(alternatives.iter().cloned().map(Description::negated).collect()).at(span));
+                self.disjunction(register, part, alternatives, refuted.as_ref());
+            }
+            Form::Not(inner) if sort != Sort::BOTTOM => self.negation(register, sort, part, inner),
+            _ => {}
+        }
+    }
+
+    fn negation(&mut self, register: Register, sort: Sort, part: Part, inner: &Description) {
+        let span = part.description.span;
+        self.emitter.negations += 1;
+        if self.emitter.negations >= MOST_NEGATIONS {
+            let error = Diagnostic::error("negations and disjunctions are nested too deeply here").at(span);
+            return self.emitter.errors.extend((self.emitter.negations == MOST_NEGATIONS).then_some(error));
+        }
+        match &inner.negation(self.emitter.signature, sort)[..] {
+            [] => self.push(Op::Narrow(register, Sort::BOTTOM), span),
+            [only] => self.describe_apart(register, Part { description: only, ..part }),
+            ways => self.disjunction(register, part, ways, Some(inner)),
+        }
+    }
+
+    /// For a description that does not outlive this call. It has no variables and no calls.
+    fn describe_apart(&mut self, register: Register, part: Part) {
+        let (bound, pending, calls) = Default::default();
+        let (registers, in_head, instructions) = (self.registers, self.in_head, std::mem::take(&mut self.instructions));
+        let mut inner =
+            ClauseEmitter { emitter: self.emitter, registers, bound, instructions, in_head, pending, calls };
+        inner.describe(register, flattened(vec![part]));
+        inner.flush();
+        (self.registers, self.instructions) = (inner.registers, inner.instructions);
+        self.pending.extend(inner.calls.into_iter().map(Pending::Ready));
+    }
+
+    /// The goal holds for sure once `premise` cannot.
+    fn disjunction(
+        &mut self,
+        register: Register,
+        part: Part,
+        alternatives: &[Description],
+        premise: Option<&Description>,
+    ) {
+        let span = part.description.span;
+        let shared = self.shared_variables(|found| part.description.variables(found), span);
+        let kind = if part.tested { Kind::Case } else { Kind::Disjunction };
+        let drafts =
+            alternatives.iter().map(|alternative| about(Part { description: alternative, ..part }, &shared)).collect();
+        let premise = premise.map(|premise| about(Part::tested(premise), &shared));
+        let relation = self.emitter.auxiliary(kind, drafts, premise, span);
+        self.call_auxiliary(relation, Some(register), &shared, span);
+    }
+
+    /// The variables of a disjunction that also occur outside it, as descriptions.
+    fn shared_variables(&self, collect: impl FnOnce(&mut Vec<Variable>), span: Span) -> Vec<Description> {
+        let mut inside = Vec::new();
+        collect(&mut inside);
+        inside.sort_unstable();
+        let shared =
+            inside.chunk_by(|a, b| a == b).filter(|uses| uses.len() < self.emitter.variables[uses[0]].occurrences);
+        shared.map(|uses| Form::Variable(uses[0]).at(span)).collect()
+    }
+
+    fn call_auxiliary(&mut self, relation: RelationId, node: Option<Register>, shared: &[Description], span: Span) {
+        let mut arguments: Vec<_> = node.into_iter().collect();
+        for description in shared {
+            let Form::Variable(variable) = description.form else { continue };
+            let register = self.bound.get(&variable).copied().unwrap_or_else(|| self.make(Sort::TOP, span));
+            self.bound.insert(variable, register);
+            arguments.push(register);
+        }
+        self.pending.push(Pending::Ready(Call { relation, arguments: arguments.into(), guard: self.in_head, span }));
+    }
+}
+
+/// A clause of a disjunction: about its node, and then its shared variables.
+fn about<'d>(node: Part<'d>, shared: &'d [Description]) -> Draft<'d> {
+    let head = [node].into_iter().chain(shared.iter().map(Part::applied)).map(|part| vec![part]).collect();
+    Draft { head, span: node.description.span, ..Draft::default() }
+}
+
+fn flattened(parts: Vec<Part>) -> Vec<Part> {
+    let mut flat = Vec::new();
+    parts.into_iter().for_each(|part| part.flatten(&mut flat));
+    flat
+}

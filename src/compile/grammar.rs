@@ -1,0 +1,224 @@
+//! A grammar's statements to a program: names are declared, then resolved, then compiled.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::control::Controls;
+use super::description::{Description, Form, Goal};
+use super::emit::{Draft, Emitter, Part};
+use super::principle::{self, Principle};
+use super::resolve::{Context, Resolver};
+use super::types;
+use crate::program::{BuiltIn, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start};
+use crate::signature::{Signature, Sort};
+use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::syntax::Parsed;
+use crate::syntax::ast::{self, Statement};
+
+struct ResolvedClause {
+    relation: RelationId,
+    head: Vec<Description>,
+    goals: Vec<Goal>,
+    span: Span,
+}
+
+/// The program means something only if no error was reported.
+pub(super) fn program(library: &[Statement], grammar: &Parsed, diagnostics: &mut Diagnostics) -> Program {
+    let statements = &grammar.statements[..];
+    let declarations: Vec<_> = statements.iter().filter_map(Statement::as_type).collect();
+    let (signature, mut strings) = types::signature(&declarations, &grammar.unread, diagnostics);
+
+    let mut table = Table::new();
+    table.declare_relations(library, &signature, diagnostics);
+    let library_names = table.names.clone();
+    table.declare_relations(statements, &signature, diagnostics);
+    table.declare_principles(statements, diagnostics);
+    let Table { mut relations, names, principles: principle_ids } = table;
+
+    let mut resolver = Resolver::new(&signature, &library_names, &grammar.unread, diagnostics);
+    let mut clauses = resolve_clauses(&mut resolver, library);
+    let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
+    library.iter().for_each(|statement| controls.apply(&mut resolver, statement));
+    resolver.names = &names;
+    clauses.extend(resolve_clauses(&mut resolver, statements));
+    let principles = resolve_principles(&mut resolver, statements, &principle_ids, &mut relations);
+    let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
+    statements.iter().for_each(|statement| controls.apply(&mut resolver, statement));
+    let type_controls = controls.on_types;
+    let expansions = statements.iter().filter_map(Statement::as_expand).map(|ty| (resolver.value_type(ty), ty.span));
+    let expansions: Vec<_> = expansions.collect();
+    strings.append(&mut resolver.strings);
+
+    let mut emitter = Emitter::new(&signature, resolver.variables, &[], relations);
+    for ResolvedClause { relation, head, goals, span } in clauses {
+        let head = head.iter().map(|argument| vec![Part::applied(argument)]).collect();
+        let clause = emitter.clause(relation, Draft { head, goals: &goals, deep_guard: false, span });
+        emitter.relation_mut(relation).clauses.push(clause);
+    }
+    let domain = |principle: &Principle| principle.antecedent.bound(&signature);
+    let constrained = signature.join(principles.iter().map(domain));
+    let mut constraints = Vec::new();
+    for principle in &principles {
+        diagnostics.extend(principle::emit(&mut emitter, principle, constrained).err());
+        constraints.push((domain(principle), Call::entry(principle.relation, 1, principle.span)));
+    }
+    for (sort, span) in expansions {
+        let relation = emitter.add(Relation::new("expand", Kind::Expand(sort), 1, false, span));
+        constraints.push((sort, Call::entry(relation, 1, span)));
+    }
+    let (relations, errors) = emitter.finish();
+    diagnostics.extend(errors);
+
+    let start = names.get("start", 1).map(|start| (start.relation, &relations[start.relation.index()]));
+    let start = start.filter(|(_, relation)| matches!(relation.kind, Kind::Defined));
+    let start = start.zip(library_names.get("member", 1)).map(|((id, relation), member)| Start {
+        call: Call::entry(id, relation.arity, relation.span),
+        spelling: Call::entry(member.relation, 2, relation.span),
+    });
+    strings.sort_unstable();
+    strings.dedup();
+    let constraints = Constraints::new(&signature, constraints);
+    Program { signature, relations, names, constraints, type_controls, start, strings }
+}
+
+/// The relations that statements can name, still without their clauses.
+struct Table {
+    relations: Vec<Relation>,
+    names: Names,
+    /// The relation of each named principle.
+    principles: FxHashMap<Box<str>, RelationId>,
+}
+
+impl Table {
+    fn new() -> Table {
+        let mut table = Table { relations: Vec::new(), names: Names::default(), principles: FxHashMap::default() };
+        for (built_in, name, arity, has_result) in BuiltIn::ALL {
+            let relation = Relation::new(name, Kind::BuiltIn(built_in), arity, has_result, Span::default());
+            table.add(relation, built_in == BuiltIn::Number);
+        }
+        table
+    }
+
+    fn add(&mut self, relation: Relation, visible: bool) -> RelationId {
+        let id = RelationId(self.relations.len() as u32);
+        if visible {
+            self.names.insert(id, &relation);
+        }
+        self.relations.push(relation);
+        id
+    }
+
+    fn declare_relations(&mut self, statements: &[Statement], signature: &Signature, diagnostics: &mut Diagnostics) {
+        let first_own = self.relations.len();
+        for ast::Clause { name, arguments, result, .. } in statements.iter().filter_map(Statement::as_clause) {
+            let (text, has_result) = (&name.text, result.is_some());
+            match self.names.get(text, arguments.len()).filter(|known| known.relation.index() >= first_own) {
+                Some(known) if known.has_result == has_result => {}
+                Some(known) => {
+                    let [this, first] =
+                        [has_result, !has_result].map(|has| if has { "has a result" } else { "has none" });
+                    let error = Diagnostic::error(format!("the clauses of `{text}` disagree about having a result"));
+                    let first_at = self.relations[known.relation.index()].span;
+                    diagnostics.push(
+                        error.label(name.span, format!("this one {this}")).also(first_at, format!("this one {first}")),
+                    );
+                }
+                None => {
+                    let clashing = signature.declared_at(text).filter(|ty| arguments.is_empty() && !ty.in_library());
+                    diagnostics.extend(clashing.map(|ty| {
+                        let error =
+                            Diagnostic::error(format!("`{text}` is both a type and a relation without arguments"));
+                        error.at(name.span).also(ty, "the type")
+                    }));
+                    let arity = arguments.len() + usize::from(has_result);
+                    self.add(Relation::new(text.clone(), Kind::Defined, arity, has_result, name.span), true);
+                }
+            }
+        }
+    }
+
+    /// A named principle can be called as a goal, unless a relation has its name.
+    fn declare_principles(&mut self, statements: &[Statement], diagnostics: &mut Diagnostics) {
+        for name in
+            statements.iter().filter_map(Statement::as_principle).filter_map(|principle| principle.name.as_ref())
+        {
+            if let Some(first) = self.principles.get(&name.text) {
+                let error = Diagnostic::error(format!("two principles are named `{}`", name.text)).at(name.span);
+                diagnostics.push(error.also(self.relations[first.index()].span, "the first"));
+                continue;
+            }
+            let relation = Relation::new(name.text.clone(), Kind::Case, 1, false, name.span);
+            let id = self.add(relation, self.names.get(&name.text, 1).is_none());
+            self.principles.insert(name.text.clone(), id);
+        }
+    }
+}
+
+fn resolve_clauses(resolver: &mut Resolver, statements: &[Statement]) -> Vec<ResolvedClause> {
+    let resolve = |clause: &ast::Clause| {
+        let head = clause.arguments.iter().chain(&clause.result).map(|expr| resolver.description(expr)).collect();
+        let goals = resolver.goals(clause.goals.as_ref());
+        resolver.end_statement();
+        let named = resolver.names.get(&clause.name.text, clause.arguments.len())?;
+        (named.has_result == clause.result.is_some()).then_some(ResolvedClause {
+            relation: named.relation,
+            head,
+            goals,
+            span: clause.span,
+        })
+    };
+    statements.iter().filter_map(Statement::as_clause).filter_map(resolve).collect()
+}
+
+/// Gives each principle a relation, which has no clauses yet.
+fn resolve_principles(
+    resolver: &mut Resolver,
+    statements: &[Statement],
+    named: &FxHashMap<Box<str>, RelationId>,
+    relations: &mut Vec<Relation>,
+) -> Vec<Principle> {
+    let signature = resolver.signature;
+    let (mut principles, mut filled) = (Vec::<Principle>::new(), FxHashSet::default());
+    let mut on_sort: FxHashMap<Sort, usize> = FxHashMap::default();
+    for (number, statement) in (1..).zip(statements.iter().filter_map(Statement::as_principle)) {
+        let antecedent = resolver.description_in(Context::Antecedent, &statement.antecedent);
+        let mut goals = resolver.goals(statement.goals.as_ref());
+        let consequent = match statement.consequent.as_name() {
+            Some(name) if &*name.text == "fail" && resolver.is_goal(&statement.consequent) => {
+                goals.insert(0, Goal::Fail(name.span));
+                Form::Sort(Sort::TOP).at(name.span)
+            }
+            _ => resolver.description(&statement.consequent),
+        };
+        resolver.end_statement();
+
+        // Unnamed principles on one type share a clause, and so one determinate goal. Multiplying out
+        // any others would only hide which of them are decided.
+        if let (None, Some(sort)) = (&statement.name, antecedent.as_sort(signature))
+            && let first = *on_sort.entry(sort).or_insert(principles.len())
+            && let Some(first) = principles.get_mut(first)
+        {
+            first.consequents.push(consequent);
+            first.goals.append(&mut goals);
+            continue;
+        }
+        let alternatives = principle::alternatives(&antecedent).unwrap_or_else(|error| {
+            resolver.diagnostics.push(error);
+            vec![Form::Sort(Sort::TOP).at(antecedent.span)]
+        });
+        for antecedent in alternatives {
+            let name = statement.name.as_ref().map(|name| name.text.clone());
+            let declared = name.as_ref().map(|name| named[name]).filter(|&id| filled.insert(id));
+            let id = declared.unwrap_or(RelationId(relations.len() as u32));
+            let kind = Kind::Principle { domain: antecedent.bound(signature), consequent: None };
+            let name = name.unwrap_or_else(|| format!("principle-{number}").into());
+            let relation = Relation { principle: Some(id), ..Relation::new(name, kind, 1, false, statement.span) };
+            match declared {
+                Some(id) => relations[id.index()] = relation,
+                None => relations.push(relation),
+            }
+            let (consequents, goals) = (vec![consequent.clone()], goals.clone());
+            principles.push(Principle { relation: id, antecedent, consequents, goals, span: statement.span });
+        }
+    }
+    principles
+}

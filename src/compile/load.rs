@@ -1,0 +1,68 @@
+//! Reading a grammar's files: the library, the file itself, and whatever that includes.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use crate::source::{self, Diagnostic, Diagnostics, Sources};
+use crate::syntax::ast::Statement;
+use crate::syntax::{Parsed, parse_file};
+
+const LIBRARY: &str = include_str!("../../grammar-lang/library.tfl");
+
+pub(super) fn library(sources: &mut Sources, diagnostics: &mut Diagnostics) -> Vec<Statement> {
+    let file = sources.add("<library>", LIBRARY.into());
+    parse_file(LIBRARY, file, diagnostics).statements
+}
+
+/// The statements of `text`, which is the file at `path`, with those of an included file in its place.
+/// `None` if a file is missing: every name that it declares would be an error.
+pub(super) fn grammar(
+    path: &Path,
+    text: String,
+    sources: &mut Sources,
+    diagnostics: &mut Diagnostics,
+) -> Option<Parsed> {
+    let mut all = Parsed::default();
+    let mut seen: FxHashSet<PathBuf> = path.canonicalize().into_iter().collect();
+    let (mut open, mut next, mut complete) = (Vec::new(), Some((path.to_owned(), text)), true);
+    loop {
+        if let Some((path, text)) = next.take() {
+            let file = sources.add(path.display().to_string(), text);
+            let parsed = parse_file(sources.text(file), file, diagnostics);
+            all.unread.extend(parsed.unread);
+            open.push((path, parsed.statements.into_iter()));
+        }
+        let Some((path, statements)) = open.last_mut() else { return complete.then_some(all) };
+        match statements.next() {
+            None => drop(open.pop()),
+            Some(Statement::Include(name)) => {
+                let path = path.parent().unwrap_or(Path::new("")).join(&*name.text);
+                if path.canonicalize().is_ok_and(|identity| !seen.insert(identity)) {
+                    continue;
+                }
+                match read(&path) {
+                    Ok(text) => next = Some((path, text)),
+                    Err(error) => {
+                        diagnostics.push(error.at(name.span));
+                        complete = false;
+                    }
+                }
+            }
+            Some(statement) => all.statements.push(statement),
+        }
+    }
+}
+
+/// Reads a file that a user named. If there is none, a neighbour with a similar name is suggested.
+pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
+    source::read(path).map_err(|cause| {
+        let error = Diagnostic::error(format!("cannot read `{}`: {cause}", path.display()));
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let entries = folder.read_dir().into_iter().flatten().flatten().filter(|_| !path.exists());
+        let neighbours: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let completed = neighbours.iter().map(String::as_str).find(|other| other.strip_suffix(".tfl") == Some(&name));
+        error.suggest(completed.or_else(|| source::closest(&name, neighbours.iter().map(String::as_str))))
+    })
+}

@@ -1,0 +1,426 @@
+//! Expressions to descriptions and goals: names are looked up, and each mistake is reported once.
+//!
+//! A part with a mistake becomes `top`, so that the rest of the statement is still checked.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::description::{Description, Form, Goal, Variable, Variables};
+use crate::program::{BuiltIn, Names, RelationId};
+use crate::signature::{ClassId, Extent, Feature, MAX_ARITY, Runs, Signature, Sort, Symbol, TypeId};
+use crate::source::{Diagnostic, Diagnostics, Span, closest};
+use crate::syntax::ast::{Connective, Expr, Kind, MAX_NESTING, Name, Operator};
+
+/// A negation is quadratic in the size of what it negates.
+const LARGEST_TEST: usize = 2000;
+
+pub(super) struct Resolver<'a> {
+    pub signature: &'a Signature,
+    pub names: &'a Names,
+    unread: &'a FxHashSet<Box<str>>,
+    pub diagnostics: &'a mut Diagnostics,
+    pub variables: Variables,
+    pub strings: Vec<Symbol>,
+    /// The variables of the current statement.
+    scope: FxHashMap<Box<str>, Variable>,
+    context: Context,
+}
+
+/// Where a description stands. All but the first are tested rather than applied, so they allow less.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Context {
+    Free,
+    Antecedent,
+    Negation,
+    Pattern,
+}
+
+impl Context {
+    fn name(self) -> &'static str {
+        match self {
+            Context::Free => "a description",
+            Context::Antecedent => "an antecedent",
+            Context::Negation => "a negation",
+            Context::Pattern => "a `delay` pattern",
+        }
+    }
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(
+        signature: &'a Signature,
+        names: &'a Names,
+        unread: &'a FxHashSet<Box<str>>,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Self {
+        let (variables, strings, scope) = Default::default();
+        Resolver { signature, names, unread, diagnostics, variables, strings, scope, context: Context::Free }
+    }
+
+    /// Warns of the variables that the statement used once.
+    pub fn end_statement(&mut self) {
+        let mut variables: Vec<_> = std::mem::take(&mut self.scope).into_values().collect();
+        variables.sort_unstable();
+        let infos = || variables.iter().map(|&variable| &self.variables[variable]);
+        for lone in infos().filter(|info| info.occurrences == 1 && !info.name.starts_with('_')) {
+            let others = infos().map(|info| &*info.name).filter(|name| **name != *lone.name).take(200);
+            let warning = Diagnostic::warning(format!("variable `{}` is used only once", lone.name)).at(lone.first);
+            let lower = lone.name.to_lowercase();
+            let meant = closest(&lone.name, others).or(self.signature.named(&lower).map(|_| &*lower));
+            self.diagnostics.push(match meant {
+                Some(_) => warning.suggest(meant),
+                None => warning.help("write `_` for a node that does not matter"),
+            });
+        }
+    }
+
+    pub fn description_in(&mut self, context: Context, expr: &Expr) -> Description {
+        let outer = std::mem::replace(&mut self.context, context);
+        let description = self.description(expr);
+        self.context = outer;
+        if outer == Context::Free && description.size() > LARGEST_TEST && description.as_sort(self.signature).is_none()
+        {
+            let message = format!("{} may have {LARGEST_TEST} parts at most", context.name());
+            return self.mistake(Diagnostic::error(message).at(expr.span)).at(expr.span);
+        }
+        description
+    }
+
+    /// An expression of types, such as a feature's value in a declaration.
+    pub fn value_type(&mut self, expr: &Expr) -> Sort {
+        let errors = self.diagnostics.errors();
+        let problem = match self.has_only_types(expr).then(|| self.description(expr).as_sort(self.signature)).flatten()
+        {
+            _ if self.diagnostics.errors() > errors => return Sort::TOP,
+            Some(Sort::BOTTOM) => "nothing is of this type",
+            Some(sort) => return sort,
+            None => "expected types, joined by `&`, `;` and `~`",
+        };
+        self.diagnostics.push(Diagnostic::error(problem).at(expr.span));
+        Sort::TOP
+    }
+
+    fn has_only_types(&self, expr: &Expr) -> bool {
+        !matches!(expr.kind, Kind::Feature(..) | Kind::Path(..))
+            && expr.kind.children().all(|child| self.has_only_types(child))
+    }
+
+    pub fn description(&mut self, expr: &Expr) -> Description {
+        let form = match &expr.kind {
+            Kind::Call(name, arguments) => self.named(name, arguments, expr.span),
+            Kind::Variable(name) => self.variable(name, expr.span),
+            Kind::String(text) => {
+                self.strings.push(self.signature.symbol(text));
+                Form::Sort(Sort::Str(self.signature.symbol(text)))
+            }
+            Kind::Integer(int) => match i64::try_from(*int) {
+                Ok(int) => Form::Sort(Sort::Int(int)),
+                Err(_) => self.mistake(Diagnostic::error("this integer does not fit in 64 bits").at(expr.span)),
+            },
+            Kind::Feature(feature, value) => match (self.feature(feature), self.description(value)) {
+                (Some(feature), value) => Form::Feature(feature, Box::new(value)),
+                (None, _) => Form::Sort(Sort::TOP),
+            },
+            Kind::Path(base, feature) => self.path(base, feature, expr.span),
+            Kind::Not(inner) => {
+                let inner = self.description_in(Context::Negation, inner);
+                inner
+                    .as_sort(self.signature)
+                    .map_or(Form::Not(Box::new(inner)), |sort| Form::Sort(self.signature.complement(sort)))
+            }
+            Kind::Negative(operand) => {
+                let operands = vec![Form::Sort(Sort::Int(0)).at(expr.span), self.description(operand)];
+                self.call(BuiltIn::Minus.id(), operands, expr.span)
+            }
+            Kind::List(items, tail) => self.list(items, tail.as_deref(), expr.span),
+            Kind::Term(label, arguments) => self.term(label, arguments, expr.span),
+            Kind::Chain(Connective::Ampersand, parts) => Form::And(self.descriptions(parts)),
+            Kind::Chain(Connective::Semicolon, parts) => self.disjunction(parts),
+            Kind::Binary(operator, operands) if !operator.is_test() => self.operation(*operator, operands, expr.span),
+            Kind::Chain(connective, _) => {
+                let help = if *connective == Connective::Or {
+                    "alternatives are joined by `;`"
+                } else {
+                    "descriptions are joined by `&`"
+                };
+                self.mistake(Diagnostic::error("expected a description, found goals").at(expr.span).help(help))
+            }
+            Kind::Binary(..) => self.mistake(
+                Diagnostic::error("expected a description, found a goal").at(expr.span).help("goals follow `if`"),
+            ),
+        };
+        form.at(expr.span)
+    }
+
+    pub fn descriptions(&mut self, exprs: &[Expr]) -> Vec<Description> {
+        exprs.iter().map(|expr| self.description(expr)).collect()
+    }
+
+    fn mistake(&mut self, error: Diagnostic) -> Form {
+        self.diagnostics.push(error);
+        Form::Sort(Sort::TOP)
+    }
+
+    fn variable(&mut self, name: &str, span: Span) -> Form {
+        if name == "_" {
+            return Form::Sort(Sort::TOP);
+        }
+        let variable = *self.scope.entry(name.into()).or_insert_with(|| self.variables.add(name, span, 0));
+        self.variables.0[variable.0].occurrences += 1;
+        if self.context == Context::Negation {
+            // It has been reported, so it should not be as a lone variable too.
+            self.variables.0[variable.0].occurrences += 1;
+            let error = Diagnostic::error("a negation cannot hold a named variable").at(span);
+            return self.mistake(error.help("write `_`, or say that two nodes differ with `!=`"));
+        }
+        Form::Variable(variable)
+    }
+
+    fn feature(&mut self, name: &Name) -> Option<Feature> {
+        let feature = self.signature.feature(&name.text);
+        if feature.is_none() && !self.unread.contains(&name.text) {
+            let error = Diagnostic::error(format!("unknown feature `{}`", name.text)).at(name.span);
+            let error = match self.suggestion(name, self.signature.feature_names()) {
+                None if self.signature.named(&name.text).is_some() => error.note(format!("`{}` is a type", name.text)),
+                suggestion => error.suggest(suggestion),
+            };
+            self.diagnostics.push(error);
+        }
+        feature
+    }
+
+    fn suggestion<'n>(&self, name: &Name, known: impl Iterator<Item = &'n str>) -> Option<&'n str> {
+        (!self.diagnostics.is_full()).then(|| closest(&name.text, known)).flatten()
+    }
+
+    fn path(&mut self, base: &Expr, feature: &Name, span: Span) -> Form {
+        let (base, feature) = (self.description(base), self.feature(feature));
+        let from_variable = matches!(base.form, Form::Variable(_) | Form::Path(..));
+        match (self.context, feature) {
+            (_, None) => Form::Sort(Sort::TOP),
+            (Context::Free, Some(feature)) => Form::Path(Box::new(base), feature),
+            (Context::Antecedent, Some(feature)) if from_variable => Form::Path(Box::new(base), feature),
+            (context, _) => {
+                let error = Diagnostic::error(format!("{} cannot hold this path", context.name())).at(span);
+                self.mistake(error.help("describe the value in its place, as in `f:g:X`"))
+            }
+        }
+    }
+
+    /// The type that a bare name means, unless a relation of the grammar hides it.
+    fn type_named(&self, name: &str) -> Option<TypeId> {
+        let class = self.signature.hierarchy().find(name)?;
+        (!class.is_built_in() || self.names.get(name, 0).is_none()).then(|| self.signature.type_of(class))
+    }
+
+    fn named(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Form {
+        let ty = match name.span.in_library() {
+            true => ClassId::built_in(&name.text).map(|class| self.signature.type_of(class)),
+            false => self.type_named(&name.text),
+        };
+        if let (Some(ty), []) = (ty, arguments) {
+            return Form::Sort(Sort::Type(ty));
+        }
+        let arguments = self.descriptions(arguments);
+        match self.relation(name, arguments.len()) {
+            Some((relation, true)) => self.call(relation, arguments, span),
+            Some((_, false)) => {
+                let error =
+                    Diagnostic::error(format!("`{}` has no result, so it describes nothing", name.text)).at(span);
+                self.mistake(error.help("call it as a goal, after `if`"))
+            }
+            None => Form::Sort(Sort::TOP),
+        }
+    }
+
+    /// With whether it has a result.
+    fn relation(&mut self, name: &Name, arguments: usize) -> Option<(RelationId, bool)> {
+        let found = self.names.get(&name.text, arguments).map(|entry| (entry.relation, entry.has_result));
+        if found.is_none() && !self.unread.contains(&name.text) {
+            let error = self.unknown(name, arguments);
+            self.diagnostics.push(error);
+        }
+        found
+    }
+
+    pub fn unknown(&self, name: &Name, arguments: usize) -> Diagnostic {
+        let text = &*name.text;
+        let counts: Vec<_> = self.names.all(text).iter().map(|entry| entry.arguments.to_string()).collect();
+        let error = if !counts.is_empty() {
+            let noun = if counts == ["1"] { "argument" } else { "arguments" };
+            Diagnostic::error(format!("`{text}` takes {} {noun}, not {arguments}", counts.join(" or ")))
+        } else if self.signature.named(text).is_some() {
+            let error = Diagnostic::error(format!("`{text}` is a type, not a relation"));
+            if arguments == 0 { error } else { error.help(format!("add features with `&`, as in `{text} & f:X`")) }
+        } else if arguments > 0 {
+            Diagnostic::error(format!("unknown relation `{text}`")).suggest(self.suggestion(name, self.names.names()))
+        } else {
+            let error = Diagnostic::error(format!("unknown name `{text}`"));
+            match self.suggestion(name, self.signature.hierarchy().names().chain(self.names.names())) {
+                _ if self.signature.feature(text).is_some() => {
+                    error.help(format!("`{text}` is a feature: write `{text}:_`"))
+                }
+                None => error.help(format!("declare it as a type, or write the string `\"{text}\"`")),
+                suggestion => error.suggest(suggestion),
+            }
+        };
+        error.at(name.span)
+    }
+
+    pub fn is_excused(&self, name: &Name) -> bool {
+        self.unread.contains(&name.text)
+    }
+
+    fn call(&mut self, relation: RelationId, arguments: Vec<Description>, span: Span) -> Form {
+        match self.context {
+            Context::Free => Form::Call(relation, arguments),
+            context => self.mistake(Diagnostic::error(format!("{} cannot hold a call", context.name())).at(span)),
+        }
+    }
+
+    fn operation(&mut self, operator: Operator, operands: &[Expr; 2], span: Span) -> Form {
+        let operands = self.descriptions(operands);
+        let relation = match (operator, &operands[0].form, &operands[1].form) {
+            (Operator::Range, &Form::Sort(Sort::Int(first)), &Form::Sort(Sort::Int(last))) => {
+                return Form::Sort(self.signature.sort(&Extent::of_ints(Runs::between(first, last))));
+            }
+            (Operator::Range, ..) => BuiltIn::Range.id(),
+            (Operator::Plus, ..) => BuiltIn::Plus.id(),
+            (Operator::Minus, ..) => BuiltIn::Minus.id(),
+            (Operator::Times, ..) => BuiltIn::Times.id(),
+            _ => RelationId::APPEND,
+        };
+        self.call(relation, operands, span)
+    }
+
+    fn list(&mut self, items: &[Expr], tail: Option<&Expr>, span: Span) -> Form {
+        let items = self.descriptions(items);
+        let tail = tail.map_or(Form::Sort(Sort::Type(TypeId::E_LIST)).at(span), |tail| self.description(tail));
+        if items.is_empty() {
+            return tail.form;
+        }
+        if self.context == Context::Free {
+            return Form::List(items, Box::new(tail));
+        }
+        if items.len() > MAX_NESTING / 4 {
+            let message = format!("a list in {} may have {} items at most", self.context.name(), MAX_NESTING / 4);
+            return self.mistake(Diagnostic::error(message).at(span));
+        }
+        let cell = |rest: Description, item: Description| {
+            Form::And(vec![item.under(Feature::HD), rest.under(Feature::TL)]).at(span)
+        };
+        items.into_iter().rev().fold(tail, cell).form
+    }
+
+    fn term(&mut self, label: &Expr, arguments: &[Expr], span: Span) -> Form {
+        if arguments.len() > MAX_ARITY {
+            return self.mistake(Diagnostic::error(format!("a term may have {MAX_ARITY} arguments at most")).at(span));
+        }
+        let label = match &label.kind {
+            Kind::Call(name, arguments) if arguments.is_empty() => {
+                Form::Sort(Sort::Str(self.signature.symbol(&name.text))).at(label.span)
+            }
+            _ => self.description(label),
+        };
+        let mut parts =
+            vec![Form::Sort(Sort::Type(self.signature.term(arguments.len()))).at(span), label.under(Feature::LABEL)];
+        parts.extend(
+            self.descriptions(arguments)
+                .into_iter()
+                .enumerate()
+                .map(|(at, argument)| argument.under(Feature::argument(at))),
+        );
+        Form::And(parts)
+    }
+
+    /// Types join into one alternative, and so do strings, and integers. In a pattern none do.
+    fn disjunction(&mut self, parts: &[Expr]) -> Form {
+        let mut alternatives: Vec<Description> = Vec::new();
+        let mut groups: [(usize, Vec<Sort>); 3] = Default::default();
+        let parts = self.descriptions(parts).into_iter().flat_map(|part| match part.form {
+            Form::Or(nested) => nested,
+            _ => vec![part],
+        });
+        for part in parts {
+            let Some(sort) = part.as_sort(self.signature).filter(|_| self.context != Context::Pattern) else {
+                alternatives.push(part);
+                continue;
+            };
+            let is_part_of = |&ty: &TypeId| sort != Sort::Type(ty) && self.signature.subsumes(Sort::Type(ty), sort);
+            let (position, sorts) = &mut groups[[TypeId::STRING, TypeId::INT].iter().position(is_part_of).unwrap_or(2)];
+            match sorts.is_empty() {
+                true => {
+                    *position = alternatives.len();
+                    alternatives.push(part);
+                }
+                false => alternatives[*position].span = alternatives[*position].span.to(part.span),
+            }
+            sorts.push(sort);
+        }
+        for (position, sorts) in groups.into_iter().filter(|(_, sorts)| sorts.len() > 1) {
+            alternatives[position].form = Form::Sort(self.signature.join(sorts));
+        }
+        if alternatives.len() == 1 { alternatives.remove(0).form } else { Form::Or(alternatives) }
+    }
+
+    /// Whether a query that is only this has no node to give as its answer.
+    pub fn is_goal(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            Kind::Chain(Connective::Comma | Connective::Or, _) => true,
+            Kind::Binary(operator, _) => operator.is_test(),
+            Kind::Call(name, arguments) if arguments.is_empty() && self.type_named(&name.text).is_some() => false,
+            Kind::Call(name, arguments) => match self.names.get(&name.text, arguments.len()) {
+                Some(entry) => !entry.has_result,
+                None => arguments.is_empty() && matches!(&*name.text, "true" | "fail"),
+            },
+            _ => false,
+        }
+    }
+
+    pub fn goals(&mut self, expr: Option<&Expr>) -> Vec<Goal> {
+        let mut goals = Vec::new();
+        expr.into_iter().for_each(|expr| self.goal(expr, &mut goals));
+        goals
+    }
+
+    fn goal(&mut self, expr: &Expr, goals: &mut Vec<Goal>) {
+        let span = expr.span;
+        match &expr.kind {
+            Kind::Chain(Connective::Comma, parts) => parts.iter().for_each(|part| self.goal(part, goals)),
+            Kind::Chain(Connective::Or, branches) => {
+                goals.push(Goal::Or(branches.iter().map(|branch| self.goals(Some(branch))).collect(), span));
+            }
+            Kind::Binary(operator, operands) if operator.is_test() => {
+                let (left, right) = (self.description(&operands[0]), self.description(&operands[1]));
+                let test = |built_in: BuiltIn, a, b| Goal::Call(built_in.id(), vec![a, b], span);
+                goals.push(match operator {
+                    Operator::Unequal => test(BuiltIn::Unequal, left, right),
+                    Operator::Less => test(BuiltIn::Less, left, right),
+                    Operator::AtMost => test(BuiltIn::AtMost, left, right),
+                    Operator::Greater => test(BuiltIn::Less, right, left),
+                    Operator::AtLeast => test(BuiltIn::AtMost, right, left),
+                    _ => Goal::Equal(left, right),
+                });
+            }
+            Kind::Call(name, arguments) => match (&*name.text, self.names.get(&name.text, arguments.len())) {
+                ("true", None) if arguments.is_empty() => {}
+                ("fail", None) if arguments.is_empty() => goals.push(Goal::Fail(span)),
+                _ => {
+                    let arguments = self.descriptions(arguments);
+                    goals.extend(
+                        self.relation(name, arguments.len()).map(|(relation, _)| Goal::Call(relation, arguments, span)),
+                    );
+                }
+            },
+            kind => {
+                let help = match kind {
+                    Kind::Chain(Connective::Semicolon, _) => "alternative goals are joined by `or`",
+                    Kind::Chain(Connective::Ampersand, _) => {
+                        "goals are joined by `,`; a description needs a node, as in `X = …`"
+                    }
+                    _ => "say which node it describes, as in `X = …`",
+                };
+                self.diagnostics.push(Diagnostic::error("expected a goal, found a description").at(span).help(help));
+            }
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Type declarations to a signature.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::resolve::Resolver;
+use crate::program::Names;
+use crate::signature::{ClassId, Hierarchy, Signature, Sort, Symbol, TypeId};
+use crate::source::{Diagnostic, Diagnostics, Span, closest};
+use crate::syntax::ast::{Connective, Expr, Kind, Name, Operator, TypeDeclaration};
+use crate::syntax::show;
+
+/// A node counts its arcs in 16 bits.
+const MAX_FEATURES: usize = 65_000;
+
+struct Product {
+    class: ClassId,
+    factors: Vec<Vec<ClassId>>,
+    span: Span,
+}
+
+/// Also returns the strings that the declarations mention.
+pub(super) fn signature(
+    declarations: &[&TypeDeclaration],
+    unread: &FxHashSet<Box<str>>,
+    diagnostics: &mut Diagnostics,
+) -> (Signature, Vec<Symbol>) {
+    let mut signature = Signature::new(hierarchy(declarations, unread, diagnostics));
+
+    let (names, mut features) = (Names::default(), Vec::<(&Name, Vec<(TypeId, Sort, Span)>)>::new());
+    let mut resolver = Resolver::new(&signature, &names, unread, diagnostics);
+    let mut positions = FxHashMap::default();
+    for declaration in declarations {
+        let holder = signature.named(&declaration.name.text).unwrap_or(TypeId::BOTTOM);
+        for (feature, value) in &declaration.features {
+            let position = *positions.entry(&feature.text).or_insert(features.len());
+            if position == features.len() {
+                features.push((feature, Vec::new()));
+            }
+            features[position].1.push((holder, resolver.value_type(value), feature.span.to(value.span)));
+        }
+    }
+    let strings = resolver.strings;
+
+    if let Some((feature, _)) = features.get(MAX_FEATURES) {
+        diagnostics
+            .push(Diagnostic::error(format!("a grammar may have {MAX_FEATURES} features at most")).at(feature.span));
+    }
+    for (feature, declared) in features {
+        for conflict in signature.declare(&feature.text, &declared) {
+            let [(first, first_at), (second, second_at)] =
+                conflict.values.map(|(value, at)| (show(&signature, value), at));
+            let species = show(&signature, Sort::Type(conflict.species));
+            let error = Diagnostic::error(format!("`{species}` can have no value for `{}`", feature.text));
+            diagnostics.push(
+                error
+                    .label(second_at, format!("this wants `{second}`"))
+                    .also(first_at, format!("this wants `{first}`")),
+            );
+        }
+    }
+    (signature, strings)
+}
+
+fn hierarchy(
+    declarations: &[&TypeDeclaration],
+    unread: &FxHashSet<Box<str>>,
+    diagnostics: &mut Diagnostics,
+) -> Hierarchy {
+    let (mut hierarchy, mut products, mut classes) = (Hierarchy::new(), Vec::new(), Vec::new());
+    let mut earlier: FxHashMap<ClassId, &TypeDeclaration> = FxHashMap::default();
+    for &declaration in declarations {
+        let class = hierarchy.declare(&declaration.name.text, declaration.name.span);
+        classes.push(class);
+        diagnostics.extend(earlier.insert(class, declaration).and_then(|first| repetition(first, declaration)));
+        for alternative in declaration.subtypes.iter().flat_map(alternatives) {
+            let mut factors = Vec::new();
+            for factor in self::factors(alternative) {
+                let names = alternatives(factor).into_iter().filter_map(|name| subtype_name(name, diagnostics));
+                factors.push(names.map(|name| hierarchy.declare(&name.text, name.span)).collect::<Vec<_>>());
+            }
+            factors.iter().flatten().for_each(|&subtype| hierarchy.link(subtype, class));
+            if factors.len() > 1 {
+                products.push(Product { class, factors, span: alternative.span });
+            }
+        }
+    }
+
+    for (declaration, class) in declarations.iter().zip(classes) {
+        for parent in &declaration.parents {
+            let error = match hierarchy.find(&parent.text) {
+                Some(found) if found.is_final() => Diagnostic::error(format!("`{}` cannot have subtypes", parent.text)),
+                Some(found) => {
+                    hierarchy.link(class, found);
+                    continue;
+                }
+                None if unread.contains(&parent.text) => continue,
+                None => {
+                    let suggestion =
+                        (!diagnostics.is_full()).then(|| closest(&parent.text, hierarchy.names())).flatten();
+                    Diagnostic::error(format!("unknown type `{}`", parent.text)).suggest(suggestion)
+                }
+            };
+            diagnostics.push(error.at(parent.span));
+        }
+        if declaration.open {
+            hierarchy.open(class);
+        }
+    }
+
+    for cycle in hierarchy.break_cycles() {
+        diagnostics.push(cycle_error(&hierarchy, &cycle));
+    }
+    if !products.is_empty() {
+        let heights = hierarchy.heights();
+        products.sort_by_key(|product| heights[&product.class]);
+    }
+    for Product { class, factors, span } in products {
+        diagnostics.extend(hierarchy.multiply(class, &factors).err().map(|error| Diagnostic::error(error).at(span)));
+    }
+    hierarchy
+}
+
+/// A type may be declared in parts. It is a slip if both give the same part, or the second gives none.
+fn repetition(first: &TypeDeclaration, second: &TypeDeclaration) -> Option<Diagnostic> {
+    let parts = |d: &TypeDeclaration| [d.open, !d.parents.is_empty(), d.subtypes.is_some(), !d.features.is_empty()];
+    let adds_a_part = parts(first).into_iter().zip(parts(second)).any(|(first, second)| second && !first);
+    let repeats = !adds_a_part && first.name.span.file == second.name.span.file;
+    repeats.then(|| {
+        Diagnostic::warning(format!("type `{}` is declared twice", second.name.text))
+            .at(second.name.span)
+            .also(first.name.span, "first declared here")
+            .note("the declarations add up")
+    })
+}
+
+fn alternatives(expr: &Expr) -> Vec<&Expr> {
+    match &expr.kind {
+        Kind::Chain(Connective::Semicolon, parts) => parts.iter().flat_map(alternatives).collect(),
+        _ => vec![expr],
+    }
+}
+
+fn factors(expr: &Expr) -> Vec<&Expr> {
+    match &expr.kind {
+        Kind::Binary(Operator::Times, operands) => operands.iter().flat_map(factors).collect(),
+        _ => vec![expr],
+    }
+}
+
+fn subtype_name<'a>(expr: &'a Expr, diagnostics: &mut Diagnostics) -> Option<&'a Name> {
+    if expr.as_name().is_none() {
+        let error = Diagnostic::error("expected the name of a subtype").at(expr.span);
+        diagnostics.push(error.note("after `=` stand subtypes, `a ; b`, or a product of them, `(a ; b) * (c ; d)`"));
+    }
+    expr.as_name()
+}
+
+fn cycle_error(hierarchy: &Hierarchy, cycle: &[ClassId]) -> Diagnostic {
+    const SHOWN: usize = 12;
+    let name = |class: &ClassId| hierarchy[*class].name().unwrap_or_default();
+    let mut chain: Vec<_> = cycle[..1].iter().chain(cycle.iter().rev()).map(name).collect();
+    if chain.len() > SHOWN {
+        chain.splice(SHOWN - 2..chain.len() - 1, ["…"]);
+    }
+    let error = Diagnostic::error(format!("type `{}` is a subtype of itself", chain[0])).at(hierarchy[cycle[0]].span);
+    error.note(chain.join(" < "))
+}

@@ -1,0 +1,110 @@
+//! What `delay` declarations say of a goal: entailment of patterns, read off the store.
+
+use smallvec::SmallVec;
+
+use super::search::Search;
+use crate::program::{Control, Kind, Pattern, Relation};
+use crate::signature::Sort;
+use crate::store::NodeId;
+
+/// A value, which may not have been made yet.
+#[derive(Clone, Copy)]
+enum Place {
+    Node(NodeId),
+    /// Of this sort by appropriateness, somewhere under the node.
+    Implied(Sort, NodeId),
+}
+
+type Bindings = SmallVec<[(u32, Place); 2]>;
+
+impl<'p> Search<'p> {
+    /// If so, adds the nodes that it waits on to `watched`.
+    pub fn is_delayed(&mut self, relation: &Relation) -> bool {
+        if self.is_unmet(&relation.control) {
+            // A principle that waits may yet turn out not to apply.
+            self.watched.extend(matches!(relation.kind, Kind::Principle { .. }).then(|| self.registers[0]));
+            return true;
+        }
+        matches!(relation.kind, Kind::Principle { .. })
+            && self.code.program.type_controls.iter().any(|on_type| {
+                let node = self.registers[0];
+                let unmet =
+                    self.store.types.subsumes(on_type.sort, self.store.sort(node)) && self.is_unmet(&on_type.control);
+                self.watched.extend(unmet.then_some(node));
+                unmet
+            })
+    }
+
+    /// The disjunctions in a principle are as deterministic as the principle is.
+    pub fn is_deterministic(&mut self, relation: &Relation, owner: Option<NodeId>) -> bool {
+        let Some(principle) = relation.principle else { return relation.control.deterministic };
+        let on_types = self.code.program.type_controls.iter().filter(|on_type| on_type.control.deterministic);
+        self.code.relation(principle).control.deterministic
+            || owner.is_some_and(|owner| {
+                on_types.into_iter().any(|on_type| self.store.types.subsumes(on_type.sort, self.store.sort(owner)))
+            })
+    }
+
+    /// For a principle on a node that may lie outside its domain: the parts outside and inside.
+    pub fn outside_domain(&mut self, relation: &Relation) -> Option<[Sort; 2]> {
+        let Kind::Principle { domain, .. } = relation.kind else { return None };
+        let sort = self.store.sort(self.registers[0]);
+        (!self.store.types.subsumes(domain, sort)).then(|| [self.store.signature().without(sort, domain), domain])
+    }
+
+    fn is_unmet(&mut self, control: &Control) -> bool {
+        let watched = self.watched.len();
+        let met = control.delays.is_empty()
+            || control.delays.iter().any(|delay| {
+                let mut bindings = Bindings::new();
+                let mut patterns = delay.patterns.iter().enumerate();
+                patterns.all(|(at, pattern)| self.entails(Place::Node(self.registers[at]), pattern, &mut bindings))
+            });
+        if met {
+            self.watched.truncate(watched);
+        }
+        !met
+    }
+
+    fn entails(&mut self, place: Place, pattern: &Pattern, bindings: &mut Bindings) -> bool {
+        let (sort, node) = match place {
+            Place::Node(node) => (self.store.sort(node), node),
+            Place::Implied(sort, node) => (sort, node),
+        };
+        let entailed = match pattern {
+            Pattern::Sort(wanted) => self.store.types.subsumes(*wanted, sort),
+            Pattern::All(parts) => return parts.iter().all(|part| self.entails(place, part, bindings)),
+            Pattern::Any(alternatives) => {
+                let bound = bindings.len();
+                return alternatives.iter().any(|alternative| {
+                    bindings.truncate(bound);
+                    self.entails(place, alternative, bindings)
+                });
+            }
+            Pattern::Feature(feature, inner) => {
+                let made = matches!(place, Place::Node(_)).then(|| self.store.value(node, *feature)).flatten();
+                let domain = Sort::Type(self.store.signature().domain(*feature));
+                match (made, sort) {
+                    (Some(value), _) => return self.entails(Place::Node(value), inner, bindings),
+                    (None, Sort::Type(ty)) if self.store.types.subsumes(domain, sort) => {
+                        let implied = Place::Implied(self.store.types.value(ty, *feature).0, node);
+                        return self.entails(implied, inner, bindings);
+                    }
+                    _ => false,
+                }
+            }
+            Pattern::Variable(variable) => match bindings.iter().find(|(bound, _)| bound == variable) {
+                None => {
+                    bindings.push((*variable, place));
+                    true
+                }
+                Some(&(_, first @ (Place::Node(other) | Place::Implied(_, other)))) => {
+                    self.watched.push(other);
+                    matches!((first, place), (Place::Node(_), Place::Node(_))) && self.store.identical(node, other)
+                }
+            },
+        };
+        self.watched.extend((!entailed).then_some(node));
+        entailed
+    }
+}

@@ -1,0 +1,184 @@
+//! Whether a goal can run, and if not, which nodes can change that.
+//!
+//! The index rules out what it can. The heads that remain are unified on trial until two succeed.
+//! The goal stays nondeterminate while those two still unify, and that can change only at the
+//! nodes which the trials changed. So it sleeps on those, as a clause does on two watched literals.
+
+use super::event::{Event, Observer};
+use super::goals::{Rank, State};
+use super::search::Search;
+use crate::program::{Call, Clause, Kind, Relation};
+use crate::source::Span;
+use crate::store::NodeId;
+
+pub(super) enum Verdict<'p> {
+    Unfold(&'p Clause),
+    Solved,
+    Fail,
+    /// On the nodes in `Search::watched`.
+    Wait(State),
+}
+
+impl<'p> Search<'p> {
+    /// Examines the goal whose arguments are in the registers. A built-in one is run on the spot.
+    #[inline]
+    pub fn examine(&mut self, call: &'p Call, forced: bool, owner: Option<NodeId>) -> Verdict<'p> {
+        let relation = self.code.relation(call.relation);
+        if let (Kind::Defined, [], None) = (&relation.kind, &relation.control.delays[..], &relation.control.memo)
+            && let Some(only) = relation.index.obvious(&self.store, &self.registers)
+        {
+            return Verdict::Unfold(&relation.clauses[only]);
+        }
+        self.examine_closely(call, relation, forced, owner)
+    }
+
+    fn examine_closely(
+        &mut self,
+        call: &Call,
+        relation: &'p Relation,
+        forced: bool,
+        owner: Option<NodeId>,
+    ) -> Verdict<'p> {
+        self.watched.clear();
+        let rank = match relation.kind {
+            Kind::BuiltIn(built_in) => return self.built_in(built_in, call.span, 0),
+            Kind::Principle { domain, .. } | Kind::Expand(domain)
+                if !self.store.types.overlap(self.store.sort(self.registers[0]), domain) =>
+            {
+                return Verdict::Solved;
+            }
+            Kind::Expand(_) => return Verdict::Wait(State::Open(Rank::Expand)),
+            Kind::Defined => Rank::Call,
+            Kind::Disjunction => Rank::Disjunction,
+            Kind::Or => Rank::Or,
+            Kind::Principle { .. } | Kind::Case => Rank::Case,
+        };
+        if !forced && self.is_delayed(relation) {
+            let may_not_apply = self.outside_domain(relation).is_some();
+            return Verdict::Wait(if may_not_apply { State::Open(Rank::Case) } else { State::Delayed });
+        }
+        if let (false, Some(inputs)) = (forced, &relation.control.memo) {
+            return self.examine_memo(relation, inputs);
+        }
+        match self.decide(relation) {
+            Some(verdict) => verdict,
+            None if !forced && self.is_deterministic(relation, owner) => Verdict::Wait(State::Delayed),
+            None => Verdict::Wait(State::Open(rank)),
+        }
+    }
+
+    fn examine_memo(&mut self, relation: &Relation, inputs: &[usize]) -> Verdict<'p> {
+        if let Some(unknown) = inputs.iter().find_map(|&input| self.store.unknown_part(self.registers[input])) {
+            self.watched.push(unknown);
+            return Verdict::Wait(State::Delayed);
+        }
+        match relation.index.candidates(&mut self.store, &self.registers).len() {
+            0 => Verdict::Fail,
+            1 => Verdict::Wait(State::Open(Rank::Table)),
+            _ => Verdict::Wait(State::Open(Rank::Call)),
+        }
+    }
+
+    /// `None` if two clauses fit.
+    fn decide(&mut self, relation: &'p Relation) -> Option<Verdict<'p>> {
+        if let (None, Some(only)) = (&relation.premise, relation.index.obvious(&self.store, &self.registers)) {
+            return Some(Verdict::Unfold(&relation.clauses[only]));
+        }
+        let candidates = relation.index.candidates(&mut self.store, &self.registers);
+        let applies =
+            matches!(relation.kind, Kind::Principle { .. }) && candidates[..] == [relation.clauses.len() as u32 - 1];
+        if !applies && relation.premise.as_ref().is_some_and(|premise| !self.fits(premise, 0)) {
+            return Some(Verdict::Solved);
+        }
+        let mut fitting = None;
+        for (position, &candidate) in candidates.iter().enumerate() {
+            let clause = &relation.clauses[candidate as usize];
+            let only_hope = fitting.is_none() && position + 1 == candidates.len();
+            if (only_hope && !self.store.is_recording() || self.fits(clause, 0)) && fitting.replace(clause).is_some() {
+                return None;
+            }
+        }
+        Some(fitting.map_or(Verdict::Fail, Verdict::Unfold))
+    }
+
+    /// Whether the head unifies with the registers from `base` on. If so, adds to `watched`.
+    fn fits(&mut self, clause: &Clause, base: usize) -> bool {
+        let (mark, watched, matched) = (self.store.mark(), self.watched.len(), self.branch.matched);
+        self.reserve(base + clause.registers);
+        let fits = self.run(&clause.head, base).is_ok() && self.failing_guard(clause, base).is_none();
+        if fits {
+            self.watched.extend(self.store.changed_since(&mark));
+            self.watched.retain(|&node| !mark.predates(node));
+        } else {
+            self.watched.truncate(watched);
+        }
+        self.store.undo(&mark);
+        self.store.release(&mark);
+        self.branch.matched = matched;
+        fits
+    }
+
+    /// Leaves that guard's arguments in the registers after the clause's.
+    fn failing_guard<'c>(&mut self, clause: &'c Clause, base: usize) -> Option<&'c Call> {
+        let inner = base + clause.registers;
+        clause.calls.iter().filter(|call| call.guard).find(|call| {
+            self.reserve(inner + call.arguments.len());
+            for (position, &register) in call.arguments.iter().enumerate() {
+                self.registers[inner + position] = self.registers[base + register as usize];
+            }
+            !self.may_hold(call, inner)
+        })
+    }
+
+    fn may_hold(&mut self, call: &Call, base: usize) -> bool {
+        let relation = self.code.relation(call.relation);
+        if let Kind::BuiltIn(built_in) = relation.kind {
+            // An error is raised if the branch is taken, not because it was looked at.
+            return !matches!(self.built_in(built_in, call.span, base), Verdict::Fail) || self.error.take().is_some();
+        }
+        let candidates = relation.index.candidates(&mut self.store, &self.registers[base..]);
+        candidates.iter().any(|&clause| self.fits(&relation.clauses[clause as usize], base))
+    }
+
+    /// If the store records, shows the observer why each clause that does not fit does not.
+    /// `taken` is one that does.
+    pub fn report_misses(&mut self, call: &'p Call, taken: Option<&Clause>, observer: &mut impl Observer) {
+        let relation = self.code.relation(call.relation);
+        let is_routine = taken.is_some() && (relation.span.in_library() || relation.clauses.len() == 1);
+        if self.store.is_recording() && !is_routine && !matches!(relation.kind, Kind::BuiltIn(_)) {
+            self.rehearse(call, relation, 0, taken.is_none(), observer);
+            self.store.take_clash();
+            self.store.blame(Span::default());
+        }
+    }
+
+    fn rehearse(
+        &mut self,
+        call: &'p Call,
+        relation: &'p Relation,
+        base: usize,
+        fatal: bool,
+        observer: &mut impl Observer,
+    ) {
+        // That an antecedent holds is never the fault.
+        let skipped = if matches!(relation.kind, Kind::Principle { .. }) { relation.clauses.len() - 1 } else { 0 };
+        for clause in &relation.clauses[skipped..] {
+            let (mark, matched) = (self.store.mark(), self.branch.matched);
+            self.reserve(base + clause.registers);
+            self.store.take_clash();
+            if self.run(&clause.head, base).is_err() {
+                self.emit(observer, Event::Miss { clause, fatal }, call);
+            } else if let Some(guard) = self.failing_guard(clause, base) {
+                match self.code.relation(guard.relation) {
+                    inner if inner.is_auxiliary() => {
+                        self.rehearse(call, inner, base + clause.registers, fatal, observer)
+                    }
+                    _ => self.emit(observer, Event::Miss { clause, fatal }, call),
+                }
+            }
+            self.store.undo(&mark);
+            self.store.release(&mark);
+            self.branch.matched = matched;
+        }
+    }
+}

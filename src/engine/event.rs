@@ -1,0 +1,76 @@
+//! What a search tells those who watch it. With no listener, no event is even built.
+
+use super::goals::State;
+use crate::program::{Call, Clause, Code};
+use crate::store::{NodeId, Store};
+
+pub(crate) trait Observer {
+    const LISTENS: bool = true;
+
+    fn notify(&mut self, event: Event, scene: Scene);
+}
+
+/// Nobody.
+impl Observer for () {
+    const LISTENS: bool = false;
+
+    fn notify(&mut self, _: Event, _: Scene) {}
+}
+
+/// Something that happened to the goal in a [`Scene`].
+#[derive(Clone, Copy)]
+pub(crate) enum Event<'a> {
+    /// It was determinate, and the clause's goals have taken its place.
+    Unfold(&'a Clause),
+    /// It holds, and leaves no goals.
+    Solve,
+    Wait(State),
+    /// Nothing else could run, so its alternatives will be tried in turn.
+    Split,
+    /// One alternative was taken.
+    Choose(Alternative<'a>),
+    /// Its table has a new answer.
+    Tabulate,
+    /// The branch ends. A store that records has the clash, if there was one.
+    Fail,
+    /// This clause does not fit it. Only a store that records tells of these, with the clash.
+    Miss {
+        clause: &'a Clause,
+        /// No other clause fits either.
+        fatal: bool,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Alternative<'a> {
+    Clause(&'a Clause),
+    /// An answer from its table.
+    Answer,
+    /// A narrower sort for its node.
+    Sort,
+}
+
+pub(crate) struct Scene<'a, 'p> {
+    pub code: Code<'p>,
+    pub store: &'a mut Store<'p>,
+    pub call: &'p Call,
+    pub arguments: &'a [NodeId],
+    /// The structures that the search is building.
+    pub roots: &'a [NodeId],
+    pub purpose: Purpose,
+    /// The choices that are still open.
+    pub depth: usize,
+    pub steps: u64,
+    /// How many strings the branch has found where a description expected them, if the store records.
+    pub matched: u32,
+}
+
+/// What a search is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Query,
+    /// Filling a `memo` table.
+    Table,
+    /// Testing that an answer's undecided principles can all hold.
+    Witness,
+}

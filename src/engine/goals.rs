@@ -1,0 +1,271 @@
+//! The goals that wait, in their order from left to right, with a trail of their own.
+//!
+//! A goal that can run at once never gets here: see [`super::search::Frame`].
+
+use slotmap::{Key, SlotMap};
+use smallvec::SmallVec;
+
+use crate::program::Call;
+use crate::store::{GoalId, NodeId, Watch};
+
+#[derive(Clone, Default)]
+pub(super) struct Goals<'p> {
+    goals: SlotMap<GoalId, Goal<'p>>,
+    summary: Summary,
+    trail: Vec<Undo>,
+    /// The newest mark.
+    floor: GoalMark,
+    marks_made: u64,
+}
+
+#[derive(Clone)]
+pub(super) struct Goal<'p> {
+    pub call: &'p Call,
+    pub arguments: SmallVec<[NodeId; 4]>,
+    /// The node whose principles gave rise to the goal. If that node merges into another, whose
+    /// principles say the same, the goal is dropped: two copies would split twice.
+    pub owner: Option<NodeId>,
+    /// Goals are numbered as they are made.
+    pub serial: u64,
+    line: Line,
+    status: Status,
+}
+
+/// The part of a goal that changes.
+#[derive(Clone, Copy)]
+struct Status {
+    state: State,
+    /// It runs even if its delay is not met.
+    forced: bool,
+    epoch: u32,
+    previous: GoalId,
+    next: GoalId,
+    /// The mark under which this was last trailed.
+    saved_under: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    /// Woken, and not yet looked at.
+    Ready,
+    /// Replaced by a clause's goals, whose place it keeps.
+    Running,
+    Delayed,
+    /// Nondeterminate: it waits to become determinate, or for its turn to be split.
+    Open(Rank),
+    Done,
+}
+
+/// Goals are split in this order, and within a rank from the left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rank {
+    /// A `memo` goal with one clause: determinate, but its table may have several answers.
+    Table,
+    Call,
+    Disjunction,
+    Or,
+    Expand,
+    /// An undecided antecedent.
+    Case,
+    Inequation,
+}
+
+/// Undecided principles are many and are seldom split, so they stand in a line of their own.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Line {
+    Main,
+    Side,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    /// The first and the last goal of each line.
+    ends: [[GoalId; 2]; 2],
+    open: [u32; Rank::Inequation as usize + 1],
+    next_serial: u64,
+}
+
+#[derive(Clone, Copy)]
+enum Undo {
+    Made(GoalId),
+    Changed(GoalId, Status),
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct GoalMark {
+    summary: Summary,
+    trail: usize,
+    /// Zero when there is no mark.
+    number: u64,
+}
+
+impl Goal<'_> {
+    pub fn state(&self) -> State {
+        self.status.state
+    }
+
+    pub fn is_forced(&self) -> bool {
+        self.status.forced
+    }
+
+    pub fn line(&self) -> Line {
+        self.line
+    }
+}
+
+impl<'p> std::ops::Index<GoalId> for Goals<'p> {
+    type Output = Goal<'p>;
+
+    fn index(&self, id: GoalId) -> &Goal<'p> {
+        &self.goals[id]
+    }
+}
+
+impl<'p> Goals<'p> {
+    /// Adds a ready goal before `next`, or at the right end of its line if `next` is null.
+    pub fn insert(
+        &mut self,
+        call: &'p Call,
+        arguments: &[NodeId],
+        owner: Option<NodeId>,
+        line: Line,
+        next: GoalId,
+    ) -> GoalId {
+        let previous = if next.is_null() { self.summary.ends[line as usize][1] } else { self[next].status.previous };
+        let status = Status { state: State::Ready, forced: false, epoch: 0, previous, next, saved_under: 0 };
+        let serial = self.summary.next_serial;
+        let id =
+            self.goals.insert(Goal { call, arguments: SmallVec::from_slice(arguments), owner, serial, line, status });
+        self.summary.next_serial += 1;
+        if self.floor.number != 0 {
+            self.trail.push(Undo::Made(id));
+        }
+        self.join(line, previous, id, id, next);
+        id
+    }
+
+    pub fn remove(&mut self, id: GoalId) {
+        self.set_state(id, State::Done);
+        let Goal { line, serial, status: Status { previous, next, .. }, .. } = self[id];
+        self.join(line, previous, next, previous, next);
+        if serial >= self.floor.summary.next_serial {
+            self.goals.remove(id);
+        }
+    }
+
+    /// Makes `after` follow `left`, and `before` precede `right`.
+    fn join(&mut self, line: Line, left: GoalId, after: GoalId, before: GoalId, right: GoalId) {
+        *(if left.is_null() { &mut self.summary.ends[line as usize][0] } else { &mut self.status(left).next }) = after;
+        *(if right.is_null() { &mut self.summary.ends[line as usize][1] } else { &mut self.status(right).previous }) =
+            before;
+    }
+
+    fn status(&mut self, id: GoalId) -> &mut Status {
+        let goal = &mut self.goals[id];
+        if goal.serial < self.floor.summary.next_serial && goal.status.saved_under != self.floor.number {
+            self.trail.push(Undo::Changed(id, goal.status));
+            goal.status.saved_under = self.floor.number;
+        }
+        &mut goal.status
+    }
+
+    /// Ends any sleep of the goal, and returns the watch for a new one.
+    pub fn set_state(&mut self, id: GoalId, state: State) -> Watch {
+        let status = self.status(id);
+        status.epoch = status.epoch.wrapping_add(1);
+        let (epoch, old) = (status.epoch, std::mem::replace(&mut status.state, state));
+        if let State::Open(rank) = old {
+            self.summary.open[rank as usize] -= 1;
+        }
+        if let State::Open(rank) = state {
+            self.summary.open[rank as usize] += 1;
+        }
+        Watch { goal: id, epoch }
+    }
+
+    pub fn force(&mut self, id: GoalId) {
+        self.status(id).forced = true;
+    }
+
+    pub fn get(&self, id: GoalId) -> Option<&Goal<'p>> {
+        self.goals.get(id)
+    }
+
+    pub fn waits(&self, watch: Watch) -> bool {
+        self.get(watch.goal).is_some_and(|goal| goal.status.epoch == watch.epoch)
+    }
+
+    fn line(&self, line: Line) -> impl Iterator<Item = (GoalId, &Goal<'p>)> {
+        let entry = |id| Some((id, self.get(id)?));
+        std::iter::successors(entry(self.summary.ends[line as usize][0]), move |(_, goal)| entry(goal.status.next))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (GoalId, &Goal<'p>)> {
+        self.line(Line::Main).chain(self.line(Line::Side))
+    }
+
+    pub fn any_open(&self, rank: Rank) -> bool {
+        self.summary.open[rank as usize] > 0
+    }
+
+    pub fn leftmost(&self, rank: Rank) -> Option<GoalId> {
+        let line = if matches!(rank, Rank::Expand | Rank::Case) { Line::Side } else { Line::Main };
+        let mut goals = self.any_open(rank).then(|| self.line(line))?;
+        goals.find(|(_, goal)| goal.state() == State::Open(rank)).map(|(id, _)| id)
+    }
+
+    /// The leftmost call, or else disjunction, or else `or`.
+    pub fn next_to_split(&self) -> Option<GoalId> {
+        [Rank::Table, Rank::Call, Rank::Disjunction, Rank::Or].into_iter().find_map(|rank| self.leftmost(rank))
+    }
+
+    pub fn next_serial(&self) -> u64 {
+        self.summary.next_serial
+    }
+
+    pub fn mark(&mut self) -> GoalMark {
+        self.marks_made += 1;
+        self.floor = GoalMark { summary: self.summary, trail: self.trail.len(), number: self.marks_made };
+        self.floor
+    }
+
+    /// Returns to the mark. `floor` is then the newest: the mark itself, or the one before it.
+    pub fn undo(&mut self, mark: &GoalMark, floor: GoalMark) {
+        for undo in self.trail.drain(mark.trail..).rev() {
+            match undo {
+                Undo::Made(id) => drop(self.goals.remove(id)),
+                Undo::Changed(id, status) => self.goals[id].status = status,
+            }
+        }
+        self.summary = mark.summary;
+        self.floor = floor;
+    }
+
+    pub fn clear(&mut self) {
+        self.goals.clear();
+        self.trail.clear();
+        (self.summary, self.floor) = Default::default();
+    }
+
+    /// Hands out the nodes of the goals that are newer than the newest mark, and forgets those that are gone.
+    pub fn compact(&mut self, mut keep: impl FnMut(&mut NodeId)) {
+        let mut keep_goal = |goal: &mut Goal| goal.arguments.iter_mut().chain(&mut goal.owner).for_each(&mut keep);
+        if self.floor.number == 0 {
+            return self.goals.values_mut().for_each(keep_goal);
+        }
+        let mut recent = self.trail.split_off(self.floor.trail);
+        recent.retain(|undo| match undo {
+            Undo::Made(id) => self.goals.get_mut(*id).map(&mut keep_goal).is_some(),
+            Undo::Changed(..) => true,
+        });
+        self.trail.append(&mut recent);
+    }
+
+    pub fn len(&self) -> usize {
+        self.goals.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.goals.len() * size_of::<Goal>() + size_of_val(&self.trail[..])
+    }
+}

@@ -1,0 +1,324 @@
+//! The interpreter: lazy, with determinate goals first (the Andorra principle; Götz & Meurers 1997).
+//!
+//! A [`Machine`] is stepped from outside, tells an [`Observer`] what it does, and can be cloned.
+//! It is deterministic, and its state is all explicit, so nothing recurses on the user's data.
+
+mod answer;
+mod audition;
+mod built_in;
+mod choice;
+mod deepening;
+mod delay;
+mod determinacy;
+mod event;
+mod explain;
+mod goals;
+mod runaway;
+mod search;
+mod sentence;
+mod snapshot;
+mod table;
+mod witness;
+
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashSet;
+
+use crate::program::{Code, Kind, Program, Query, Start, Word};
+use crate::signature::Sort;
+use crate::source::Diagnostic;
+use crate::store::GoalId;
+pub(crate) use answer::Answer;
+pub(crate) use audition::Audition;
+use choice::Backtrack;
+use deepening::Deepening;
+pub(crate) use event::{Alternative, Event, Observer, Purpose, Scene};
+pub(crate) use explain::{Miss, Reason, Root, nearest_miss};
+pub(crate) use goals::{Rank, State};
+pub(crate) use runaway::Runaway;
+use search::{SLICE, Search};
+use snapshot::{Fingerprint, fingerprint};
+use table::{TableId, Tables};
+use witness::{Finding, Next, Witness};
+
+#[derive(Clone)]
+pub(crate) struct Machine<'p> {
+    question: Question<'p>,
+    settings: Settings,
+    search: Search<'p>,
+    worker: Search<'p>,
+    tables: Tables<'p>,
+    /// The table that the search waits for, and the number of the answer that it needs.
+    hunger: Option<Hunger>,
+    /// An answer whose undecided principles are being tested.
+    candidate: Option<(Answer, Fingerprint, Witness)>,
+    given: FxHashSet<Fingerprint>,
+    started: Instant,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Question<'p> {
+    Query(&'p Query),
+    Sentence(&'p Start, &'p [Word]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    /// Iterative deepening, which finds every answer that has a finite proof.
+    pub fair: bool,
+    /// Extra rounds for goals that would wait for ever.
+    pub depth: u32,
+    /// Enumerate the cases of undecided principles.
+    pub expand: bool,
+    pub timeout: Duration,
+    pub max_memory: usize,
+}
+
+/// Why a search gives no further answer.
+#[derive(Clone, Debug)]
+pub(crate) enum Stop {
+    Exhausted,
+    Limit(Limit),
+    Error(Diagnostic),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Time,
+    Memory,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stats {
+    pub steps: u64,
+    /// Nodes of the search tree with more than one branch.
+    pub choices: u64,
+    /// Leaves without an answer.
+    pub failures: u64,
+    pub tables: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Hunger {
+    table: TableId,
+    answer: usize,
+    /// The worker's count of steps when the wait began.
+    since: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings { fair: false, depth: 0, expand: false, timeout: Duration::from_secs(30), max_memory: 2_000_000_000 }
+    }
+}
+
+impl std::ops::AddAssign for Stats {
+    fn add_assign(&mut self, other: Stats) {
+        self.steps += other.steps;
+        self.choices += other.choices;
+        self.failures += other.failures;
+        self.tables += other.tables;
+    }
+}
+
+impl<'p> Machine<'p> {
+    pub fn new(program: &'p Program, question: Question<'p>, settings: Settings) -> Self {
+        Machine::with_recording(program, question, settings, false)
+    }
+
+    fn with_recording(program: &'p Program, question: Question<'p>, settings: Settings, recording: bool) -> Self {
+        let local = if let Question::Query(query) = question { &query.relations[..] } else { &[] };
+        let code = Code { program, local };
+        let mut machine = Machine {
+            question,
+            settings,
+            search: Search::new(code, Purpose::Query, recording),
+            worker: Search::new(code, Purpose::Table, recording),
+            tables: Tables::new(settings.fair),
+            hunger: None,
+            candidate: None,
+            given: FxHashSet::default(),
+            started: Instant::now(),
+        };
+        machine.ask(Deepening::first(settings.fair));
+        machine
+    }
+
+    pub fn code(&self) -> Code<'p> {
+        self.search.code
+    }
+
+    pub fn stats(&self) -> Stats {
+        let mut stats = Stats { tables: self.tables.len() as u64, ..self.search.stats };
+        stats += self.worker.stats;
+        stats
+    }
+
+    /// Runs to the next answer, within the limits.
+    pub fn next_answer(&mut self, observer: &mut impl Observer) -> Result<Answer, Stop> {
+        // The clock costs as much as a step does, and most steps are short.
+        const STEPS_PER_LOOK: usize = 8;
+        loop {
+            self.check_limits().map_err(Stop::Limit)?;
+            for _ in 0..STEPS_PER_LOOK {
+                if let Some(answer) = self.step(SLICE, observer)? {
+                    return Ok(answer);
+                }
+            }
+        }
+    }
+
+    fn check_limits(&self) -> Result<(), Limit> {
+        let fingerprints = self.given.capacity() * size_of::<Fingerprint>();
+        if self.search.bytes() + self.worker.bytes() + self.tables.bytes() + fingerprints > self.settings.max_memory {
+            return Err(Limit::Memory);
+        }
+        if self.started.elapsed() > self.settings.timeout { Err(Limit::Time) } else { Ok(()) }
+    }
+
+    /// Makes one choice, or takes up to `budget` determinate steps. The budget changes only where
+    /// the machine pauses, not what it does.
+    pub fn step(&mut self, budget: u64, observer: &mut impl Observer) -> Result<Option<Answer>, Stop> {
+        if let Some(hunger) = self.hunger {
+            self.fill_tables(hunger, budget, observer)?;
+        } else if self.search.stuck {
+            return self.backtrack(observer);
+        } else if !self.search.is_quiescent() {
+            self.search.propagate(budget, observer)?;
+        } else {
+            return self.go_on(observer);
+        }
+        Ok(None)
+    }
+
+    /// Starts the search from the question.
+    fn ask(&mut self, bound: Deepening) {
+        let search = &mut self.search;
+        search.clear();
+        search.bound = bound;
+        let result = search.store.make(Sort::TOP);
+        search.roots.push(result);
+        match self.question {
+            Question::Query(query) => search.push_call(&query.call, &[result]),
+            Question::Sentence(start, words) => {
+                if search.push_sentence(start, words, result).is_err() {
+                    search.abandon();
+                }
+            }
+        }
+    }
+
+    fn fill_tables(&mut self, hunger: Hunger, budget: u64, observer: &mut impl Observer) -> Result<(), Stop> {
+        // Going on for a while usually completes the table, which saves keeping a choice for it.
+        const PERSISTENCE: u64 = 1 << 16;
+        self.tables.work(&mut self.worker, budget, observer)?;
+        let spent = self.worker.stats.steps - hunger.since;
+        let has_answer = self.tables.answer(hunger.table, hunger.answer).is_some();
+        let persistence = if hunger.answer == 0 && !self.settings.fair { PERSISTENCE } else { 0 };
+        if self.tables.is_complete(hunger.table) || has_answer && spent >= persistence {
+            self.hunger = None;
+        } else if !has_answer && self.search.bound.cuts_steps(spent) {
+            self.hunger = None;
+            self.search.restore(false);
+        }
+        Ok(())
+    }
+
+    fn backtrack(&mut self, observer: &mut impl Observer) -> Result<Option<Answer>, Stop> {
+        if let Some((.., witness)) = &mut self.candidate
+            && let Some(finding) = witness.note_failure(&self.search)
+        {
+            return Ok(self.judge(finding));
+        }
+        match self.search.backtrack(&self.tables, observer) {
+            Backtrack::Retried(outcome) => self.search.conclude(outcome)?,
+            Backtrack::Starved(table, answer) => {
+                self.hunger = Some(Hunger { table, answer, since: self.worker.stats.steps })
+            }
+            Backtrack::Exhausted => match &mut self.candidate {
+                Some((.., witness)) => {
+                    return Ok(witness.end_round(&mut self.search).and_then(|finding| self.judge(finding)));
+                }
+                None => self.ask(self.search.bound.next().ok_or(Stop::Exhausted)?),
+            },
+        }
+        Ok(None)
+    }
+
+    /// Takes a quiescent branch further, or finds that it is an answer.
+    fn go_on(&mut self, observer: &mut impl Observer) -> Result<Option<Answer>, Stop> {
+        let goals = &self.search.goals;
+        let next = match &mut self.candidate {
+            Some((.., witness)) => witness.next(&mut self.search),
+            None => match goals.next_to_split().or_else(|| goals.leftmost(Rank::Expand)) {
+                Some(goal) => Next::Split(goal),
+                None if self.release_waiting_goals() => Next::Nothing,
+                None => match self.search.goals.leftmost(Rank::Case).filter(|_| self.settings.expand) {
+                    Some(goal) => Next::Split(goal),
+                    None => return Ok(self.propose()),
+                },
+            },
+        };
+        match next {
+            Next::Split(goal) => self.split(goal, observer).map(|()| None),
+            Next::Nothing => Ok(None),
+            Next::Found => Ok(self.judge(Finding::Model)),
+        }
+    }
+
+    fn split(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Stop> {
+        let outcome = self.search.split(goal, &mut self.tables, observer);
+        if let Ok(Some(table)) = outcome {
+            self.search.read_table(goal, table);
+        }
+        self.search.conclude(outcome.map(drop))
+    }
+
+    /// One round of `--depth`, if one is left and any goal waits.
+    fn release_waiting_goals(&mut self) -> bool {
+        let search = &mut self.search;
+        if search.branch.rounds == self.settings.depth {
+            return false;
+        }
+        let mut waiting = search.live_goals();
+        waiting.retain(|&id| {
+            let goal = &search.goals[id];
+            goal.state() == State::Delayed && !matches!(search.code.relation(goal.call.relation).kind, Kind::BuiltIn(_))
+        });
+        search.branch.rounds += 1;
+        for &goal in waiting.iter().rev() {
+            search.goals.force(goal);
+            search.rouse(goal);
+        }
+        !waiting.is_empty()
+    }
+
+    /// The branch's answer, unless it was given before or must be tested first.
+    fn propose(&mut self) -> Option<Answer> {
+        let answer = self.search.answer(false);
+        let print = fingerprint(&answer);
+        if !self.given.contains(&print) && Witness::is_needed(&self.search) {
+            self.candidate = Some((answer, print, Witness::begin(&mut self.search)));
+            return None;
+        }
+        self.search.abandon();
+        self.given.insert(print).then_some(answer)
+    }
+
+    fn judge(&mut self, finding: Finding) -> Option<Answer> {
+        let (answer, print, witness) = self.candidate.take()?;
+        witness.end(&mut self.search);
+        let (print, answer) = match finding {
+            Finding::Model => (print, answer),
+            Finding::Unknown => {
+                let conditional = self.search.answer(true);
+                (fingerprint(&conditional), conditional)
+            }
+            Finding::NoModel => {
+                self.search.stats.failures += 1;
+                return None;
+            }
+        };
+        self.given.insert(print).then_some(answer)
+    }
+}

@@ -1,0 +1,78 @@
+//! What a search was busy with when a limit stopped it.
+//!
+//! Counting all along would slow every search. So the machine is run a little further, and watched.
+
+use std::time::{Duration, Instant};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Event, Machine, Observer, Scene};
+use crate::program::{Code, Kind, RelationId};
+
+/// The relation or principle that most likely loops.
+pub(crate) struct Runaway {
+    pub relation: RelationId,
+    /// It keeps being split, rather than running on without a choice.
+    pub splits: bool,
+    /// Which of its arguments were fully known.
+    pub known: Vec<bool>,
+}
+
+#[derive(Default)]
+struct Census(FxHashMap<RelationId, Entry>);
+
+#[derive(Default)]
+struct Entry {
+    steps: u64,
+    splits: u64,
+    known: Vec<bool>,
+}
+
+impl Machine<'_> {
+    pub fn runaway(mut self) -> Option<Runaway> {
+        const STEPS: usize = 4000;
+        let (mut census, started) = (Census::default(), Instant::now());
+        for _ in (0..STEPS).take_while(|_| started.elapsed() < Duration::from_millis(300)) {
+            if self.step(1, &mut census).is_err() {
+                break;
+            }
+        }
+        let code = self.code();
+        let suspicion = |(id, entry): &(RelationId, Entry)| {
+            let relation = code.relation(*id);
+            let can_loop = is_recursive(code, *id) && !relation.span.in_library();
+            let is_principle = matches!(relation.kind, Kind::Principle { .. }) && entry.steps > 0;
+            (can_loop && entry.splits > 0, can_loop, is_principle, entry.splits, entry.steps, *id)
+        };
+        let (relation, entry) = census.0.into_iter().max_by_key(suspicion)?;
+        Some(Runaway { relation, splits: entry.splits > 0, known: entry.known })
+    }
+}
+
+impl Observer for Census {
+    fn notify(&mut self, event: Event, scene: Scene) {
+        let relation = scene.code.relation(scene.call.relation);
+        let id = relation.principle.unwrap_or(scene.call.relation);
+        if relation.is_auxiliary() && relation.principle.is_none() || matches!(relation.kind, Kind::BuiltIn(_)) {
+            return;
+        }
+        let entry = self.0.entry(id).or_default();
+        match event {
+            Event::Unfold(_) | Event::Tabulate => entry.steps += 1,
+            Event::Choose(_) => entry.splits += 1,
+            Event::Split if entry.known.is_empty() => {
+                entry.known = scene.arguments.iter().map(|&node| scene.store.unknown_part(node).is_none()).collect();
+            }
+            _ => {}
+        }
+    }
+}
+
+fn is_recursive(code: Code, start: RelationId) -> bool {
+    let (mut agenda, mut reached) = (vec![start], FxHashSet::default());
+    while let Some(id) = agenda.pop() {
+        let calls = code.relation(id).clauses.iter().flat_map(|clause| &clause.calls);
+        agenda.extend(calls.map(|call| call.relation).filter(|&callee| reached.insert(callee)));
+    }
+    reached.contains(&start)
+}

@@ -1,0 +1,444 @@
+//! One depth-first search over one store, and its determinate steps.
+
+use slotmap::Key;
+
+use super::choice::Choice;
+use super::deepening::Deepening;
+use super::determinacy::Verdict;
+use super::event::{Event, Observer, Purpose, Scene};
+use super::goals::{Goals, Line, State};
+use super::{Stats, Stop};
+use crate::program::{Call, Clause, Code, Instruction, Kind, Op};
+use crate::signature::Sort;
+use crate::source::Diagnostic;
+use crate::store::{Fail, GoalId, NodeId, Store};
+
+/// A search looks up from its work this often: at the limits, the woken goals and its garbage.
+pub(super) const SLICE: u64 = 1024;
+/// Growth in bytes that is not worth a collection.
+const NURSERY: usize = 2 << 20;
+
+#[derive(Clone)]
+pub(super) struct Search<'p> {
+    pub code: Code<'p>,
+    pub store: Store<'p>,
+    pub goals: Goals<'p>,
+    pub choices: Vec<Choice>,
+    pub branch: Branch,
+    pub bound: Deepening,
+    pub roots: Vec<NodeId>,
+    pub purpose: Purpose,
+    pub stats: Stats,
+    /// The branch has ended, and the next step backtracks.
+    pub stuck: bool,
+    /// The current goal's arguments, and then what its clause needs.
+    pub registers: Vec<NodeId>,
+    /// The nodes that can decide the current goal.
+    pub watched: Vec<NodeId>,
+    /// A fault that ends the whole search, such as an overflow.
+    pub error: Option<Diagnostic>,
+    frames: Vec<Frame<'p>>,
+    /// The arguments of the calls among the frames.
+    stack: Vec<NodeId>,
+    scope: Scope,
+    /// The size at which to collect garbage next.
+    collect_at: usize,
+}
+
+/// Work that needs no choice. Goals are tried from this stack, leftmost on top, and one that is
+/// determinate is replaced by its clause's without ever becoming a [`super::goals::Goal`].
+#[derive(Clone, Copy)]
+pub(super) enum Frame<'p> {
+    Call(&'p Call),
+    Resume(GoalId),
+    /// Post the principles of this node.
+    Check(NodeId),
+    /// The current scope ends, and this one is back.
+    Leave(Scope),
+}
+
+/// Where the calls on top of the stack belong.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Scope {
+    /// The running goal whose place they take, or null for the right end.
+    place: GoalId,
+    owner: Option<NodeId>,
+}
+
+/// What backtracking restores, apart from the store and the goals.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Branch {
+    pub steps: u64,
+    pub splits: u64,
+    /// How often `--depth` has released the waiting goals.
+    pub rounds: u32,
+    pub matched: u32,
+    pub witness: super::witness::Progress,
+}
+
+impl<'p> Search<'p> {
+    pub fn new(code: Code<'p>, purpose: Purpose, recording: bool) -> Self {
+        let mut store = Store::new(&code.program.signature, code.program.constraints.domain);
+        if recording {
+            store.start_recording();
+        }
+        Search {
+            code,
+            store,
+            goals: Goals::default(),
+            choices: Vec::new(),
+            branch: Branch::default(),
+            bound: Deepening::NONE,
+            roots: Vec::new(),
+            purpose,
+            stats: Stats::default(),
+            stuck: false,
+            registers: Vec::new(),
+            watched: Vec::new(),
+            error: None,
+            frames: Vec::new(),
+            stack: Vec::new(),
+            scope: Scope::default(),
+            collect_at: NURSERY,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.store.clear();
+        self.goals.clear();
+        self.choices.clear();
+        self.roots.clear();
+        self.abandon();
+        (self.branch, self.stuck, self.collect_at) = (Branch::default(), false, NURSERY);
+    }
+
+    /// Ends the branch.
+    pub fn abandon(&mut self) {
+        self.frames.clear();
+        self.stack.clear();
+        (self.scope, self.stuck) = (Scope::default(), true);
+    }
+
+    /// Whether only a choice can take the branch further.
+    pub fn is_quiescent(&self) -> bool {
+        self.frames.is_empty() && !self.store.has_news()
+    }
+
+    pub fn push_call(&mut self, call: &'p Call, arguments: &[NodeId]) {
+        self.stack.extend_from_slice(arguments);
+        self.frames.push(Frame::Call(call));
+    }
+
+    /// Has the goal looked at again.
+    pub fn rouse(&mut self, goal: GoalId) {
+        self.goals.set_state(goal, State::Ready);
+        self.frames.push(Frame::Resume(goal));
+    }
+
+    /// Takes determinate steps, at most `budget` of them, until the branch is quiescent or stuck.
+    pub fn propagate<O: Observer>(&mut self, budget: u64, observer: &mut O) -> Result<(), Stop> {
+        let pause = self.branch.steps + budget.min(SLICE - self.branch.steps % SLICE);
+        let before = self.branch.steps;
+        let mut outcome = Ok(());
+        while outcome.is_ok() && self.branch.steps < pause {
+            outcome = match self.frames.pop() {
+                Some(Frame::Call(call)) => self.call(call, observer),
+                Some(Frame::Resume(goal)) => self.resume(goal, observer),
+                Some(Frame::Check(node)) => Ok(self.post_principles(node)),
+                Some(Frame::Leave(outer)) => Ok(self.leave(outer)),
+                None if self.store.has_news() => Ok(self.admit_news()),
+                None => break,
+            };
+        }
+        self.stats.steps += self.branch.steps - before;
+        if outcome.is_ok() && self.branch.steps == pause && pause.is_multiple_of(SLICE) {
+            outcome = self.look_up(observer);
+        }
+        self.conclude(outcome)
+    }
+
+    pub fn conclude(&mut self, outcome: Result<(), Fail>) -> Result<(), Stop> {
+        if outcome.is_err() {
+            self.stats.failures += u64::from(self.purpose != Purpose::Witness);
+            self.abandon();
+        }
+        self.error.take().map_or(Ok(()), |error| Err(Stop::Error(error)))
+    }
+
+    /// Keeps a long determinate run from starving the other goals, or filling the memory.
+    #[cold]
+    fn look_up(&mut self, observer: &mut impl Observer) -> Result<(), Fail> {
+        if self.bound.cuts_steps(self.branch.steps) {
+            self.abandon();
+            return Ok(());
+        }
+        self.admit_news();
+        if self.bytes() > self.collect_at && !self.store.is_recording() {
+            self.collect_garbage();
+        }
+        if self.branch.steps.is_power_of_two() { self.probe_frames(observer) } else { Ok(()) }
+    }
+
+    /// Fails if a goal that has not had its turn has no clause.
+    fn probe_frames(&mut self, observer: &mut impl Observer) -> Result<(), Fail> {
+        let mut end = self.stack.len();
+        for index in (0..self.frames.len()).rev() {
+            match self.frames[index] {
+                Frame::Call(call) => {
+                    let start = end - call.arguments.len();
+                    load(&mut self.registers, &self.stack[start..end]);
+                    end = start;
+                    self.probe(call, observer)?;
+                }
+                Frame::Resume(goal) if self.goals.get(goal).is_some() => {
+                    let call = self.load(goal);
+                    self.probe(call, observer)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn probe(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
+        let relation = self.code.relation(call.relation);
+        let hopeless =
+            matches!(relation.kind, Kind::Defined) && matches!(self.examine(call, false, None), Verdict::Fail);
+        if hopeless { Err(self.no_clause(call, observer)) } else { Ok(()) }
+    }
+
+    fn collect_garbage(&mut self) {
+        let floor = self.choices.last().map(|choice| choice.store).unwrap_or_default();
+        let mut compaction = self.store.compact(floor);
+        let mut keep = |node: &mut NodeId| compaction.keep(node);
+        self.roots.iter_mut().chain(&mut self.stack).chain(&mut self.scope.owner).for_each(&mut keep);
+        for frame in &mut self.frames {
+            if let Frame::Check(node) | Frame::Leave(Scope { owner: Some(node), .. }) = frame {
+                keep(node);
+            }
+        }
+        self.goals.compact(keep);
+        compaction.finish(|watch| self.goals.waits(watch));
+        self.collect_at = NURSERY + 2 * self.bytes();
+    }
+
+    pub fn bytes(&self) -> usize {
+        let stacks = size_of_val(&self.frames[..]) + size_of_val(&self.stack[..]) + size_of_val(&self.choices[..]);
+        self.store.bytes() + self.goals.bytes() + stacks
+    }
+
+    /// Turns what has changed in the store into frames. Woken goals come first, in the order they woke.
+    fn admit_news(&mut self) {
+        while let Some(node) = self.store.next_due() {
+            self.frames.push(Frame::Check(node));
+        }
+        let first = self.frames.len();
+        self.store.drain_woken(|watch| {
+            if self.goals.waits(watch) {
+                self.goals.set_state(watch.goal, State::Ready);
+                self.frames.push(Frame::Resume(watch.goal));
+            }
+        });
+        self.frames[first..].reverse();
+    }
+
+    fn post_principles(&mut self, node: NodeId) {
+        if self.store.is_forwarded(node) {
+            return;
+        }
+        self.enter(Scope { place: GoalId::null(), owner: Some(node) });
+        let program = self.code.program;
+        for call in program.constraints.on(&program.signature, self.store.sort(node)).rev() {
+            self.push_call(call, &[node]);
+        }
+    }
+
+    fn enter(&mut self, scope: Scope) {
+        self.frames.push(Frame::Leave(std::mem::replace(&mut self.scope, scope)));
+    }
+
+    fn leave(&mut self, outer: Scope) {
+        let Scope { place, .. } = std::mem::replace(&mut self.scope, outer);
+        if !place.is_null() {
+            self.goals.remove(place);
+        }
+    }
+
+    /// What is pushed next takes the goal's place. The goals of principles join at the right end.
+    pub fn replace(&mut self, goal: GoalId) {
+        let owner = self.goals[goal].owner;
+        if self.goals[goal].line() == Line::Main {
+            self.goals.set_state(goal, State::Running);
+            self.enter(Scope { place: goal, owner });
+        } else {
+            self.goals.remove(goal);
+            self.enter(Scope { place: GoalId::null(), owner });
+        }
+    }
+
+    /// Puts the goal's arguments in the registers.
+    pub fn load(&mut self, goal: GoalId) -> &'p Call {
+        let goal = &self.goals[goal];
+        load(&mut self.registers, &goal.arguments);
+        goal.call
+    }
+
+    #[inline]
+    fn call(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
+        let first = self.stack.len() - call.arguments.len();
+        load(&mut self.registers, &self.stack[first..]);
+        self.stack.truncate(first);
+        self.branch.steps += 1;
+        match self.examine(call, false, self.scope.owner) {
+            Verdict::Unfold(clause) => self.unfold(call, clause, observer),
+            Verdict::Solved => Ok(self.emit(observer, Event::Solve, call)),
+            Verdict::Fail => Err(self.no_clause(call, observer)),
+            Verdict::Wait(state) => {
+                let line = self.line_of(call);
+                let next = if line == Line::Main { self.scope.place } else { GoalId::null() };
+                let goal =
+                    self.goals.insert(call, &self.registers[..call.arguments.len()], self.scope.owner, line, next);
+                self.sleep(goal, state);
+                Ok(self.emit(observer, Event::Wait(state), call))
+            }
+        }
+    }
+
+    pub fn line_of(&self, call: &Call) -> Line {
+        match self.code.relation(call.relation).kind {
+            Kind::Principle { .. } | Kind::Case | Kind::Expand(_) => Line::Side,
+            _ => Line::Main,
+        }
+    }
+
+    pub fn is_obsolete(&self, goal: GoalId) -> bool {
+        self.goals[goal].owner.is_some_and(|owner| self.store.is_forwarded(owner))
+    }
+
+    fn resume(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Fail> {
+        if self.is_obsolete(goal) {
+            self.goals.remove(goal);
+            return Ok(());
+        }
+        self.branch.steps += 1;
+        let call = self.load(goal);
+        let verdict = self.examine(call, self.goals[goal].is_forced(), self.goals[goal].owner);
+        self.carry_out(goal, verdict, observer)
+    }
+
+    /// The goal's arguments are in the registers.
+    pub fn carry_out(&mut self, goal: GoalId, verdict: Verdict<'p>, observer: &mut impl Observer) -> Result<(), Fail> {
+        let call = self.goals[goal].call;
+        match verdict {
+            Verdict::Unfold(clause) => {
+                self.replace(goal);
+                self.unfold(call, clause, observer)?;
+            }
+            Verdict::Solved => {
+                self.goals.remove(goal);
+                self.emit(observer, Event::Solve, call);
+            }
+            Verdict::Fail => return Err(self.no_clause(call, observer)),
+            Verdict::Wait(state) => self.sleep(goal, state),
+        }
+        Ok(())
+    }
+
+    fn sleep(&mut self, goal: GoalId, state: State) {
+        let watch = self.goals.set_state(goal, state);
+        self.watched.drain(..).for_each(|node| self.store.watch(node, watch));
+    }
+
+    #[inline]
+    fn unfold<O: Observer>(&mut self, call: &'p Call, clause: &'p Clause, observer: &mut O) -> Result<(), Fail> {
+        if O::LISTENS {
+            self.report_misses(call, Some(clause), observer);
+        }
+        let outcome = self.unify_head(clause).and_then(|()| self.enter_body(clause));
+        self.emit(observer, if outcome.is_ok() { Event::Unfold(clause) } else { Event::Fail }, call);
+        outcome
+    }
+
+    #[inline]
+    pub fn unify_head(&mut self, clause: &Clause) -> Result<(), Fail> {
+        self.reserve(clause.registers);
+        self.run(&clause.head, 0)
+    }
+
+    /// Runs the clause's equations, and pushes its calls.
+    #[inline]
+    pub fn enter_body(&mut self, clause: &'p Clause) -> Result<(), Fail> {
+        if !clause.body.is_empty() {
+            self.run(&clause.body, 0)?;
+        }
+        for call in clause.calls.iter().rev() {
+            self.stack.extend(call.arguments.iter().map(|&register| self.registers[register as usize]));
+            self.frames.push(Frame::Call(call));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, registers: usize) {
+        if self.registers.len() < registers {
+            self.registers.resize(registers, NodeId::default());
+        }
+    }
+
+    /// Runs instructions on the registers from `base` on.
+    #[inline]
+    pub fn run(&mut self, instructions: &[Instruction], base: usize) -> Result<(), Fail> {
+        let (store, registers) = (&mut self.store, &mut self.registers[base..]);
+        for Instruction { op, span } in instructions {
+            store.blame(*span);
+            match *op {
+                Op::Make(register, sort) => registers[register as usize] = store.make(sort),
+                Op::Narrow(register, sort) => {
+                    let node = registers[register as usize];
+                    let is_word = store.is_recording() && matches!(store.sort(node), Sort::Str(_));
+                    store.narrow(node, sort)?;
+                    self.branch.matched += u32::from(is_word);
+                }
+                Op::Describe(register, ref shape) => store.describe(registers[register as usize], shape, registers)?,
+                Op::Unify(a, b) => store.unify(registers[a as usize], registers[b as usize])?,
+                Op::Fail => return Err(Fail),
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn no_clause(&mut self, call: &'p Call, observer: &mut impl Observer) -> Fail {
+        self.report_misses(call, None, observer);
+        self.emit(observer, Event::Fail, call);
+        Fail
+    }
+
+    /// Tells of the goal whose arguments are in the registers.
+    #[inline]
+    pub fn emit<O: Observer>(&mut self, observer: &mut O, event: Event, call: &'p Call) {
+        if O::LISTENS {
+            let scene = Scene {
+                code: self.code,
+                store: &mut self.store,
+                call,
+                arguments: &self.registers[..call.arguments.len()],
+                roots: &self.roots,
+                purpose: self.purpose,
+                depth: self.choices.len(),
+                steps: self.branch.steps,
+                matched: self.branch.matched,
+            };
+            observer.notify(event, scene);
+        }
+    }
+}
+
+#[inline]
+pub(super) fn load(registers: &mut Vec<NodeId>, arguments: &[NodeId]) {
+    if registers.len() < arguments.len() {
+        registers.resize(arguments.len(), NodeId::default());
+    }
+    // A call to `memcpy` costs more than these few words.
+    registers.iter_mut().zip(arguments).for_each(|(register, &argument)| *register = argument);
+}

@@ -1,0 +1,37 @@
+//! A sentence as the query `start(["the", "words"])`.
+
+use super::search::Search;
+use crate::program::{Start, Word};
+use crate::signature::{Feature, Sort, TypeId};
+use crate::store::{Fail, NodeId, Shape};
+
+impl<'p> Search<'p> {
+    pub fn push_sentence(&mut self, start: &'p Start, words: &[Word], result: NodeId) -> Result<(), Fail> {
+        let (mut nodes, mut undecided) = (Vec::new(), Vec::new());
+        for word in words {
+            let spellings: Vec<_> = word.iter().map(|&spelling| self.store.make(Sort::Str(spelling))).collect();
+            let node = if let [only] = spellings[..] { only } else { self.store.make(Sort::TOP) };
+            if spellings.len() > 1 {
+                undecided.push([self.list(&spellings)?, node]);
+            }
+            nodes.push(node);
+        }
+        let list = self.list(&nodes)?;
+        if start.call.arguments.len() == 1 {
+            // Without a result there is nothing to show but the words.
+            self.store.unify(list, result)?;
+        }
+        self.push_call(&start.call, &[list, result][..start.call.arguments.len()]);
+        undecided.iter().rev().for_each(|arguments| self.push_call(&start.spelling, arguments));
+        Ok(())
+    }
+
+    fn list(&mut self, items: &[NodeId]) -> Result<NodeId, Fail> {
+        let store = &mut self.store;
+        let cell = Shape::new(store.signature(), TypeId::NE_LIST, [(Feature::HD, 0, true), (Feature::TL, 1, true)]);
+        items.iter().rev().try_fold(store.make(Sort::Type(TypeId::E_LIST)), |rest, &item| {
+            let list = store.make(Sort::TOP);
+            store.describe(list, &cell, &mut [item, rest]).map(|()| list)
+        })
+    }
+}

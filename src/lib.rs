@@ -1,0 +1,179 @@
+//! Sortal is a workbench for typed feature grammars: types, universal principles, relations and
+//! delays, compiled to definite clauses and run by a lazy Andorra interpreter.
+//!
+//! ```
+//! use sortal::{Grammar, Options};
+//!
+//! let grammar = Grammar::from_text(
+//!     "type bool = plus ; minus.
+//!      type item { a: bool, b: bool }.
+//!      principle a:plus => b:plus.",
+//! )?;
+//! let answers = grammar.query("(b:minus).a", &Options::default())?;
+//! assert_eq!(answers[0].to_string(), "minus");
+//! # Ok::<(), sortal::Error>(())
+//! ```
+
+#[doc(hidden)]
+pub mod cli;
+mod compile;
+mod engine;
+mod inquiry;
+mod lint;
+mod program;
+mod render;
+mod signature;
+mod source;
+mod store;
+mod suite;
+mod syntax;
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use engine::Settings;
+use inquiry::{Ending, Inquiry};
+use program::{Program, Start, Vocabulary};
+use source::{Diagnostic, Diagnostics, Sources, Span};
+
+/// A compiled grammar. Threads may share it.
+pub struct Grammar {
+    program: Program,
+    sources: Sources,
+    /// Those of the compiler. The ones that take the engine to find are in [`lint`].
+    warnings: Diagnostics,
+    vocabulary: OnceLock<Vocabulary>,
+}
+
+/// How far a search goes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Stop after this many answers. By default, all are found.
+    pub max_answers: Option<u64>,
+    /// Fail after this long: 30 seconds by default.
+    pub timeout: Duration,
+}
+
+/// One answer. It displays as a term of the language.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    term: String,
+    conditional: bool,
+}
+
+/// A bad grammar or query, or a search that a limit cut off. It displays with the source lines it concerns.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", .diagnostics.render(.sources, false).trim_end())]
+pub struct Error {
+    diagnostics: Diagnostics,
+    sources: Sources,
+}
+
+impl Grammar {
+    /// Reads and compiles a `.tfl` file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Grammar, Error> {
+        let text = compile::read(path.as_ref())
+            .map_err(|error| Error { diagnostics: error.into(), sources: Sources::default() })?;
+        Grammar::compile(path.as_ref(), text)
+    }
+
+    /// Compiles the text of a `.tfl` file. It includes files relative to the current directory.
+    pub fn from_text(text: &str) -> Result<Grammar, Error> {
+        Grammar::compile(Path::new("<grammar>"), decoded(text)?)
+    }
+
+    /// The answers to a query.
+    pub fn query(&self, query: &str, options: &Options) -> Result<Vec<Answer>, Error> {
+        let (sources, span) = self.with_query(decoded(query)?);
+        let inquiry = Inquiry::query(self, &sources, span);
+        inquiry.and_then(|inquiry| collect(&inquiry, options)).map_err(|diagnostics| Error { diagnostics, sources })
+    }
+
+    /// The readings of a sentence. One with an unknown word has none.
+    pub fn parse(&self, sentence: &str, options: &Options) -> Result<Vec<Answer>, Error> {
+        let inquiry = Inquiry::sentence(self, &decoded(sentence)?).map_err(Diagnostics::from);
+        inquiry
+            .and_then(|inquiry| collect(&inquiry, options))
+            .map_err(|diagnostics| Error { diagnostics, sources: self.sources.clone() })
+    }
+
+    fn compile(path: &Path, text: String) -> Result<Grammar, Error> {
+        let (mut sources, mut diagnostics) = Default::default();
+        match compile::grammar(path, text, &mut sources, &mut diagnostics) {
+            Some(program) => Ok(Grammar { program, sources, warnings: diagnostics, vocabulary: OnceLock::new() }),
+            None => Err(Error { diagnostics, sources }),
+        }
+    }
+
+    /// The grammar's sources with a query's text among them.
+    fn with_query(&self, query: String) -> (Sources, Span) {
+        let (mut sources, length) = (self.sources.clone(), query.len());
+        let file = sources.add("<query>", query);
+        (sources, Span::new(file, 0..length))
+    }
+
+    fn start(&self) -> Result<&Start, Diagnostic> {
+        let cannot = || {
+            Diagnostic::error("this grammar cannot parse").help("define `start(Words)`, whose result is the analysis")
+        };
+        self.program.start.as_ref().ok_or_else(cannot)
+    }
+
+    fn vocabulary(&self) -> &Vocabulary {
+        self.vocabulary.get_or_init(|| Vocabulary::new(&self.program.signature, &self.program.strings))
+    }
+}
+
+fn decoded(text: &str) -> Result<String, Error> {
+    let refuse = |cause| Diagnostic::error(format!("cannot read the input: {cause}")).into();
+    source::decode(text.as_bytes()).map_err(|cause| Error { diagnostics: refuse(cause), sources: Sources::default() })
+}
+
+fn collect(inquiry: &Inquiry, options: &Options) -> Result<Vec<Answer>, Diagnostics> {
+    let mut answers = Vec::new();
+    if options.max_answers == Some(0) {
+        return Ok(answers);
+    }
+    let outcome =
+        inquiry.run(Settings { timeout: options.timeout, ..Settings::default() }, &mut (), |number, answer| {
+            answers.push(Answer {
+                term: render::term::answer(inquiry.code(), &answer),
+                conditional: answer.conditions().next().is_some(),
+            });
+            if options.max_answers == Some(number) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+    match outcome.ending {
+        Ending::Exhausted | Ending::Enough => Ok(answers),
+        Ending::CutOff(_, error) | Ending::Error(error) => Err(error.into()),
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { max_answers: None, timeout: Settings::default().timeout }
+    }
+}
+
+impl Answer {
+    /// Whether goals were still waiting, so that the answer holds only if they do.
+    pub fn is_conditional(&self) -> bool {
+        self.conditional
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.term)
+    }
+}
+
+/// The same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

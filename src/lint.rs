@@ -1,0 +1,81 @@
+//! Warnings that take the whole program, or the engine, to find.
+
+use rustc_hash::FxHashSet;
+
+use crate::engine::Audition;
+use crate::program::{Call, Clause, Kind, Op, Program, Relation, RelationId};
+use crate::render::failure;
+use crate::source::Diagnostic;
+
+pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
+    let own = || (0..).map(RelationId).zip(&program.relations).filter(|(_, relation)| !relation.span.in_library());
+    let entries: Vec<_> =
+        own().map(|(id, relation)| (Call::entry(id, relation.arity, relation.span), relation)).collect();
+    let mut lint = Lint { program, audition: Audition::new(program), warnings: Vec::new() };
+    for (call, relation) in &entries {
+        let message = match (&relation.kind, &relation.premise) {
+            (Kind::Defined, _) => "this clause can never hold",
+            (Kind::Disjunction | Kind::Or, None) => "this alternative can never hold",
+            (Kind::Principle { .. }, _) => {
+                lint.principle(call, relation);
+                continue;
+            }
+            _ => continue,
+        };
+        for clause in &relation.clauses {
+            lint.refute(call, clause, message);
+        }
+    }
+
+    let mut called: FxHashSet<_> = program.start.iter().map(|start| start.call.relation).collect();
+    for (id, relation) in own().filter(|(_, relation)| !relation.is_auxiliary()) {
+        called.extend(callees(program, relation).filter(|&callee| callee != id));
+    }
+    for (_, relation) in own().filter(|(id, relation)| matches!(relation.kind, Kind::Defined) && !called.contains(id)) {
+        let warning = Diagnostic::warning(format!("nothing calls `{}`", relation.name)).at(relation.span);
+        lint.warnings.push(warning.note("only a query can reach it"));
+    }
+    lint.warnings
+}
+
+/// Through its disjunctions too.
+fn callees<'p>(program: &'p Program, relation: &'p Relation) -> impl Iterator<Item = RelationId> {
+    let (mut agenda, mut found) = (vec![relation], Vec::new());
+    while let Some(relation) = agenda.pop() {
+        for call in relation.clauses.iter().flat_map(|clause| &clause.calls) {
+            found.push(call.relation);
+            agenda.extend(Some(&program.relations[call.relation.index()]).filter(|callee| callee.is_auxiliary()));
+        }
+    }
+    found.into_iter()
+}
+
+struct Lint<'p> {
+    program: &'p Program,
+    audition: Audition<'p>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl<'p> Lint<'p> {
+    /// Warns unless the clause may hold, or says `fail` and so means not to.
+    fn refute(&mut self, call: &'p Call, clause: &'p Clause, message: &str) -> bool {
+        let deliberate = clause.head.iter().chain(&clause.body).any(|instruction| matches!(instruction.op, Op::Fail));
+        let Some(miss) = (!deliberate).then(|| self.audition.refute(call, clause)).flatten() else { return false };
+        let code = self.program.code();
+        let warning = Diagnostic::warning(format!("{message}: {}", failure::summary(code, &miss)));
+        self.warnings.push(failure::locate(code, &miss, warning.at(clause.span)));
+        true
+    }
+
+    fn principle(&mut self, call: &'p Call, relation: &'p Relation) {
+        let Some(clause) = relation.clauses.last() else { return };
+        if !self.refute(call, clause, "this principle can never hold where it applies")
+            && self.audition.feeds_itself(call, clause)
+        {
+            let warning = Diagnostic::warning(
+                "this principle says more of a new node to which it applies, and so on without end",
+            );
+            self.warnings.push(warning.at(clause.span).help("name it, and make it wait: `delay NAME until ….`"));
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `sortal` command.
+
+fn main() -> std::process::ExitCode {
+    sortal::cli::main()
+}

@@ -1,0 +1,55 @@
+//! A clause as flat instructions over registers that hold nodes.
+
+use super::RelationId;
+use crate::signature::Sort;
+use crate::source::Span;
+use crate::store::Shape;
+
+/// A clause finds its arguments, and then its result, in the first registers.
+pub(crate) type Register = u32;
+
+#[derive(Debug)]
+pub(crate) struct Clause {
+    /// The arguments and the result, less their calls. It decides whether a goal is determinate.
+    pub head: Box<[Instruction]>,
+    /// The equations, and the arguments of the calls.
+    pub body: Box<[Instruction]>,
+    /// In the order in which they take the place of the goal.
+    pub calls: Box<[Call]>,
+    pub registers: usize,
+    /// The registers that hold the source's variables.
+    pub variables: Box<[(Register, Box<str>)]>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Instruction {
+    pub op: Op,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum Op {
+    /// Puts a new node in the register.
+    Make(Register, Sort),
+    Narrow(Register, Sort),
+    Describe(Register, Shape),
+    Unify(Register, Register),
+    Fail,
+}
+
+#[derive(Debug)]
+pub(crate) struct Call {
+    pub relation: RelationId,
+    pub arguments: Box<[Register]>,
+    /// It belongs to the head, as a disjunction there does: a clause whose guard cannot hold is no candidate.
+    pub guard: bool,
+    pub span: Span,
+}
+
+impl Call {
+    /// A call from outside any clause, which is handed its arguments in order.
+    pub fn entry(relation: RelationId, arity: usize, span: Span) -> Call {
+        Call { relation, arguments: (0..arity as Register).collect(), guard: false, span }
+    }
+}

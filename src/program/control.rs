@@ -1,0 +1,40 @@
+//! `delay` and `memo` declarations. They change when a goal runs, never what it means.
+
+use crate::signature::{Feature, Sort};
+use crate::source::Span;
+
+#[derive(Default)]
+pub(crate) struct Control {
+    /// The goal runs once any of them is met.
+    pub delays: Vec<Delay>,
+    /// The goal is never split.
+    pub deterministic: bool,
+    /// The positions of the `+` arguments.
+    pub memo: Option<Box<[usize]>>,
+}
+
+/// Governs every principle on the nodes of a type.
+pub(crate) struct TypeControl {
+    pub name: Box<str>,
+    pub sort: Sort,
+    pub control: Control,
+}
+
+pub(crate) struct Delay {
+    /// One for each argument, and the result.
+    pub patterns: Box<[Pattern]>,
+    pub span: Span,
+}
+
+/// A description that is tested for entailment.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Pattern {
+    Sort(Sort),
+    /// The node is of the feature's domain, and the value entails the pattern.
+    Feature(Feature, Box<Pattern>),
+    /// All its occurrences are identical nodes.
+    Variable(u32),
+    All(Vec<Pattern>),
+    /// One of them is entailed, which says more than their join does.
+    Any(Vec<Pattern>),
+}

@@ -1,0 +1,244 @@
+//! A compiled grammar: definite clauses as data. It is immutable, and searches share it.
+
+mod clause;
+mod control;
+mod index;
+mod vocabulary;
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::signature::{Signature, Sort, Symbol};
+use crate::source::Span;
+pub(crate) use clause::{Call, Clause, Instruction, Op, Register};
+pub(crate) use control::{Control, Delay, Pattern, TypeControl};
+pub(crate) use index::{Candidates, Index, Switch};
+pub(crate) use vocabulary::{Vocabulary, Word};
+
+pub(crate) struct Program {
+    pub signature: Signature,
+    pub relations: Vec<Relation>,
+    /// What a name and a number of arguments mean in the grammar and in queries on it.
+    pub names: Names,
+    pub constraints: Constraints,
+    pub type_controls: Vec<TypeControl>,
+    pub start: Option<Start>,
+    /// Every string in the grammar.
+    pub strings: Vec<Symbol>,
+}
+
+/// How a grammar with `start(Words)` parses.
+pub(crate) struct Start {
+    pub call: Call,
+    /// Chooses among the spellings that a word may stand for.
+    pub spelling: Call,
+}
+
+/// A query compiled against a program. Its relations continue the program's numbering.
+pub(crate) struct Query {
+    pub relations: Vec<Relation>,
+    /// Its one argument is the answer.
+    pub call: Call,
+    /// For a query of goals alone, whose answer is the list of these variables.
+    pub variables: Option<Vec<Box<str>>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct RelationId(pub u32);
+
+pub(crate) struct Relation {
+    pub name: Box<str>,
+    pub kind: Kind,
+    /// The arguments, and then the result if there is one.
+    pub arity: usize,
+    pub has_result: bool,
+    pub clauses: Vec<Clause>,
+    pub index: Index,
+    pub control: Control,
+    /// For a negation or an implication: when this head no longer unifies, the goal holds.
+    pub premise: Option<Box<Clause>>,
+    /// The principle that this relation is, or was split off from.
+    pub principle: Option<RelationId>,
+    pub span: Span,
+}
+
+pub(crate) enum Kind {
+    /// Defined by the grammar, the library or the query.
+    Defined,
+    /// `D ; E`, a clause for each alternative.
+    Disjunction,
+    /// `G or H`.
+    Or,
+    /// `t => ~A ; A & C`, where `domain` is t. The last clause is `A & C`.
+    Principle {
+        domain: Sort,
+        /// `C` alone, where that is enough to satisfy the principle.
+        consequent: Option<Box<Clause>>,
+    },
+    /// A disjunction in an antecedent. Its cases are not readings, so it is not enumerated.
+    Case,
+    /// `expand t.`
+    Expand(Sort),
+    BuiltIn(BuiltIn),
+}
+
+/// The relations that are not made of clauses. They are the first relations of every program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BuiltIn {
+    Unequal,
+    /// `!=` from a negated antecedent. The principle implies it, so it is no condition of an answer.
+    Apart,
+    Less,
+    AtMost,
+    Plus,
+    Minus,
+    Times,
+    Range,
+    Number,
+}
+
+impl BuiltIn {
+    /// With the name, the arity and whether the last argument is a result.
+    pub const ALL: [(BuiltIn, &str, usize, bool); 9] = [
+        (BuiltIn::Unequal, "!=", 2, false),
+        (BuiltIn::Apart, "!=", 2, false),
+        (BuiltIn::Less, "<", 2, false),
+        (BuiltIn::AtMost, "<=", 2, false),
+        (BuiltIn::Plus, "+", 3, true),
+        (BuiltIn::Minus, "-", 3, true),
+        (BuiltIn::Times, "*", 3, true),
+        (BuiltIn::Range, "..", 3, true),
+        (BuiltIn::Number, "number", 2, true),
+    ];
+
+    pub fn id(self) -> RelationId {
+        RelationId(self as u32)
+    }
+}
+
+impl RelationId {
+    /// `++` is the first relation of the library.
+    pub const APPEND: RelationId = RelationId(BuiltIn::ALL.len() as u32);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Relation {
+    pub fn new(name: impl Into<Box<str>>, kind: Kind, arity: usize, has_result: bool, span: Span) -> Relation {
+        let (clauses, index, control) = Default::default();
+        Relation {
+            name: name.into(),
+            kind,
+            arity,
+            has_result,
+            clauses,
+            index,
+            control,
+            premise: None,
+            principle: None,
+            span,
+        }
+    }
+
+    /// The number of arguments that a call shows.
+    pub fn arguments(&self) -> usize {
+        self.arity - usize::from(self.has_result)
+    }
+
+    /// Whether it is written between its two arguments.
+    pub fn is_operator(&self) -> bool {
+        self.span.in_library() && !self.name.starts_with(char::is_alphabetic)
+    }
+
+    /// Whether the compiler made it from a part of some statement.
+    pub fn is_auxiliary(&self) -> bool {
+        matches!(self.kind, Kind::Disjunction | Kind::Or | Kind::Case)
+    }
+}
+
+/// Relations by name and number of arguments.
+#[derive(Clone, Default)]
+pub(crate) struct Names(FxHashMap<Box<str>, Vec<Named>>);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Named {
+    pub relation: RelationId,
+    pub arguments: usize,
+    pub has_result: bool,
+}
+
+impl Names {
+    pub fn get(&self, name: &str, arguments: usize) -> Option<Named> {
+        self.all(name).iter().copied().find(|named| named.arguments == arguments)
+    }
+
+    pub fn all(&self, name: &str) -> &[Named] {
+        self.0.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Hides any relation that had this one's name and number of arguments.
+    pub fn insert(&mut self, id: RelationId, relation: &Relation) {
+        let all = self.0.entry(relation.name.clone()).or_default();
+        all.retain(|named| named.arguments != relation.arguments());
+        all.push(Named { relation: id, arguments: relation.arguments(), has_result: relation.has_result });
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(|name| &**name)
+    }
+}
+
+/// The goals that a node gets for being of a type: principles, and `expand`.
+pub(crate) struct Constraints {
+    all: Vec<(Sort, Call)>,
+    /// The join of their domains.
+    pub domain: Sort,
+    /// What each declared type inherits. Few of a large hierarchy's types ever label a node, so an
+    /// entry is made when it is first needed, once for all searches.
+    inherited: Vec<OnceLock<Box<[u32]>>>,
+}
+
+impl Constraints {
+    pub fn new(signature: &Signature, all: Vec<(Sort, Call)>) -> Constraints {
+        let domain = signature.join(all.iter().map(|&(domain, _)| domain));
+        let inherited = signature.hierarchy().classes().map(|_| OnceLock::new()).collect();
+        Constraints { all, domain, inherited }
+    }
+
+    /// The calls whose domain a node of this sort may be in. As the node narrows, none is added.
+    pub fn on(&self, signature: &Signature, sort: Sort) -> impl DoubleEndedIterator<Item = &Call> {
+        let inherit =
+            || (0..).zip(&self.all).filter(|(_, (domain, _))| signature.overlap(*domain, sort)).map(|(at, _)| at);
+        let entry = if let Sort::Type(ty) = sort { self.inherited.get(ty.index()) } else { None };
+        let positions: Cow<[u32]> = match entry {
+            Some(entry) => Cow::Borrowed(entry.get_or_init(|| inherit().collect())),
+            None => Cow::Owned(inherit().collect()),
+        };
+        (0..positions.len()).map(move |index| &self.all[positions[index] as usize].1)
+    }
+}
+
+/// A program's relations, followed by those of a query.
+#[derive(Clone, Copy)]
+pub(crate) struct Code<'p> {
+    pub program: &'p Program,
+    pub local: &'p [Relation],
+}
+
+impl<'p> Code<'p> {
+    #[inline]
+    pub fn relation(self, id: RelationId) -> &'p Relation {
+        let shared = &self.program.relations;
+        shared.get(id.index()).unwrap_or_else(|| &self.local[id.index() - shared.len()])
+    }
+}
+
+impl Program {
+    pub fn code(&self) -> Code<'_> {
+        Code { program: self, local: &[] }
+    }
+}

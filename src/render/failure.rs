@@ -1,0 +1,139 @@
+//! Why there is no answer, and why a search was stopped.
+
+use super::term::brief_goal;
+use super::view::title;
+use crate::engine::{Limit, Miss, Reason, Root, Runaway, Settings};
+use crate::program::{Code, Kind, Relation};
+use crate::signature::{Feature, Signature, Sort};
+use crate::source::{Diagnostic, Span};
+use crate::store::Clash;
+use crate::syntax::{quote_name, show};
+
+/// What went wrong, as the end of a sentence.
+pub(crate) fn summary(code: Code, miss: &Miss) -> String {
+    let (signature, relation) = (&code.program.signature, code.relation(miss.relation));
+    match &miss.reason {
+        Reason::Clash { clash, path } => {
+            let [found, wanted] = [clash.found, clash.wanted].map(|value| show(signature, value.sort));
+            let place = path.as_ref().map(|(root, path)| place(signature, relation, *root, path)).unwrap_or_default();
+            match clash.wanted.sort {
+                Sort::BOTTOM => format!("`{found}` is ruled out{place}"),
+                _ => format!("`{found}` clashes with `{wanted}`{place}"),
+            }
+        }
+        Reason::Goal(arguments) if matches!(relation.kind, Kind::BuiltIn(_)) => {
+            format!("`{}` is false", brief_goal(signature, relation, arguments, 60))
+        }
+        Reason::Goal(_) => "a goal that cannot hold is reached".into(),
+    }
+}
+
+fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature]) -> String {
+    let owner = match root {
+        Root::Answer => None,
+        Root::Argument(0) if relation.principle.is_some() || relation.is_auxiliary() => None,
+        Root::Argument(_) if relation.is_auxiliary() => return String::new(),
+        Root::Argument(position) if position == relation.arguments() => {
+            Some(format!("the result of {}", title(relation)))
+        }
+        Root::Argument(position) => Some(format!("argument {} of {}", position + 1, title(relation))),
+    };
+    const SHOWN: usize = 24;
+    let mut names: Vec<_> = path.iter().map(|&feature| step(signature, feature)).collect();
+    if names.len() > SHOWN {
+        names.splice(SHOWN / 2..names.len() - SHOWN / 2, ["…".into()]);
+    }
+    match (names.join("."), owner) {
+        (path, None) if path.is_empty() => String::new(),
+        (path, None) => format!(" at `{path}`"),
+        (path, Some(owner)) if path.is_empty() => format!(" in {owner}"),
+        (path, Some(owner)) => format!(" at `{path}` in {owner}"),
+    }
+}
+
+fn step(signature: &Signature, feature: Feature) -> String {
+    let name = signature.feature_name(feature);
+    if feature.is_of_terms() { format!("#{name}") } else { quote_name(name).into() }
+}
+
+/// Adds the places that the miss comes from.
+pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Diagnostic {
+    let relation = code.relation(miss.relation);
+    let Reason::Clash { clash: Clash { found, wanted, at }, .. } = &miss.reason else {
+        return if miss.at.in_library() { diagnostic } else { diagnostic.label(miss.at, "this fails") };
+    };
+    let mut shown: Vec<Span> = Vec::new();
+    for value in [found, wanted].into_iter().filter(|value| !value.origin.in_library()) {
+        let message = match value.sort {
+            Sort::BOTTOM => "this rules it out".into(),
+            sort => format!("`{}` comes from here", show(&code.program.signature, sort)),
+        };
+        diagnostic = diagnostic.label(value.origin, message);
+        shown.push(value.origin);
+    }
+    let meeting = [*at, miss.at].into_iter().find(|span| !span.in_library()).filter(|span| !shown.contains(span));
+    if let Some(meeting) = meeting {
+        diagnostic = diagnostic.also(meeting, "they meet here");
+    }
+    match relation.principle.map(|principle| code.relation(principle)) {
+        Some(principle) if !principle.name.starts_with("principle-") => {
+            diagnostic.note(format!("required by {}", title(principle)))
+        }
+        _ => diagnostic,
+    }
+}
+
+pub(crate) fn cut_off(code: Code, limit: Limit, settings: Settings, runaway: Option<Runaway>) -> Diagnostic {
+    let (error, option) = match limit {
+        Limit::Time => (format!("after {} s", settings.timeout.as_secs_f64()), "--timeout"),
+        Limit::Memory => {
+            (format!("at {} of memory", bytesize::ByteSize(settings.max_memory as u64).display().si()), "--max-memory")
+        }
+    };
+    let mut error = Diagnostic::error(format!("the search was stopped {error}, so there may be further answers"));
+    if let Some(runaway) = runaway {
+        let relation = code.relation(runaway.relation);
+        let activity = if runaway.splits { "splitting" } else { "unfolding" };
+        error = match relation.span.in_library() {
+            true => error.note(format!("it kept {activity} {}", title(relation))),
+            false => error.label(relation.span, format!("it kept {activity} {}", title(relation))),
+        };
+        error = cures(relation, &runaway, settings).into_iter().fold(error, Diagnostic::help);
+    }
+    error.help(format!("if the search is merely large, raise `{option}`"))
+}
+
+fn cures(relation: &Relation, runaway: &Runaway, settings: Settings) -> Vec<String> {
+    let name = quote_name(&relation.name);
+    if let Kind::Principle { .. } = relation.kind {
+        let name = if name.starts_with("principle-") { "TYPE".into() } else { name };
+        return vec![format!("a principle that says more of each new node needs a delay: `delay {name} until ….`")];
+    }
+    if relation.control.memo.is_some() {
+        return vec![format!(
+            "the tables of `{name}` keep growing: check that its arguments and results cannot grow without end"
+        )];
+    }
+    if relation.span.in_library() {
+        return vec!["a list may be cyclic, or its end may never become known".into()];
+    }
+    let mut cures = Vec::new();
+    if runaway.splits && !runaway.known.is_empty() {
+        let modes: Vec<_> =
+            runaway.known[..relation.arguments()].iter().map(|&known| if known { "+" } else { "-" }).collect();
+        let modes = if modes.is_empty() { String::new() } else { format!("({})", modes.join(", ")) };
+        cures.push(format!("if `{name}` is left-recursive, table it: `memo {name}{modes}.`"));
+    }
+    cures.push(format!(
+        "if it runs before its input is known, make it wait: `delay {name}{}.`",
+        match relation.arguments() {
+            0 => " until …",
+            _ => "(…)",
+        }
+    ));
+    if runaway.splits {
+        let fair = if settings.fair { "" } else { ", with `--search fair` if they do not come" };
+        cures.push(format!("if it has endless answers, ask for a few: `--max N`{fair}"));
+    }
+    cures
+}

@@ -1,0 +1,44 @@
+//! Answers as JSON. A structure may share and cycle, so it is a table of nodes that refer to each
+//! other by position.
+
+use serde_json::{Map, Value as Json, json};
+
+use super::term;
+use super::view::{Look, Value, View};
+use crate::engine::Answer;
+use crate::program::Code;
+use crate::signature::{Sort, TypeId};
+use crate::store::NodeId;
+use crate::syntax::{Style, notation};
+
+pub(crate) fn answer(code: Code, answer: &Answer) -> Json {
+    let view = View::new(&code.program.signature, &answer.structure);
+    let nodes: Vec<_> = answer.structure.nodes().map(|id| node(&view, answer, id)).collect();
+    let conditions = answer.conditions().map(|(relation, nodes)| {
+        let relation = code.relation(relation);
+        let positions: Vec<_> = nodes.iter().map(|node| node.index()).collect();
+        let (arguments, result) = positions.split_at(relation.arguments());
+        json!({ "relation": relation.name, "arguments": arguments, "result": result.first() })
+    });
+    let conditions: Vec<_> = conditions.collect();
+    json!({ "term": term::answer(code, answer), "root": answer.value().index(), "nodes": nodes, "conditions": conditions })
+}
+
+fn node(view: &View, answer: &Answer, id: NodeId) -> Json {
+    let (signature, sort) = (view.signature, answer.structure.sort(id));
+    let position = |value| if let Value::Node(node) = value { Some(node.index()) } else { None };
+    if let Some(Look::Term(label, arguments)) = signature.arity(sort).map(|_| view.look(Value::Node(id))) {
+        let arguments: Vec<_> = arguments.into_iter().map(position).collect();
+        return json!({ "type": "term", "label": position(label), "arguments": arguments });
+    }
+    let ty = match sort {
+        Sort::Str(symbol) => return json!({ "type": "string", "value": signature.text(symbol) }),
+        Sort::Int(int) => return json!({ "type": "int", "value": int }),
+        Sort::Type(TypeId::E_LIST) => "e-list".into(),
+        Sort::Type(_) => notation(signature, sort, Style::Species).text,
+    };
+    let arcs = answer.structure.arcs(id).iter();
+    let features: Map<_, _> =
+        arcs.map(|arc| (signature.feature_name(arc.feature).into(), arc.value.index().into())).collect();
+    json!({ "type": ty, "features": features })
+}

@@ -1,0 +1,188 @@
+//! The compiled program, read back from the instructions that the engine runs.
+
+mod clause;
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashSet;
+
+use crate::program::{Control, Kind, Pattern, Program, Relation, RelationId};
+use crate::signature::{ClassId, Signature, Sort};
+use crate::source::Sources;
+use crate::syntax::{Level, Style, notation, quote_name};
+
+pub(crate) fn program(program: &Program, sources: &Sources) -> String {
+    let mut listing = Listing { program, sources, text: String::new() };
+    listing.types();
+    for on_type in &program.type_controls {
+        listing.control(&quote_name(&on_type.name), None, &on_type.control);
+    }
+    // Each relation is followed by those that were split off from it, and the library comes last.
+    let defined = (0..).map(RelationId).zip(&program.relations);
+    let mut agenda: Vec<_> =
+        defined.filter(|(_, relation)| !relation.span.in_library() && !relation.is_auxiliary()).collect();
+    agenda.sort_by_key(|(_, relation)| std::cmp::Reverse(relation.span));
+    let (mut listed, mut library) = (FxHashSet::default(), Vec::new());
+    while let Some((id, relation)) = agenda.pop().or_else(|| library.pop()) {
+        if relation.clauses.is_empty() || !listed.insert(id) {
+            continue;
+        }
+        listing.relation(relation);
+        for call in relation.clauses.iter().flat_map(|clause| &clause.calls).rev() {
+            match &program.relations[call.relation.index()] {
+                callee if callee.is_auxiliary() => agenda.push((call.relation, callee)),
+                callee if callee.span.in_library() => library.push((call.relation, callee)),
+                _ => {}
+            }
+        }
+    }
+    listing.text.trim_start().into()
+}
+
+struct Listing<'a> {
+    program: &'a Program,
+    sources: &'a Sources,
+    text: String,
+}
+
+impl Listing<'_> {
+    fn line(&mut self, line: impl std::fmt::Display) {
+        let _ = writeln!(self.text, "{line}");
+    }
+
+    /// A type is left out if it has the same goals as its parent.
+    fn types(&mut self) {
+        let Program { signature, constraints, relations, .. } = self.program;
+        let hierarchy = signature.hierarchy();
+        let goals = |class| constraints.on(signature, Sort::Type(signature.type_of(class))).map(|call| call.relation);
+        let mut first = true;
+        for class in hierarchy.classes().filter(|&class| class != ClassId::TOP) {
+            let Some(name) = hierarchy[class].name() else { continue };
+            let inherits = |&parent: &ClassId| parent != ClassId::TOP && goals(parent).eq(goals(class));
+            if goals(class).next().is_none() || hierarchy[class].parents.iter().any(inherits) {
+                continue;
+            }
+            if std::mem::take(&mut first) {
+                self.line("% The goals of a checked node, by its type. A subtype that is not listed has its parent's.");
+            }
+            let goals: Vec<_> =
+                goals(class).map(|id| format!("{}(Node)", quote_name(&relations[id.index()].name))).collect();
+            self.line(wrap(&format!("Node & {} if {}.", quote_name(name), goals.join(", "))));
+        }
+    }
+
+    fn relation(&mut self, relation: &Relation) {
+        let signature = &self.program.signature;
+        let kind = match relation.kind {
+            Kind::Principle { .. } => ", a principle: its cases are not enumerated",
+            Kind::Case => ", from an antecedent: its cases are not enumerated",
+            Kind::Disjunction => ", a disjunction: split after calls",
+            Kind::Or => ", an `or`: split last",
+            _ => "",
+        };
+        self.line(format!("\n% {}/{}{kind}", relation.name, relation.arguments()));
+        let switch = |switch: &crate::program::Switch| {
+            let root = if switch.argument < relation.arguments() {
+                format!("#{}", switch.argument + 1)
+            } else {
+                "result".into()
+            };
+            switch.path.iter().fold(root, |path, &feature| format!("{path}.{}", signature.feature_name(feature)))
+        };
+        let switches: Vec<_> = relation.index.switches.iter().map(switch).collect();
+        if !switches.is_empty() {
+            self.line(format!("% clauses are told apart at {}", switches.join(", ")));
+        }
+        self.control(
+            &quote_name(&relation.name),
+            matches!(relation.kind, Kind::Defined).then_some(relation),
+            &relation.control,
+        );
+        for clause in &relation.clauses {
+            let mut places: Vec<_> =
+                clause.head.iter().chain(&clause.body).map(|instruction| instruction.span).collect();
+            places.retain(|span| span.file != clause.span.file || !clause.span.range().contains(&span.range().start));
+            let mut places: Vec<_> =
+                [clause.span].into_iter().chain(places).map(|span| self.sources.place(span)).collect();
+            let mut seen = FxHashSet::default();
+            places.retain(|place| seen.insert(place.clone()));
+            self.line(format!("{}  % {}", wrap(&clause::text(self.program, relation, clause)), places.join(", ")));
+        }
+    }
+
+    /// `relation` is `None` for a principle or a type.
+    fn control(&mut self, name: &str, relation: Option<&Relation>, control: &Control) {
+        let arguments = relation.map_or(0, Relation::arguments);
+        let bracketed =
+            |parts: Vec<String>| if parts.is_empty() { String::new() } else { format!("({})", parts.join(", ")) };
+        for delay in &control.delays {
+            let mut patterns: Vec<_> =
+                delay.patterns.iter().map(|one| pattern(&self.program.signature, one, Level::Disjunction)).collect();
+            let until = patterns.drain(arguments..).find(|node| node != "_").map(|node| format!(" until {node}"));
+            let patterns = if until.is_some() && patterns.iter().all(|one| one == "_") {
+                String::new()
+            } else {
+                bracketed(patterns)
+            };
+            self.line(format!(
+                "delay {name}{patterns}{}.  % {}",
+                until.unwrap_or_default(),
+                self.sources.place(delay.span)
+            ));
+        }
+        if control.deterministic {
+            self.line(format!("delay {name} deterministic."));
+        }
+        if let Some(inputs) = &control.memo {
+            let modes = (0..arguments).map(|position| if inputs.contains(&position) { "+".into() } else { "-".into() });
+            self.line(format!("memo {name}{}.", bracketed(modes.collect())));
+        }
+    }
+}
+
+fn pattern(signature: &Signature, of: &Pattern, level: Level) -> String {
+    let joined = |parts: &[Pattern], operator, own| {
+        let text =
+            parts.iter().map(|part| pattern(signature, part, Level::Conjunction)).collect::<Vec<_>>().join(operator);
+        if own < level { format!("({text})") } else { text }
+    };
+    match of {
+        Pattern::Sort(Sort::TOP) => "_".into(),
+        Pattern::Sort(sort) => notation(signature, *sort, Style::Brief).at(Level::Prefix),
+        Pattern::Variable(number) => format!("V{number}"),
+        Pattern::Feature(feature, value) => {
+            format!("{}:{}", quote_name(signature.feature_name(*feature)), pattern(signature, value, Level::Prefix))
+        }
+        Pattern::All(parts) => joined(parts, " & ", Level::Conjunction),
+        Pattern::Any(parts) => joined(parts, " ; ", Level::Disjunction),
+    }
+}
+
+/// Breaks a long clause at spaces outside quotes.
+fn wrap(clause: &str) -> String {
+    const WIDTH: usize = 96;
+    let (mut text, mut column, mut quote, mut escaped) = (String::new(), 0, None, false);
+    let is_break = |c: char| {
+        match quote {
+            Some(mark) if c == mark && !escaped => quote = None,
+            None if c == '"' || c == '\'' => quote = Some(c),
+            _ => {}
+        }
+        escaped = c == '\\' && !escaped;
+        c == ' ' && quote.is_none()
+    };
+    let words: Vec<_> = clause.split(is_break).collect();
+    for word in words {
+        let width = word.chars().count();
+        let gap = if column == 0 {
+            ""
+        } else if column + width >= WIDTH || word == "if" && clause.len() > WIDTH {
+            "\n    "
+        } else {
+            " "
+        };
+        column = width + if gap.len() > 1 { gap.len() - 1 } else { column + gap.len() };
+        text.extend([gap, word]);
+    }
+    text
+}

@@ -1,0 +1,9 @@
+//! Answers, programs, traces and failures as text. Nothing here writes to a terminal.
+
+pub(crate) mod avm;
+pub(crate) mod failure;
+pub(crate) mod json;
+pub(crate) mod listing;
+pub(crate) mod term;
+pub(crate) mod trace;
+mod view;

@@ -1,0 +1,157 @@
+//! Answers on one line, in the language's own syntax, so that they can be pasted into a query.
+
+use rustc_hash::FxHashMap;
+
+use super::view::{Look, Piece, Value, View, goal_pieces};
+use crate::engine::Answer;
+use crate::program::{Code, Relation};
+use crate::signature::{Signature, Sort, TypeId};
+use crate::store::{Frozen, NodeId};
+use crate::syntax::{Level, Notation, Style, notation, quote_name};
+
+pub(crate) fn answer(code: Code, answer: &Answer) -> String {
+    let mut writer = Writer::new(&code.program.signature, &answer.structure, Style::Species, usize::MAX);
+    writer.value(answer.value(), Level::Disjunction);
+    for (position, (relation, arguments)) in answer.conditions().enumerate() {
+        writer.text.push_str(if position == 0 { " if " } else { ", " });
+        writer.goal(code.relation(relation), arguments);
+    }
+    writer.text
+}
+
+/// A goal whose arguments are the structure's roots, each cut short at about `length` bytes.
+pub(crate) fn brief_goal(signature: &Signature, relation: &Relation, arguments: &Frozen, length: usize) -> String {
+    let mut writer = Writer::new(signature, arguments, Style::Brief, length);
+    writer.goal(relation, arguments.roots());
+    writer.text
+}
+
+/// A, B, … Z, A1, B1, …
+pub(super) fn variable_name(number: usize) -> String {
+    let letter = char::from(b'A' + (number % 26) as u8);
+    if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
+}
+
+struct Writer<'a> {
+    view: View<'a>,
+    style: Style,
+    longest_value: usize,
+    text: String,
+    variables: FxHashMap<NodeId, usize>,
+    notations: FxHashMap<Sort, Notation>,
+    /// What remains to be written, last first.
+    agenda: Vec<Item<'a>>,
+}
+
+enum Item<'a> {
+    Text(&'a str),
+    Name(&'a str),
+    /// In a place that takes nothing looser than this.
+    Value(Value, Level),
+}
+
+impl<'a> Writer<'a> {
+    fn new(signature: &'a Signature, structure: &'a Frozen, style: Style, longest_value: usize) -> Self {
+        let (text, variables, notations, agenda) = Default::default();
+        Writer { view: View::new(signature, structure), style, longest_value, text, variables, notations, agenda }
+    }
+
+    fn goal(&mut self, relation: &Relation, arguments: &[NodeId]) {
+        for piece in goal_pieces(relation) {
+            match piece {
+                Piece::Text(text) => self.text.push_str(&text),
+                Piece::Argument(position) => {
+                    let is_operand = relation.is_operator() && relation.has_result && position < 2;
+                    self.value(arguments[position], if is_operand { Level::Primary } else { Level::Disjunction });
+                }
+            }
+        }
+    }
+
+    fn value(&mut self, node: NodeId, level: Level) {
+        let start = self.text.len();
+        self.agenda.push(Item::Value(Value::Node(node), level));
+        while let Some(item) = self.agenda.pop() {
+            match item {
+                Item::Text(text) => self.text.push_str(text),
+                _ if self.text.len() - start > self.longest_value => {
+                    self.agenda.retain(|item| matches!(item, Item::Text(")" | "]")));
+                    self.text.push('…');
+                }
+                Item::Name(name) => self.text.push_str(&quote_name(name)),
+                Item::Value(value, level) => self.open(value, level),
+            }
+        }
+    }
+
+    /// Writes the start of a value, and puts the rest on the agenda.
+    fn open(&mut self, value: Value, mut level: Level) {
+        let (shared, count) = (self.view.shared(value), self.variables.len());
+        if let Some(node) = shared {
+            let number = *self.variables.entry(node).or_insert(count);
+            if number < count || self.view.sort(value) == Sort::TOP {
+                return self.text.push_str(&variable_name(number));
+            }
+        }
+        let look = self.view.look(value);
+        if shared.is_some() || matches!(look, Look::Record(..)) {
+            if level > Level::Conjunction {
+                self.text.push('(');
+                self.agenda.push(Item::Text(")"));
+            }
+            level = Level::Conjunction;
+        }
+        if shared.is_some() {
+            self.text += &(variable_name(count) + " & ");
+        }
+        let first = self.agenda.len();
+        match look {
+            Look::Sort(sort) => self.sort(sort, level),
+            Look::Record(sort, arcs) => {
+                self.sort(sort, level);
+                for arc in arcs {
+                    let name = self.view.signature.feature_name(arc.feature);
+                    let value = Item::Value(Value::Node(arc.value), Level::Prefix);
+                    self.agenda.extend([Item::Text(" & "), Item::Name(name), Item::Text(":"), value]);
+                }
+            }
+            Look::List(items, tail) => {
+                self.sequence("[", items);
+                self.agenda.extend(
+                    tail.into_iter().flat_map(|tail| [Item::Text(" | "), Item::Value(tail, Level::Disjunction)]),
+                );
+                self.agenda.push(Item::Text("]"));
+            }
+            Look::Term(label, arguments) => {
+                self.label(label);
+                let close = (!arguments.is_empty()).then_some(Item::Text(")"));
+                self.sequence("(", arguments);
+                self.agenda.extend(close);
+            }
+        }
+        self.agenda[first..].reverse();
+    }
+
+    fn sequence(&mut self, open: &'a str, items: Vec<Value>) {
+        for (position, item) in items.into_iter().enumerate() {
+            self.agenda
+                .extend([Item::Text(if position == 0 { open } else { ", " }), Item::Value(item, Level::Disjunction)]);
+        }
+    }
+
+    fn label(&mut self, label: Value) {
+        self.text.push('#');
+        self.agenda.push(match (self.view.sort(label), self.view.shared(label)) {
+            (Sort::Str(symbol), _) => Item::Name(self.view.signature.text(symbol)),
+            (Sort::Type(TypeId::STRING), None) => Item::Text("_"),
+            _ => Item::Value(label, Level::Primary),
+        });
+    }
+
+    fn sort(&mut self, sort: Sort, level: Level) {
+        let write = || notation(self.view.signature, sort, self.style);
+        let notation =
+            if let Sort::Type(_) = sort { self.notations.entry(sort).or_insert_with(write).clone() } else { write() };
+        self.text += &notation.at(level);
+    }
+}

@@ -1,0 +1,43 @@
+//! A search's events, a line each.
+
+use super::term::brief_goal;
+use crate::engine::{Alternative, Event, Observer, Purpose, Rank, Scene, State};
+use crate::source::Sources;
+use crate::store::Keep;
+
+const LONGEST_ARGUMENT: usize = 50;
+const DEEPEST_INDENT: usize = 20;
+
+pub(crate) struct Trace<'a, F> {
+    pub sources: &'a Sources,
+    pub write_line: F,
+}
+
+impl<F: FnMut(&str)> Observer for Trace<'_, F> {
+    fn notify(&mut self, event: Event, scene: Scene) {
+        let (verb, at) = match event {
+            Event::Unfold(clause) => ("unfold", clause.span),
+            Event::Choose(Alternative::Clause(clause)) => ("try", clause.span),
+            Event::Choose(Alternative::Sort) => ("try", scene.call.span),
+            Event::Choose(Alternative::Answer) => ("recall", scene.call.span),
+            Event::Solve => ("holds", scene.call.span),
+            Event::Wait(State::Open(Rank::Case)) => ("undecided", scene.call.span),
+            Event::Wait(State::Delayed) => ("delay", scene.call.span),
+            Event::Wait(_) => ("wait", scene.call.span),
+            Event::Split => ("split", scene.call.span),
+            Event::Tabulate => ("memo", scene.call.span),
+            Event::Fail => ("fail", scene.call.span),
+            Event::Miss { .. } => return,
+        };
+        let mark = match scene.purpose {
+            Purpose::Query => "",
+            Purpose::Table => "(table) ",
+            Purpose::Witness => "(test) ",
+        };
+        let arguments = scene.store.freeze(scene.arguments, Keep::Value);
+        let goal =
+            brief_goal(scene.store.signature(), scene.code.relation(scene.call.relation), &arguments, LONGEST_ARGUMENT);
+        let indent = "│ ".repeat(scene.depth.min(DEEPEST_INDENT));
+        (self.write_line)(&format!("{mark}{indent}{verb} {goal}  % {}", self.sources.place(at)));
+    }
+}

@@ -1,0 +1,134 @@
+//! A frozen structure as its readers see it: lists, terms and records, some of them shared.
+
+use crate::program::{Kind, Relation};
+use crate::signature::{Feature, Signature, Sort, TypeId};
+use crate::store::{Arc, Frozen, NodeId};
+use crate::syntax::quote_name;
+
+pub(super) struct View<'a> {
+    pub signature: &'a Signature,
+    structure: &'a Frozen,
+    /// How many arcs and roots lead to each node, up to two.
+    references: Vec<u8>,
+}
+
+/// A frozen structure leaves out the values that appropriateness implies.
+#[derive(Clone, Copy)]
+pub(super) enum Value {
+    Node(NodeId),
+    Implied(Sort),
+}
+
+pub(super) enum Look<'a> {
+    Sort(Sort),
+    Record(Sort, &'a [Arc]),
+    /// The items, and the tail unless it is `[]`.
+    List(Vec<Value>, Option<Value>),
+    /// The label and the arguments.
+    Term(Value, Vec<Value>),
+}
+
+impl<'a> View<'a> {
+    pub fn new(signature: &'a Signature, structure: &'a Frozen) -> Self {
+        let mut references = vec![0; structure.len()];
+        let values = structure.nodes().flat_map(|node| structure.arcs(node)).map(|arc| arc.value);
+        for node in values.chain(structure.roots().iter().copied()) {
+            references[node.index()] = u8::min(2, references[node.index()] + 1);
+        }
+        View { signature, structure, references }
+    }
+
+    pub fn shared(&self, value: Value) -> Option<NodeId> {
+        match value {
+            Value::Node(node) if self.references[node.index()] > 1 => Some(node),
+            _ => None,
+        }
+    }
+
+    pub fn sort(&self, value: Value) -> Sort {
+        match value {
+            Value::Node(node) => self.structure.sort(node),
+            Value::Implied(sort) => sort,
+        }
+    }
+
+    fn arcs(&self, value: Value) -> &'a [Arc] {
+        if let Value::Node(node) = value { self.structure.arcs(node) } else { &[] }
+    }
+
+    fn value(&self, holder: Value, feature: Feature, implied: TypeId) -> Value {
+        let made = if let Value::Node(node) = holder { self.structure.value(node, feature) } else { None };
+        made.map_or(Value::Implied(Sort::Type(implied)), Value::Node)
+    }
+
+    pub fn look(&self, value: Value) -> Look<'a> {
+        let sort = self.sort(value);
+        if self.is_list_cell(value) {
+            return self.list(value);
+        }
+        match (self.signature.arity(sort), self.arcs(value)) {
+            (Some(arity), _) => {
+                let arguments = (0..arity).map(|position| self.value(value, Feature::argument(position), TypeId::TOP));
+                Look::Term(self.value(value, Feature::LABEL, TypeId::STRING), arguments.collect())
+            }
+            (None, []) => Look::Sort(sort),
+            (None, arcs) => Look::Record(sort, arcs),
+        }
+    }
+
+    pub fn has_parts(&self, value: Value) -> bool {
+        !self.arcs(value).is_empty()
+    }
+
+    fn is_list_cell(&self, value: Value) -> bool {
+        self.sort(value) == Sort::Type(TypeId::NE_LIST) && !self.arcs(value).is_empty()
+    }
+
+    /// A shared cell ends the items, because it needs a tag. So does any cycle.
+    fn list(&self, mut cell: Value) -> Look<'a> {
+        let mut items = Vec::new();
+        loop {
+            items.push(self.value(cell, Feature::HD, TypeId::TOP));
+            cell = self.value(cell, Feature::TL, TypeId::LIST);
+            if !self.is_list_cell(cell) || self.shared(cell).is_some() {
+                return Look::List(items, (self.sort(cell) != Sort::Type(TypeId::E_LIST)).then_some(cell));
+            }
+        }
+    }
+}
+
+/// A goal is written with text between its arguments.
+pub(super) enum Piece {
+    Text(String),
+    Argument(usize),
+}
+
+/// `a < b`, `name(a, b)`, or with a result, `c = name(a, b)`.
+pub(super) fn goal_pieces(relation: &Relation) -> Vec<Piece> {
+    let text = |text: &str| Piece::Text(text.into());
+    let mut pieces = Vec::new();
+    if relation.has_result {
+        pieces.extend([Piece::Argument(relation.arguments()), text(" = ")]);
+    }
+    if relation.is_operator() {
+        let operator = if &*relation.name == ".." { "..".into() } else { format!(" {} ", relation.name) };
+        pieces.extend([Piece::Argument(0), Piece::Text(operator), Piece::Argument(1)]);
+        return pieces;
+    }
+    pieces.push(text(&quote_name(&relation.name)));
+    for position in 0..relation.arguments() {
+        pieces.extend([text(if position == 0 { "(" } else { ", " }), Piece::Argument(position)]);
+    }
+    pieces.extend((relation.arguments() > 0).then(|| text(")")));
+    pieces
+}
+
+/// How a message refers to a relation.
+pub(super) fn title(relation: &Relation) -> String {
+    match relation.kind {
+        Kind::Principle { .. } if relation.name.starts_with("principle-") => "this principle".into(),
+        Kind::Principle { .. } => format!("the principle `{}`", relation.name),
+        Kind::Disjunction | Kind::Or | Kind::Case => "this disjunction".into(),
+        _ => format!("`{}`", relation.name),
+    }
+}

@@ -1,0 +1,210 @@
+//! Types as sets of species, and the features appropriate to them (King 1989; Carpenter 1992).
+//!
+//! The world is closed: every object belongs to exactly one species, so meet, join and negation
+//! of types are operations on sets. This module knows nothing of nodes or of syntax.
+
+mod appropriateness;
+mod extent;
+mod hierarchy;
+mod interner;
+mod product;
+mod runs;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::source::Span;
+use appropriateness::Features;
+pub(crate) use appropriateness::{Feature, MAX_ARITY};
+pub(crate) use extent::Extent;
+pub(crate) use hierarchy::{Class, ClassId, Hierarchy};
+use interner::Interner;
+pub(crate) use runs::Runs;
+
+pub(crate) struct Signature {
+    extents: Interner<Extent>,
+    symbols: Interner<str>,
+    hierarchy: Hierarchy,
+    /// The type of each class of the hierarchy.
+    types: Vec<TypeId>,
+    /// The most specific name of each type that has one.
+    names: FxHashMap<TypeId, ClassId>,
+    features: Features,
+    /// The species whose objects are all alike, because they have no features.
+    constants: Runs,
+}
+
+/// An interned [`Extent`] that is not a single string or integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct TypeId(u32);
+
+/// An interned string.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Symbol(u32);
+
+/// All that is known of a node apart from its features. Equal sets are equal sorts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Sort {
+    Type(TypeId),
+    Str(Symbol),
+    Int(i64),
+}
+
+impl TypeId {
+    // In the order in which `Signature::new` interns them.
+    pub const BOTTOM: TypeId = TypeId(0);
+    pub const TOP: TypeId = TypeId(1);
+    pub const STRING: TypeId = TypeId(2);
+    pub const INT: TypeId = TypeId(3);
+    pub const SET: TypeId = TypeId(4);
+    pub const TERM: TypeId = TypeId(5);
+    pub const LIST: TypeId = TypeId(6);
+    pub const E_LIST: TypeId = TypeId(7);
+    pub const NE_LIST: TypeId = TypeId(8);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Sort {
+    pub const BOTTOM: Sort = Sort::Type(TypeId::BOTTOM);
+    pub const TOP: Sort = Sort::Type(TypeId::TOP);
+}
+
+impl Signature {
+    /// A signature with the built-in features only: [`Signature::declare`] adds the grammar's.
+    pub fn new(mut hierarchy: Hierarchy) -> Signature {
+        let extents = Interner::new();
+        let intern = |extent: &Extent| TypeId(extents.intern(extent, |extent| Arc::new(extent.clone())));
+        intern(&Extent::default());
+        let types: Vec<TypeId> = hierarchy.number_species().iter().map(intern).collect();
+        let mut names = FxHashMap::default();
+        for class in hierarchy.bottom_up().filter(|&class| hierarchy[class].name().is_some()) {
+            names.entry(types[class.index()]).or_insert(class);
+        }
+        let constants = extents.get(TypeId::TOP.0).species.difference(&extents.get(TypeId::SET.0).species);
+        let features = Features::default();
+        let mut signature =
+            Signature { extents, symbols: Interner::new(), hierarchy, types, names, features, constants };
+        signature.declare_built_in_features();
+        signature
+    }
+
+    pub fn hierarchy(&self) -> &Hierarchy {
+        &self.hierarchy
+    }
+
+    pub fn type_of(&self, class: ClassId) -> TypeId {
+        self.types[class.index()]
+    }
+
+    /// The type that a name means in the grammar, where the grammar's own hide the built-in ones.
+    pub fn named(&self, name: &str) -> Option<TypeId> {
+        self.hierarchy.find(name).map(|class| self.type_of(class))
+    }
+
+    pub fn name(&self, ty: TypeId) -> Option<&str> {
+        self.hierarchy[*self.names.get(&ty)?].name()
+    }
+
+    pub fn declared_at(&self, name: &str) -> Option<Span> {
+        self.hierarchy.find(name).map(|class| self.hierarchy[class].span)
+    }
+
+    pub fn symbol(&self, text: &str) -> Symbol {
+        Symbol(self.symbols.intern(text, |text| text.into()))
+    }
+
+    pub fn text(&self, symbol: Symbol) -> &str {
+        self.symbols.get(symbol.0)
+    }
+
+    /// The texts of a finite set of strings.
+    pub fn texts<'a>(&'a self, strings: &'a Runs) -> impl Iterator<Item = &'a str> {
+        strings.points().map(|number| self.symbols.get(number as u32))
+    }
+
+    pub fn sort(&self, extent: &Extent) -> Sort {
+        match (extent.len(), extent.strings.only(), extent.ints.only()) {
+            (1, Some(number), _) => Sort::Str(Symbol(number as u32)),
+            (1, _, Some(int)) => Sort::Int(int),
+            _ => Sort::Type(self.intern(extent)),
+        }
+    }
+
+    pub fn species_type(&self, species: Runs) -> TypeId {
+        self.intern(&Extent::of_species(species))
+    }
+
+    fn intern(&self, extent: &Extent) -> TypeId {
+        TypeId(self.extents.intern(extent, |extent| Arc::new(extent.clone())))
+    }
+
+    pub fn denotation(&self, ty: TypeId) -> &Extent {
+        self.extents.get(ty.0)
+    }
+
+    pub fn extent(&self, sort: Sort) -> Cow<'_, Extent> {
+        match sort {
+            Sort::Type(ty) => Cow::Borrowed(self.denotation(ty)),
+            Sort::Str(symbol) => Cow::Owned(Extent::of_strings(Runs::point(symbol.0.into()))),
+            Sort::Int(int) => Cow::Owned(Extent::of_ints(Runs::point(int))),
+        }
+    }
+
+    pub fn meet(&self, a: Sort, b: Sort) -> Sort {
+        match (a, b) {
+            _ if a == b => a,
+            (Sort::TOP, other) | (other, Sort::TOP) => other,
+            (Sort::Type(a), Sort::Type(b)) => self.sort(&self.denotation(a).intersection(self.denotation(b))),
+            (Sort::Type(ty), atom) | (atom, Sort::Type(ty)) if self.admits(ty, atom) => atom,
+            _ => Sort::BOTTOM,
+        }
+    }
+
+    fn admits(&self, ty: TypeId, sort: Sort) -> bool {
+        let extent = self.denotation(ty);
+        match sort {
+            Sort::Type(other) => self.denotation(other).is_subset(extent),
+            Sort::Str(symbol) => extent.strings.contains(symbol.0.into()),
+            Sort::Int(int) => extent.ints.contains(int),
+        }
+    }
+
+    pub fn join(&self, sorts: impl IntoIterator<Item = Sort>) -> Sort {
+        let extents: Vec<_> = sorts.into_iter().map(|sort| self.extent(sort)).collect();
+        self.sort(&Extent::union(extents.iter().map(|extent| &**extent)))
+    }
+
+    pub fn without(&self, sort: Sort, excluded: Sort) -> Sort {
+        self.sort(&self.extent(sort).difference(&self.extent(excluded)))
+    }
+
+    pub fn complement(&self, sort: Sort) -> Sort {
+        self.without(Sort::TOP, sort)
+    }
+
+    pub fn subsumes(&self, general: Sort, specific: Sort) -> bool {
+        match general {
+            Sort::Type(ty) => self.admits(ty, specific),
+            atom => atom == specific || specific == Sort::BOTTOM,
+        }
+    }
+
+    pub fn overlap(&self, a: Sort, b: Sort) -> bool {
+        self.extent(a).intersects(&self.extent(b))
+    }
+
+    /// Whether the sort is one species, one string or one integer.
+    pub fn is_species(&self, sort: Sort) -> bool {
+        self.extent(sort).len() == 1
+    }
+
+    /// Whether no member has features, so that `!=` compares the members by value.
+    pub fn is_featureless(&self, sort: Sort) -> bool {
+        self.extent(sort).species.is_subset(&self.constants)
+    }
+}

@@ -1,0 +1,156 @@
+//! Bytes as people save them, to text in NFC with `\n` line ends.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+/// The most that a file, or one line of a batch, may hold.
+const MAX_BYTES: usize = 64 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ReadError {
+    #[error("{}", without_code(.0))]
+    Io(#[from] io::Error),
+    #[error("it is larger than the limit of {} MiB", MAX_BYTES >> 20)]
+    TooLarge,
+    #[error("it is not text in UTF-8, UTF-16 or Latin-1")]
+    NotText,
+}
+
+fn without_code(error: &io::Error) -> String {
+    let message = error.to_string();
+    message.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+pub(crate) fn read(path: &Path) -> Result<String, ReadError> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    decode(&bytes)
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, ReadError> {
+    if bytes.len() > MAX_BYTES {
+        return Err(ReadError::TooLarge);
+    }
+    let text = match announced_encoding(bytes) {
+        Some(encoding) => match encoding.decode_with_bom_removal(bytes) {
+            (text, false) => text,
+            (_, true) => return Err(ReadError::NotText),
+        },
+        None => match str::from_utf8(bytes) {
+            Ok(text) => Cow::Borrowed(text),
+            Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        },
+    };
+    if text.contains('\0') {
+        return Err(ReadError::NotText);
+    }
+    Ok(normalise(&text))
+}
+
+pub(crate) fn normalise(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
+}
+
+/// By the byte order mark, or by the zero halves that ASCII characters have in UTF-16.
+fn announced_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        return Some(encoding);
+    }
+    let start = &bytes[..bytes.len().min(512)];
+    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > even + start.len() / 32 => Some(UTF_16LE),
+        (even, odd) if even > odd + start.len() / 32 => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// The lines of a stream, decoded as they arrive. A line that is not text does not end it.
+pub(crate) struct Lines<'a> {
+    input: Box<dyn BufRead + 'a>,
+    after_return: bool,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(mut input: impl BufRead + 'a) -> io::Result<Self> {
+        let input: Box<dyn BufRead> = match announced_encoding(input.fill_buf()?) {
+            Some(wide) if wide != UTF_8 => {
+                Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(Some(wide)).build(input)))
+            }
+            _ => Box::new(input),
+        };
+        Ok(Lines { input, after_return: false })
+    }
+
+    pub fn next_line(&mut self) -> io::Result<Option<Result<String, ReadError>>> {
+        let mut line = Vec::new();
+        loop {
+            let buffer = self.input.fill_buf()?;
+            if buffer.is_empty() {
+                return Ok((!line.is_empty()).then(|| decode(&line)));
+            }
+            if std::mem::take(&mut self.after_return) && buffer[0] == b'\n' {
+                self.input.consume(1);
+                continue;
+            }
+            let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            let length = end.unwrap_or(buffer.len());
+            if line.len() <= MAX_BYTES {
+                line.extend_from_slice(&buffer[..length]);
+            }
+            self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
+            self.input.consume(length + usize::from(end.is_some()));
+            if end.is_some() {
+                return Ok(Some(decode(&line)));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str = "größe\n\nzwei\n";
+
+    fn as_people_save_it() -> Vec<Vec<u8>> {
+        let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+        vec![
+            TEXT.into(),
+            "\u{feff}gro\u{308}ße\r\n\r\nzwei\r\n".into(),
+            b"gr\xf6\xdfe\r\rzwei\r".into(),
+            wide("\u{feff}größe\r\n\r\nzwei\r\n", u16::to_le_bytes),
+            wide("\u{feff}größe\n\nzwei\n", u16::to_be_bytes),
+            wide(TEXT, u16::to_le_bytes),
+            wide(TEXT, u16::to_be_bytes),
+        ]
+    }
+
+    #[test]
+    fn every_encoding_and_line_end_reads_the_same() {
+        for bytes in as_people_save_it() {
+            assert_eq!(decode(&bytes).unwrap(), TEXT);
+        }
+    }
+
+    #[test]
+    fn a_stream_gives_the_lines_of_the_file() {
+        for bytes in as_people_save_it() {
+            let mut lines = Lines::new(&bytes[..]).unwrap();
+            let lines: Vec<_> = std::iter::from_fn(|| lines.next_line().unwrap()).map(Result::unwrap).collect();
+            assert_eq!(lines, ["größe", "", "zwei"]);
+        }
+    }
+
+    #[test]
+    fn binary_data_is_refused() {
+        assert!(matches!(decode(b"\x7fELF\0\0\0\0\x01"), Err(ReadError::NotText)));
+    }
+}

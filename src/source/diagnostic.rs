@@ -1,0 +1,160 @@
+//! Errors, warnings and explanations, each with its places.
+
+use std::fmt::Display;
+
+use codespan_reporting::diagnostic::{self as codespan, Label, Severity};
+use codespan_reporting::files::Files;
+use codespan_reporting::term::{self, termcolor::Buffer};
+
+use super::{FileId, Sources, Span};
+
+/// A source line longer than this is named, not shown.
+const LONGEST_SHOWN_LINE: usize = 400;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Diagnostic(Box<codespan::Diagnostic<FileId>>);
+
+impl Diagnostic {
+    pub fn error(message: impl Display) -> Self {
+        Self::new(Severity::Error, message)
+    }
+
+    pub fn warning(message: impl Display) -> Self {
+        Self::new(Severity::Warning, message)
+    }
+
+    /// Something that is no fault of the text, such as the reason for a failure.
+    pub fn remark(message: impl Display) -> Self {
+        Self::new(Severity::Note, message)
+    }
+
+    fn new(severity: Severity, message: impl Display) -> Self {
+        Diagnostic(Box::new(codespan::Diagnostic::new(severity).with_message(message)))
+    }
+
+    pub fn at(self, span: Span) -> Self {
+        self.label(span, "")
+    }
+
+    pub fn label(mut self, span: Span, message: impl Display) -> Self {
+        self.0.labels.push(Label::primary(span.file, span.range()).with_message(message));
+        self
+    }
+
+    /// A second place that bears on the first. Users cannot open the library, so it is left out.
+    pub fn also(mut self, span: Span, message: impl Display) -> Self {
+        if !span.in_library() {
+            self.0.labels.push(Label::secondary(span.file, span.range()).with_message(message));
+        }
+        self
+    }
+
+    pub fn note(mut self, note: impl Display) -> Self {
+        self.0.notes.push(note.to_string());
+        self
+    }
+
+    pub fn help(self, help: impl Display) -> Self {
+        self.note(format!("help: {help}"))
+    }
+
+    pub fn suggest(self, name: Option<&str>) -> Self {
+        match name {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.0.severity == Severity::Error
+    }
+
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let mut shown = (*self.0).clone();
+        for label in shown.labels.extract_if(.., |label| on_long_line(sources, label)) {
+            let at = sources.location(label.file_id, label.range.start).map_or(0, |at| at.column_number);
+            let place = sources.place(Span::new(label.file_id, label.range));
+            shown.notes.insert(0, format!("at {place}:{at} {}", label.message).trim_end().into());
+        }
+        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
+        match term::emit_to_write_style(&mut buffer, &term::Config::default(), sources, &shown) {
+            Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
+            Err(_) => format!("{}\n", shown.message),
+        }
+    }
+
+    fn position(&self) -> Option<(FileId, usize)> {
+        self.0.labels.first().map(|label| (label.file_id, label.range.start))
+    }
+}
+
+fn on_long_line(sources: &Sources, label: &Label<FileId>) -> bool {
+    [label.range.start, label.range.end].into_iter().any(|byte| {
+        let line = sources.line_index(label.file_id, byte);
+        line.and_then(|line| sources.line_range(label.file_id, line)).is_ok_and(|line| line.len() > LONGEST_SHOWN_LINE)
+    })
+}
+
+/// Everything that one run has to say about its input.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Diagnostics {
+    all: Vec<Diagnostic>,
+    errors: usize,
+}
+
+impl Diagnostics {
+    /// More than anyone reads: a file of the wrong kind can have an error on every line.
+    const MOST_SHOWN: usize = 100;
+
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
+        self.all.push(diagnostic);
+    }
+
+    pub fn errors(&self) -> usize {
+        self.errors
+    }
+
+    pub fn warnings(&self) -> usize {
+        self.all.len() - self.errors
+    }
+
+    /// Whether further errors would go unseen, so that a suggestion is not worth its search.
+    pub fn is_full(&self) -> bool {
+        self.errors >= Self::MOST_SHOWN
+    }
+
+    pub fn into_errors(self) -> Vec<Diagnostic> {
+        self.all.into_iter().filter(Diagnostic::is_error).take(Self::MOST_SHOWN).collect()
+    }
+
+    /// Errors before warnings, each in the order of the text.
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let mut sorted: Vec<_> = self.all.iter().collect();
+        sorted.sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.position()));
+        sorted.dedup_by(|a, b| a.0 == b.0);
+        let mut text: String = sorted.iter().take(Self::MOST_SHOWN).map(|one| one.render(sources, colour)).collect();
+        if sorted.len() > Self::MOST_SHOWN {
+            text += &format!("and {} more\n", sorted.len() - Self::MOST_SHOWN);
+        }
+        text
+    }
+}
+
+impl From<Diagnostic> for Diagnostics {
+    fn from(diagnostic: Diagnostic) -> Self {
+        let mut diagnostics = Diagnostics::default();
+        diagnostics.push(diagnostic);
+        diagnostics
+    }
+}
+
+impl Extend<Diagnostic> for Diagnostics {
+    fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
+        diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
+    }
+}

@@ -1,0 +1,99 @@
+//! Decoded text, places in it, and what we say about those places.
+
+mod decode;
+mod diagnostic;
+mod suggest;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use codespan_reporting::files::{self, Files, SimpleFile};
+
+pub(crate) use decode::{Lines, decode, normalise, read};
+pub(crate) use diagnostic::{Diagnostic, Diagnostics};
+pub(crate) use suggest::closest;
+
+/// The texts that spans point into. Cloning is cheap, so a query adds its own text to a copy.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources {
+    files: Vec<Arc<SimpleFile<String, String>>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct FileId(u32);
+
+/// A stretch of bytes in one file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Span {
+    pub file: FileId,
+    start: u32,
+    end: u32,
+}
+
+impl FileId {
+    /// The built-in library is the first file of every grammar.
+    pub const LIBRARY: FileId = FileId(0);
+}
+
+impl Span {
+    /// Offsets fit, because no text longer than `decode::MAX_BYTES` is read.
+    pub fn new(file: FileId, range: Range<usize>) -> Span {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    pub fn in_library(self) -> bool {
+        self.file == FileId::LIBRARY
+    }
+}
+
+impl Sources {
+    pub fn add(&mut self, name: impl Into<String>, text: String) -> FileId {
+        self.files.push(Arc::new(SimpleFile::new(name.into(), text)));
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn text(&self, file: FileId) -> &str {
+        self.file(file).source()
+    }
+
+    /// `name:line`, as editors and terminals link it.
+    pub fn place(&self, span: Span) -> String {
+        let file = self.file(span.file);
+        let line = file.line_index((), span.start as usize).unwrap_or(0);
+        format!("{}:{}", file.name(), line + 1)
+    }
+
+    fn file(&self, file: FileId) -> &SimpleFile<String, String> {
+        &self.files[file.0 as usize]
+    }
+}
+
+impl<'a> Files<'a> for Sources {
+    type FileId = FileId;
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, file: FileId) -> Result<&'a str, files::Error> {
+        Ok(self.file(file).name())
+    }
+
+    fn source(&'a self, file: FileId) -> Result<&'a str, files::Error> {
+        Ok(self.text(file))
+    }
+
+    fn line_index(&'a self, file: FileId, byte: usize) -> Result<usize, files::Error> {
+        self.file(file).line_index((), byte)
+    }
+
+    fn line_range(&'a self, file: FileId, line: usize) -> Result<Range<usize>, files::Error> {
+        self.file(file).line_range((), line)
+    }
+}

@@ -1,0 +1,217 @@
+//! Structures outside any store: table entries and answers.
+
+use std::hash::{Hash, Hasher};
+
+use super::node::find;
+use super::{Arc, Check, Node, NodeId, Record, Store, Task, WaiterId};
+use crate::signature::{Feature, Sort};
+use crate::source::Span;
+
+/// A canonical copy: structures that say the same hash the same. Values that say no more than
+/// appropriateness are left out, and constants are never shared.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Frozen {
+    nodes: Vec<Node>,
+    arcs: Vec<Arc>,
+    roots: Vec<NodeId>,
+    /// Empty unless the store was recording.
+    origins: Vec<Span>,
+}
+
+/// What a frozen copy remembers of the principles' work on its nodes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Keep {
+    /// Nothing: it is a description, and thawing it checks it anew.
+    Value,
+    /// Everything: its goals are frozen with it.
+    State,
+    /// The same, for a state in which nothing is left to split.
+    Solution,
+}
+
+impl Frozen {
+    pub fn roots(&self) -> &[NodeId] {
+        &self.roots
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    pub fn sort(&self, id: NodeId) -> Sort {
+        self.nodes[id.index()].sort()
+    }
+
+    pub fn arcs(&self, id: NodeId) -> &[Arc] {
+        &self.arcs[self.nodes[id.index()].arcs()]
+    }
+
+    pub fn value(&self, id: NodeId, feature: Feature) -> Option<NodeId> {
+        find(self.arcs(id), feature)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self) + size_of_val(&self.nodes[..]) + size_of_val(&self.arcs[..]) + size_of_val(&self.roots[..])
+    }
+}
+
+impl Hash for Frozen {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.roots.hash(hasher);
+        self.arcs.iter().for_each(|arc| arc.hash(hasher));
+        self.nodes.iter().for_each(|node| (node.sort(), node.arcs().len() as u16).hash(hasher));
+    }
+}
+
+/// A node that freezing has reached. Constants are not visited.
+struct Visit {
+    id: NodeId,
+    record: Record,
+    shared: bool,
+    /// None of its arcs says anything.
+    bare: bool,
+    /// Its place in the copy, unless it is left out.
+    copy: Option<NodeId>,
+}
+
+impl Store<'_> {
+    pub fn freeze(&mut self, roots: &[NodeId], keep: Keep) -> Frozen {
+        let mut visits = self.reach(roots, keep);
+        let informative = self.prune(&mut visits);
+        let mut frozen = Frozen::default();
+        for (copy, visit) in visits.iter_mut().filter(|visit| visit.copy.is_some()).enumerate() {
+            visit.copy = Some(NodeId(copy as u32));
+            frozen.nodes.push(Node::Record(visit.record));
+            frozen.origins.extend(self.provenance.as_ref().map(|provenance| provenance.origin(visit.id)));
+        }
+        frozen.arcs.reserve_exact(informative.iter().filter(|&&informative| informative).count());
+
+        let mut informative = informative.into_iter().rev();
+        for visit in &visits {
+            let first = frozen.arcs.len();
+            for (index, _) in visit.record.arcs().zip(&mut informative).filter(|&(_, informative)| informative) {
+                let Arc { feature, value } = self.arcs[index];
+                let value = self.copy_of(value, &visits, &mut frozen);
+                frozen.arcs.push(Arc { feature, value });
+            }
+            if let Some(copy) = visit.copy {
+                let record = self.frozen_record(visit.record, keep).with_arcs_from(first, &frozen.arcs);
+                frozen.nodes[copy.index()] = Node::Record(record);
+            }
+        }
+        frozen.roots = roots.iter().map(|&root| self.copy_of(root, &visits, &mut frozen)).collect();
+        frozen.nodes.shrink_to_fit();
+        visits.iter().for_each(|visit| self.marks[visit.id.index()] = 0);
+        frozen
+    }
+
+    /// The records under the roots, breadth first. `marks` holds each one's position, from 1.
+    fn reach(&mut self, roots: &[NodeId], keep: Keep) -> Vec<Visit> {
+        self.marks.resize(self.marks.len().max(self.nodes.len()), 0);
+        let mut visits = Vec::new();
+        roots.iter().for_each(|&root| self.visit(root, true, &mut visits));
+        let mut done = 0;
+        while done < visits.len() {
+            while let Some(visit) = visits.get(done) {
+                visit.record.arcs().for_each(|index| self.visit(self.arcs[index].value, false, &mut visits));
+                done += 1;
+            }
+            // A covariant node ties its values together even when nothing leads to it.
+            for index in (0..self.covariant.len()).filter(|_| keep != Keep::Value) {
+                let (id, node) = self.cell(self.covariant[index]);
+                let reached = |id| self.marks[self.resolve(id).index()] != 0;
+                let covariant = matches!(node, Node::Record(Record { covariant: true, .. }));
+                if covariant && !reached(id) && self.arcs(id).iter().any(|arc| reached(arc.value)) {
+                    self.visit(id, true, &mut visits);
+                }
+            }
+        }
+        visits
+    }
+
+    #[inline]
+    fn visit(&mut self, id: NodeId, shared: bool, visits: &mut Vec<Visit>) {
+        let (id, Node::Record(record)) = self.cell(id) else { return };
+        match self.marks[id.index()] {
+            0 if record.arc_count == 0 && self.types.is_constant(Sort::Type(record.ty)) => {}
+            0 => {
+                visits.push(Visit { id, record, shared, bare: true, copy: Some(id) });
+                self.marks[id.index()] = visits.len() as u32;
+            }
+            position => visits[position as usize - 1].shared = true,
+        }
+    }
+
+    /// Whether each arc of each visit says anything, last first. A node that is not shared comes
+    /// after its only holder, so one sweep backwards finds the values that are empty all through.
+    fn prune(&mut self, visits: &mut [Visit]) -> Vec<bool> {
+        let mut informative = Vec::with_capacity(2 * visits.len());
+        for position in (0..visits.len()).rev() {
+            let holder = visits[position].record;
+            for index in holder.arcs().rev() {
+                let Arc { feature, value } = self.arcs[index];
+                let (value, node) = self.cell(value);
+                let visit = (self.marks[value.index()] as usize).checked_sub(1).map(|at| &mut visits[at]);
+                let empty = visit.as_ref().is_none_or(|visit| visit.bare && !visit.shared)
+                    && node.sort() == self.types.value(holder.ty, feature).0;
+                match visit {
+                    Some(visit) if empty => visit.copy = None,
+                    _ => visits[position].bare &= empty,
+                }
+                informative.push(!empty);
+            }
+        }
+        informative
+    }
+
+    #[inline]
+    fn copy_of(&self, id: NodeId, visits: &[Visit], frozen: &mut Frozen) -> NodeId {
+        let (id, node) = self.cell(id);
+        let visit = (self.marks[id.index()] as usize).checked_sub(1).map(|at| &visits[at]);
+        visit.and_then(|visit| visit.copy).unwrap_or_else(|| {
+            frozen.nodes.push(Node::bare(node.sort(), Check::Due));
+            frozen.origins.extend(self.provenance.as_ref().map(|provenance| provenance.origin(id)));
+            NodeId(frozen.nodes.len() as u32 - 1)
+        })
+    }
+
+    fn frozen_record(&mut self, record: Record, keep: Keep) -> Record {
+        let check = match (keep, record.check) {
+            (Keep::Value, _) => Check::Due,
+            (_, Check::Lazy) if !self.types.needs_check(Sort::Type(record.ty), false) => Check::Due,
+            (Keep::Solution, Check::Posted) => Check::Solved,
+            (_, check) => check,
+        };
+        Record { check, waiters: WaiterId::NONE, ..record }
+    }
+
+    /// Copies the structure into the store, and appends its roots to `roots`.
+    pub fn thaw(&mut self, frozen: &Frozen, roots: &mut Vec<NodeId>) {
+        let (first_node, first_arc) = (self.nodes.len() as u32, self.arcs.len() as u32);
+        let moved = |id: NodeId| NodeId(id.0 + first_node);
+        self.arcs.extend(frozen.arcs.iter().map(|arc| Arc { value: moved(arc.value), ..*arc }));
+        self.nodes.extend_from_slice(&frozen.nodes);
+        for id in (0..frozen.nodes.len() as u32).map(|index| moved(NodeId(index))) {
+            let Node::Record(record) = &mut self.nodes[id.index()] else { continue };
+            record.first_arc += first_arc;
+            let record = *record;
+            if self.is_due(record) {
+                self.due.push(id);
+            }
+            if record.covariant {
+                self.covariant.push(id);
+                self.agenda.push(Task::Infer(id));
+            }
+        }
+        if let Some(provenance) = &mut self.provenance {
+            (0..).zip(&frozen.origins).for_each(|(index, &origin)| provenance.set(moved(NodeId(index)), origin));
+        }
+        roots.extend(frozen.roots.iter().copied().map(moved));
+        let consistent = self.settle();
+        debug_assert!(consistent.is_ok(), "inference on a frozen structure only renews its waiters");
+    }
+}

@@ -1,0 +1,288 @@
+//! The constraint store: typed feature structures in one arena, with one trail.
+//!
+//! The store unifies, infers types and tells who waits on what has changed. It does not know what
+//! a goal or a principle is. Nothing here recurses on the depth of a structure.
+
+mod compact;
+mod frozen;
+mod inference;
+mod node;
+mod provenance;
+mod shape;
+mod types;
+mod unify;
+mod wake;
+
+use crate::signature::{Feature, Signature, Sort, TypeId};
+pub(crate) use frozen::{Frozen, Keep};
+pub(crate) use node::{Arc, NodeId};
+use node::{Check, Node, Record};
+pub(crate) use provenance::Clash;
+use provenance::Provenance;
+pub(crate) use shape::Shape;
+pub(crate) use types::Types;
+use unify::Task;
+pub(crate) use wake::{GoalId, Watch};
+use wake::{Waiter, WaiterId};
+
+#[derive(Clone)]
+pub(crate) struct Store<'s> {
+    pub types: Types<'s>,
+    nodes: Vec<Node>,
+    arcs: Vec<Arc>,
+    waiters: Vec<Waiter>,
+    trail: Vec<(NodeId, Node)>,
+    /// Nodes from here on are newer than the newest mark, so their changes need no trailing.
+    boundary: NodeId,
+    /// What the current unification has yet to do.
+    agenda: Vec<Task>,
+    /// The waiter lists of nodes that changed.
+    woken: Vec<WaiterId>,
+    /// Nodes that may have become due for their principles.
+    due: Vec<NodeId>,
+    /// Every node that is, or once was, covariant.
+    covariant: Vec<NodeId>,
+    /// A number for each node, for traversals, which leave it all zero.
+    marks: Vec<u32>,
+    provenance: Option<Box<Provenance>>,
+}
+
+/// Unification failed. The store is then fit only to be undone, and knows the [`Clash`] if it records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Fail;
+
+/// A state to return to. Marks nest.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mark {
+    nodes: u32,
+    arcs: u32,
+    waiters: u32,
+    trail: u32,
+    woken: u32,
+    due: u32,
+    covariant: u32,
+    origins: u32,
+    outer_boundary: NodeId,
+}
+
+impl<'s> Store<'s> {
+    /// Nodes that may be of sort `constrained` are reported by [`Store::next_due`].
+    pub fn new(signature: &'s Signature, constrained: Sort) -> Self {
+        Store {
+            types: Types::new(signature, constrained),
+            nodes: Vec::new(),
+            arcs: Vec::new(),
+            waiters: Vec::new(),
+            trail: Vec::new(),
+            boundary: NodeId(0),
+            agenda: Vec::new(),
+            woken: Vec::new(),
+            due: Vec::new(),
+            covariant: Vec::new(),
+            marks: Vec::new(),
+            provenance: None,
+        }
+    }
+
+    pub fn signature(&self) -> &'s Signature {
+        self.types.signature
+    }
+
+    /// A new node that stands alone.
+    #[inline]
+    pub fn make(&mut self, sort: Sort) -> NodeId {
+        let id = self.push(Node::bare(sort, Check::Due));
+        self.note_origin(id);
+        if self.types.needs_check(sort, false) {
+            self.due.push(id);
+        }
+        id
+    }
+
+    #[inline]
+    fn push(&mut self, node: Node) -> NodeId {
+        self.nodes.push(node);
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// The node that stands for `id`, and its cell.
+    #[inline]
+    fn cell(&self, mut id: NodeId) -> (NodeId, Node) {
+        loop {
+            match self.nodes[id.index()] {
+                Node::Forward(next) => id = next,
+                node => return (id, node),
+            }
+        }
+    }
+
+    #[inline]
+    pub fn resolve(&self, id: NodeId) -> NodeId {
+        self.cell(id).0
+    }
+
+    /// A node whose principles were posted is forwarded only to another such node.
+    pub fn is_forwarded(&self, id: NodeId) -> bool {
+        matches!(self.nodes[id.index()], Node::Forward(_))
+    }
+
+    #[inline]
+    pub fn sort(&self, id: NodeId) -> Sort {
+        self.cell(id).1.sort()
+    }
+
+    #[inline]
+    pub fn arcs(&self, id: NodeId) -> &[Arc] {
+        &self.arcs[self.cell(id).1.arcs()]
+    }
+
+    /// The feature's value, if it has been made.
+    #[inline]
+    pub fn value(&self, id: NodeId, feature: Feature) -> Option<NodeId> {
+        node::find(self.arcs(id), feature)
+    }
+
+    /// Whether `!=` fails on the two: they are one node, or the same constant.
+    pub fn identical(&mut self, a: NodeId, b: NodeId) -> bool {
+        let ((a, first), (b, second)) = (self.cell(a), self.cell(b));
+        a == b || first.sort() == second.sort() && self.types.is_constant(first.sort())
+    }
+
+    /// A node under `root` of which more could still be said, if `root` is not fully known.
+    pub fn unknown_part(&mut self, root: NodeId) -> Option<NodeId> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut agenda = vec![root];
+        while let Some(id) = agenda.pop() {
+            let (id, Node::Record(record)) = self.cell(id) else { continue };
+            let arcs = &self.arcs[record.arcs()];
+            let open = self.types.open_features(record.ty);
+            if !open.is_some_and(|open| open.iter().all(|&feature| node::find(arcs, feature).is_some())) {
+                return Some(id);
+            }
+            if !arcs.is_empty() && seen.insert(id) {
+                agenda.extend(arcs.iter().map(|arc| arc.value));
+            }
+        }
+        None
+    }
+
+    /// The next node that principles must be posted on. Each is reported once.
+    pub fn next_due(&mut self) -> Option<NodeId> {
+        while let Some(id) = self.due.pop() {
+            match self.cell(id) {
+                (id, Node::Record(record)) if self.is_due(record) => {
+                    self.write(id, Node::Record(Record { check: Check::Posted, ..record }));
+                    return Some(id);
+                }
+                (atom, Node::Str(_) | Node::Int(_)) if atom == id => return Some(id),
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// The records that [`Store::next_due`] would report.
+    pub fn due_nodes(&mut self) -> Vec<NodeId> {
+        let cells: Vec<_> = self.due.iter().map(|&id| self.cell(id)).collect();
+        cells
+            .into_iter()
+            .filter(|&(_, node)| matches!(node, Node::Record(record) if self.is_due(record)))
+            .map(|(id, _)| id)
+            .collect()
+    }
+
+    #[inline]
+    fn is_due(&mut self, record: Record) -> bool {
+        record.check == Check::Due && self.types.needs_check(Sort::Type(record.ty), record.arc_count > 0)
+    }
+
+    #[inline]
+    fn write(&mut self, id: NodeId, node: Node) {
+        let old = std::mem::replace(&mut self.nodes[id.index()], node);
+        if id < self.boundary {
+            self.trail.push((id, old));
+        }
+    }
+
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        Mark {
+            nodes: self.nodes.len() as u32,
+            arcs: self.arcs.len() as u32,
+            waiters: self.waiters.len() as u32,
+            trail: self.trail.len() as u32,
+            woken: self.woken.len() as u32,
+            due: self.due.len() as u32,
+            covariant: self.covariant.len() as u32,
+            origins: self.provenance.as_ref().map_or(0, |provenance| provenance.mark()),
+            outer_boundary: std::mem::replace(&mut self.boundary, NodeId(self.nodes.len() as u32)),
+        }
+    }
+
+    /// Returns to the mark, which becomes the newest again.
+    pub fn undo(&mut self, mark: &Mark) {
+        for (id, node) in self.trail.drain(mark.trail as usize..).rev() {
+            self.nodes[id.index()] = node;
+        }
+        self.nodes.truncate(mark.nodes as usize);
+        self.arcs.truncate(mark.arcs as usize);
+        self.waiters.truncate(mark.waiters as usize);
+        self.woken.truncate(mark.woken as usize);
+        self.due.truncate(mark.due as usize);
+        self.covariant.truncate(mark.covariant as usize);
+        self.agenda.clear();
+        self.boundary = NodeId(mark.nodes);
+        if let Some(provenance) = &mut self.provenance {
+            provenance.undo(mark.origins, mark.nodes);
+        }
+    }
+
+    /// Gives up a mark that has just been returned to.
+    pub fn release(&mut self, mark: &Mark) {
+        self.boundary = mark.outer_boundary;
+    }
+
+    /// Empties the store, and keeps its memory and what it knows of types.
+    pub fn clear(&mut self) {
+        self.trail.clear();
+        self.undo(&Mark::default());
+    }
+
+    /// The nodes that were there at the mark and have changed since.
+    pub fn changed_since(&self, mark: &Mark) -> impl Iterator<Item = NodeId> {
+        self.trail[mark.trail as usize..].iter().map(|&(id, _)| id)
+    }
+
+    /// A covariant node with a partition of its type that brings it nearer to being plain.
+    /// Inference is local, so only trying each part shows whether such nodes have a model.
+    pub fn covariant_cases(&self, from: &mut usize) -> Option<(NodeId, Vec<TypeId>)> {
+        while let Some(&id) = self.covariant.get(*from) {
+            if let (id, Node::Record(record @ Record { covariant: true, .. })) = self.cell(id) {
+                let variants = self.arcs(id).iter().map(|arc| self.signature().variants(record.ty, arc.feature));
+                if let Some(variants) = variants.into_iter().find(|variants| variants.len() > 1) {
+                    let types = variants.into_iter().map(|(species, _)| self.signature().species_type(species));
+                    return Some((id, types.collect()));
+                }
+            }
+            *from += 1;
+        }
+        None
+    }
+
+    pub fn has_covariance(&self) -> bool {
+        !self.covariant.is_empty()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..])
+            + size_of_val(&self.arcs[..])
+            + size_of_val(&self.waiters[..])
+            + size_of_val(&self.trail[..])
+    }
+}
+
+impl Mark {
+    pub fn predates(&self, id: NodeId) -> bool {
+        id.0 >= self.nodes
+    }
+}

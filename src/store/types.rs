@@ -1,0 +1,153 @@
+//! One store's memory of what the signature has told it.
+
+use rustc_hash::FxHashMap;
+
+use crate::signature::{Feature, Signature, Sort, TypeId};
+
+#[derive(Clone)]
+pub(crate) struct Types<'s> {
+    pub(super) signature: &'s Signature,
+    constrained: Sort,
+    constrains_atoms: bool,
+    facts: Vec<Option<Facts>>,
+    meets: FxHashMap<(TypeId, TypeId), Sort>,
+    values: FxHashMap<(TypeId, Feature), (Sort, bool)>,
+    holders: FxHashMap<(TypeId, Feature, Sort), TypeId>,
+    open_features: FxHashMap<TypeId, Option<Box<[Feature]>>>,
+}
+
+#[derive(Clone, Copy)]
+struct Facts {
+    constant: bool,
+    constrained: Constrained,
+}
+
+/// Which of a type's species have principles.
+#[derive(Clone, Copy, PartialEq)]
+enum Constrained {
+    None,
+    Some,
+    All,
+}
+
+impl<'s> Types<'s> {
+    pub(super) fn new(signature: &'s Signature, constrained: Sort) -> Self {
+        let extent = signature.extent(constrained);
+        Types {
+            signature,
+            constrained,
+            constrains_atoms: !(extent.strings.is_empty() && extent.ints.is_empty()),
+            facts: Vec::new(),
+            meets: FxHashMap::default(),
+            values: FxHashMap::default(),
+            holders: FxHashMap::default(),
+            open_features: FxHashMap::default(),
+        }
+    }
+
+    #[inline]
+    pub fn meet(&mut self, a: Sort, b: Sort) -> Sort {
+        match (a, b) {
+            (Sort::Type(a), Sort::Type(b)) => self.meet_types(a, b),
+            (Sort::TOP | Sort::Type(TypeId::STRING), atom @ Sort::Str(_)) => atom,
+            _ => self.signature.meet(a, b),
+        }
+    }
+
+    #[inline]
+    pub(super) fn meet_types(&mut self, a: TypeId, b: TypeId) -> Sort {
+        match (a, b) {
+            _ if a == b => Sort::Type(a),
+            (TypeId::TOP, other) | (other, TypeId::TOP) => Sort::Type(other),
+            (TypeId::LIST, TypeId::NE_LIST | TypeId::E_LIST) => Sort::Type(b),
+            _ => match self.meets.get(&(a, b)) {
+                Some(&meet) => meet,
+                None => self.learn_meet(a, b),
+            },
+        }
+    }
+
+    #[cold]
+    fn learn_meet(&mut self, a: TypeId, b: TypeId) -> Sort {
+        let meet = self.signature.meet(Sort::Type(a), Sort::Type(b));
+        self.meets.insert((a, b), meet);
+        meet
+    }
+
+    #[inline]
+    pub fn overlap(&mut self, a: Sort, b: Sort) -> bool {
+        self.meet(a, b) != Sort::BOTTOM
+    }
+
+    #[inline]
+    pub fn subsumes(&mut self, general: Sort, specific: Sort) -> bool {
+        self.meet(general, specific) == specific
+    }
+
+    /// See [`Signature::value`].
+    pub fn value(&mut self, ty: TypeId, feature: Feature) -> (Sort, bool) {
+        *self.values.entry((ty, feature)).or_insert_with(|| self.signature.value(ty, feature))
+    }
+
+    /// The species of `ty` that allow something of `value` as the feature's value.
+    pub(super) fn holders(&mut self, ty: TypeId, feature: Feature, value: Sort) -> TypeId {
+        let signature = self.signature;
+        *self.holders.entry((ty, feature, value)).or_insert_with(|| {
+            let variants = signature.variants(ty, feature);
+            let allowing = variants.iter().filter(|(_, allowed)| signature.overlap(*allowed, value));
+            signature.species_type(allowing.flat_map(|(species, _)| species.runs()).collect())
+        })
+    }
+
+    /// For a species, the features whose value appropriateness does not fix.
+    pub(super) fn open_features(&mut self, ty: TypeId) -> Option<&[Feature]> {
+        let signature = self.signature;
+        let is_fixed = |sort| signature.is_species(sort) && signature.is_featureless(sort);
+        let open = || signature.features_of(ty).into_iter().filter(|&f| !is_fixed(signature.value(ty, f).0)).collect();
+        self.open_features.entry(ty).or_insert_with(|| signature.is_species(Sort::Type(ty)).then(open)).as_deref()
+    }
+
+    /// Whether the sort is a string, an integer or a featureless species.
+    #[inline]
+    pub fn is_constant(&mut self, sort: Sort) -> bool {
+        match sort {
+            Sort::Type(ty) => self.facts(ty).constant,
+            Sort::Str(_) | Sort::Int(_) => true,
+        }
+    }
+
+    /// A node without features that may be of a species without principles has a model as it is.
+    #[inline]
+    pub(super) fn needs_check(&mut self, sort: Sort, has_arcs: bool) -> bool {
+        match sort {
+            Sort::Type(ty) => match self.facts(ty).constrained {
+                Constrained::None => false,
+                Constrained::Some => has_arcs,
+                Constrained::All => true,
+            },
+            atom => self.constrains_atoms && self.signature.subsumes(self.constrained, atom),
+        }
+    }
+
+    #[inline]
+    fn facts(&mut self, ty: TypeId) -> Facts {
+        match self.facts.get(ty.index()) {
+            Some(&Some(facts)) => facts,
+            _ => self.learn_facts(ty),
+        }
+    }
+
+    #[cold]
+    fn learn_facts(&mut self, ty: TypeId) -> Facts {
+        let (signature, sort) = (self.signature, Sort::Type(ty));
+        let constrained = match signature.overlap(self.constrained, sort) {
+            true if signature.subsumes(self.constrained, sort) => Constrained::All,
+            true => Constrained::Some,
+            false => Constrained::None,
+        };
+        let facts = Facts { constant: signature.is_species(sort) && signature.is_featureless(sort), constrained };
+        self.facts.resize(self.facts.len().max(ty.index() + 1), None);
+        self.facts[ty.index()] = Some(facts);
+        facts
+    }
+}

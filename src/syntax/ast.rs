@@ -1,0 +1,199 @@
+//! The syntax tree: what the text says, before any name is looked up.
+
+use crate::source::{Diagnostic, Span};
+
+/// How deep expressions may nest. The compiler recurses on them; nothing recurses on data.
+pub(crate) const MAX_NESTING: usize = 1000;
+
+#[derive(Debug)]
+pub(crate) enum Statement {
+    Include(Name),
+    Type(TypeDeclaration),
+    Clause(Clause),
+    Principle(Principle),
+    Delay(Delay),
+    Memo(Memo),
+    Expand(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub text: Box<str>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct TypeDeclaration {
+    pub open: bool,
+    pub name: Name,
+    pub parents: Vec<Name>,
+    pub subtypes: Option<Expr>,
+    pub features: Vec<(Name, Expr)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Clause {
+    pub name: Name,
+    pub arguments: Vec<Expr>,
+    pub result: Option<Expr>,
+    pub goals: Option<Expr>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Principle {
+    pub name: Option<Name>,
+    pub antecedent: Expr,
+    pub consequent: Expr,
+    pub goals: Option<Expr>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Delay {
+    pub name: Name,
+    pub wait: Wait,
+}
+
+#[derive(Debug)]
+pub(crate) enum Wait {
+    /// `node` is a relation's result, or the node that a principle is checked on.
+    Until {
+        arguments: Option<Vec<Expr>>,
+        node: Option<Expr>,
+    },
+    Deterministic,
+}
+
+#[derive(Debug)]
+pub(crate) struct Memo {
+    pub name: Name,
+    pub modes: Vec<Mode>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Input,
+    Output,
+}
+
+/// `subject` is a description, or goals if `goals` is absent.
+#[derive(Debug)]
+pub(crate) struct Query {
+    pub subject: Expr,
+    pub goals: Option<Expr>,
+}
+
+/// A description or a goal.
+#[derive(Debug)]
+pub(crate) struct Expr {
+    pub kind: Kind,
+    pub span: Span,
+    nesting: u32,
+}
+
+#[derive(Debug)]
+pub(crate) enum Kind {
+    /// Also a bare name, which may turn out to be a type.
+    Call(Name, Vec<Expr>),
+    Variable(Box<str>),
+    String(Box<str>),
+    /// Wide, so that the least integer can be written as a negated literal.
+    Integer(i128),
+    Feature(Name, Box<Expr>),
+    Path(Box<Expr>, Name),
+    Not(Box<Expr>),
+    Negative(Box<Expr>),
+    List(Vec<Expr>, Option<Box<Expr>>),
+    Term(Box<Expr>, Vec<Expr>),
+    Chain(Connective, Vec<Expr>),
+    Binary(Operator, Box<[Expr; 2]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Connective {
+    Or,
+    Comma,
+    Semicolon,
+    Ampersand,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Append,
+    Range,
+    Plus,
+    Minus,
+    Times,
+}
+
+impl Statement {
+    pub fn as_type(&self) -> Option<&TypeDeclaration> {
+        if let Statement::Type(inner) = self { Some(inner) } else { None }
+    }
+
+    pub fn as_clause(&self) -> Option<&Clause> {
+        if let Statement::Clause(inner) = self { Some(inner) } else { None }
+    }
+
+    pub fn as_principle(&self) -> Option<&Principle> {
+        if let Statement::Principle(inner) = self { Some(inner) } else { None }
+    }
+
+    pub fn as_expand(&self) -> Option<&Expr> {
+        if let Statement::Expand(inner) = self { Some(inner) } else { None }
+    }
+}
+
+impl Expr {
+    pub fn new(kind: Kind, span: Span) -> Result<Expr, Diagnostic> {
+        let nesting = 1 + kind.children().map(|child| child.nesting).max().unwrap_or(0);
+        if nesting as usize > MAX_NESTING {
+            let error = Diagnostic::error(format!("this is nested deeper than the limit of {MAX_NESTING} levels"));
+            return Err(error.at(span).help("give the inner parts relations of their own"));
+        }
+        Ok(Expr { kind, span, nesting })
+    }
+
+    /// The name that this is, if it is nothing more.
+    pub fn as_name(&self) -> Option<&Name> {
+        match &self.kind {
+            Kind::Call(name, arguments) if arguments.is_empty() => Some(name),
+            _ => None,
+        }
+    }
+}
+
+impl Kind {
+    pub fn negative(operand: Expr) -> Kind {
+        match operand.kind {
+            Kind::Integer(magnitude) => Kind::Integer(-magnitude),
+            _ => Kind::Negative(Box::new(operand)),
+        }
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = &Expr> {
+        let (several, one): (&[Expr], Option<&Expr>) = match self {
+            Kind::Variable(_) | Kind::String(_) | Kind::Integer(_) => (&[], None),
+            Kind::Feature(_, one) | Kind::Path(one, _) | Kind::Not(one) | Kind::Negative(one) => (&[], Some(one)),
+            Kind::Call(_, several) | Kind::Chain(_, several) => (several, None),
+            Kind::List(items, tail) => (items, tail.as_deref()),
+            Kind::Term(label, arguments) => (arguments, Some(label)),
+            Kind::Binary(_, operands) => (&operands[..], None),
+        };
+        several.iter().chain(one)
+    }
+}
+
+impl Operator {
+    pub fn is_test(self) -> bool {
+        use Operator::*;
+        matches!(self, Equal | Unequal | Less | AtMost | Greater | AtLeast)
+    }
+}

@@ -1,0 +1,180 @@
+//! Text to tokens. No word is reserved, so what a word is depends on its neighbours.
+
+use std::borrow::Cow;
+
+use logos::Logos;
+
+use super::token::{Keyword, Token, continues_word, word_length};
+use crate::source::{Diagnostic, FileId, Span};
+
+pub(super) type Spanned<'t> = (usize, Token<'t>, usize);
+
+pub(super) struct Lexer<'t> {
+    raw: logos::Lexer<'t, Token<'t>>,
+    file: FileId,
+    place: Place,
+}
+
+/// What the previous token allows the next word to be.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Place {
+    StatementStart,
+    AfterOperand,
+    AfterDot,
+    Elsewhere,
+}
+
+impl<'t> Iterator for Lexer<'t> {
+    type Item = Result<Spanned<'t>, Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let token = loop {
+            break match self.raw.next()? {
+                Ok(Token::Comment) => match self.comment() {
+                    Ok(()) => continue,
+                    Err(error) => Err(error),
+                },
+                Ok(Token::Word) => Ok(self.word()),
+                Ok(Token::Digits) => self.integer(),
+                Ok(Token::Quotation) => self.quotation(),
+                Ok(Token::Dot) if self.at_statement_end() => Ok(Token::End),
+                Ok(token) => Ok(token),
+                Err(()) => Err(self.stray_character()),
+            };
+        };
+        self.place = match &token {
+            Ok(Token::End | Token::Keyword(Keyword::Open)) => Place::StatementStart,
+            Ok(Token::Dot) => Place::AfterDot,
+            Ok(token) if token.ends_operand() => Place::AfterOperand,
+            _ => Place::Elsewhere,
+        };
+        Some(token.map(|token| (self.raw.span().start, token, self.raw.span().end)))
+    }
+}
+
+impl<'t> Lexer<'t> {
+    pub fn new(text: &'t str, span: Span, place: Place) -> Self {
+        let mut raw = Token::lexer(&text[..span.range().end]);
+        raw.bump(span.range().start);
+        Lexer { raw, file: span.file, place }
+    }
+
+    fn at_statement_end(&self) -> bool {
+        let rest = self.raw.remainder();
+        rest.is_empty() || rest.starts_with(|c: char| c.is_whitespace() || c == '%') || rest.starts_with("/*")
+    }
+
+    fn comment(&mut self) -> Result<(), Diagnostic> {
+        let unclosed = self.error("this comment is never closed");
+        let rest = self.raw.remainder();
+        let end = rest.find("*/");
+        self.raw.bump(end.map_or(rest.len(), |end| end + 2));
+        end.map(drop).ok_or(unclosed)
+    }
+
+    fn word(&mut self) -> Token<'t> {
+        let text = &self.raw.source()[self.raw.span().start..];
+        let (word, rest) = text.split_at(word_length(text));
+        if self.is_feature(rest) {
+            return Token::Feature(self.take(word).to_lowercase());
+        }
+        if word.starts_with(|c: char| c.is_uppercase() || c == '_') {
+            return Token::Variable(self.take(word.split('-').next().unwrap_or(word)));
+        }
+        let keyword = match self.place {
+            Place::AfterOperand => Keyword::after_operand(word),
+            Place::StatementStart if !rest.starts_with('(') && !rest.trim_start().starts_with(":=") => {
+                Keyword::starting_statement(word)
+            }
+            _ => None,
+        };
+        self.take(word);
+        keyword.map_or(Token::Name(word.into()), Token::Keyword)
+    }
+
+    fn is_feature(&self, rest: &str) -> bool {
+        let after_colon = rest.trim_start().strip_prefix(':');
+        self.place == Place::AfterDot
+            || after_colon.is_some_and(|rest| !rest.starts_with([':', '=', '-']) || is_negative(rest))
+    }
+
+    /// Extends the current token to all of `text`, with which it starts.
+    fn take(&mut self, text: &'t str) -> &'t str {
+        self.raw.bump(text.len().saturating_sub(self.raw.slice().len()));
+        text
+    }
+
+    fn integer(&mut self) -> Result<Token<'t>, Diagnostic> {
+        let text = &self.raw.source()[self.raw.span().start..];
+        let digits = self.take(&text[..text.find(|c| !continues_word(c)).unwrap_or(text.len())]);
+        if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(self.error("a name cannot start with a digit").help(format!("quote it: `'{digits}'`")));
+        }
+        digits.parse().map(Token::Integer).map_err(|_| self.error("this integer does not fit in 64 bits"))
+    }
+
+    fn quotation(&mut self) -> Result<Token<'t>, Diagnostic> {
+        let mark = if self.raw.slice() == "\"" { '"' } else { '\'' };
+        let rest = self.raw.remainder();
+        let mut escaped = false;
+        let closes = |&(_, c): &(usize, char)| {
+            let closes = c == '\n' || c == mark && !escaped;
+            escaped = c == '\\' && !escaped;
+            closes
+        };
+        let Some((end, _)) = rest.char_indices().find(closes).filter(|&(_, c)| c == mark) else {
+            return Err(self.error("this quotation is not closed on its line"));
+        };
+        self.raw.bump(end + 1);
+        let text = unescape(&rest[..end]).map_err(|unknown| {
+            self.error(format!("unknown escape `\\{unknown}`")).note(r#"the escapes are \", \', \\, \n and \t"#)
+        })?;
+        Ok(match mark {
+            '"' => Token::String(text),
+            _ if self.is_feature(self.raw.remainder()) => Token::Feature(text.to_lowercase()),
+            _ => Token::Name(text),
+        })
+    }
+
+    fn stray_character(&self) -> Diagnostic {
+        let stray = self.raw.slice().chars().next().unwrap_or_default();
+        let error = self.error(format!("unexpected character `{}`", stray.escape_debug()));
+        match stray {
+            '“' | '”' | '„' | '«' | '»' => error.help("a string stands in straight quotes: \"…\""),
+            '‘' | '’' | '‚' | '`' => error.help("a quoted name stands in straight quotes: '…'"),
+            '–' | '—' | '−' | '‐' | '‑' => error.help("type a plain hyphen: -"),
+            '∧' => error.help("conjunction is `&`"),
+            '∨' => error.help("disjunction is `;`"),
+            '¬' | '!' => error.help("negation is `~`"),
+            '⇒' | '→' => error.help("implication is `=>`"),
+            '/' => error.help("a comment starts with `%`, or stands between `/*` and `*/`"),
+            _ => error,
+        }
+    }
+
+    fn error(&self, message: impl std::fmt::Display) -> Diagnostic {
+        Diagnostic::error(message).at(Span::new(self.file, self.raw.span()))
+    }
+}
+
+/// Tells `f:-3` from Prolog's `f :- g`, which deserves its own message.
+fn is_negative(text: &str) -> bool {
+    text.strip_prefix('-').is_some_and(|rest| !rest.starts_with(char::is_whitespace))
+}
+
+fn unescape(text: &str) -> Result<Cow<'_, str>, char> {
+    if !text.contains('\\') {
+        return Ok(text.into());
+    }
+    let mut chars = text.chars();
+    let next = || match chars.next()? {
+        '\\' => Some(match chars.next()? {
+            'n' => Ok('\n'),
+            't' => Ok('\t'),
+            literal @ ('"' | '\'' | '\\') => Ok(literal),
+            unknown => Err(unknown),
+        }),
+        plain => Some(Ok(plain)),
+    };
+    std::iter::from_fn(next).collect::<Result<String, char>>().map(Cow::Owned)
+}

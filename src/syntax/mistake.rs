@@ -1,0 +1,134 @@
+//! Syntax errors in the writer's terms: what was probably meant, before what the parser expected.
+
+use lalrpop_util::ParseError;
+
+use super::lexer::Spanned;
+use super::token::{Keyword, Token};
+use crate::source::{Diagnostic, FileId, Span, closest};
+
+/// A statement or query that did not parse.
+pub(super) struct Attempt<'a, 't> {
+    pub text: &'t str,
+    pub file: FileId,
+    pub tokens: &'a [Spanned<'t>],
+    /// Where its final dot stands.
+    pub end: Option<usize>,
+}
+
+impl Attempt<'_, '_> {
+    pub fn explain(&self, error: ParseError<usize, Token, Diagnostic>) -> Diagnostic {
+        match error {
+            ParseError::User { error } => error,
+            ParseError::UnrecognizedToken { token, expected } => self.unexpected(&token, &expected),
+            ParseError::ExtraToken { token } => self.unexpected(&token, &[]),
+            ParseError::UnrecognizedEof { expected, .. } => self.unfinished(&expected),
+            ParseError::InvalidToken { .. } => self.unfinished(&[]),
+        }
+    }
+
+    pub fn missing_dot(&self) -> Diagnostic {
+        Diagnostic::error("this statement has no final `.`").label(self.after(self.tokens.len()), "add it here")
+    }
+
+    fn unfinished(&self, expected: &[String]) -> Diagnostic {
+        let place = self.end.map_or(self.after(self.tokens.len()), |end| Span::new(self.file, end..end + 1));
+        if self.tokens.is_empty() {
+            return Diagnostic::error("there is nothing here to read").at(place);
+        }
+        let error = Diagnostic::error("this ends too early").label(place, expectation(expected));
+        self.with_open_bracket(error, self.tokens.len())
+    }
+
+    fn unexpected(&self, (start, token, end): &Spanned, expected: &[String]) -> Diagnostic {
+        let index = self.tokens.partition_point(|(other, ..)| other < start);
+        let found: String = self.text[*start..*end].chars().take(40).collect();
+        let here = Span::new(self.file, *start..*end);
+        let error = Diagnostic::error(format!("unexpected `{found}`")).label(here, expectation(expected));
+        let previous = index.checked_sub(1).map(|index| &self.tokens[index]);
+        let after_operand = previous.is_some_and(|(_, token, _)| token.ends_operand());
+        let rest = &self.text[*start..];
+
+        if let (1, Some((start, Token::Name(word), end))) = (index, previous)
+            && let Some(keyword) = closest(word, Keyword::STATEMENTS.map(|(text, _)| text))
+        {
+            let unknown = Diagnostic::error(format!("no statement starts with `{word}`"));
+            return unknown.at(Span::new(self.file, *start..*end)).suggest(Some(keyword));
+        }
+        match token {
+            Token::Name(_)
+                if after_operand && self.text[..*start].ends_with('\n') && self.open_bracket(index).is_none() =>
+            {
+                let missing = Diagnostic::error("this statement has no final `.`");
+                missing.label(self.after(index), "add it here").also(here, "the next one starts here")
+            }
+            Token::Colon if rest.starts_with(":-") => error.help("a clause's goals follow `if`"),
+            Token::Minus if rest.starts_with("->") => error.help("a principle is written `A => C`"),
+            Token::Equal if matches!(previous, Some((_, Token::Equal, _))) => error.help("equality is `=`"),
+            Token::Equal if expects(expected, ":=") => error.help("a clause's result follows `:=`"),
+            Token::Bar if after_operand && self.open_bracket(index).is_none() => error.help("disjunction is `;`"),
+            Token::Comma if expects(expected, "&") => error.help("descriptions are joined by `&`"),
+            Token::Variable(_) if expects(expected, "name") => {
+                error.help("a name starts with a lower-case letter, or stands in single quotes")
+            }
+            Token::Name(_) | Token::Feature(_) | Token::Variable(_) | Token::String(_) if after_operand => {
+                error.help("an operator such as `&` or `,` is missing before it")
+            }
+            _ => self.with_open_bracket(error, index),
+        }
+    }
+
+    /// The empty span after the first `count` tokens.
+    fn after(&self, count: usize) -> Span {
+        let end = self.tokens[..count].last().map_or(0, |&(_, _, end)| end);
+        Span::new(self.file, end..end)
+    }
+
+    fn with_open_bracket(&self, error: Diagnostic, index: usize) -> Diagnostic {
+        match self.open_bracket(index) {
+            Some(bracket) => error.also(bracket, "this is still open"),
+            None => error,
+        }
+    }
+
+    fn open_bracket(&self, index: usize) -> Option<Span> {
+        let mut open = Vec::new();
+        for (start, token, end) in &self.tokens[..index] {
+            match token {
+                Token::Open | Token::OpenBracket | Token::OpenBrace => open.push(*start..*end),
+                Token::Close | Token::CloseBracket | Token::CloseBrace => drop(open.pop()),
+                _ => {}
+            }
+        }
+        open.pop().map(|range| Span::new(self.file, range))
+    }
+}
+
+fn expects(expected: &[String], terminal: &str) -> bool {
+    expected.iter().any(|other| other.trim_matches('"') == terminal)
+}
+
+/// LALRPOP lists every terminal that could follow. Most of them are operators, which say little.
+fn expectation(expected: &[String]) -> String {
+    if expects(expected, "integer") {
+        return "expected a description".into();
+    }
+    if expects(expected, "principle") {
+        return "expected a statement".into();
+    }
+    const OPERATORS: [&str; 14] = ["(", ".", "..", "+", "++", "-", "*", "!=", "<=", ">", ">=", "<", "=", "or"];
+    let after_operand = expects(expected, "*") || expects(expected, "&");
+    let terminals = expected.iter().map(|terminal| terminal.trim_matches('"'));
+    let worded: Vec<String> = terminals
+        .filter(|terminal| !(after_operand && OPERATORS.contains(terminal)))
+        .map(|terminal| match terminal {
+            "name" | "string" | "variable" => format!("a {terminal}"),
+            "feature" => "a feature".into(),
+            _ => format!("`{terminal}`"),
+        })
+        .collect();
+    match &worded[..] {
+        [] => String::new(),
+        [only] => format!("expected {only}"),
+        [several @ .., last] => format!("expected {} or {last}", several.join(", ")),
+    }
+}
