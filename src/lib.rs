@@ -74,11 +74,11 @@ pub struct Error {
 }
 
 impl Grammar {
-    /// Reads and compiles a `.tfl` file.
+    /// Reads and compiles a `.tfl` file, or the one that a folder is named after.
     pub fn load(path: impl AsRef<Path>) -> Result<Grammar, Error> {
-        let text = compile::read(path.as_ref())
-            .map_err(|error| Error { diagnostics: error.into(), sources: Sources::default() })?;
-        Grammar::compile(path.as_ref(), text)
+        let refuse = |error: Diagnostic| Error { diagnostics: error.into(), sources: Sources::default() };
+        let path = compile::main_file(path.as_ref()).map_err(refuse)?;
+        Grammar::compile(&path, compile::read(&path).map_err(refuse)?)
     }
 
     /// Compiles the text of a `.tfl` file. It includes files relative to the current directory.

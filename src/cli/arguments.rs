@@ -23,17 +23,17 @@ const EXIT_CODES: &str =
 pub(super) enum Command {
     /// Report every error and warning in a grammar
     Check {
-        /// A .tfl file
+        /// A .tfl file, or its folder
         grammar: PathBuf,
     },
     /// Print the definite clauses that the engine runs
     Compile {
-        /// A .tfl file
+        /// A .tfl file, or its folder
         grammar: PathBuf,
     },
     /// Answer a query
     Query {
-        /// A .tfl file
+        /// A .tfl file, or its folder
         grammar: PathBuf,
         /// A description, `DESCRIPTION if GOALS`, or goals alone
         #[arg(allow_negative_numbers = true)]
@@ -45,7 +45,7 @@ pub(super) enum Command {
     },
     /// Parse a sentence, or each line of standard input
     Parse {
-        /// A .tfl file
+        /// A .tfl file, or its folder
         grammar: PathBuf,
         /// The sentence, in quotes
         sentence: Option<String>,
@@ -56,7 +56,7 @@ pub(super) enum Command {
     },
     /// Run test suites
     Test {
-        /// A .tfl file
+        /// A .tfl file, or its folder
         grammar: PathBuf,
         /// By default, the .suite file beside the grammar
         suites: Vec<PathBuf>,

@@ -13,7 +13,7 @@ use crate::{Error, Grammar, compile};
 
 pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mut Console) -> Result<Status, Abort> {
     let grammar = Grammar::load(path)?;
-    let beside = [path.with_extension("suite")];
+    let beside = [compile::main_file(path)?.with_extension("suite")];
     let (mut sources, mut diagnostics, mut items) = (grammar.sources.clone(), Diagnostics::default(), Vec::new());
     for suite in if suites.is_empty() { &beside } else { suites } {
         match compile::read(suite) {

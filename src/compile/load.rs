@@ -54,6 +54,16 @@ pub(super) fn grammar(
     }
 }
 
+/// A folder stands for the `.tfl` file in it that has its name, or that is the only one.
+pub(crate) fn main_file(path: &Path) -> Result<PathBuf, Diagnostic> {
+    let Ok(entries) = path.read_dir() else { return Ok(path.to_owned()) };
+    let mut grammars: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    grammars.retain(|file| file.extension().is_some_and(|extension| extension == "tfl"));
+    let folder = path.canonicalize().unwrap_or_default();
+    let main = grammars.iter().find(|file| grammars.len() == 1 || file.file_stem() == folder.file_name());
+    main.cloned().ok_or_else(|| Diagnostic::error(format!("`{}` is a folder", path.display())).help("name the grammar's main `.tfl` file"))
+}
+
 /// Reads a file that a user named. If there is none, a neighbour with a similar name is suggested.
 pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
     source::read(path).map_err(|cause| {

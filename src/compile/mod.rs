@@ -15,7 +15,7 @@ use std::path::Path;
 use crate::program::{Program, Query};
 use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use crate::syntax::parse_query;
-pub(crate) use load::read;
+pub(crate) use load::{main_file, read};
 
 /// Compiles `text`, the grammar at `path`. There is a program unless there was an error.
 pub(crate) fn grammar(

@@ -6,16 +6,18 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::snapshot::{Fingerprint, fingerprint};
 use super::{Event, Machine, Observer, Scene};
 use crate::program::{Code, Kind, RelationId};
+use crate::store::Keep;
 
 /// The relation or principle that most likely loops.
 pub(crate) struct Runaway {
     pub relation: RelationId,
     /// It keeps being split, rather than running on without a choice.
     pub splits: bool,
-    /// Which of its arguments were fully known.
-    pub known: Vec<bool>,
+    /// Which of its arguments were fully known, if it came up again with the same ones.
+    pub repeated: Option<Vec<bool>>,
 }
 
 #[derive(Default)]
@@ -25,7 +27,8 @@ struct Census(FxHashMap<RelationId, Entry>);
 struct Entry {
     steps: u64,
     splits: u64,
-    known: Vec<bool>,
+    inputs: FxHashSet<Fingerprint>,
+    repeated: Option<Vec<bool>>,
 }
 
 impl Machine<'_> {
@@ -45,7 +48,7 @@ impl Machine<'_> {
             (can_loop && entry.splits > 0, can_loop, is_principle, entry.splits, entry.steps, *id)
         };
         let (relation, entry) = census.0.into_iter().max_by_key(suspicion)?;
-        Some(Runaway { relation, splits: entry.splits > 0, known: entry.known })
+        Some(Runaway { relation, splits: entry.splits > 0, repeated: entry.repeated })
     }
 }
 
@@ -60,10 +63,18 @@ impl Observer for Census {
         match event {
             Event::Unfold(_) | Event::Tabulate => entry.steps += 1,
             Event::Choose(_) => entry.splits += 1,
-            Event::Split if entry.known.is_empty() => {
-                entry.known = scene.arguments.iter().map(|&node| scene.store.unknown_part(node).is_none()).collect();
-            }
             _ => {}
+        }
+        // Arguments may be huge, so only the first few goals are compared.
+        const COMPARED: usize = 16;
+        let is_open = entry.repeated.is_none() && entry.inputs.len() < COMPARED;
+        if is_open && matches!((event, &relation.kind), (Event::Unfold(_) | Event::Split, Kind::Defined)) {
+            let arguments = &scene.arguments[..relation.arguments()];
+            let known: Vec<_> = arguments.iter().map(|&node| scene.store.unknown_part(node).is_none()).collect();
+            let inputs: Vec<_> = arguments.iter().zip(&known).filter(|(_, known)| **known).map(|(&node, _)| node).collect();
+            if !entry.inputs.insert(fingerprint(&(&known, scene.store.freeze(&inputs, Keep::Value)))) {
+                entry.repeated = Some(known);
+            }
         }
     }
 }

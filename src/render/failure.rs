@@ -118,11 +118,12 @@ fn cures(relation: &Relation, runaway: &Runaway, settings: Settings) -> Vec<Stri
         return vec!["a list may be cyclic, or its end may never become known".into()];
     }
     let mut cures = Vec::new();
-    if runaway.splits && !runaway.known.is_empty() {
-        let modes: Vec<_> =
-            runaway.known[..relation.arguments()].iter().map(|&known| if known { "+" } else { "-" }).collect();
+    if let Some(known) = &runaway.repeated {
+        let modes: Vec<_> = known.iter().map(|&known| if known { "+" } else { "-" }).collect();
         let modes = if modes.is_empty() { String::new() } else { format!("({})", modes.join(", ")) };
-        cures.push(format!("if `{name}` is left-recursive, table it: `memo {name}{modes}.`"));
+        cures.push(format!("it comes up again with the same input; if it is left-recursive, table it: `memo {name}{modes}.`"));
+    } else {
+        cures.push("its input changes each time: check that the recursion reaches an end".into());
     }
     cures.push(format!(
         "if it runs before its input is known, make it wait: `delay {name}{}.`",
