@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::description::{Description, Form, Goal, Variable, Variables};
-use crate::program::{BuiltIn, Call, Clause, Index, Instruction, Kind, Op, Register, Relation, RelationId};
+use crate::program::{BuiltIn, Call, Clause, Control, Index, Instruction, Kind, Op, Register, Relation, RelationId};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::source::{Diagnostic, Span};
 use crate::store::Shape;
@@ -108,6 +108,8 @@ impl<'a> Emitter<'a> {
     pub fn finish(mut self) -> (Vec<Relation>, Vec<Diagnostic>) {
         for relation in &mut self.relations {
             relation.index = Index::new(self.signature, relation.arity, &relation.clauses);
+            let Control { delays, memo, .. } = &relation.control;
+            relation.is_plain = matches!(relation.kind, Kind::Defined) && delays.is_empty() && memo.is_none();
         }
         (self.relations, self.errors)
     }
@@ -175,11 +177,13 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         let mut variables: Box<[_]> = this.bound.into_iter().map(named).collect();
         variables.sort();
         let registers = this.registers as usize;
+        let shifts_in_place = this.calls.first().is_some_and(|call| (0..).zip(&call.arguments).all(|(to, &from)| from >= to));
         Clause {
             head: head.into(),
             body: body.into(),
             calls: this.calls.into(),
             registers,
+            shifts_in_place,
             variables,
             span: draft.span,
         }

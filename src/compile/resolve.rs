@@ -23,6 +23,8 @@ pub(super) struct Resolver<'a> {
     /// The variables of the current statement.
     scope: FxHashMap<Box<str>, Variable>,
     context: Context,
+    /// The list items of the current test. There, a list is as deep as it is long.
+    tested_items: usize,
 }
 
 /// Where a description stands. All but the first are tested rather than applied, so they allow less.
@@ -53,7 +55,7 @@ impl<'a> Resolver<'a> {
         diagnostics: &'a mut Diagnostics,
     ) -> Self {
         let (variables, strings, scope) = Default::default();
-        Resolver { signature, names, unread, diagnostics, variables, strings, scope, context: Context::Free }
+        Resolver { signature, names, unread, diagnostics, variables, strings, scope, context: Context::Free, tested_items: 0 }
     }
 
     /// Warns of the variables that the statement used once.
@@ -75,6 +77,9 @@ impl<'a> Resolver<'a> {
 
     pub fn description_in(&mut self, context: Context, expr: &Expr) -> Description {
         let outer = std::mem::replace(&mut self.context, context);
+        if outer == Context::Free {
+            self.tested_items = 0;
+        }
         let description = self.description(expr);
         self.context = outer;
         if outer == Context::Free && description.size() > LARGEST_TEST && description.as_sort(self.signature).is_none()
@@ -100,12 +105,12 @@ impl<'a> Resolver<'a> {
     }
 
     fn has_only_types(&self, expr: &Expr) -> bool {
-        !matches!(expr.kind, Kind::Feature(..) | Kind::Path(..))
+        !matches!(*expr.kind, Kind::Feature(..) | Kind::Path(..))
             && expr.kind.children().all(|child| self.has_only_types(child))
     }
 
     pub fn description(&mut self, expr: &Expr) -> Description {
-        let form = match &expr.kind {
+        let form = match &*expr.kind {
             Kind::Call(name, arguments) => self.named(name, arguments, expr.span),
             Kind::Variable(name) => self.variable(name, expr.span),
             Kind::String(text) => {
@@ -131,7 +136,7 @@ impl<'a> Resolver<'a> {
                 let operands = vec![Form::Sort(Sort::Int(0)).at(expr.span), self.description(operand)];
                 self.call(BuiltIn::Minus.id(), operands, expr.span)
             }
-            Kind::List(items, tail) => self.list(items, tail.as_deref(), expr.span),
+            Kind::List(items, tail) => self.list(items, tail.as_ref(), expr.span),
             Kind::Term(label, arguments) => self.term(label, arguments, expr.span),
             Kind::Chain(Connective::Ampersand, parts) => Form::And(self.descriptions(parts)),
             Kind::Chain(Connective::Semicolon, parts) => self.disjunction(parts),
@@ -301,8 +306,9 @@ impl<'a> Resolver<'a> {
         if self.context == Context::Free {
             return Form::List(items, Box::new(tail));
         }
-        if items.len() > MAX_NESTING / 4 {
-            let message = format!("a list in {} may have {} items at most", self.context.name(), MAX_NESTING / 4);
+        self.tested_items += items.len();
+        if self.tested_items > MAX_NESTING / 4 {
+            let message = format!("the lists in {} may have {} items at most", self.context.name(), MAX_NESTING / 4);
             return self.mistake(Diagnostic::error(message).at(span));
         }
         let cell = |rest: Description, item: Description| {
@@ -315,7 +321,7 @@ impl<'a> Resolver<'a> {
         if arguments.len() > MAX_ARITY {
             return self.mistake(Diagnostic::error(format!("a term may have {MAX_ARITY} arguments at most")).at(span));
         }
-        let label = match &label.kind {
+        let label = match &*label.kind {
             Kind::Call(name, arguments) if arguments.is_empty() => {
                 Form::Sort(Sort::Str(self.signature.symbol(&name.text))).at(label.span)
             }
@@ -364,7 +370,7 @@ impl<'a> Resolver<'a> {
 
     /// Whether a query that is only this has no node to give as its answer.
     pub fn is_goal(&self, expr: &Expr) -> bool {
-        match &expr.kind {
+        match &*expr.kind {
             Kind::Chain(Connective::Comma | Connective::Or, _) => true,
             Kind::Binary(operator, _) => operator.is_test(),
             Kind::Call(name, arguments) if arguments.is_empty() && self.type_named(&name.text).is_some() => false,
@@ -384,7 +390,7 @@ impl<'a> Resolver<'a> {
 
     fn goal(&mut self, expr: &Expr, goals: &mut Vec<Goal>) {
         let span = expr.span;
-        match &expr.kind {
+        match &*expr.kind {
             Kind::Chain(Connective::Comma, parts) => parts.iter().for_each(|part| self.goal(part, goals)),
             Kind::Chain(Connective::Or, branches) => {
                 goals.push(Goal::Or(branches.iter().map(|branch| self.goals(Some(branch))).collect(), span));

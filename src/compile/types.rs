@@ -134,14 +134,14 @@ fn repetition(first: &TypeDeclaration, second: &TypeDeclaration) -> Option<Diagn
 }
 
 fn alternatives(expr: &Expr) -> Vec<&Expr> {
-    match &expr.kind {
+    match &*expr.kind {
         Kind::Chain(Connective::Semicolon, parts) => parts.iter().flat_map(alternatives).collect(),
         _ => vec![expr],
     }
 }
 
 fn factors(expr: &Expr) -> Vec<&Expr> {
-    match &expr.kind {
+    match &*expr.kind {
         Kind::Binary(Operator::Times, operands) => operands.iter().flat_map(factors).collect(),
         _ => vec![expr],
     }

@@ -18,6 +18,11 @@ enum Place {
 type Bindings = SmallVec<[(u32, Place); 2]>;
 
 impl<'p> Search<'p> {
+    #[inline]
+    pub fn may_be_delayed(&self, relation: &Relation) -> bool {
+        !(relation.control.delays.is_empty() && self.code.program.type_controls.is_empty())
+    }
+
     /// If so, adds the nodes that it waits on to `watched`.
     pub fn is_delayed(&mut self, relation: &Relation) -> bool {
         if self.is_unmet(&relation.control) {

@@ -21,24 +21,9 @@ pub(super) enum Verdict<'p> {
 
 impl<'p> Search<'p> {
     /// Examines the goal whose arguments are in the registers. A built-in one is run on the spot.
-    #[inline]
+    #[inline(never)]
     pub fn examine(&mut self, call: &'p Call, forced: bool, owner: Option<NodeId>) -> Verdict<'p> {
         let relation = self.code.relation(call.relation);
-        if let (Kind::Defined, [], None) = (&relation.kind, &relation.control.delays[..], &relation.control.memo)
-            && let Some(only) = relation.index.obvious(&self.store, &self.registers)
-        {
-            return Verdict::Unfold(&relation.clauses[only]);
-        }
-        self.examine_closely(call, relation, forced, owner)
-    }
-
-    fn examine_closely(
-        &mut self,
-        call: &Call,
-        relation: &'p Relation,
-        forced: bool,
-        owner: Option<NodeId>,
-    ) -> Verdict<'p> {
         self.watched.clear();
         let rank = match relation.kind {
             Kind::BuiltIn(built_in) => return self.built_in(built_in, call.span, 0),
@@ -53,7 +38,7 @@ impl<'p> Search<'p> {
             Kind::Or => Rank::Or,
             Kind::Principle { .. } | Kind::Case => Rank::Case,
         };
-        if !forced && self.is_delayed(relation) {
+        if !forced && self.may_be_delayed(relation) && self.is_delayed(relation) {
             let may_not_apply = self.outside_domain(relation).is_some();
             return Verdict::Wait(if may_not_apply { State::Open(Rank::Case) } else { State::Delayed });
         }
@@ -84,13 +69,28 @@ impl<'p> Search<'p> {
         if let (None, Some(only)) = (&relation.premise, relation.index.obvious(&self.store, &self.registers)) {
             return Some(Verdict::Unfold(&relation.clauses[only]));
         }
-        let candidates = relation.index.candidates(&mut self.store, &self.registers);
-        let applies =
-            matches!(relation.kind, Kind::Principle { .. }) && candidates[..] == [relation.clauses.len() as u32 - 1];
-        if !applies && relation.premise.as_ref().is_some_and(|premise| !self.fits(premise, 0)) {
+        let mut candidates = relation.index.candidates(&mut self.store, &self.registers);
+        let mut fitting = None;
+        if let Kind::Principle { domain, .. } = relation.kind {
+            // The last clause is `A & C`. If it fits, so does the premise, and on the same nodes.
+            let last = relation.clauses.len() - 1;
+            if candidates.last() == Some(&(last as u32)) {
+                candidates.pop();
+                let is_inside = self.store.types.subsumes(domain, self.store.sort(self.registers[0]));
+                if candidates.is_empty() && !self.store.is_recording() {
+                    return Some(Verdict::Unfold(&relation.clauses[last]));
+                }
+                fitting = self.fits(&relation.clauses[last], 0).then(|| &relation.clauses[last]);
+                if fitting.is_some() && !is_inside {
+                    // The clause `~t` fits as well.
+                    self.watched.push(self.registers[0]);
+                    return None;
+                }
+            }
+        }
+        if fitting.is_none() && relation.premise.as_ref().is_some_and(|premise| !self.fits(premise, 0)) {
             return Some(Verdict::Solved);
         }
-        let mut fitting = None;
         for (position, &candidate) in candidates.iter().enumerate() {
             let clause = &relation.clauses[candidate as usize];
             let only_hope = fitting.is_none() && position + 1 == candidates.len();
@@ -107,8 +107,11 @@ impl<'p> Search<'p> {
         self.reserve(base + clause.registers);
         let fits = self.run(&clause.head, base).is_ok() && self.failing_guard(clause, base).is_none();
         if fits {
+            // A guard's trial may have added nodes that only this trial made.
+            if self.watched.len() > watched {
+                self.watched.retain(|&node| !mark.predates(node));
+            }
             self.watched.extend(self.store.changed_since(&mark));
-            self.watched.retain(|&node| !mark.predates(node));
         } else {
             self.watched.truncate(watched);
         }

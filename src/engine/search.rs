@@ -142,7 +142,7 @@ impl<'p> Search<'p> {
         let mut outcome = Ok(());
         while outcome.is_ok() && self.branch.steps < pause {
             outcome = match self.frames.pop() {
-                Some(Frame::Call(call)) => self.call(call, observer),
+                Some(Frame::Call(call)) => self.call(call, pause, observer),
                 Some(Frame::Resume(goal)) => self.resume(goal, observer),
                 Some(Frame::Check(node)) => Ok(self.post_principles(node)),
                 Some(Frame::Leave(outer)) => Ok(self.leave(outer)),
@@ -228,6 +228,7 @@ impl<'p> Search<'p> {
     }
 
     /// Turns what has changed in the store into frames. Woken goals come first, in the order they woke.
+    #[inline(never)]
     fn admit_news(&mut self) {
         while let Some(node) = self.store.next_due() {
             self.frames.push(Frame::Check(node));
@@ -242,6 +243,7 @@ impl<'p> Search<'p> {
         self.frames[first..].reverse();
     }
 
+    #[inline(never)]
     fn post_principles(&mut self, node: NodeId) {
         if self.store.is_forwarded(node) {
             return;
@@ -283,12 +285,42 @@ impl<'p> Search<'p> {
         goal.call
     }
 
-    #[inline]
-    fn call(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
+    /// Runs the call, and then each clause's first call for as long as the clause is obvious, as
+    /// Prolog does with last calls: from register to register.
+    #[inline(always)]
+    fn call<O: Observer>(&mut self, mut call: &'p Call, pause: u64, observer: &mut O) -> Result<(), Fail> {
         let first = self.stack.len() - call.arguments.len();
         load(&mut self.registers, &self.stack[first..]);
         self.stack.truncate(first);
-        self.branch.steps += 1;
+        loop {
+            self.branch.steps += 1;
+            let relation = self.code.relation(call.relation);
+            let obvious = (relation.is_plain && !O::LISTENS).then(|| relation.index.obvious(&self.store, &self.registers));
+            let Some(clause) = obvious.flatten().map(|only| &relation.clauses[only]) else {
+                return self.reduce(call, observer);
+            };
+            self.reserve(clause.registers);
+            self.run_inline(&clause.head, 0)?;
+            if !clause.body.is_empty() {
+                self.run(&clause.body, 0)?;
+            }
+            match &clause.calls[..] {
+                [next, later @ ..] if clause.shifts_in_place && self.branch.steps < pause => {
+                    self.push_calls(later);
+                    let registers = &mut self.registers[..];
+                    next.arguments.iter().enumerate().for_each(|(to, &from)| registers[to] = registers[from as usize]);
+                    call = next;
+                }
+                calls => {
+                    self.push_calls(calls);
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn reduce(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
         match self.examine(call, false, self.scope.owner) {
             Verdict::Unfold(clause) => self.unfold(call, clause, observer),
             Verdict::Solved => Ok(self.emit(observer, Event::Solve, call)),
@@ -315,6 +347,7 @@ impl<'p> Search<'p> {
         self.goals[goal].owner.is_some_and(|owner| self.store.is_forwarded(owner))
     }
 
+    #[inline(never)]
     fn resume(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Fail> {
         if self.is_obsolete(goal) {
             self.goals.remove(goal);
@@ -371,11 +404,16 @@ impl<'p> Search<'p> {
         if !clause.body.is_empty() {
             self.run(&clause.body, 0)?;
         }
-        for call in clause.calls.iter().rev() {
-            self.stack.extend(call.arguments.iter().map(|&register| self.registers[register as usize]));
+        self.push_calls(&clause.calls);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push_calls(&mut self, calls: &'p [Call]) {
+        for call in calls.iter().rev() {
+            call.arguments.iter().for_each(|&register| self.stack.push(self.registers[register as usize]));
             self.frames.push(Frame::Call(call));
         }
-        Ok(())
     }
 
     #[inline]
@@ -386,8 +424,13 @@ impl<'p> Search<'p> {
     }
 
     /// Runs instructions on the registers from `base` on.
-    #[inline]
+    #[inline(never)]
     pub fn run(&mut self, instructions: &[Instruction], base: usize) -> Result<(), Fail> {
+        self.run_inline(instructions, base)
+    }
+
+    #[inline(always)]
+    fn run_inline(&mut self, instructions: &[Instruction], base: usize) -> Result<(), Fail> {
         let (store, registers) = (&mut self.store, &mut self.registers[base..]);
         for Instruction { op, span } in instructions {
             store.blame(*span);

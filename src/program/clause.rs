@@ -17,6 +17,8 @@ pub(crate) struct Clause {
     /// In the order in which they take the place of the goal.
     pub calls: Box<[Call]>,
     pub registers: usize,
+    /// The first call's arguments can be moved to the first registers, in order, without overwriting one.
+    pub shifts_in_place: bool,
     /// The registers that hold the source's variables.
     pub variables: Box<[(Register, Box<str>)]>,
     pub span: Span,

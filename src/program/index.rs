@@ -8,10 +8,11 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Clause, Op};
-use crate::signature::{Feature, Signature, Sort};
+use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::store::{NodeId, Store};
 
 const MOST_SWITCHES: usize = 8;
+const FEW_CLAUSES: u32 = 8;
 const LONGEST_PATH: usize = 6;
 
 /// Positions of clauses, in order.
@@ -21,6 +22,8 @@ pub(crate) type Candidates = SmallVec<[u32; 8]>;
 pub(crate) struct Index {
     /// The one that tells most clauses apart comes first.
     pub switches: Vec<Switch>,
+    /// Prolog's first-argument index, on whichever argument serves.
+    first_argument: Option<(usize, Box<[(TypeId, u32)]>)>,
     clauses: u32,
 }
 
@@ -51,39 +54,64 @@ impl Index {
         places.retain(|(_, demands)| distinct(demands) > 1 || demands.len() < clauses.len());
         places.sort_by_cached_key(|((_, path), demands)| (Reverse(distinct(demands)), path.len()));
         let switch = |(place, demands): (Place, Vec<_>)| Switch::new(signature, place, &demands, clauses.len());
-        Index { switches: places.into_iter().take(MOST_SWITCHES).map(switch).collect(), clauses: clauses.len() as u32 }
+        let switches: Vec<_> = places.into_iter().take(MOST_SWITCHES).map(switch).collect();
+        Index { first_argument: switches.iter().find_map(Switch::cases), switches, clauses: clauses.len() as u32 }
     }
 
-    /// The only clause that the first switch leaves, where it takes no work to see that.
-    #[inline]
+    /// The only clause that the type of one argument leaves, where that takes no work to see.
+    #[inline(always)]
     pub fn obvious(&self, store: &Store, arguments: &[NodeId]) -> Option<usize> {
-        match self.switches.first() {
-            None => (self.clauses == 1).then_some(0),
-            Some(switch) => match switch.bucket(switch.sort(store, arguments)?)? {
-                &[only] if switch.wide.is_empty() => Some(only as usize),
-                _ => None,
-            },
+        if self.clauses == 1 {
+            return Some(0);
         }
+        let (argument, cases) = self.first_argument.as_ref()?;
+        let Sort::Type(ty) = store.sort(arguments[*argument]) else { return None };
+        cases.iter().find(|(species, _)| *species == ty).map(|&(_, clause)| clause as usize)
     }
 
     /// Every clause whose head unifies, and perhaps others.
     pub fn candidates(&self, store: &mut Store, arguments: &[NodeId]) -> Candidates {
-        let known = |switch| Some((switch, Switch::sort(switch, store, arguments).filter(|&sort| sort != Sort::TOP)?));
-        let known: SmallVec<[(&Switch, Sort); MOST_SWITCHES]> = self.switches.iter().filter_map(known).collect();
-        let buckets = known.iter().filter_map(|&(switch, sort)| {
-            let absent = || (!matches!(sort, Sort::Type(_))).then_some(&[][..]);
-            Some((switch.bucket(sort).or_else(absent)?, &switch.wide))
-        });
-        let mut candidates: Candidates = match buckets.min_by_key(|(exact, wide)| exact.len() + wide.len()) {
-            Some((exact, wide)) => exact.iter().chain(wide).copied().collect(),
-            None => (0..self.clauses).collect(),
+        let mut candidates = match self.clauses {
+            0..=FEW_CLAUSES => (0..self.clauses).collect(),
+            _ => self.bucket(store, arguments),
         };
-        candidates.retain(|&mut clause| {
-            known.iter().all(|&(switch, sort)| store.types.overlap(sort, switch.demands[clause as usize]))
-        });
-        candidates.sort_unstable();
+        for switch in &self.switches {
+            if candidates.len() <= 1 {
+                break;
+            }
+            if let Some(sort) = switch.sort(store, arguments).filter(|&sort| sort != Sort::TOP) {
+                let may_fit = |demand| demand == Sort::TOP || store.types.overlap(sort, demand);
+                retain(&mut candidates, may_fit, &switch.demands);
+            }
+        }
         candidates
     }
+
+    /// Among many clauses, those that one lookup leaves.
+    fn bucket(&self, store: &Store, arguments: &[NodeId]) -> Candidates {
+        let lookup = |switch: &Switch| {
+            let sort = switch.sort(store, arguments)?;
+            let exact = match switch.exact.binary_search_by_key(&sort, |&(key, _)| key) {
+                Ok(position) => &switch.exact[position].1[..],
+                Err(_) if matches!(sort, Sort::Type(_)) => return None,
+                Err(_) => &[],
+            };
+            let mut candidates: Candidates = exact.iter().chain(&switch.wide).copied().collect();
+            candidates.sort_unstable();
+            Some(candidates)
+        };
+        self.switches.iter().find_map(lookup).unwrap_or_else(|| (0..self.clauses).collect())
+    }
+}
+
+#[inline(always)]
+fn retain(candidates: &mut Candidates, mut may_fit: impl FnMut(Sort) -> bool, demands: &[Sort]) {
+    let (slice, mut kept) = (candidates.as_mut_slice(), 0);
+    for position in 0..slice.len() {
+        slice[kept] = slice[position];
+        kept += usize::from(may_fit(demands[slice[position] as usize]));
+    }
+    candidates.truncate(kept);
 }
 
 impl Switch {
@@ -99,19 +127,20 @@ impl Switch {
         Switch { argument, path, demands, exact: exact.into_iter().collect(), wide }
     }
 
-    #[inline]
+    #[inline(always)]
     fn sort(&self, store: &Store, arguments: &[NodeId]) -> Option<Sort> {
         let node = self.path.iter().try_fold(arguments[self.argument], |node, &feature| store.value(node, feature))?;
         Some(store.sort(node))
     }
 
-    #[inline]
-    fn bucket(&self, sort: Sort) -> Option<&[u32]> {
-        let position = match self.exact.len() {
-            0..=8 => self.exact.iter().position(|&(key, _)| key == sort),
-            _ => self.exact.binary_search_by_key(&sort, |&(key, _)| key).ok(),
+    /// The clause for each species, if the switch is on an argument itself and tells all clauses apart.
+    fn cases(&self) -> Option<(usize, Box<[(TypeId, u32)]>)> {
+        let case = |(sort, clauses): &(Sort, Candidates)| match (sort, &clauses[..]) {
+            (&Sort::Type(species), &[only]) => Some((species, only)),
+            _ => None,
         };
-        position.map(|position| &self.exact[position].1[..])
+        let is_decisive = self.path.is_empty() && self.wide.is_empty() && self.exact.len() <= FEW_CLAUSES as usize;
+        is_decisive.then(|| (self.argument, self.exact.iter().filter_map(case).collect()))
     }
 }
 

@@ -57,6 +57,8 @@ pub(crate) struct Relation {
     pub clauses: Vec<Clause>,
     pub index: Index,
     pub control: Control,
+    /// It is defined by clauses and never delayed, so one matching clause is all it needs to run.
+    pub is_plain: bool,
     /// For a negation or an implication: when this head no longer unifies, the goal holds.
     pub premise: Option<Box<Clause>>,
     /// The principle that this relation is, or was split off from.
@@ -138,7 +140,7 @@ impl Relation {
             clauses,
             index,
             control,
-            premise: None,
+            is_plain: false, premise: None,
             principle: None,
             span,
         }

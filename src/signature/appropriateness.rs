@@ -24,6 +24,10 @@ impl Feature {
         Feature(3 + index as u32)
     }
 
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
     pub fn is_of_terms(self) -> bool {
         (Feature::LABEL..Feature::argument(MAX_ARITY)).contains(&self)
     }

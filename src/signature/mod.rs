@@ -63,6 +63,8 @@ impl TypeId {
     pub const LIST: TypeId = TypeId(6);
     pub const E_LIST: TypeId = TypeId(7);
     pub const NE_LIST: TypeId = TypeId(8);
+    /// No type has this number.
+    pub const NONE: TypeId = TypeId(u32::MAX);
 
     pub fn index(self) -> usize {
         self.0 as usize

@@ -106,7 +106,7 @@ impl<'s> Store<'s> {
     }
 
     /// The node that stands for `id`, and its cell.
-    #[inline]
+    #[inline(always)]
     fn cell(&self, mut id: NodeId) -> (NodeId, Node) {
         loop {
             match self.nodes[id.index()] {
@@ -126,7 +126,7 @@ impl<'s> Store<'s> {
         matches!(self.nodes[id.index()], Node::Forward(_))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn sort(&self, id: NodeId) -> Sort {
         self.cell(id).1.sort()
     }
@@ -191,17 +191,18 @@ impl<'s> Store<'s> {
             .collect()
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_due(&mut self, record: Record) -> bool {
         record.check == Check::Due && self.types.needs_check(Sort::Type(record.ty), record.arc_count > 0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, id: NodeId, node: Node) {
-        let old = std::mem::replace(&mut self.nodes[id.index()], node);
+        let cell = &mut self.nodes[id.index()];
         if id < self.boundary {
-            self.trail.push((id, old));
+            self.trail.push((id, *cell));
         }
+        *cell = node;
     }
 
     #[inline]

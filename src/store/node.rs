@@ -59,14 +59,7 @@ impl NodeId {
 impl Node {
     pub fn bare(sort: Sort, check: Check) -> Node {
         match sort {
-            Sort::Type(ty) => Node::Record(Record {
-                ty,
-                first_arc: 0,
-                arc_count: 0,
-                waiters: WaiterId::NONE,
-                check,
-                covariant: false,
-            }),
+            Sort::Type(ty) => Node::Record(Record::bare(ty, check)),
             Sort::Str(symbol) => Node::Str(symbol),
             Sort::Int(int) => Node::Int(int),
         }
@@ -91,6 +84,10 @@ impl Node {
 }
 
 impl Record {
+    pub fn bare(ty: TypeId, check: Check) -> Record {
+        Record { ty, first_arc: 0, arc_count: 0, waiters: WaiterId::NONE, check, covariant: false }
+    }
+
     pub fn arcs(self) -> Range<usize> {
         self.first_arc as usize..self.first_arc as usize + usize::from(self.arc_count)
     }

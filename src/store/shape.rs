@@ -1,6 +1,6 @@
 //! Matching one level of a description against a node, without building the description first.
 
-use super::{Arc, Check, Fail, Node, NodeId, Record, Store, Task};
+use super::{Arc, Check, Fail, Node, NodeId, Record, Store, Task, WaiterId};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 
 /// A type and some of its features, with the register that each value goes to or comes from.
@@ -11,6 +11,12 @@ pub(crate) struct Shape {
     pub slots: Box<[Slot]>,
     /// The species of the type disagree about the value of some slot.
     covariant: bool,
+    /// No slot is known.
+    only_binds: bool,
+    /// Giving a blank node this shape takes no inference.
+    is_simple: bool,
+    /// Such a node, but for the place of its arcs.
+    filled: Record,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +25,8 @@ pub(crate) struct Slot {
     pub register: u32,
     /// The register holds a node that the value must be. Otherwise it receives the value.
     pub known: bool,
-    appropriate: Sort,
+    /// A value that says what appropriateness does.
+    blank: Node,
 }
 
 impl Shape {
@@ -29,29 +36,76 @@ impl Shape {
         let slot = |(feature, register, known)| {
             let (appropriate, agreed) = signature.value(ty, feature);
             covariant |= !agreed;
-            Slot { feature, register, known, appropriate }
+            Slot { feature, register, known, blank: Node::bare(appropriate, Check::Lazy) }
         };
-        let slots = slots.into_iter().map(slot).collect();
-        Shape { ty, slots, covariant }
+        let slots: Box<[Slot]> = slots.into_iter().map(slot).collect();
+        let only_binds = slots.iter().all(|slot| !slot.known);
+        let is_simple = !covariant && slots.iter().all(|slot| !slot.known || slot.blank.sort() == Sort::TOP);
+        let filled = Record { arc_count: slots.len() as u16, ..Record::bare(ty, Check::Due) };
+        Shape { ty, slots, covariant, only_binds, is_simple, filled }
     }
 }
 
 impl Store<'_> {
     /// Gives the node the shape's type and features, making the values that it lacks.
-    #[inline]
+    #[inline(always)]
     pub fn describe(&mut self, id: NodeId, shape: &Shape, registers: &mut [NodeId]) -> Result<(), Fail> {
+        // Most matches either take apart a node of just this shape, or fill in a blank one.
+        if let Node::Record(record) = self.nodes[id.index()] {
+            if record.arc_count == 0 {
+                if shape.is_simple && record.waiters == WaiterId::NONE && !self.is_recording() {
+                    let ty = self.types.meet_types(record.ty, shape.ty);
+                    if ty == shape.ty {
+                        self.fill(id, record.check, shape, registers);
+                        return Ok(());
+                    }
+                }
+            } else if record.ty == shape.ty && shape.only_binds && self.bind(record, shape, registers) {
+                return Ok(());
+            }
+        }
+        self.describe_any(id, shape, registers)
+    }
+
+    #[inline(always)]
+    fn bind(&self, record: Record, shape: &Shape, registers: &mut [NodeId]) -> bool {
+        let mut arcs = self.arcs[record.arcs()].iter();
+        shape.slots.iter().all(|slot| {
+            let arc = arcs.find(|arc| arc.feature == slot.feature);
+            arc.map(|arc| registers[slot.register as usize] = arc.value).is_some()
+        })
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, id: NodeId, check: Check, shape: &Shape, registers: &mut [NodeId]) {
+        let record = Record { first_arc: self.arcs.len() as u32, check: check.max(Check::Due), ..shape.filled };
+        for slot in &shape.slots {
+            let register = &mut registers[slot.register as usize];
+            if !slot.known {
+                *register = self.push(slot.blank);
+            }
+            self.arcs.push(Arc { feature: slot.feature, value: *register });
+        }
+        if self.is_due(record) {
+            self.due.push(id);
+        }
+        self.write(id, Node::Record(record));
+    }
+
+    #[inline(never)]
+    fn describe_any(&mut self, id: NodeId, shape: &Shape, registers: &mut [NodeId]) -> Result<(), Fail> {
         let (id, Node::Record(record)) = self.cell(id) else {
             return Err(self.refuse(self.resolve(id), Sort::Type(shape.ty)));
         };
         match self.types.meet_types(record.ty, shape.ty) {
-            Sort::Type(ty) if ty == record.ty && self.read(record, shape, registers) => {}
-            Sort::Type(ty) if ty != TypeId::BOTTOM => self.extend(id, record, ty, shape, registers)?,
-            _ => return Err(self.refuse(id, Sort::Type(shape.ty))),
+            TypeId::BOTTOM => return Err(self.refuse(id, Sort::Type(shape.ty))),
+            ty if ty == record.ty && self.read(record, shape, registers) => {}
+            ty => self.extend(id, record, ty, shape, registers)?,
         }
         self.settle()
     }
 
-    /// The common case, in which the record has all the arcs. If not, it does nothing that lasts.
+    /// If the record lacks an arc, this does nothing that lasts.
     #[inline]
     fn read(&mut self, record: Record, shape: &Shape, registers: &mut [NodeId]) -> bool {
         let mut arcs = self.arcs[record.arcs()].iter();
@@ -96,9 +150,9 @@ impl Store<'_> {
                     *register = value;
                 }
             } else if slot.known {
-                attached |= slot.appropriate != Sort::TOP;
+                attached |= slot.blank.sort() != Sort::TOP;
             } else {
-                *register = self.push(Node::bare(slot.appropriate, Check::Lazy));
+                *register = self.push(slot.blank);
                 self.note_appropriate(*register, ty, slot.feature);
             }
             self.arcs.push(Arc { feature: slot.feature, value: *register });
@@ -118,7 +172,7 @@ impl Store<'_> {
         // Last, because a value may be the node itself.
         if attached {
             for slot in shape.slots.iter().filter(|slot| slot.known) {
-                self.impose(registers[slot.register as usize], slot.appropriate, ty, slot.feature)?;
+                self.impose(registers[slot.register as usize], slot.blank.sort(), ty, slot.feature)?;
             }
         }
         Ok(())

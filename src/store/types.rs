@@ -4,14 +4,21 @@ use rustc_hash::FxHashMap;
 
 use crate::signature::{Feature, Signature, Sort, TypeId};
 
+const ATOM: TypeId = TypeId::NONE;
+
+/// One word hashes faster than two.
+fn pair(a: usize, b: usize) -> u64 {
+    (a as u64) << 32 | b as u64
+}
+
 #[derive(Clone)]
 pub(crate) struct Types<'s> {
     pub(super) signature: &'s Signature,
     constrained: Sort,
     constrains_atoms: bool,
     facts: Vec<Option<Facts>>,
-    meets: FxHashMap<(TypeId, TypeId), Sort>,
-    values: FxHashMap<(TypeId, Feature), (Sort, bool)>,
+    meets: FxHashMap<u64, TypeId>,
+    values: FxHashMap<u64, (Sort, bool)>,
     holders: FxHashMap<(TypeId, Feature, Sort), TypeId>,
     open_features: FxHashMap<TypeId, Option<Box<[Feature]>>>,
 }
@@ -45,48 +52,59 @@ impl<'s> Types<'s> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn meet(&mut self, a: Sort, b: Sort) -> Sort {
         match (a, b) {
-            (Sort::Type(a), Sort::Type(b)) => self.meet_types(a, b),
+            (Sort::Type(first), Sort::Type(second)) => match self.meet_types(first, second) {
+                ATOM => self.signature.meet(a, b),
+                meet => Sort::Type(meet),
+            },
             (Sort::TOP | Sort::Type(TypeId::STRING), atom @ Sort::Str(_)) => atom,
+            (Sort::TOP | Sort::Type(TypeId::INT), atom @ Sort::Int(_)) => atom,
             _ => self.signature.meet(a, b),
         }
     }
 
-    #[inline]
-    pub(super) fn meet_types(&mut self, a: TypeId, b: TypeId) -> Sort {
+    /// [`ATOM`] if the meet is one string or integer, which it cannot be if either type has features.
+    #[inline(always)]
+    pub(super) fn meet_types(&mut self, a: TypeId, b: TypeId) -> TypeId {
         match (a, b) {
-            _ if a == b => Sort::Type(a),
-            (TypeId::TOP, other) | (other, TypeId::TOP) => Sort::Type(other),
-            (TypeId::LIST, TypeId::NE_LIST | TypeId::E_LIST) => Sort::Type(b),
-            _ => match self.meets.get(&(a, b)) {
-                Some(&meet) => meet,
-                None => self.learn_meet(a, b),
-            },
+            _ if a == b => a,
+            (TypeId::TOP, _) | (TypeId::LIST, TypeId::NE_LIST) => b,
+            _ => self.recall_meet(a, b),
         }
     }
 
-    #[cold]
-    fn learn_meet(&mut self, a: TypeId, b: TypeId) -> Sort {
-        let meet = self.signature.meet(Sort::Type(a), Sort::Type(b));
-        self.meets.insert((a, b), meet);
-        meet
+    #[inline(never)]
+    fn recall_meet(&mut self, a: TypeId, b: TypeId) -> TypeId {
+        let key = pair(a.index(), b.index());
+        self.meets.get(&key).copied().unwrap_or_else(|| {
+            let meet = if let Sort::Type(meet) = self.signature.meet(Sort::Type(a), Sort::Type(b)) { meet } else { ATOM };
+            self.meets.insert(key, meet);
+            meet
+        })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn overlap(&mut self, a: Sort, b: Sort) -> bool {
-        self.meet(a, b) != Sort::BOTTOM
+        match (a, b) {
+            (Sort::Type(a), Sort::Type(b)) => self.meet_types(a, b) != TypeId::BOTTOM,
+            _ => self.signature.meet(a, b) != Sort::BOTTOM,
+        }
     }
 
     #[inline]
     pub fn subsumes(&mut self, general: Sort, specific: Sort) -> bool {
-        self.meet(general, specific) == specific
+        match (general, specific) {
+            (Sort::Type(general), Sort::Type(specific)) => self.meet_types(general, specific) == specific,
+            _ => self.signature.subsumes(general, specific),
+        }
     }
 
     /// See [`Signature::value`].
     pub fn value(&mut self, ty: TypeId, feature: Feature) -> (Sort, bool) {
-        *self.values.entry((ty, feature)).or_insert_with(|| self.signature.value(ty, feature))
+        let key = pair(ty.index(), feature.index());
+        self.values.get(&key).copied().unwrap_or_else(|| *self.values.entry(key).or_insert(self.signature.value(ty, feature)))
     }
 
     /// The species of `ty` that allow something of `value` as the feature's value.
@@ -117,7 +135,7 @@ impl<'s> Types<'s> {
     }
 
     /// A node without features that may be of a species without principles has a model as it is.
-    #[inline]
+    #[inline(always)]
     pub(super) fn needs_check(&mut self, sort: Sort, has_arcs: bool) -> bool {
         match sort {
             Sort::Type(ty) => match self.facts(ty).constrained {
@@ -129,7 +147,7 @@ impl<'s> Types<'s> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn facts(&mut self, ty: TypeId) -> Facts {
         match self.facts.get(ty.index()) {
             Some(&Some(facts)) => facts,

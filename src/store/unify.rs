@@ -34,11 +34,12 @@ impl Store<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle(&mut self) -> Result<(), Fail> {
         if self.agenda.is_empty() { Ok(()) } else { self.work() }
     }
 
+    #[inline(never)]
     fn work(&mut self) -> Result<(), Fail> {
         while let Some(task) = self.agenda.pop() {
             match task {
@@ -63,7 +64,7 @@ impl Store<'_> {
     }
 
     /// Writes a record that says more than the node did, and tells all who need to know.
-    #[inline]
+    #[inline(always)]
     pub(super) fn update(&mut self, id: NodeId, record: Record) {
         self.wake(record.waiters);
         if record.covariant {
@@ -100,11 +101,13 @@ impl Store<'_> {
         Ok(())
     }
 
+    #[inline(always)]
     fn forward(&mut self, id: NodeId, record: Record, to: NodeId) {
         self.wake(record.waiters);
         self.write(id, Node::Forward(to));
     }
 
+    #[inline(always)]
     fn absorb(&mut self, (id, kept): (NodeId, Record), (other_id, other): (NodeId, Record), meet: Sort) {
         self.forward(other_id, other, id);
         let mut merged = if other.arc_count == 0 { kept } else { self.merge_arcs(kept, other) };

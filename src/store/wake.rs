@@ -60,11 +60,15 @@ impl Store<'_> {
     }
 
     /// Goals are woken after the unification, covariant holders within it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn wake(&mut self, waiters: WaiterId) {
-        if waiters == WaiterId::NONE {
-            return;
+        if waiters != WaiterId::NONE {
+            self.wake_list(waiters);
         }
+    }
+
+    #[inline(never)]
+    fn wake_list(&mut self, waiters: WaiterId) {
         self.woken.push(waiters);
         if self.has_covariance() {
             self.agenda.extend(list(&self.waiters, waiters).filter_map(|who| match who {

@@ -8,10 +8,10 @@ pub(crate) const MAX_NESTING: usize = 1000;
 #[derive(Debug)]
 pub(crate) enum Statement {
     Include(Name),
-    Type(TypeDeclaration),
-    Clause(Clause),
-    Principle(Principle),
-    Delay(Delay),
+    Type(Box<TypeDeclaration>),
+    Clause(Box<Clause>),
+    Principle(Box<Principle>),
+    Delay(Box<Delay>),
     Memo(Memo),
     Expand(Expr),
 }
@@ -87,7 +87,8 @@ pub(crate) struct Query {
 /// A description or a goal.
 #[derive(Debug)]
 pub(crate) struct Expr {
-    pub kind: Kind,
+    /// Boxed, because the parser moves an expression once for each level of operators.
+    pub kind: Box<Kind>,
     pub span: Span,
     nesting: u32,
 }
@@ -100,14 +101,14 @@ pub(crate) enum Kind {
     String(Box<str>),
     /// Wide, so that the least integer can be written as a negated literal.
     Integer(i128),
-    Feature(Name, Box<Expr>),
-    Path(Box<Expr>, Name),
-    Not(Box<Expr>),
-    Negative(Box<Expr>),
-    List(Vec<Expr>, Option<Box<Expr>>),
-    Term(Box<Expr>, Vec<Expr>),
+    Feature(Name, Expr),
+    Path(Expr, Name),
+    Not(Expr),
+    Negative(Expr),
+    List(Vec<Expr>, Option<Expr>),
+    Term(Expr, Vec<Expr>),
     Chain(Connective, Vec<Expr>),
-    Binary(Operator, Box<[Expr; 2]>),
+    Binary(Operator, [Expr; 2]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,12 +159,12 @@ impl Expr {
             let error = Diagnostic::error(format!("this is nested deeper than the limit of {MAX_NESTING} levels"));
             return Err(error.at(span).help("give the inner parts relations of their own"));
         }
-        Ok(Expr { kind, span, nesting })
+        Ok(Expr { kind: Box::new(kind), span, nesting })
     }
 
     /// The name that this is, if it is nothing more.
     pub fn as_name(&self) -> Option<&Name> {
-        match &self.kind {
+        match &*self.kind {
             Kind::Call(name, arguments) if arguments.is_empty() => Some(name),
             _ => None,
         }
@@ -172,9 +173,9 @@ impl Expr {
 
 impl Kind {
     pub fn negative(operand: Expr) -> Kind {
-        match operand.kind {
+        match *operand.kind {
             Kind::Integer(magnitude) => Kind::Integer(-magnitude),
-            _ => Kind::Negative(Box::new(operand)),
+            _ => Kind::Negative(operand),
         }
     }
 
@@ -183,7 +184,7 @@ impl Kind {
             Kind::Variable(_) | Kind::String(_) | Kind::Integer(_) => (&[], None),
             Kind::Feature(_, one) | Kind::Path(one, _) | Kind::Not(one) | Kind::Negative(one) => (&[], Some(one)),
             Kind::Call(_, several) | Kind::Chain(_, several) => (several, None),
-            Kind::List(items, tail) => (items, tail.as_deref()),
+            Kind::List(items, tail) => (items, tail.as_ref()),
             Kind::Term(label, arguments) => (arguments, Some(label)),
             Kind::Binary(_, operands) => (&operands[..], None),
         };
