@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::engine::Audition;
 use crate::program::{Call, Clause, Kind, Op, Program, Relation, RelationId};
 use crate::render::failure;
+use crate::signature::Sort;
 use crate::source::Diagnostic;
 
 pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
@@ -59,7 +60,11 @@ struct Lint<'p> {
 impl<'p> Lint<'p> {
     /// Warns unless the clause may hold, or says `fail` and so means not to.
     fn refute(&mut self, call: &'p Call, clause: &'p Clause, message: &str) -> bool {
-        let deliberate = clause.head.iter().chain(&clause.body).any(|instruction| matches!(instruction.op, Op::Fail));
+        let deliberate = clause
+            .head
+            .iter()
+            .chain(&clause.body)
+            .any(|instruction| matches!(instruction.op, Op::Fail | Op::Narrow(_, Sort::BOTTOM)));
         let Some(miss) = (!deliberate).then(|| self.audition.refute(call, clause)).flatten() else { return false };
         let code = self.program.code();
         let warning = Diagnostic::warning(format!("{message}: {}", failure::summary(code, &miss)));

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::description::{Description, Form, Goal, Variable, Variables};
 use crate::program::{BuiltIn, Call, Clause, Control, Index, Instruction, Kind, Op, Register, Relation, RelationId};
@@ -167,6 +167,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         }
         this.flush();
         draft.goals.iter().for_each(|goal| this.goal(goal));
+        let calls = tests_first(this.calls);
         let mut body = this.instructions;
         if draft.deep_guard {
             std::mem::swap(&mut head, &mut body);
@@ -177,11 +178,12 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         let mut variables: Box<[_]> = this.bound.into_iter().map(named).collect();
         variables.sort();
         let registers = this.registers as usize;
-        let shifts_in_place = this.calls.first().is_some_and(|call| (0..).zip(&call.arguments).all(|(to, &from)| from >= to));
+        let shifts_in_place =
+            calls.first().is_some_and(|call| (0..).zip(&call.arguments).all(|(to, &from)| from >= to));
         Clause {
             head: head.into(),
             body: body.into(),
-            calls: this.calls.into(),
+            calls: calls.into(),
             registers,
             shifts_in_place,
             variables,
@@ -437,6 +439,24 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         }
         self.pending.push(Pending::Ready(Call { relation, arguments: arguments.into(), guard: self.in_head, span }));
     }
+}
+
+/// Moves the comparisons to the front, with the arithmetic that feeds them. They are never split, so
+/// their place does not show, and they often exist to stop a recursion that the text has before them.
+fn tests_first(calls: Vec<Call>) -> Vec<Call> {
+    let (mut needed, mut first, mut others) = (FxHashSet::default(), Vec::new(), Vec::new());
+    for call in calls.into_iter().rev() {
+        match BuiltIn::ALL.get(call.relation.index()) {
+            Some(&(.., has_result))
+                if !has_result || call.arguments.last().is_some_and(|result| needed.contains(result)) =>
+            {
+                needed.extend(call.arguments.iter().copied());
+                first.push(call);
+            }
+            _ => others.push(call),
+        }
+    }
+    first.into_iter().rev().chain(others.into_iter().rev()).collect()
 }
 
 /// A clause of a disjunction: about its node, and then its shared variables.

@@ -184,8 +184,7 @@ fn resolve_principles(
         let mut goals = resolver.goals(statement.goals.as_ref());
         let consequent = match statement.consequent.as_name() {
             Some(name) if &*name.text == "fail" && resolver.is_goal(&statement.consequent) => {
-                goals.insert(0, Goal::Fail(name.span));
-                Form::Sort(Sort::TOP).at(name.span)
+                Form::Sort(Sort::BOTTOM).at(name.span)
             }
             _ => resolver.description(&statement.consequent),
         };

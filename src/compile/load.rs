@@ -61,7 +61,9 @@ pub(crate) fn main_file(path: &Path) -> Result<PathBuf, Diagnostic> {
     grammars.retain(|file| file.extension().is_some_and(|extension| extension == "tfl"));
     let folder = path.canonicalize().unwrap_or_default();
     let main = grammars.iter().find(|file| grammars.len() == 1 || file.file_stem() == folder.file_name());
-    main.cloned().ok_or_else(|| Diagnostic::error(format!("`{}` is a folder", path.display())).help("name the grammar's main `.tfl` file"))
+    main.cloned().ok_or_else(|| {
+        Diagnostic::error(format!("`{}` is a folder", path.display())).help("name the grammar's main `.tfl` file")
+    })
 }
 
 /// Reads a file that a user named. If there is none, a neighbour with a similar name is suggested.

@@ -55,7 +55,17 @@ impl<'a> Resolver<'a> {
         diagnostics: &'a mut Diagnostics,
     ) -> Self {
         let (variables, strings, scope) = Default::default();
-        Resolver { signature, names, unread, diagnostics, variables, strings, scope, context: Context::Free, tested_items: 0 }
+        Resolver {
+            signature,
+            names,
+            unread,
+            diagnostics,
+            variables,
+            strings,
+            scope,
+            context: Context::Free,
+            tested_items: 0,
+        }
     }
 
     /// Warns of the variables that the statement used once.

@@ -50,7 +50,7 @@ fn fails<'p>(search: &mut Search<'p>, call: &'p Call, clause: &'p Clause, observ
         search.emit(observer, Event::Fail, call);
         return true;
     }
-    search.propagate(STEPS, observer).is_ok() && search.stuck
+    search.run_until(STEPS, observer).is_err()
 }
 
 /// Looks into the clause's disjunctions too, an alternative at a time.

@@ -5,7 +5,7 @@ use super::goals::{Rank, State};
 use super::search::Search;
 use crate::program::BuiltIn;
 use crate::signature::{Extent, Runs, Sort, TypeId};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::store::{Fail, NodeId};
 
 /// `None` once the goal holds.
@@ -68,8 +68,8 @@ impl<'p> Search<'p> {
 
     fn assign(&mut self, node: NodeId, value: Option<i64>, span: Span) -> Outcome {
         let Some(value) = value else {
-            self.error = Some(Diagnostic::error("the result does not fit in a 64-bit integer").at(span));
-            return Err(Fail);
+            self.branch.overflow.get_or_insert(span);
+            return Ok(None);
         };
         self.store.narrow(node, Sort::Int(value)).map(|()| None)
     }

@@ -186,7 +186,7 @@ impl<'p> Search<'p> {
                 self.restore(more);
                 self.branch.splits += next as u64;
                 match self.take_answer(goal, tables, table, first + next, observer) {
-                    Ok(()) => dormant.into_iter().rev().for_each(|goal| self.rouse(goal)),
+                    Ok(()) => self.resume_all(&dormant),
                     Err(Fail) => return Backtrack::Retried(if more || taken > 0 { Ok(()) } else { Err(Fail) }),
                 }
                 self.stats.choices += u64::from(taken == 1 && self.purpose != Purpose::Witness);

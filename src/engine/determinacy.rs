@@ -103,7 +103,7 @@ impl<'p> Search<'p> {
 
     /// Whether the head unifies with the registers from `base` on. If so, adds to `watched`.
     fn fits(&mut self, clause: &Clause, base: usize) -> bool {
-        let (mark, watched, matched) = (self.store.mark(), self.watched.len(), self.branch.matched);
+        let (mark, watched, branch) = (self.store.mark(), self.watched.len(), self.branch);
         self.reserve(base + clause.registers);
         let fits = self.run(&clause.head, base).is_ok() && self.failing_guard(clause, base).is_none();
         if fits {
@@ -117,7 +117,7 @@ impl<'p> Search<'p> {
         }
         self.store.undo(&mark);
         self.store.release(&mark);
-        self.branch.matched = matched;
+        self.branch = branch;
         fits
     }
 
@@ -136,8 +136,7 @@ impl<'p> Search<'p> {
     fn may_hold(&mut self, call: &Call, base: usize) -> bool {
         let relation = self.code.relation(call.relation);
         if let Kind::BuiltIn(built_in) = relation.kind {
-            // An error is raised if the branch is taken, not because it was looked at.
-            return !matches!(self.built_in(built_in, call.span, base), Verdict::Fail) || self.error.take().is_some();
+            return !matches!(self.built_in(built_in, call.span, base), Verdict::Fail);
         }
         let candidates = relation.index.candidates(&mut self.store, &self.registers[base..]);
         candidates.iter().any(|&clause| self.fits(&relation.clauses[clause as usize], base))
@@ -166,7 +165,7 @@ impl<'p> Search<'p> {
         // That an antecedent holds is never the fault.
         let skipped = if matches!(relation.kind, Kind::Principle { .. }) { relation.clauses.len() - 1 } else { 0 };
         for clause in &relation.clauses[skipped..] {
-            let (mark, matched) = (self.store.mark(), self.branch.matched);
+            let (mark, branch) = (self.store.mark(), self.branch);
             self.reserve(base + clause.registers);
             self.store.take_clash();
             if self.run(&clause.head, base).is_err() {
@@ -181,7 +180,7 @@ impl<'p> Search<'p> {
             }
             self.store.undo(&mark);
             self.store.release(&mark);
-            self.branch.matched = matched;
+            self.branch = branch;
         }
     }
 }

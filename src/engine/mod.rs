@@ -12,6 +12,7 @@ mod delay;
 mod determinacy;
 mod event;
 mod explain;
+mod fairness;
 mod goals;
 mod runaway;
 mod search;
@@ -184,9 +185,10 @@ impl<'p> Machine<'p> {
         } else if self.search.stuck {
             return self.backtrack(observer);
         } else if !self.search.is_quiescent() {
-            self.search.propagate(budget, observer)?;
+            self.search.propagate(budget, observer);
         } else {
-            return self.go_on(observer);
+            self.search.check_overflow()?;
+            return Ok(self.go_on(observer));
         }
         Ok(None)
     }
@@ -231,7 +233,7 @@ impl<'p> Machine<'p> {
             return Ok(self.judge(finding));
         }
         match self.search.backtrack(&self.tables, observer) {
-            Backtrack::Retried(outcome) => self.search.conclude(outcome)?,
+            Backtrack::Retried(outcome) => self.search.conclude(outcome),
             Backtrack::Starved(table, answer) => {
                 self.hunger = Some(Hunger { table, answer, since: self.worker.stats.steps })
             }
@@ -246,7 +248,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Takes a quiescent branch further, or finds that it is an answer.
-    fn go_on(&mut self, observer: &mut impl Observer) -> Result<Option<Answer>, Stop> {
+    fn go_on(&mut self, observer: &mut impl Observer) -> Option<Answer> {
         let goals = &self.search.goals;
         let next = match &mut self.candidate {
             Some((.., witness)) => witness.next(&mut self.search),
@@ -255,23 +257,24 @@ impl<'p> Machine<'p> {
                 None if self.release_waiting_goals() => Next::Nothing,
                 None => match self.search.goals.leftmost(Rank::Case).filter(|_| self.settings.expand) {
                     Some(goal) => Next::Split(goal),
-                    None => return Ok(self.propose()),
+                    None => return self.propose(),
                 },
             },
         };
         match next {
-            Next::Split(goal) => self.split(goal, observer).map(|()| None),
-            Next::Nothing => Ok(None),
-            Next::Found => Ok(self.judge(Finding::Model)),
+            Next::Split(goal) => self.split(goal, observer),
+            Next::Nothing => {}
+            Next::Found => return self.judge(Finding::Model),
         }
+        None
     }
 
-    fn split(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Stop> {
+    fn split(&mut self, goal: GoalId, observer: &mut impl Observer) {
         let outcome = self.search.split(goal, &mut self.tables, observer);
         if let Ok(Some(table)) = outcome {
             self.search.read_table(goal, table);
         }
-        self.search.conclude(outcome.map(drop))
+        self.search.conclude(outcome.map(drop));
     }
 
     /// One round of `--depth`, if one is left and any goal waits.

@@ -71,7 +71,8 @@ impl Observer for Census {
         if is_open && matches!((event, &relation.kind), (Event::Unfold(_) | Event::Split, Kind::Defined)) {
             let arguments = &scene.arguments[..relation.arguments()];
             let known: Vec<_> = arguments.iter().map(|&node| scene.store.unknown_part(node).is_none()).collect();
-            let inputs: Vec<_> = arguments.iter().zip(&known).filter(|(_, known)| **known).map(|(&node, _)| node).collect();
+            let inputs: Vec<_> =
+                arguments.iter().zip(&known).filter(|(_, known)| **known).map(|(&node, _)| node).collect();
             if !entry.inputs.insert(fingerprint(&(&known, scene.store.freeze(&inputs, Keep::Value)))) {
                 entry.repeated = Some(known);
             }

@@ -10,7 +10,7 @@ use super::goals::{Goals, Line, State};
 use super::{Stats, Stop};
 use crate::program::{Call, Clause, Code, Instruction, Kind, Op};
 use crate::signature::Sort;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 use crate::store::{Fail, GoalId, NodeId, Store};
 
 /// A search looks up from its work this often: at the limits, the woken goals and its garbage.
@@ -35,12 +35,10 @@ pub(super) struct Search<'p> {
     pub registers: Vec<NodeId>,
     /// The nodes that can decide the current goal.
     pub watched: Vec<NodeId>,
-    /// A fault that ends the whole search, such as an overflow.
-    pub error: Option<Diagnostic>,
-    frames: Vec<Frame<'p>>,
+    pub frames: Vec<Frame<'p>>,
     /// The arguments of the calls among the frames.
-    stack: Vec<NodeId>,
-    scope: Scope,
+    pub stack: Vec<NodeId>,
+    pub scope: Scope,
     /// The size at which to collect garbage next.
     collect_at: usize,
 }
@@ -73,6 +71,7 @@ pub(super) struct Branch {
     /// How often `--depth` has released the waiting goals.
     pub rounds: u32,
     pub matched: u32,
+    pub overflow: Option<Span>,
     pub witness: super::witness::Progress,
 }
 
@@ -95,7 +94,6 @@ impl<'p> Search<'p> {
             stuck: false,
             registers: Vec::new(),
             watched: Vec::new(),
-            error: None,
             frames: Vec::new(),
             stack: Vec::new(),
             scope: Scope::default(),
@@ -135,34 +133,49 @@ impl<'p> Search<'p> {
         self.frames.push(Frame::Resume(goal));
     }
 
+    /// Has goals that are ready looked at, in this order.
+    pub fn resume_all(&mut self, goals: &[GoalId]) {
+        self.frames.extend(goals.iter().rev().map(|&goal| Frame::Resume(goal)));
+    }
+
     /// Takes determinate steps, at most `budget` of them, until the branch is quiescent or stuck.
-    pub fn propagate<O: Observer>(&mut self, budget: u64, observer: &mut O) -> Result<(), Stop> {
-        let pause = self.branch.steps + budget.min(SLICE - self.branch.steps % SLICE);
+    pub fn propagate(&mut self, budget: u64, observer: &mut impl Observer) {
         let before = self.branch.steps;
-        let mut outcome = Ok(());
-        while outcome.is_ok() && self.branch.steps < pause {
-            outcome = match self.frames.pop() {
-                Some(Frame::Call(call)) => self.call(call, pause, observer),
-                Some(Frame::Resume(goal)) => self.resume(goal, observer),
-                Some(Frame::Check(node)) => Ok(self.post_principles(node)),
-                Some(Frame::Leave(outer)) => Ok(self.leave(outer)),
-                None if self.store.has_news() => Ok(self.admit_news()),
-                None => break,
-            };
-        }
+        let pause = before + budget.min(SLICE - before % SLICE);
+        let mut outcome = self.run_until(pause, observer);
         self.stats.steps += self.branch.steps - before;
         if outcome.is_ok() && self.branch.steps == pause && pause.is_multiple_of(SLICE) {
             outcome = self.look_up(observer);
         }
-        self.conclude(outcome)
+        self.conclude(outcome);
     }
 
-    pub fn conclude(&mut self, outcome: Result<(), Fail>) -> Result<(), Stop> {
+    pub fn run_until(&mut self, pause: u64, observer: &mut impl Observer) -> Result<(), Fail> {
+        while self.branch.steps < pause {
+            match self.frames.pop() {
+                Some(Frame::Call(call)) => self.call(call, pause, observer)?,
+                Some(Frame::Resume(goal)) => self.resume(goal, observer)?,
+                Some(Frame::Check(node)) => self.post_principles(node),
+                Some(Frame::Leave(outer)) => self.leave(outer),
+                None if self.store.has_news() => self.admit_news(),
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn conclude(&mut self, outcome: Result<(), Fail>) {
         if outcome.is_err() {
             self.stats.failures += u64::from(self.purpose != Purpose::Witness);
             self.abandon();
         }
-        self.error.take().map_or(Ok(()), |error| Err(Stop::Error(error)))
+    }
+
+    /// An overflow is an error only on a branch that no determinate goal refutes: the test that
+    /// should have prevented it may run later.
+    pub fn check_overflow(&self) -> Result<(), Stop> {
+        let error = |span| Diagnostic::error("the result does not fit in a 64-bit integer").at(span);
+        self.branch.overflow.map_or(Ok(()), |span| Err(Stop::Error(error(span))))
     }
 
     /// Keeps a long determinate run from starving the other goals, or filling the memory.
@@ -176,35 +189,7 @@ impl<'p> Search<'p> {
         if self.bytes() > self.collect_at && !self.store.is_recording() {
             self.collect_garbage();
         }
-        if self.branch.steps.is_power_of_two() { self.probe_frames(observer) } else { Ok(()) }
-    }
-
-    /// Fails if a goal that has not had its turn has no clause.
-    fn probe_frames(&mut self, observer: &mut impl Observer) -> Result<(), Fail> {
-        let mut end = self.stack.len();
-        for index in (0..self.frames.len()).rev() {
-            match self.frames[index] {
-                Frame::Call(call) => {
-                    let start = end - call.arguments.len();
-                    load(&mut self.registers, &self.stack[start..end]);
-                    end = start;
-                    self.probe(call, observer)?;
-                }
-                Frame::Resume(goal) if self.goals.get(goal).is_some() => {
-                    let call = self.load(goal);
-                    self.probe(call, observer)?;
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn probe(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
-        let relation = self.code.relation(call.relation);
-        let hopeless =
-            matches!(relation.kind, Kind::Defined) && matches!(self.examine(call, false, None), Verdict::Fail);
-        if hopeless { Err(self.no_clause(call, observer)) } else { Ok(()) }
+        if self.branch.steps.is_power_of_two() { self.look_ahead(observer) } else { Ok(()) }
     }
 
     fn collect_garbage(&mut self) {
@@ -295,7 +280,8 @@ impl<'p> Search<'p> {
         loop {
             self.branch.steps += 1;
             let relation = self.code.relation(call.relation);
-            let obvious = (relation.is_plain && !O::LISTENS).then(|| relation.index.obvious(&self.store, &self.registers));
+            let obvious =
+                (relation.is_plain && !O::LISTENS).then(|| relation.index.obvious(&self.store, &self.registers));
             let Some(clause) = obvious.flatten().map(|only| &relation.clauses[only]) else {
                 return self.reduce(call, observer);
             };
@@ -322,18 +308,19 @@ impl<'p> Search<'p> {
     #[inline(never)]
     fn reduce(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
         match self.examine(call, false, self.scope.owner) {
-            Verdict::Unfold(clause) => self.unfold(call, clause, observer),
-            Verdict::Solved => Ok(self.emit(observer, Event::Solve, call)),
-            Verdict::Fail => Err(self.no_clause(call, observer)),
+            Verdict::Unfold(clause) => self.unfold(call, clause, observer)?,
+            Verdict::Solved => self.emit(observer, Event::Solve, call),
+            Verdict::Fail => return Err(self.no_clause(call, observer)),
             Verdict::Wait(state) => {
                 let line = self.line_of(call);
                 let next = if line == Line::Main { self.scope.place } else { GoalId::null() };
                 let goal =
                     self.goals.insert(call, &self.registers[..call.arguments.len()], self.scope.owner, line, next);
                 self.sleep(goal, state);
-                Ok(self.emit(observer, Event::Wait(state), call))
+                self.emit(observer, Event::Wait(state), call);
             }
         }
+        Ok(())
     }
 
     pub fn line_of(&self, call: &Call) -> Line {

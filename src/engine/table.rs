@@ -108,17 +108,17 @@ impl<'p> Tables<'p> {
         };
         if worker.stuck {
             match worker.backtrack(self, observer) {
-                Backtrack::Retried(outcome) => worker.conclude(outcome)?,
+                Backtrack::Retried(outcome) => worker.conclude(outcome),
                 Backtrack::Starved(..) | Backtrack::Exhausted => self.end_task(task, worker.bound),
             }
         } else if !worker.is_quiescent() {
-            worker.propagate(budget, observer)?;
-        } else if let Some(goal) = worker.goals.next_to_split() {
+            worker.propagate(budget, observer);
+        } else if let Some(goal) = worker.check_overflow().map(|()| worker.goals.next_to_split())? {
             let outcome = worker.split(goal, self, observer);
             if let Ok(Some(source)) = outcome {
                 self.consume(worker, goal, self.parent(task), source);
             }
-            worker.conclude(outcome.map(drop))?;
+            worker.conclude(outcome.map(drop));
         } else {
             self.add_answer(worker, self.parent(task), observer);
         }
@@ -157,6 +157,8 @@ impl<'p> Tables<'p> {
                 let mut dormant = worker.thaw_goals(state, &mut roots, GoalId::null(), None);
                 worker.roots = roots;
                 let goal = dormant.remove(*goal);
+                // Most answers will not fit. The goals that choose between clauses find that out soonest.
+                dormant.sort_by_key(|&goal| !worker.code.relation(worker.goals[goal].call.relation).discriminates());
                 worker.choose(Alternatives::Answers { goal, table: *source, first: *read, dormant });
             }
         }
@@ -206,7 +208,7 @@ impl<'p> Tables<'p> {
     }
 
     fn add_answer(&mut self, worker: &mut Search<'p>, id: TableId, observer: &mut impl Observer) {
-        let goals = worker.residual_goals();
+        let goals = worker.live_goals();
         let answer = worker.snapshot(&goals, Keep::Solution);
         if self.seen.insert(fingerprint(&(id, &answer))) {
             let table = &mut self.tables[id.0];
@@ -254,13 +256,8 @@ impl<'p> Search<'p> {
         }
         let residue = self.thaw_goals(answer, &mut roots, goal, self.goals[goal].owner);
         self.goals.remove(goal);
-        residue.into_iter().rev().for_each(|goal| self.rouse(goal));
+        self.resume_all(&residue);
         self.emit(observer, Event::Choose(Alternative::Answer), call);
         Ok(())
-    }
-
-    /// The goals that a table's answer must carry.
-    fn residual_goals(&mut self) -> Vec<GoalId> {
-        self.live_goals()
     }
 }

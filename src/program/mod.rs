@@ -140,7 +140,8 @@ impl Relation {
             clauses,
             index,
             control,
-            is_plain: false, premise: None,
+            is_plain: false,
+            premise: None,
             principle: None,
             span,
         }
@@ -154,6 +155,11 @@ impl Relation {
     /// Whether it is written between its two arguments.
     pub fn is_operator(&self) -> bool {
         self.span.in_library() && !self.name.starts_with(char::is_alphabetic)
+    }
+
+    /// Whether its clauses are the grammar's alternatives, rather than the cases of a list or a principle.
+    pub fn discriminates(&self) -> bool {
+        self.clauses.len() > 2 && !matches!(self.kind, Kind::Principle { .. })
     }
 
     /// Whether the compiler made it from a part of some statement.

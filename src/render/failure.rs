@@ -121,7 +121,9 @@ fn cures(relation: &Relation, runaway: &Runaway, settings: Settings) -> Vec<Stri
     if let Some(known) = &runaway.repeated {
         let modes: Vec<_> = known.iter().map(|&known| if known { "+" } else { "-" }).collect();
         let modes = if modes.is_empty() { String::new() } else { format!("({})", modes.join(", ")) };
-        cures.push(format!("it comes up again with the same input; if it is left-recursive, table it: `memo {name}{modes}.`"));
+        cures.push(format!(
+            "it comes up again with the same input; if it is left-recursive, table it: `memo {name}{modes}.`"
+        ));
     } else {
         cures.push("its input changes each time: check that the recursion reaches an end".into());
     }

@@ -10,6 +10,7 @@ pub(super) struct View<'a> {
     structure: &'a Frozen,
     /// How many arcs and roots lead to each node, up to two.
     references: Vec<u8>,
+    plain_cell: Sort,
 }
 
 /// A frozen structure leaves out the values that appropriateness implies.
@@ -35,7 +36,7 @@ impl<'a> View<'a> {
         for node in values.chain(structure.roots().iter().copied()) {
             references[node.index()] = u8::min(2, references[node.index()] + 1);
         }
-        View { signature, structure, references }
+        View { signature, structure, references, plain_cell: Sort::Type(signature.plain_cell()) }
     }
 
     pub fn shared(&self, value: Value) -> Option<NodeId> {
@@ -80,8 +81,11 @@ impl<'a> View<'a> {
         !self.arcs(value).is_empty()
     }
 
+    /// A grammar's own subtypes of lists are shown as such only once the cell is known to be one.
     fn is_list_cell(&self, value: Value) -> bool {
-        self.sort(value) == Sort::Type(TypeId::NE_LIST) && !self.arcs(value).is_empty()
+        let (sort, arcs) = (self.sort(value), self.arcs(value));
+        let may_be_plain = || sort == Sort::Type(TypeId::NE_LIST) || self.signature.overlap(sort, self.plain_cell);
+        arcs.last().is_some_and(|last| last.feature <= Feature::TL) && may_be_plain()
     }
 
     /// A shared cell ends the items, because it needs a tag. So does any cycle.

@@ -44,7 +44,7 @@ impl ClassId {
     const TERM: ClassId = ClassId(4);
     const LIST: ClassId = ClassId(5);
     const E_LIST: ClassId = ClassId(6);
-    const NE_LIST: ClassId = ClassId(7);
+    pub(super) const NE_LIST: ClassId = ClassId(7);
     const BUILT_IN: [&str; 8] = ["top", "string", "int", "set", "term", "list", "e-list", "ne-list"];
 
     pub fn index(self) -> usize {
@@ -136,8 +136,12 @@ impl Hierarchy {
         }
     }
 
+    pub(super) fn rest(&self, class: ClassId) -> Option<ClassId> {
+        self[class].children.iter().copied().find(|&child| matches!(self[child].class, Class::Rest(_)))
+    }
+
     pub fn open(&mut self, class: ClassId) {
-        if !self[class].children.iter().any(|&child| matches!(self[child].class, Class::Rest(_))) {
+        if self.rest(class).is_none() {
             let rest = self.add(Class::Rest(class), self[class].span);
             self.link(rest, class);
         }

@@ -112,6 +112,11 @@ impl Signature {
         self.hierarchy[*self.names.get(&ty)?].name()
     }
 
+    /// The non-empty lists that belong to none of the grammar's subtypes.
+    pub fn plain_cell(&self) -> TypeId {
+        self.type_of(self.hierarchy.rest(ClassId::NE_LIST).unwrap_or(ClassId::NE_LIST))
+    }
+
     pub fn declared_at(&self, name: &str) -> Option<Span> {
         self.hierarchy.find(name).map(|class| self.hierarchy[class].span)
     }

@@ -79,7 +79,8 @@ impl<'s> Types<'s> {
     fn recall_meet(&mut self, a: TypeId, b: TypeId) -> TypeId {
         let key = pair(a.index(), b.index());
         self.meets.get(&key).copied().unwrap_or_else(|| {
-            let meet = if let Sort::Type(meet) = self.signature.meet(Sort::Type(a), Sort::Type(b)) { meet } else { ATOM };
+            let meet =
+                if let Sort::Type(meet) = self.signature.meet(Sort::Type(a), Sort::Type(b)) { meet } else { ATOM };
             self.meets.insert(key, meet);
             meet
         })
@@ -104,7 +105,10 @@ impl<'s> Types<'s> {
     /// See [`Signature::value`].
     pub fn value(&mut self, ty: TypeId, feature: Feature) -> (Sort, bool) {
         let key = pair(ty.index(), feature.index());
-        self.values.get(&key).copied().unwrap_or_else(|| *self.values.entry(key).or_insert(self.signature.value(ty, feature)))
+        self.values
+            .get(&key)
+            .copied()
+            .unwrap_or_else(|| *self.values.entry(key).or_insert(self.signature.value(ty, feature)))
     }
 
     /// The species of `ty` that allow something of `value` as the feature's value.

@@ -1,0 +1,22 @@
+//! The engine against naive oracles, on small random grammars. The cases are the same on every run.
+
+mod cycles;
+mod models;
+mod tables;
+
+use proptest::test_runner::{Config, RngSeed};
+use sortal::{Grammar, Options};
+
+fn seeded(cases: u32) -> Config {
+    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+fn compile(text: &str) -> Grammar {
+    Grammar::from_text(text).unwrap_or_else(|error| panic!("{error}\nin\n{text}"))
+}
+
+fn answers(grammar: &Grammar, query: &str) -> Vec<String> {
+    let answers = grammar.query(query, &Options::default()).unwrap_or_else(|error| panic!("{error}"));
+    answers.iter().map(ToString::to_string).collect()
+}
