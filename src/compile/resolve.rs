@@ -428,6 +428,7 @@ impl<'a> Resolver<'a> {
                 }
             },
             kind => {
+                self.description(expr);
                 let help = match kind {
                     Kind::Chain(Connective::Semicolon, _) => "alternative goals are joined by `or`",
                     Kind::Chain(Connective::Ampersand, _) => {

@@ -1,12 +1,12 @@
 //! Trying a clause on arguments of which nothing is known. What fails then, fails always.
 
 use super::determinacy::Verdict;
-use super::explain::{Miss, Nearest};
+use super::explain::{Miss, Misses};
 use super::search::{Search, load};
 use super::{Event, Observer, Purpose};
 use crate::program::{Call, Clause, Program};
 use crate::signature::Sort;
-use crate::store::NodeId;
+use crate::store::{NodeId, Recording};
 
 /// Enough for the principles on a lexical entry, and little enough for a large lexicon.
 const STEPS: u64 = 500;
@@ -19,15 +19,15 @@ pub(crate) struct Audition<'p> {
 impl<'p> Audition<'p> {
     pub fn new(program: &'p Program) -> Self {
         let search = |recording| Search::new(program.code(), Purpose::Query, recording);
-        Audition { quick: search(false), recording: search(true) }
+        Audition { quick: search(Recording::Off), recording: search(Recording::On) }
     }
 
     /// Why the clause of the called relation cannot hold, if its determinate consequences show that.
     pub fn refute(&mut self, call: &'p Call, clause: &'p Clause) -> Option<Miss> {
-        let mut nearest = Nearest::default();
+        let mut misses = Misses::default();
         let fails =
-            fails(&mut self.quick, call, clause, &mut ()) && fails(&mut self.recording, call, clause, &mut nearest);
-        fails.then(|| nearest.miss()).flatten()
+            fails(&mut self.quick, call, clause, &mut ()) && fails(&mut self.recording, call, clause, &mut misses);
+        fails.then(|| misses.nearest()).flatten()
     }
 
     /// Whether the principle, by its last clause, makes a new node to which it applies at once.

@@ -144,10 +144,10 @@ impl<'p> Search<'p> {
 
     /// If the store records, shows the observer why each clause that does not fit does not.
     /// `taken` is one that does.
-    pub fn report_misses(&mut self, call: &'p Call, taken: Option<&Clause>, observer: &mut impl Observer) {
+    pub fn report_misses<O: Observer>(&mut self, call: &'p Call, taken: Option<&Clause>, observer: &mut O) {
         let relation = self.code.relation(call.relation);
         let is_routine = taken.is_some() && (relation.span.in_library() || relation.clauses.len() == 1);
-        if self.store.is_recording() && !is_routine && !matches!(relation.kind, Kind::BuiltIn(_)) {
+        if O::LISTENS && self.store.is_recording() && !is_routine && !matches!(relation.kind, Kind::BuiltIn(_)) {
             self.rehearse(call, relation, 0, taken.is_none(), observer);
             self.store.take_clash();
             self.store.blame(Span::default());

@@ -1,6 +1,11 @@
-//! Why a search has no answer: it is run again with recording on, and its nearest miss is kept.
+//! Why a search has no answer.
+//!
+//! A search that fails does so in many places, most of them for good reasons. It is run again with
+//! recording on, which gives the nearest miss at each feature. Then it is run with one of those
+//! features ignored: if there is an answer then, that feature's clash is the one to blame.
 
-use std::time::Duration;
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +13,10 @@ use super::{Event, Machine, Observer, Purpose, Question, Scene, Settings};
 use crate::program::{Kind, Program, RelationId};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Span;
-use crate::store::{Clash, Frozen, Keep, NodeId, Store};
+use crate::store::{Clash, Frozen, Keep, NodeId, Recording, Store};
+
+/// The nearest miss so far is better than a long wait for the nearest of all.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 /// The failure that says most about why there is no answer.
 pub(crate) struct Miss {
@@ -16,6 +24,8 @@ pub(crate) struct Miss {
     /// The call, or the clause that did not fit it.
     pub at: Span,
     pub reason: Reason,
+    /// Ignoring this feature is enough to give an answer.
+    pub culprit: Option<Feature>,
 }
 
 pub(crate) enum Reason {
@@ -48,62 +58,93 @@ struct Nearness {
     steps: u64,
 }
 
+/// The nearest miss for each feature that a clash was under.
 #[derive(Default)]
-pub(super) struct Nearest(Option<(Nearness, Miss)>);
+pub(crate) struct Misses(FxHashMap<Option<Feature>, (Nearness, Miss)>);
 
-impl Nearest {
-    pub fn miss(self) -> Option<Miss> {
-        self.0.map(|(_, miss)| miss)
+pub(crate) fn nearest_miss(program: &Program, question: Question, settings: Settings) -> Option<Miss> {
+    let machine = |recording, timeout| {
+        Machine::with_recording(
+            program,
+            question,
+            Settings { timeout: settings.timeout.min(timeout), ..settings },
+            recording,
+        )
+    };
+    let mut misses = Misses::default();
+    let _ = machine(Recording::On, PATIENCE).next_answer(&mut misses);
+    misses.blame(|feature, timeout| {
+        let answer = machine(Recording::Ignoring(feature), timeout).next_answer(&mut ());
+        answer.is_ok_and(|answer| answer.conditions().next().is_none())
+    })
+}
+
+impl Misses {
+    pub fn nearest(self) -> Option<Miss> {
+        self.0.into_values().max_by_key(|(nearness, _)| *nearness).map(|(_, miss)| miss)
+    }
+
+    /// `succeeds_without` tells whether there is an answer, within a time, if a feature is ignored.
+    pub fn blame(mut self, mut succeeds_without: impl FnMut(Feature, Duration) -> bool) -> Option<Miss> {
+        let suspects = self.0.iter().filter(|(_, (nearness, _))| nearness.about_grammar && self.0.len() > 1);
+        let suspects =
+            suspects.filter_map(|(&feature, (nearness, miss))| Some((!miss.is_about_lists(), *nearness, feature?)));
+        let mut suspects: Vec<_> = suspects.collect();
+        // Ignoring a list, such as a verb's complements, excuses too much to be tried first.
+        suspects.sort_by_key(|&(is_leaf, nearness, feature)| {
+            std::cmp::Reverse((is_leaf, nearness.depth, nearness, feature))
+        });
+        let started = Instant::now();
+        let mut suspects =
+            suspects.into_iter().map(|(.., feature)| feature).take_while(|_| started.elapsed() < PATIENCE);
+        match suspects.find(|&feature| succeeds_without(feature, PATIENCE / 10)) {
+            None => self.nearest(),
+            culprit => self.0.remove(&culprit).map(|(_, miss)| Miss { culprit, ..miss }),
+        }
     }
 }
 
-pub(crate) fn nearest_miss(program: &Program, question: Question, settings: Settings) -> Option<Miss> {
-    // The nearest so far is better than a long wait for the nearest of all.
-    let settings = Settings { timeout: settings.timeout.min(Duration::from_secs(2)), ..settings };
-    let mut nearest = Nearest::default();
-    let _ = Machine::with_recording(program, question, settings, true).next_answer(&mut nearest);
-    nearest.miss()
+impl Miss {
+    fn is_about_lists(&self) -> bool {
+        matches!(self.reason, Reason::Clash { clash, .. } if is_list(clash.found.sort))
+    }
 }
 
-impl Observer for Nearest {
+impl Observer for Misses {
     fn notify(&mut self, event: Event, scene: Scene) {
         let (clause, fatal) = match event {
             Event::Miss { clause, fatal } => (Some(clause.span), fatal),
             Event::Fail => (None, true),
             _ => return,
         };
-        let (clash, relation) = (scene.store.take_clash(), scene.code.relation(scene.call.relation));
-        let is_test = matches!(relation.kind, Kind::BuiltIn(_));
-        let told_already = clash.is_none() && clause.is_none() && !is_test && scene.store.blamed() == Span::default();
-        let about_words = clash.is_some_and(|clash| is_about_words(scene.store, clash));
-        let mut nearness = Nearness {
-            about_grammar: !about_words,
+        let clash = scene.store.take_clash();
+        let is_test = matches!(scene.code.relation(scene.call.relation).kind, Kind::BuiltIn(_));
+        if clash.is_none() && clause.is_none() && !is_test && scene.store.blamed() == Span::default() {
+            // The goal had no clause, and each has been told of.
+            return;
+        }
+        let path = clash.and_then(|clash| locate(&scene, clash));
+        let features = || path.iter().flat_map(|(_, path)| path).copied().filter(|&feature| feature != Feature::TL);
+        let in_argument = path.as_ref().is_some_and(|(root, _)| *root != Root::Answer);
+        let about_words = |clash: Clash| {
+            let is_list_of_input = in_argument && features().all(|feature| feature == Feature::HD);
+            is_list_of_input && is_list(clash.found.sort) || is_about_strings(scene.store, clash, is_list_of_input)
+        };
+        let nearness = Nearness {
+            about_grammar: !clash.is_some_and(about_words),
             words: scene.matched,
             in_query: scene.purpose != Purpose::Table && (fatal || scene.matched > 0),
-            depth: usize::MAX,
+            depth: features().count(),
             fatal,
             steps: scene.steps,
         };
-        if told_already || self.0.as_ref().is_some_and(|(best, _)| *best >= nearness) {
-            return;
-        }
-
-        let path = clash.and_then(|clash| locate(&scene, clash));
-        nearness.depth =
-            path.as_ref().map_or(0, |(_, path)| path.iter().filter(|&&feature| feature != Feature::TL).count());
-        nearness.about_grammar &= !path.as_ref().zip(clash).is_some_and(|((root, path), clash)| {
-            *root != Root::Answer && is_list(clash.found.sort) && path.iter().all(|&feature| feature == Feature::TL)
-        });
-        if self.0.as_ref().is_none_or(|(best, _)| *best < nearness) {
-            let at = match clash {
-                Some(_) => clause.unwrap_or(scene.call.span),
-                None => scene.store.blamed(),
+        let feature = features().rfind(|&feature| feature != Feature::HD && !feature.is_of_terms());
+        if self.0.get(&feature).is_none_or(|(best, _)| *best < nearness) {
+            let (at, reason) = match clash {
+                Some(clash) => (clause.unwrap_or(scene.call.span), Reason::Clash { clash, path }),
+                None => (scene.store.blamed(), Reason::Goal(scene.store.freeze(scene.arguments, Keep::Value))),
             };
-            let reason = match clash {
-                Some(clash) => Reason::Clash { clash, path },
-                None => Reason::Goal(scene.store.freeze(scene.arguments, Keep::Value)),
-            };
-            self.0 = Some((nearness, Miss { relation: scene.call.relation, at, reason }));
+            self.0.insert(feature, (nearness, Miss { relation: scene.call.relation, at, reason, culprit: None }));
         }
     }
 }
@@ -112,10 +153,11 @@ fn is_list(sort: Sort) -> bool {
     matches!(sort, Sort::Type(TypeId::E_LIST | TypeId::NE_LIST))
 }
 
-fn is_about_words(store: &Store, clash: Clash) -> bool {
+/// Whether a list of strings is involved, or where `bare` is set, a string.
+fn is_about_strings(store: &Store, clash: Clash, bare: bool) -> bool {
     [clash.found, clash.wanted].into_iter().any(|value| {
-        let first = value.node.and_then(|node| store.value(node, Feature::HD));
-        matches!(first.map_or(value.sort, |first| store.sort(first)), Sort::Str(_))
+        let first = value.node.and_then(|node| store.value(node, Feature::HD)).map(|first| store.sort(first));
+        matches!(first.or(bare.then_some(value.sort)), Some(Sort::Str(_)))
     })
 }
 
@@ -132,7 +174,7 @@ fn shortest_path(
     roots: impl IntoIterator<Item = (Root, NodeId)>,
     targets: [Option<NodeId>; 2],
 ) -> Option<(Root, Vec<Feature>)> {
-    let mut queue: std::collections::VecDeque<_> = roots.into_iter().map(|(root, node)| (root, node, None)).collect();
+    let mut queue: VecDeque<_> = roots.into_iter().map(|(root, node)| (root, node, None)).collect();
     let mut reached_by: FxHashMap<NodeId, Option<(NodeId, Feature)>> = FxHashMap::default();
     while let Some((root, node, arc)) = queue.pop_front() {
         let node = store.resolve(node);

@@ -28,7 +28,7 @@ use rustc_hash::FxHashSet;
 use crate::program::{Code, Kind, Program, Query, Start, Word};
 use crate::signature::Sort;
 use crate::source::Diagnostic;
-use crate::store::GoalId;
+use crate::store::{GoalId, Recording};
 pub(crate) use answer::Answer;
 pub(crate) use audition::Audition;
 use choice::Backtrack;
@@ -103,8 +103,9 @@ pub(crate) struct Stats {
 struct Hunger {
     table: TableId,
     answer: usize,
-    /// The worker's count of steps when the wait began.
+    /// The worker's count of steps, and the size of the tables, when the wait began.
     since: u64,
+    bytes: usize,
 }
 
 impl Default for Settings {
@@ -124,10 +125,10 @@ impl std::ops::AddAssign for Stats {
 
 impl<'p> Machine<'p> {
     pub fn new(program: &'p Program, question: Question<'p>, settings: Settings) -> Self {
-        Machine::with_recording(program, question, settings, false)
+        Machine::with_recording(program, question, settings, Recording::Off)
     }
 
-    fn with_recording(program: &'p Program, question: Question<'p>, settings: Settings, recording: bool) -> Self {
+    fn with_recording(program: &'p Program, question: Question<'p>, settings: Settings, recording: Recording) -> Self {
         let local = if let Question::Query(query) = question { &query.relations[..] } else { &[] };
         let code = Code { program, local };
         let mut machine = Machine {
@@ -216,8 +217,9 @@ impl<'p> Machine<'p> {
         self.tables.work(&mut self.worker, budget, observer)?;
         let spent = self.worker.stats.steps - hunger.since;
         let has_answer = self.tables.answer(hunger.table, hunger.answer).is_some();
+        let has_grown = self.tables.bytes() > hunger.bytes + (4 << 20);
         let persistence = if hunger.answer == 0 && !self.settings.fair { PERSISTENCE } else { 0 };
-        if self.tables.is_complete(hunger.table) || has_answer && spent >= persistence {
+        if self.tables.is_complete(hunger.table) || has_answer && (spent >= persistence || has_grown) {
             self.hunger = None;
         } else if !has_answer && self.search.bound.cuts_steps(spent) {
             self.hunger = None;
@@ -235,7 +237,7 @@ impl<'p> Machine<'p> {
         match self.search.backtrack(&self.tables, observer) {
             Backtrack::Retried(outcome) => self.search.conclude(outcome),
             Backtrack::Starved(table, answer) => {
-                self.hunger = Some(Hunger { table, answer, since: self.worker.stats.steps })
+                self.hunger = Some(Hunger { table, answer, since: self.worker.stats.steps, bytes: self.tables.bytes() })
             }
             Backtrack::Exhausted => match &mut self.candidate {
                 Some((.., witness)) => {

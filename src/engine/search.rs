@@ -11,7 +11,7 @@ use super::{Stats, Stop};
 use crate::program::{Call, Clause, Code, Instruction, Kind, Op};
 use crate::signature::Sort;
 use crate::source::{Diagnostic, Span};
-use crate::store::{Fail, GoalId, NodeId, Store};
+use crate::store::{Fail, GoalId, NodeId, Recording, Store};
 
 /// A search looks up from its work this often: at the limits, the woken goals and its garbage.
 pub(super) const SLICE: u64 = 1024;
@@ -76,11 +76,9 @@ pub(super) struct Branch {
 }
 
 impl<'p> Search<'p> {
-    pub fn new(code: Code<'p>, purpose: Purpose, recording: bool) -> Self {
+    pub fn new(code: Code<'p>, purpose: Purpose, recording: Recording) -> Self {
         let mut store = Store::new(&code.program.signature, code.program.constraints.domain);
-        if recording {
-            store.start_recording();
-        }
+        store.set_recording(recording);
         Search {
             code,
             store,

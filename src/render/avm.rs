@@ -21,7 +21,7 @@ const COMFORTABLE: usize = 48;
 
 /// `variables` names the items of the answer to a query of goals alone.
 pub(crate) fn answer(code: Code, answer: &Answer, variables: Option<&[Box<str>]>, width: usize) -> String {
-    let view = View::new(&code.program.signature, &answer.structure);
+    let view = View::new(&code.program.signature, &answer.structure).with_whole_lists();
     let mut layout = Layout { view, tags: FxHashMap::default(), postponed: VecDeque::new() };
     let (value, width) = (Value::Node(answer.value()), width.clamp(2 * NEEDED, 400));
     let mut lines = match variables {

@@ -75,6 +75,10 @@ pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Dia
     if let Some(meeting) = meeting {
         diagnostic = diagnostic.also(meeting, "they meet here");
     }
+    if let Some(feature) = miss.culprit {
+        let name = code.program.signature.feature_name(feature);
+        diagnostic = diagnostic.note(format!("nothing but `{name}` stands in the way"));
+    }
     match relation.principle.map(|principle| code.relation(principle)) {
         Some(principle) if !principle.name.starts_with("principle-") => {
             diagnostic.note(format!("required by {}", title(principle)))

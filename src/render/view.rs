@@ -39,6 +39,27 @@ impl<'a> View<'a> {
         View { signature, structure, references, plain_cell: Sort::Type(signature.plain_cell()) }
     }
 
+    /// Hides that short lists of constants are shared. That says nothing to a reader, and it would
+    /// cut every list of words into pieces.
+    pub fn with_whole_lists(mut self) -> Self {
+        const SHORT: usize = 50;
+        let is_constant = |sort| self.signature.is_species(sort) && self.signature.is_featureless(sort);
+        let is_plain = |&node: &NodeId| {
+            let cells = std::iter::successors(Some(node), |&cell| self.structure.value(cell, Feature::TL));
+            let has_constant = |&cell: &NodeId| {
+                self.structure.value(cell, Feature::HD).is_some_and(|item| is_constant(self.structure.sort(item)))
+            };
+            cells
+                .take(SHORT)
+                .find(|cell| !has_constant(cell))
+                .is_some_and(|end| self.structure.sort(end) == Sort::Type(TypeId::E_LIST))
+        };
+        let plain: Vec<_> =
+            self.structure.nodes().filter(|node| self.references[node.index()] > 1).filter(is_plain).collect();
+        plain.into_iter().for_each(|node| self.references[node.index()] = 1);
+        self
+    }
+
     pub fn shared(&self, value: Value) -> Option<NodeId> {
         match value {
             Value::Node(node) if self.references[node.index()] > 1 => Some(node),

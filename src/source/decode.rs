@@ -66,8 +66,8 @@ fn announced_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(512)];
     let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros(0), zeros(1)) {
-        (even, odd) if odd > even + start.len() / 32 => Some(UTF_16LE),
-        (even, odd) if even > odd + start.len() / 32 => Some(UTF_16BE),
+        (even, odd) if odd > even + start.len() / 8 => Some(UTF_16LE),
+        (even, odd) if even > odd + start.len() / 8 => Some(UTF_16BE),
         _ => None,
     }
 }

@@ -12,6 +12,15 @@ pub(super) struct Provenance {
     origins: Vec<Span>,
     trail: Vec<(NodeId, Span)>,
     clash: Option<Clash>,
+    pub ignored: Option<Feature>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Recording {
+    Off,
+    On,
+    /// Descriptions say nothing of this feature, which shows whether it is what stands in the way.
+    Ignoring(Feature),
 }
 
 /// Two values that do not unify.
@@ -57,8 +66,10 @@ impl Provenance {
 }
 
 impl Store<'_> {
-    pub fn start_recording(&mut self) {
-        self.provenance = Some(Box::default());
+    pub fn set_recording(&mut self, recording: Recording) {
+        let ignored = if let Recording::Ignoring(feature) = recording { Some(feature) } else { None };
+        self.provenance =
+            (recording != Recording::Off).then(|| Box::new(Provenance { ignored, ..Provenance::default() }));
     }
 
     #[inline]

@@ -135,12 +135,17 @@ impl Store<'_> {
         let first = self.arcs.len();
         let mut old = record.arcs();
         let mut attached = false;
+        let ignored = self.provenance.as_ref().and_then(|provenance| provenance.ignored);
         for slot in &shape.slots {
             while !old.is_empty() && self.arcs[old.start].feature < slot.feature {
                 self.arcs.push(self.arcs[old.start]);
                 old.start += 1;
             }
             let register = &mut registers[slot.register as usize];
+            if Some(slot.feature) == ignored {
+                *register = if slot.known { *register } else { self.push(slot.blank) };
+                continue;
+            }
             if !old.is_empty() && self.arcs[old.start].feature == slot.feature {
                 let value = self.arcs[old.start].value;
                 old.start += 1;

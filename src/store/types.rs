@@ -18,6 +18,7 @@ pub(crate) struct Types<'s> {
     constrains_atoms: bool,
     facts: Vec<Option<Facts>>,
     meets: FxHashMap<u64, TypeId>,
+    relations: FxHashMap<u64, Relation>,
     values: FxHashMap<u64, (Sort, bool)>,
     holders: FxHashMap<(TypeId, Feature, Sort), TypeId>,
     open_features: FxHashMap<TypeId, Option<Box<[Feature]>>>,
@@ -26,15 +27,26 @@ pub(crate) struct Types<'s> {
 #[derive(Clone, Copy)]
 struct Facts {
     constant: bool,
-    constrained: Constrained,
+    /// How the species with principles stand to the type.
+    constrained: Relation,
 }
 
-/// Which of a type's species have principles.
+/// How one set stands to another.
 #[derive(Clone, Copy, PartialEq)]
-enum Constrained {
-    None,
-    Some,
-    All,
+enum Relation {
+    Disjoint,
+    Overlaps,
+    Includes,
+}
+
+impl Relation {
+    fn between(signature: &Signature, a: Sort, b: Sort) -> Relation {
+        match signature.overlap(a, b) {
+            true if signature.subsumes(a, b) => Relation::Includes,
+            true => Relation::Overlaps,
+            false => Relation::Disjoint,
+        }
+    }
 }
 
 impl<'s> Types<'s> {
@@ -46,6 +58,7 @@ impl<'s> Types<'s> {
             constrains_atoms: !(extent.strings.is_empty() && extent.ints.is_empty()),
             facts: Vec::new(),
             meets: FxHashMap::default(),
+            relations: FxHashMap::default(),
             values: FxHashMap::default(),
             holders: FxHashMap::default(),
             open_features: FxHashMap::default(),
@@ -89,7 +102,7 @@ impl<'s> Types<'s> {
     #[inline(always)]
     pub fn overlap(&mut self, a: Sort, b: Sort) -> bool {
         match (a, b) {
-            (Sort::Type(a), Sort::Type(b)) => self.meet_types(a, b) != TypeId::BOTTOM,
+            (Sort::Type(a), Sort::Type(b)) => a == b || self.relate(a, b) != Relation::Disjoint,
             _ => self.signature.meet(a, b) != Sort::BOTTOM,
         }
     }
@@ -97,9 +110,23 @@ impl<'s> Types<'s> {
     #[inline]
     pub fn subsumes(&mut self, general: Sort, specific: Sort) -> bool {
         match (general, specific) {
-            (Sort::Type(general), Sort::Type(specific)) => self.meet_types(general, specific) == specific,
+            (Sort::Type(a), Sort::Type(b)) => a == b || self.relate(a, b) == Relation::Includes,
             _ => self.signature.subsumes(general, specific),
         }
+    }
+
+    /// Unlike a meet, this makes no new type.
+    #[inline]
+    fn relate(&mut self, a: TypeId, b: TypeId) -> Relation {
+        let key = pair(a.index(), b.index());
+        self.relations.get(&key).copied().unwrap_or_else(|| self.learn_relation(key, Sort::Type(a), Sort::Type(b)))
+    }
+
+    #[cold]
+    fn learn_relation(&mut self, key: u64, a: Sort, b: Sort) -> Relation {
+        let relation = Relation::between(self.signature, a, b);
+        self.relations.insert(key, relation);
+        relation
     }
 
     /// See [`Signature::value`].
@@ -143,9 +170,9 @@ impl<'s> Types<'s> {
     pub(super) fn needs_check(&mut self, sort: Sort, has_arcs: bool) -> bool {
         match sort {
             Sort::Type(ty) => match self.facts(ty).constrained {
-                Constrained::None => false,
-                Constrained::Some => has_arcs,
-                Constrained::All => true,
+                Relation::Disjoint => false,
+                Relation::Overlaps => has_arcs,
+                Relation::Includes => true,
             },
             atom => self.constrains_atoms && self.signature.subsumes(self.constrained, atom),
         }
@@ -162,11 +189,7 @@ impl<'s> Types<'s> {
     #[cold]
     fn learn_facts(&mut self, ty: TypeId) -> Facts {
         let (signature, sort) = (self.signature, Sort::Type(ty));
-        let constrained = match signature.overlap(self.constrained, sort) {
-            true if signature.subsumes(self.constrained, sort) => Constrained::All,
-            true => Constrained::Some,
-            false => Constrained::None,
-        };
+        let constrained = Relation::between(signature, self.constrained, sort);
         let facts = Facts { constant: signature.is_species(sort) && signature.is_featureless(sort), constrained };
         self.facts.resize(self.facts.len().max(ty.index() + 1), None);
         self.facts[ty.index()] = Some(facts);

@@ -62,11 +62,13 @@ impl Attempt<'_, '_> {
                 missing.label(self.after(index), "add it here").also(here, "the next one starts here")
             }
             Token::Colon if rest.starts_with(":-") => error.help("a clause's goals follow `if`"),
-            Token::Minus if rest.starts_with("->") => error.help("a principle is written `A => C`"),
+            Token::Greater if matches!(previous, Some((_, Token::Minus, _))) => {
+                error.help("a principle is written `A => C`")
+            }
             Token::Equal if matches!(previous, Some((_, Token::Equal, _))) => error.help("equality is `=`"),
             Token::Equal if expects(expected, ":=") => error.help("a clause's result follows `:=`"),
             Token::Bar if after_operand && self.open_bracket(index).is_none() => error.help("disjunction is `;`"),
-            Token::Comma if expects(expected, "&") => error.help("descriptions are joined by `&`"),
+            Token::Comma if after_operand => error.help("descriptions are joined by `&`"),
             Token::Variable(_) if expects(expected, "name") => {
                 error.help("a name starts with a lower-case letter, or stands in single quotes")
             }

@@ -1,0 +1,119 @@
+#!/usr/bin/env python3
+"""Measure whole runs of Sortal, beside the peers that are installed, and print a Markdown table.
+
+Usage: cargo build --release && benches/compare.py [--bin PATH] [WORD ...]
+
+Only the rows whose names hold one of the words are run.
+"""
+
+import argparse
+import random
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from os import wait4
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+WORKLOADS = ROOT / "benches" / "workloads"
+ENGLISH = str(ROOT / "examples" / "english")
+SENTENCE = "Which book did the student who likes Kim give to the teacher?"
+
+
+@dataclass
+class Row:
+    name: str
+    arguments: list[str]
+    expected: str
+    stdin: str = ""
+    peer: list[str] | None = None
+
+
+def run_once(command: list[str], row: Row) -> float:
+    """The seconds of CPU time. A run that does not print what it should is no measurement."""
+    with tempfile.TemporaryFile("w+") as stdin, tempfile.TemporaryFile("w+") as stdout:
+        stdin.write(row.stdin)
+        stdin.seek(0)
+        _, _, usage = wait4(subprocess.Popen(command, stdin=stdin, stdout=stdout).pid, 0)
+        stdout.seek(0)
+        if stdout.read().split() != row.expected.split():
+            sys.exit(f"{row.name}: wrong output from {command[0]}")
+    return usage.ru_utime + usage.ru_stime
+
+
+def seconds(command: list[str], row: Row) -> float:
+    """The median of 3 to 25 runs, as many as take about two seconds."""
+    first = run_once(command, row)
+    runs = 1 if first > 30 else max(3, min(25, int(2 / first)))
+    return statistics.median([first] + [run_once(command, row) for _ in range(runs - 1)])
+
+
+def megabytes(command: list[str], row: Row) -> float:
+    """The peak resident size. A child of Python starts with Python's, so GNU time must launch it."""
+    result = subprocess.run(["time", "-f", "%M", *command], input=row.stdin, capture_output=True, text=True, check=True)
+    return int(result.stderr.split()[-1]) / 1000
+
+
+def hierarchy(types: int) -> str:
+    """A random tree with some second parents, a feature on each tenth type, and a principle for each feature."""
+    chance = random.Random(1)
+    lines = ["type bool = plus ; minus.", "type t0 { a: bool }."]
+    for n in range(1, types):
+        parents = {(n - 1) // 8} | ({chance.randrange(n)} if n % 20 == 0 else set())
+        features = f"{{ f{n}: bool }}" if n % 10 == 1 else ""
+        lines.append(f"type t{n} < {', '.join(f't{parent}' for parent in sorted(parents))} {features}.")
+        lines += [f"principle f{n}:plus => a:plus."] if features else []
+    return "\n".join(lines)
+
+
+def lexicon(words: int) -> str:
+    entries = (f'entry("w{n}") := form:"w{n}" & number:{n}.' for n in range(words))
+    return "type word { form: string, number: int }.\nstart([Word]) := entry(Word).\n" + "\n".join(entries)
+
+
+def rows(folder: Path) -> Iterator[Row]:
+    def file(name: str, text: str) -> str:
+        (folder / name).write_text(text)
+        return str(folder / name)
+
+    nrev = str(WORKLOADS / "nrev.tfl")
+    prolog = ["swipl", "-O", "-g", "bench(4000)", "-t", "halt", str(WORKLOADS / "nrev.pl")]
+    yield Row("Naive reverse of 4,000 elements", ["query", nrev, "bench(4000)"], "1", peer=prolog)
+    yield Row("Start, compile `examples/english`, parse 3 words", ["parse", ENGLISH, "Kim likes Sandy", "--count"], "1")
+    yield Row("The same with 12 words", ["parse", ENGLISH, SENTENCE, "--count"], "1")
+    for n in (10, 100):
+        yield Row(f"Batch of {n} such sentences", ["parse", ENGLISH, "--count"], "1 " * n, f"{SENTENCE}\n" * n)
+    for n in (10_000, 100_000):
+        grammar = file(f"types{n}.tfl", hierarchy(n))
+        yield Row(f"Compile {n:,} types and {n // 10:,} principles", ["query", grammar, f"(f{n - 9}:plus).a"], "plus")
+    for n in (10_000, 100_000):
+        yield Row(f"Lexicon of {n:,} clauses", ["parse", file(f"words{n}.tfl", lexicon(n)), "w7", "--count"], "1")
+    for n in (100_000, 1_000_000):
+        yield Row(f"Build and reverse a list of {n:,}", ["query", nrev, f"reverse(countdown({n})).hd"], "1")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--bin", default=str(ROOT / "target" / "release" / "sortal"))
+    parser.add_argument("words", nargs="*")
+    options = parser.parse_args()
+
+    print("| Workload | CPU time | Memory | Peer's time | Ratio |\n| --- | --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        for row in rows(Path(folder)):
+            if options.words and not any(word in row.name for word in options.words):
+                continue
+            command = [options.bin, *row.arguments]
+            own = seconds(command, row)
+            peer = seconds(row.peer, row) if row.peer and shutil.which(row.peer[0]) else None
+            memory = f"{megabytes(command, row):.0f} MB" if shutil.which("time") else ""
+            versus = f"{peer * 1000:,.0f} ms | {peer / own:.2f}" if peer else " | "
+            print(f"| {row.name} | {own * 1000:,.1f} ms | {memory} | {versus} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+//! The `sortal` command, run as a user runs it.
+
+mod messages;
+mod output;
+mod search;
+mod suites;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+/// A folder to run commands in. The grammar is `g.tfl`.
+struct Desk(TempDir);
+
+struct Run {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+impl Desk {
+    fn with(grammar: impl AsRef<[u8]>) -> Desk {
+        Desk(TempDir::new().unwrap()).and("g.tfl", grammar)
+    }
+
+    fn and(self, name: &str, content: impl AsRef<[u8]>) -> Desk {
+        std::fs::write(self.0.path().join(name), content).unwrap();
+        self
+    }
+
+    /// The first argument is the command, which the grammar follows.
+    fn run(&self, arguments: &[&str]) -> Run {
+        self.feed(arguments, "")
+    }
+
+    fn feed(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
+        sortal(self.0.path(), &[&[arguments[0], "g.tfl"], &arguments[1..]].concat(), input.as_ref())
+    }
+
+    /// The answers to a query that has some, as terms.
+    fn terms(&self, query: &str, options: &[&str]) -> Vec<String> {
+        let run = self.run(&[&["query", query, "--format", "term"], options].concat());
+        assert_eq!(run.code, 0, "{}", run.err);
+        run.out.lines().map(String::from).collect()
+    }
+}
+
+fn sortal(folder: &Path, arguments: &[&str], input: &[u8]) -> Run {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_sortal"));
+    command.current_dir(folder).args(arguments).env("COLUMNS", "80");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Run { code: output.status.code().expect("no signal"), out, err }
+}
+
+fn project() -> PathBuf {
+    env!("CARGO_MANIFEST_DIR").into()
+}
+
+/// A snapshot that shows the grammar and the command together with all that they print.
+fn transcript(grammar: &str, arguments: &[&str]) -> String {
+    let Run { code, out, err } = Desk::with(grammar).run(arguments);
+    format!("{grammar}\n\n$ sortal {}\n{out}{err}[{code}]", arguments.join(" "))
+}

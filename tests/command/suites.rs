@@ -1,0 +1,67 @@
+//! Every suite in the project, and `sortal test` itself.
+
+use std::path::{Path, PathBuf};
+
+use insta::assert_snapshot;
+
+use crate::{Desk, project, sortal};
+
+fn suites(folder: &Path) -> Vec<PathBuf> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let found = paths.flat_map(|path| if path.is_dir() { suites(&path) } else { vec![path] });
+    found.filter(|path| path.extension().is_some_and(|extension| extension == "suite")).collect()
+}
+
+fn all_pass(folder: &str, options: &[&str]) {
+    let suites = suites(&project().join(folder));
+    assert!(!suites.is_empty());
+    for suite in suites {
+        let run =
+            sortal(&project(), &[&["test", suite.with_extension("tfl").to_str().unwrap()], options].concat(), b"");
+        assert_eq!((run.code, &run.err[..]), (0, ""), "{}", run.out);
+    }
+}
+
+#[test]
+fn the_examples_pass_their_suites() {
+    all_pass("examples", &[]);
+}
+
+#[test]
+fn the_examples_have_no_warnings() {
+    for suite in suites(&project().join("examples")) {
+        let run = sortal(&project(), &["check", suite.with_extension("tfl").to_str().unwrap()], b"");
+        assert!(run.err.ends_with("no errors, no warnings\n"), "{}", run.err);
+    }
+}
+
+#[test]
+fn the_test_grammars_pass_their_suites() {
+    all_pass("tests/grammars", &[]);
+}
+
+#[test]
+fn fair_search_finds_the_same_answers() {
+    all_pass("tests/grammars", &["--search", "fair"]);
+}
+
+const GRAMMAR: &str = r#"start(["kim", "sleeps"]) := 1. start(["kim", "sleeps" ; "walks"]) := 2."#;
+
+#[test]
+fn a_failed_item_shows_what_was_expected_and_found() {
+    let suite = "2: kim sleeps\nkim walks\t2\n* kim walks\nkim sleps\n* kim wakls\nkim walks 1\n?- 1 + 2\t1\t4\n";
+    let run = Desk::with(GRAMMAR).and("g.suite", suite).run(&["test"]);
+    assert_snapshot!(format!("{}{}[{}]", run.err, run.out, run.code));
+}
+
+#[test]
+fn every_malformed_item_is_reported_before_any_is_run() {
+    let suite = "kim walks\ttwo\n* kim walks\t1\n?- 1\t2\t1\nkim walks\t1\tyes\n";
+    let run = Desk::with(GRAMMAR).and("g.suite", suite).run(&["test"]);
+    assert_snapshot!(format!("{}{}[{}]", run.err, run.out, run.code));
+}
+
+#[test]
+fn a_run_without_items_is_an_error() {
+    assert_eq!(Desk::with(GRAMMAR).and("g.suite", "# nothing\n").run(&["test"]).code, 2);
+}
