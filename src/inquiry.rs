@@ -119,7 +119,10 @@ impl<'g> Inquiry<'g> {
         match self.question().map(|question| engine::nearest_miss(self.program, question, settings)) {
             None if self.unknown_words().is_empty() => vec![Diagnostic::remark("no reading: there are no words")],
             None => self.unknown_words().to_vec(),
-            Some(None) => vec![Diagnostic::remark(verdict)],
+            Some(None) => vec![
+                Diagnostic::remark(verdict)
+                    .note("nothing clashed: a `memo` relation may lack a clause that does not call it"),
+            ],
             Some(Some(miss)) => {
                 let remark = Diagnostic::remark(format!("{verdict}: {}", failure::summary(self.code(), &miss)));
                 vec![failure::locate(self.code(), &miss, remark)]

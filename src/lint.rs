@@ -73,14 +73,16 @@ impl<'p> Lint<'p> {
     }
 
     fn principle(&mut self, call: &'p Call, relation: &'p Relation) {
-        let Some(clause) = relation.clauses.last() else { return };
-        if !self.refute(call, clause, "this principle can never hold where it applies")
-            && self.audition.feeds_itself(call, clause)
-        {
-            let warning = Diagnostic::warning(
-                "this principle says more of a new node to which it applies, and so on without end",
-            );
-            self.warnings.push(warning.at(clause.span).help("name it, and make it wait: `delay NAME until ….`"));
-        }
+        let Some((applied, negated)) = relation.clauses.split_last() else { return };
+        let how = if self.refute(call, applied, "this principle can never hold where it applies") {
+            return;
+        } else if self.audition.feeds_itself(call, applied) {
+            "this principle says more of a new node to which it applies, and so on without end"
+        } else if negated.iter().any(|clause| self.audition.feeds_itself(call, clause)) {
+            "where its consequent is false, this principle says the same of a new node, and so on without end"
+        } else {
+            return;
+        };
+        self.warnings.push(Diagnostic::warning(how).at(relation.span).help(failure::delay_advice(relation)));
     }
 }

@@ -203,6 +203,10 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
     fn goal(&mut self, goal: &'d Goal) {
         match goal {
             Goal::Equal(left, right) => drop(self.build(vec![Part::applied(left), Part::applied(right)])),
+            // A principle holds anyway. It can be called so that a conditional answer is a query.
+            Goal::Call(relation, arguments, _) if self.emitter.relation(*relation).principle.is_some() => {
+                self.build(arguments.iter().map(Part::applied).collect());
+            }
             Goal::Call(relation, arguments, span) => {
                 let result = self.emitter.relation(*relation).has_result.then(|| self.make(Sort::TOP, *span));
                 self.pending.push(Pending::Call { relation: *relation, arguments, result, span: *span });

@@ -32,7 +32,7 @@ pub(super) fn program(library: &[Statement], grammar: &Parsed, diagnostics: &mut
     let library_names = table.names.clone();
     table.declare_relations(statements, &signature, diagnostics);
     table.declare_principles(statements, diagnostics);
-    let Table { mut relations, names, principles: principle_ids } = table;
+    let Table { mut relations, mut names, principles: principle_ids } = table;
 
     let mut resolver = Resolver::new(&signature, &library_names, &grammar.unread, diagnostics);
     let mut clauses = resolve_clauses(&mut resolver, library);
@@ -68,6 +68,11 @@ pub(super) fn program(library: &[Statement], grammar: &Parsed, diagnostics: &mut
     let (relations, errors) = emitter.finish();
     diagnostics.extend(errors);
 
+    for Principle { relation: id, .. } in principles {
+        if names.get(&relations[id.index()].name, 1).is_none() {
+            names.insert(id, &relations[id.index()]);
+        }
+    }
     let start = names.get("start", 1).map(|start| (start.relation, &relations[start.relation.index()]));
     let start = start.filter(|(_, relation)| matches!(relation.kind, Kind::Defined));
     let start = start.zip(library_names.get("member", 1)).map(|((id, relation), member)| Start {

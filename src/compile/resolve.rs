@@ -116,6 +116,7 @@ impl<'a> Resolver<'a> {
 
     fn has_only_types(&self, expr: &Expr) -> bool {
         !matches!(*expr.kind, Kind::Feature(..) | Kind::Path(..))
+            && expr.as_name().is_none_or(|name| self.names.get(&name.text, 0).is_none())
             && expr.kind.children().all(|child| self.has_only_types(child))
     }
 
@@ -412,8 +413,8 @@ impl<'a> Resolver<'a> {
                     Operator::Unequal => test(BuiltIn::Unequal, left, right),
                     Operator::Less => test(BuiltIn::Less, left, right),
                     Operator::AtMost => test(BuiltIn::AtMost, left, right),
-                    Operator::Greater => test(BuiltIn::Less, right, left),
-                    Operator::AtLeast => test(BuiltIn::AtMost, right, left),
+                    Operator::Greater => test(BuiltIn::Greater, left, right),
+                    Operator::AtLeast => test(BuiltIn::AtLeast, left, right),
                     _ => Goal::Equal(left, right),
                 });
             }

@@ -8,7 +8,7 @@ use super::goals::{Rank, State};
 use super::search::Search;
 use crate::program::{BuiltIn, RelationId};
 use crate::signature::{Feature, Signature, Sort};
-use crate::store::{Frozen, Keep, NodeId, Shape, Store};
+use crate::store::{Frozen, GoalId, Keep, NodeId, Shape, Store};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Answer {
@@ -49,35 +49,55 @@ impl Hash for Answer {
     }
 }
 
+/// Which of what is left of the principles counts among an answer's conditions.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Residue {
+    /// None: the answer and the grammar imply it.
+    Implied,
+    /// The inequations, because they tell the cases of `--expand` apart.
+    Cases,
+    /// The undecided principles, because it could not be shown that they can hold.
+    Doubtful,
+}
+
 impl Search<'_> {
-    /// The answer of a branch in which nothing is left to split. Undecided principles are
-    /// conditions only if `doubt`: when it could not be shown that they can hold.
-    pub fn answer(&mut self, doubt: bool) -> Answer {
-        let (mut roots, mut conditions) = (self.roots.clone(), Vec::new());
-        let mut listed = FxHashSet::default();
-        for id in self.live_goals() {
-            let goal = self.goals[id].clone();
-            let is_condition = match goal.state() {
-                State::Open(Rank::Case) => doubt,
-                State::Open(Rank::Inequation) => {
-                    goal.call.relation == BuiltIn::Unequal.id()
-                        && !self.are_incompatible(goal.arguments[0], goal.arguments[1])
-                }
-                state => state == State::Delayed,
-            };
-            // What waits of a principle is shown as the principle.
-            let (relation, arguments) = match (self.code.relation(goal.call.relation).principle, &goal.owner) {
-                (Some(principle), Some(owner)) if principle != goal.call.relation => {
-                    (principle, std::slice::from_ref(owner))
-                }
-                _ => (goal.call.relation, &goal.arguments[..]),
-            };
-            let arguments: Vec<_> = arguments.iter().map(|&node| self.store.resolve(node)).collect();
-            if is_condition && listed.insert((relation, arguments.clone())) {
-                conditions.push((relation, arguments.len()));
-                roots.extend(arguments);
+    /// The answer of a branch in which nothing is left to split.
+    pub fn answer(&mut self, residue: Residue) -> Answer {
+        let goals = self.distinct_goals().into_iter();
+        let mut conditions: Vec<_> = goals.filter_map(|goal| self.condition(goal, residue)).collect();
+        if !conditions.is_empty() {
+            // The same conditions in another order make the same answer.
+            let places = self.store.places(&self.roots);
+            let place = |&node: &NodeId| (places.get(&node).copied().unwrap_or(usize::MAX), self.store.sort(node));
+            for (_, sides) in conditions.iter_mut().filter(|(relation, _)| *relation == BuiltIn::Unequal.id()) {
+                sides.sort_by_key(place);
             }
+            conditions.sort_by_cached_key(|(relation, nodes)| (*relation, nodes.iter().map(place).collect::<Vec<_>>()));
+            let mut listed = FxHashSet::default();
+            conditions.retain(|condition| listed.insert(condition.clone()));
         }
+        let roots: Vec<_> = self.roots.iter().chain(conditions.iter().flat_map(|(_, nodes)| nodes)).copied().collect();
+        let conditions = conditions.into_iter().map(|(relation, nodes)| (relation, nodes.len())).collect();
         Answer { structure: self.store.freeze(&roots, Keep::Value), conditions }
+    }
+
+    fn condition(&mut self, goal: GoalId, residue: Residue) -> Option<(RelationId, Vec<NodeId>)> {
+        let goal = self.goals[goal].clone();
+        let relation = match goal.state() {
+            State::Open(Rank::Inequation) => {
+                let counts = goal.call.relation == BuiltIn::Unequal.id() || residue == Residue::Cases;
+                (counts && !self.are_incompatible(goal.arguments[0], goal.arguments[1]))
+                    .then_some(BuiltIn::Unequal.id())?
+            }
+            State::Open(Rank::Case) if residue == Residue::Doubtful => goal.call.relation,
+            State::Delayed => goal.call.relation,
+            _ => return None,
+        };
+        // What waits of a principle is shown as the principle.
+        let (relation, nodes) = match (self.code.relation(relation).principle, &goal.owner) {
+            (Some(principle), Some(owner)) => (principle, std::slice::from_ref(owner)),
+            _ => (relation, &goal.arguments[..]),
+        };
+        Some((relation, nodes.iter().map(|&node| self.store.resolve(node)).collect()))
     }
 }

@@ -11,6 +11,8 @@ use crate::store::{NodeId, Recording};
 /// Enough for the principles on a lexical entry, and little enough for a large lexicon.
 const STEPS: u64 = 500;
 
+type Test<'p> = dyn Fn(&mut Search<'p>, NodeId) -> bool + 'p;
+
 pub(crate) struct Audition<'p> {
     quick: Search<'p>,
     recording: Search<'p>,
@@ -30,11 +32,19 @@ impl<'p> Audition<'p> {
         fails.then(|| misses.nearest()).flatten()
     }
 
-    /// Whether the principle, by its last clause, makes a new node to which it applies at once.
+    /// Whether this clause of the principle makes a new node on which the same clause is determinate.
     pub fn feeds_itself(&mut self, principle: &'p Call, clause: &'p Clause) -> bool {
+        self.makes_node(principle, clause, &|search, node| {
+            search.registers[0] = node;
+            matches!(search.examine(principle, false, Some(node)), Verdict::Unfold(next) if std::ptr::eq(next, clause))
+        })
+    }
+
+    /// Whether this clause of the principle makes a new node that has principles, and passes the test.
+    pub(super) fn makes_node(&mut self, principle: &'p Call, clause: &'p Clause, test: &Test<'p>) -> bool {
         start(&mut self.quick, principle);
         let root = self.quick.roots[0];
-        feeds(&mut self.quick, principle, clause, &[root])
+        feeds(&mut self.quick, test, clause, &[root])
     }
 }
 
@@ -54,28 +64,19 @@ fn fails<'p>(search: &mut Search<'p>, call: &'p Call, clause: &'p Clause, observ
 }
 
 /// Looks into the clause's disjunctions too, an alternative at a time.
-fn feeds<'p>(search: &mut Search<'p>, principle: &'p Call, clause: &'p Clause, arguments: &[NodeId]) -> bool {
+fn feeds<'p>(search: &mut Search<'p>, test: &Test<'p>, clause: &'p Clause, arguments: &[NodeId]) -> bool {
     let mark = search.store.mark();
     load(&mut search.registers, arguments);
     let found = search.unify_head(clause).and_then(|()| search.run(&clause.body, 0)).is_ok() && {
-        let (code, registers) = (search.code, search.registers.clone());
-        applies_to_new_node(search, principle)
+        let (code, registers, root) = (search.code, search.registers.clone(), search.store.resolve(search.roots[0]));
+        search.store.due_nodes().into_iter().any(|node| node != root && test(search, node))
             || clause.calls.iter().filter(|call| code.relation(call.relation).is_auxiliary()).any(|call| {
                 let arguments: Vec<_> = call.arguments.iter().map(|&register| registers[register as usize]).collect();
                 let alternatives = &code.relation(call.relation).clauses;
-                alternatives.iter().any(|alternative| feeds(search, principle, alternative, &arguments))
+                alternatives.iter().any(|alternative| feeds(search, test, alternative, &arguments))
             })
     };
     search.store.undo(&mark);
     search.store.release(&mark);
     found
-}
-
-fn applies_to_new_node<'p>(search: &mut Search<'p>, principle: &'p Call) -> bool {
-    let (root, relation) = (search.store.resolve(search.roots[0]), search.code.relation(principle.relation));
-    search.store.due_nodes().into_iter().filter(|&node| node != root).any(|node| {
-        search.registers[0] = node;
-        let applies = |clause| relation.clauses.last().is_some_and(|last| std::ptr::eq(last, clause));
-        matches!(search.examine(principle, false, Some(node)), Verdict::Unfold(clause) if applies(clause))
-    })
 }

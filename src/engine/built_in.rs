@@ -21,6 +21,8 @@ impl<'p> Search<'p> {
             BuiltIn::Unequal | BuiltIn::Apart => self.unequal(a, b),
             BuiltIn::Less => self.compare(a, b, |a, b| a < b),
             BuiltIn::AtMost => self.compare(a, b, |a, b| a <= b),
+            BuiltIn::Greater => self.compare(a, b, |a, b| a > b),
+            BuiltIn::AtLeast => self.compare(a, b, |a, b| a >= b),
             BuiltIn::Plus => self.add([a, b, self.registers[base + 2]], span),
             BuiltIn::Minus => self.add([self.registers[base + 2], b, a], span),
             BuiltIn::Times => self.multiply([a, b, self.registers[base + 2]], span),

@@ -30,6 +30,7 @@ use crate::signature::Sort;
 use crate::source::Diagnostic;
 use crate::store::{GoalId, Recording};
 pub(crate) use answer::Answer;
+use answer::Residue;
 pub(crate) use audition::Audition;
 use choice::Backtrack;
 use deepening::Deepening;
@@ -300,7 +301,7 @@ impl<'p> Machine<'p> {
 
     /// The branch's answer, unless it was given before or must be tested first.
     fn propose(&mut self) -> Option<Answer> {
-        let answer = self.search.answer(false);
+        let answer = self.search.answer(if self.settings.expand { Residue::Cases } else { Residue::Implied });
         let print = fingerprint(&answer);
         if !self.given.contains(&print) && Witness::is_needed(&self.search) {
             self.candidate = Some((answer, print, Witness::begin(&mut self.search)));
@@ -316,7 +317,7 @@ impl<'p> Machine<'p> {
         let (print, answer) = match finding {
             Finding::Model => (print, answer),
             Finding::Unknown => {
-                let conditional = self.search.answer(true);
+                let conditional = self.search.answer(Residue::Doubtful);
                 (fingerprint(&conditional), conditional)
             }
             Finding::NoModel => {

@@ -2,12 +2,13 @@
 //!
 //! Counting all along would slow every search. So the machine is run a little further, and watched.
 
+use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::snapshot::{Fingerprint, fingerprint};
-use super::{Event, Machine, Observer, Scene};
+use super::{Audition, Event, Machine, Observer, Scene};
 use crate::program::{Code, Kind, RelationId};
 use crate::store::Keep;
 
@@ -41,11 +42,17 @@ impl Machine<'_> {
             }
         }
         let code = self.code();
+        let mut audition = Audition::new(code.program);
         let suspicion = |(id, entry): &(RelationId, Entry)| {
             let relation = code.relation(*id);
             let can_loop = is_recursive(code, *id) && !relation.span.in_library();
-            let is_principle = matches!(relation.kind, Kind::Principle { .. }) && entry.steps > 0;
-            (can_loop && entry.splits > 0, can_loop, is_principle, entry.splits, entry.steps, *id)
+            // Most principles run on each new node. The one to blame makes them.
+            let call = code.program.constraints.call_of(*id).filter(|_| entry.steps > 0);
+            let clauses =
+                || call.into_iter().flat_map(|call| relation.clauses.iter().map(move |clause| (call, clause)));
+            let feeds = clauses().any(|(call, clause)| audition.feeds_itself(call, clause));
+            let makes_nodes = clauses().any(|(call, clause)| audition.makes_node(call, clause, &|_, _| true));
+            (can_loop && entry.splits > 0, feeds, can_loop, makes_nodes, entry.splits, entry.steps, Reverse(*id))
         };
         let (relation, entry) = census.0.into_iter().max_by_key(suspicion)?;
         Some(Runaway { relation, splits: entry.splits > 0, repeated: entry.repeated })

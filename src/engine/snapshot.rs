@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use rustc_hash::FxHashSet;
 use slotmap::Key;
 
 use super::search::Search;
@@ -57,6 +58,21 @@ impl<'p> Search<'p> {
     /// The goals that still count, from left to right.
     pub fn live_goals(&self) -> Vec<GoalId> {
         self.goals.iter().map(|(id, _)| id).filter(|&id| !self.is_obsolete(id)).collect()
+    }
+
+    /// The same without repetitions, which would make one answer look like many.
+    pub fn distinct_goals(&mut self) -> Vec<GoalId> {
+        let (mut goals, mut seen) = (self.live_goals(), FxHashSet::default());
+        goals.retain(|&id| {
+            let goal = &self.goals[id];
+            let identity = |&node| match self.store.sort(node) {
+                constant if self.store.types.is_constant(constant) => Err(constant),
+                _ => Ok(self.store.resolve(node)),
+            };
+            // A goal that may be dropped with its owner cannot stand for one that may not.
+            seen.insert((goal.call.relation, goal.owner, goal.arguments.iter().map(identity).collect::<Vec<_>>()))
+        });
+        goals
     }
 
     pub fn snapshot(&mut self, goals: &[GoalId], keep: Keep) -> Snapshot<'p> {

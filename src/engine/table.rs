@@ -208,7 +208,7 @@ impl<'p> Tables<'p> {
     }
 
     fn add_answer(&mut self, worker: &mut Search<'p>, id: TableId, observer: &mut impl Observer) {
-        let goals = worker.live_goals();
+        let goals = worker.distinct_goals();
         let answer = worker.snapshot(&goals, Keep::Solution);
         if self.seen.insert(fingerprint(&(id, &answer))) {
             let table = &mut self.tables[id.0];

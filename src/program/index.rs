@@ -23,7 +23,7 @@ pub(crate) struct Index {
     /// The one that tells most clauses apart comes first.
     pub switches: Vec<Switch>,
     /// Prolog's first-argument index, on whichever argument serves.
-    first_argument: Option<(usize, Box<[(TypeId, u32)]>)>,
+    first_argument: Option<(usize, Cases)>,
     clauses: u32,
 }
 
@@ -37,6 +37,9 @@ pub(crate) struct Switch {
     /// All other clauses.
     wide: Vec<u32>,
 }
+
+/// The one clause for each species.
+type Cases = Box<[(TypeId, u32)]>;
 
 type Place = (usize, SmallVec<[Feature; 4]>);
 
@@ -134,7 +137,7 @@ impl Switch {
     }
 
     /// The clause for each species, if the switch is on an argument itself and tells all clauses apart.
-    fn cases(&self) -> Option<(usize, Box<[(TypeId, u32)]>)> {
+    fn cases(&self) -> Option<(usize, Cases)> {
         let case = |(sort, clauses): &(Sort, Candidates)| match (sort, &clauses[..]) {
             (&Sort::Type(species), &[only]) => Some((species, only)),
             _ => None,

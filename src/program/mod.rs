@@ -94,6 +94,8 @@ pub(crate) enum BuiltIn {
     Apart,
     Less,
     AtMost,
+    Greater,
+    AtLeast,
     Plus,
     Minus,
     Times,
@@ -103,11 +105,13 @@ pub(crate) enum BuiltIn {
 
 impl BuiltIn {
     /// With the name, the arity and whether the last argument is a result.
-    pub const ALL: [(BuiltIn, &str, usize, bool); 9] = [
+    pub const ALL: [(BuiltIn, &str, usize, bool); 11] = [
         (BuiltIn::Unequal, "!=", 2, false),
         (BuiltIn::Apart, "!=", 2, false),
         (BuiltIn::Less, "<", 2, false),
         (BuiltIn::AtMost, "<=", 2, false),
+        (BuiltIn::Greater, ">", 2, false),
+        (BuiltIn::AtLeast, ">=", 2, false),
         (BuiltIn::Plus, "+", 3, true),
         (BuiltIn::Minus, "-", 3, true),
         (BuiltIn::Times, "*", 3, true),
@@ -215,6 +219,10 @@ impl Constraints {
         let domain = signature.join(all.iter().map(|&(domain, _)| domain));
         let inherited = signature.hierarchy().classes().map(|_| OnceLock::new()).collect();
         Constraints { all, domain, inherited }
+    }
+
+    pub fn call_of(&self, relation: RelationId) -> Option<&Call> {
+        self.all.iter().map(|(_, call)| call).find(|call| call.relation == relation)
     }
 
     /// The calls whose domain a node of this sort may be in. As the node narrows, none is added.

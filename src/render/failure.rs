@@ -17,6 +17,7 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
             let [found, wanted] = [clash.found, clash.wanted].map(|value| show(signature, value.sort));
             let place = path.as_ref().map(|(root, path)| place(signature, relation, *root, path)).unwrap_or_default();
             match clash.wanted.sort {
+                Sort::BOTTOM if clash.found.sort == Sort::TOP => format!("nothing fits the description{place}"),
                 Sort::BOTTOM => format!("`{found}` is ruled out{place}"),
                 _ => format!("`{found}` clashes with `{wanted}`{place}"),
             }
@@ -107,11 +108,19 @@ pub(crate) fn cut_off(code: Code, limit: Limit, settings: Settings, runaway: Opt
     error.help(format!("if the search is merely large, raise `{option}`"))
 }
 
+pub(crate) fn delay_advice(principle: &Relation) -> String {
+    match quote_name(&principle.name) {
+        name if name.starts_with("principle-") => {
+            "name it, and make it wait for what bounds it: `delay NAME until ….`".into()
+        }
+        name => format!("make it wait for what bounds it: `delay {name} until ….`"),
+    }
+}
+
 fn cures(relation: &Relation, runaway: &Runaway, settings: Settings) -> Vec<String> {
     let name = quote_name(&relation.name);
     if let Kind::Principle { .. } = relation.kind {
-        let name = if name.starts_with("principle-") { "TYPE".into() } else { name };
-        return vec![format!("a principle that says more of each new node needs a delay: `delay {name} until ….`")];
+        return vec![delay_advice(relation)];
     }
     if relation.control.memo.is_some() {
         return vec![format!(

@@ -2,6 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use rustc_hash::FxHashMap;
+
 use super::node::find;
 use super::{Arc, Check, Node, NodeId, Record, Store, Task, WaiterId};
 use crate::signature::{Feature, Sort};
@@ -107,6 +109,13 @@ impl Store<'_> {
         frozen.nodes.shrink_to_fit();
         visits.iter().for_each(|visit| self.marks[visit.id.index()] = 0);
         frozen
+    }
+
+    /// A number for each record under the roots, which depends only on the structure.
+    pub fn places(&mut self, roots: &[NodeId]) -> FxHashMap<NodeId, usize> {
+        let visits = self.reach(roots, Keep::Value);
+        visits.iter().for_each(|visit| self.marks[visit.id.index()] = 0);
+        visits.into_iter().map(|visit| visit.id).zip(0..).collect()
     }
 
     /// The records under the roots, breadth first. `marks` holds each one's position, from 1.

@@ -138,11 +138,13 @@ impl<'t> Lexer<'t> {
 
     fn stray_character(&self) -> Diagnostic {
         let stray = self.raw.slice().chars().next().unwrap_or_default();
-        let error = self.error(format!("unexpected character `{}`", stray.escape_debug()));
+        let shown = if stray.is_ascii_graphic() { stray.to_string() } else { stray.escape_debug().to_string() };
+        let error = self.error(format!("unexpected character `{shown}`"));
         match stray {
             '“' | '”' | '„' | '«' | '»' => error.help("a string stands in straight quotes: \"…\""),
             '‘' | '’' | '‚' | '`' => error.help("a quoted name stands in straight quotes: '…'"),
             '–' | '—' | '−' | '‐' | '‑' => error.help("type a plain hyphen: -"),
+            '\\' | '≠' => error.help("inequality is `!=`, and negation is `~`"),
             '∧' => error.help("conjunction is `&`"),
             '∨' => error.help("disjunction is `;`"),
             '¬' | '!' => error.help("negation is `~`"),

@@ -65,6 +65,12 @@ impl Attempt<'_, '_> {
             Token::Greater if matches!(previous, Some((_, Token::Minus, _))) => {
                 error.help("a principle is written `A => C`")
             }
+            Token::Less if matches!(previous, Some((_, Token::Equal, _))) => error.help("\"at most\" is `<=`"),
+            Token::Feature(_) if index == 0 => error.help("a principle starts with `principle`"),
+            _ if matches!(self.tokens[..index], [.., (_, Token::Dot, _), (_, Token::Feature(_), _)]) => {
+                error.help("if a statement ends at the dot before it, put a space after the dot")
+            }
+            Token::Implies => error.help("a principle starts with `principle`"),
             Token::Equal if matches!(previous, Some((_, Token::Equal, _))) => error.help("equality is `=`"),
             Token::Equal if expects(expected, ":=") => error.help("a clause's result follows `:=`"),
             Token::Bar if after_operand && self.open_bracket(index).is_none() => error.help("disjunction is `;`"),
