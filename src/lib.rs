@@ -14,10 +14,12 @@
 //! # Ok::<(), sortal::Error>(())
 //! ```
 
+mod chart;
 #[doc(hidden)]
 pub mod cli;
 mod compile;
 mod engine;
+mod import;
 mod inquiry;
 mod lint;
 mod program;
@@ -35,8 +37,8 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use engine::Settings;
-use inquiry::{Ending, Inquiry};
-use program::{Program, Start, Vocabulary};
+use inquiry::{Ending, Inquiry, Reading, Request, Workspace};
+use program::{Program, Vocabulary, Words};
 use source::{Diagnostic, Diagnostics, Sources, Span};
 
 /// A compiled grammar. Threads may share it.
@@ -74,7 +76,7 @@ pub struct Error {
 }
 
 impl Grammar {
-    /// Reads and compiles a `.tfl` file, or the one that a folder is named after.
+    /// Reads and compiles a `.tfl`, `.fcfg` or `.cfg` file, or the `.tfl` file that a folder is named after.
     pub fn load(path: impl AsRef<Path>) -> Result<Grammar, Error> {
         let refuse = |error: Diagnostic| Error { diagnostics: error.into(), sources: Sources::default() };
         let path = compile::main_file(path.as_ref()).map_err(refuse)?;
@@ -116,15 +118,13 @@ impl Grammar {
         (sources, Span::new(file, 0..length))
     }
 
-    fn start(&self) -> Result<&Start, Diagnostic> {
-        let cannot = || {
-            Diagnostic::error("this grammar cannot parse").help("define `start(Words)`, whose result is the analysis")
-        };
-        self.program.start.as_ref().ok_or_else(cannot)
-    }
-
-    fn vocabulary(&self) -> &Vocabulary {
-        self.vocabulary.get_or_init(|| Vocabulary::new(&self.program.signature, &self.program.strings))
+    /// The words of a grammar that can parse.
+    fn words(&self) -> Result<Words<'_>, Diagnostic> {
+        if self.program.start.is_none() && self.program.phrases.is_empty() {
+            return Err(Diagnostic::error("this grammar has no words")
+                .help("give it `lex` entries and phrase rules, or define `start(Words)`"));
+        }
+        Ok(Words { program: &self.program, vocabulary: self.vocabulary.get_or_init(|| Vocabulary::new(&self.program)) })
     }
 }
 
@@ -138,14 +138,15 @@ fn collect(inquiry: &Inquiry, options: &Options) -> Result<Vec<Answer>, Diagnost
     if options.max_answers == Some(0) {
         return Ok(answers);
     }
-    let outcome =
-        inquiry.run(Settings { timeout: options.timeout, ..Settings::default() }, &mut (), |number, answer| {
-            answers.push(Answer {
-                term: render::term::answer(inquiry.code(), &answer),
-                conditional: answer.conditions().next().is_some(),
-            });
-            if options.max_answers == Some(number) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    let mut workspace = Workspace::new(Settings { timeout: options.timeout, ..Settings::default() });
+    let request = Request { max: options.max_answers, listed: u64::MAX, trees: false };
+    let outcome = inquiry.run(&mut workspace, request, &mut (), |Reading { answer, .. }| {
+        answers.push(Answer {
+            term: render::term::answer(inquiry.code(), &answer),
+            conditional: answer.conditions().next().is_some(),
         });
+        ControlFlow::Continue(())
+    });
     match outcome.ending {
         Ending::Exhausted | Ending::Enough => Ok(answers),
         Ending::CutOff(_, error) | Ending::Error(error) => Err(error.into()),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::engine::Audition;
-use crate::program::{Call, Clause, Kind, Op, Program, Relation, RelationId};
+use crate::program::{Call, Clause, Kind, Op, Program, Relation, RelationId, Role};
 use crate::render::failure;
 use crate::signature::Sort;
 use crate::source::Diagnostic;
@@ -16,6 +16,8 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
     for (call, relation) in &entries {
         let message = match (&relation.kind, &relation.premise) {
             (Kind::Defined, _) => "this clause can never hold",
+            (Kind::Rule(Role::Entry), _) => "this entry can never hold",
+            (Kind::Rule(_), _) => "this rule can never apply",
             (Kind::Disjunction | Kind::Or, None) => "this alternative can never hold",
             (Kind::Principle { .. }, _) => {
                 lint.principle(call, relation);

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use crate::Grammar;
-use crate::engine::{Settings, Stats};
-use crate::inquiry::{Ending, Inquiry};
+use crate::engine::Stats;
+use crate::inquiry::{Ending, Inquiry, Request, Workspace};
 use crate::render::term;
 use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span};
 
@@ -85,7 +85,7 @@ fn item(line: &str, span: impl Fn(&str) -> Span) -> Result<Item, Diagnostic> {
 }
 
 impl Item {
-    pub fn run(&self, grammar: &Grammar, sources: &Sources, settings: Settings) -> Report {
+    pub fn run<'g>(&self, grammar: &'g Grammar, sources: &Sources, workspace: &mut Workspace<'g>) -> Report {
         let text = &sources.text(self.input.file)[self.input.range()];
         let inquiry = match self.is_query {
             true => Inquiry::query(grammar, sources, self.input).map_err(Diagnostics::into_errors),
@@ -102,15 +102,15 @@ impl Item {
             }
         };
 
-        let (mut found, enough) = (Vec::new(), self.count.map_or(1, |count| count.saturating_add(1000)));
-        let outcome = inquiry.run(settings, &mut (), |number, answer| {
-            if self.is_query && number <= self.answers.len() as u64 + SURPLUS {
-                found.push(term::answer(inquiry.code(), &answer));
-            }
-            if number < enough { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        let (mut found, listed) = (Vec::new(), if self.is_query { self.answers.len() as u64 + SURPLUS } else { 0 });
+        let request =
+            Request { max: Some(self.count.map_or(1, |count| count.saturating_add(1000))), listed, trees: false };
+        let outcome = inquiry.run(workspace, request, &mut (), |reading| {
+            found.push(term::answer(inquiry.code(), &reading.answer));
+            ControlFlow::Continue(())
         });
-        let is_right =
-            self.count.map_or(outcome.count > 0, |count| count == outcome.count) && all_match(&self.answers, &found);
+        let count = u64::try_from(&outcome.count).unwrap_or(u64::MAX);
+        let is_right = self.count.map_or(count > 0, |expected| expected == count) && all_match(&self.answers, &found);
         let (grade, messages) = match outcome.ending {
             Ending::CutOff(_, reason) => {
                 (Grade::CutOff, vec![Diagnostic::error("this item was cut off").at(self.line), reason])
@@ -123,8 +123,8 @@ impl Item {
                 (Grade::Passed, inquiry.unknown_words().iter().map(vacuous).collect())
             }
             ending => {
-                let mut messages = vec![self.mismatch(outcome.count, matches!(ending, Ending::Enough), &found)];
-                messages.extend((outcome.count == 0).then(|| inquiry.explain(settings)).into_iter().flatten());
+                let mut messages = vec![self.mismatch(count, matches!(ending, Ending::Enough), &found)];
+                messages.extend((count == 0).then(|| inquiry.explain(workspace.settings)).into_iter().flatten());
                 (Grade::Failed, self.with_tab_hint(text, messages))
             }
         };

@@ -1,18 +1,19 @@
 //! `sortal query` and `sortal parse`.
 
-use std::io::{self, IsTerminal};
+use std::cell::RefCell;
+use std::io::{self, BufReader, IsTerminal};
 use std::ops::ControlFlow;
 
 use serde_json::json;
 
 use super::arguments::{Format, Output, Search};
 use super::console::{Console, say};
-use super::{Abort, Status};
+use super::{Abort, Status, batch};
 use crate::Grammar;
-use crate::engine::{Answer, Limit, Stats};
-use crate::inquiry::{Ending, Inquiry, Outcome};
+use crate::engine::{Limit, Stats};
+use crate::inquiry::{Ending, Inquiry, Outcome, Reading, Request, Workspace};
 use crate::render::trace::Trace;
-use crate::render::{avm, json, term};
+use crate::render::{avm, json, term, tree};
 use crate::signature::Feature;
 use crate::source::{Diagnostic, Diagnostics, Lines, Sources, closest, normalise};
 
@@ -20,126 +21,154 @@ pub(super) struct Session<'a> {
     grammar: &'a Grammar,
     output: &'a Output,
     search: &'a Search,
-    console: &'a mut Console,
     path: Vec<Feature>,
     width: usize,
-    stats: Stats,
-    /// The number of the line that is being answered, in a batch.
+}
+
+/// A query or a sentence, ready to be answered.
+struct Input<'a, 'g> {
+    text: &'a str,
+    inquiry: Result<Inquiry<'g>, Diagnostics>,
+    sources: &'a Sources,
+    /// Its number in a batch.
     line: Option<usize>,
 }
 
-impl<'a> Session<'a> {
-    pub fn new(
-        grammar: &'a Grammar,
-        output: &'a Output,
-        search: &'a Search,
-        console: &'a mut Console,
-    ) -> Result<Self, Abort> {
+impl<'g> Session<'g> {
+    pub fn new(grammar: &'g Grammar, output: &'g Output, search: &'g Search) -> Result<Self, Abort> {
         let signature = &grammar.program.signature;
         let feature = |name: &str| {
-            let name = normalise(name.trim().trim_matches('\'')).to_lowercase();
-            let unknown = || Diagnostic::error(format!("unknown feature `{name}` in `--path`"));
-            signature.feature(&name).ok_or_else(|| unknown().suggest(closest(&name, signature.feature_names())))
+            let name = normalise(name.trim().trim_matches('\''));
+            let known = || signature.feature_names().find(|known| known.to_lowercase() == name.to_lowercase());
+            let unknown = || {
+                Diagnostic::error(format!("unknown feature `{name}` in `--path`"))
+                    .suggest(closest(&name, signature.feature_names()))
+            };
+            let found = signature.feature(&name).or_else(|| signature.feature(known()?));
+            found.or_else(|| signature.open_feature(&name.to_lowercase())).ok_or_else(unknown)
         };
         let path =
             output.path.iter().flat_map(|path| path.split(['.', ':', '|'])).map(feature).collect::<Result<_, _>>()?;
-        Ok(Session {
-            grammar,
-            output,
-            search,
-            console,
-            path,
-            width: Console::width(),
-            stats: Stats::default(),
-            line: None,
-        })
+        Ok(Session { grammar, output, search, path, width: Console::width() })
     }
 
-    pub fn query(mut self, text: &str) -> Result<Status, Abort> {
+    pub fn query(&self, text: &str, console: &mut Console) -> Result<Status, Abort> {
         let text = normalise(text);
         let (sources, span) = self.grammar.with_query(text.clone());
-        let status = self.answer(&text, Inquiry::query(self.grammar, &sources, span), &sources)?;
-        self.finish(status)
+        let input =
+            Input { text: &text, inquiry: Inquiry::query(self.grammar, &sources, span), sources: &sources, line: None };
+        let outcome = self.answer(input, &mut self.workspace(), console)?;
+        self.finish(outcome, console)
     }
 
-    pub fn parse(mut self, sentence: Option<&str>) -> Result<Status, Abort> {
-        self.grammar.start()?;
-        let status = match sentence {
-            Some(sentence) => self.sentence(Ok(normalise(sentence)))?,
-            None => self.batch()?,
+    pub fn parse(&self, sentence: Option<&str>, console: &mut Console) -> Result<Status, Abort> {
+        self.grammar.words()?;
+        let outcome = match sentence {
+            Some(sentence) => self.sentence(Ok(normalise(sentence)), None, &mut self.workspace(), console)?,
+            None => self.batch(console)?,
         };
-        self.finish(status)
+        self.finish(outcome, console)
     }
 
-    fn finish(self, status: Status) -> Result<Status, Abort> {
+    fn workspace(&self) -> Workspace<'g> {
+        Workspace::new(self.search.settings())
+    }
+
+    fn finish(&self, (status, stats): (Status, Stats), console: &mut Console) -> Result<Status, Abort> {
         if self.search.stats {
-            self.console.stats(self.stats)?;
+            console.stats(stats)?;
         }
         Ok(status)
     }
 
-    fn batch(&mut self) -> io::Result<Status> {
+    fn batch(&self, console: &mut Console) -> io::Result<(Status, Stats)> {
         if io::stdin().is_terminal() {
             say("Type a sentence a line. Ctrl-D ends.\n")?;
         }
-        let (mut lines, mut worst) = (Lines::new(io::stdin().lock())?, Status::Success);
-        while let Some(line) = lines.next_line()? {
-            self.line = Some(self.line.unwrap_or(0) + 1);
-            let status =
-                self.sentence(line.map_err(|cause| Diagnostic::error(format!("cannot read this line: {cause}"))))?;
-            if status == Status::BadInput || status == Status::CutOff && worst == Status::Success {
-                worst = status;
-            }
-            // Whoever feeds the batch may wait for this answer before sending the next line.
-            self.console.flush()?;
-        }
-        Ok(worst)
+        let (mut lines, mut worst, mut total) =
+            (Lines::new(BufReader::new(io::stdin()))?, Status::Success, Stats::default());
+        let inputs = (1..).map_while(|number| Some(lines.next_line().transpose()?.map(|line| (number, line))));
+        let work = |workspace: &mut _, (number, line): (_, Result<_, _>), console: &mut _| {
+            let line = line.map_err(|cause| Diagnostic::error(format!("cannot read this line: {cause}")));
+            self.sentence(line, Some(number), workspace, console)
+        };
+        batch::run(
+            self.search.jobs.into(),
+            inputs,
+            console,
+            || self.workspace(),
+            work,
+            |(status, stats)| {
+                if status == Status::BadInput || status == Status::CutOff && worst == Status::Success {
+                    worst = status;
+                }
+                total += stats;
+            },
+        )?;
+        Ok((worst, total))
     }
 
-    fn sentence(&mut self, sentence: Result<String, Diagnostic>) -> io::Result<Status> {
-        let text = sentence.as_deref().unwrap_or_default();
-        let inquiry = sentence.clone().and_then(|sentence| Inquiry::sentence(self.grammar, &sentence));
-        self.answer(text, inquiry.map_err(Diagnostics::from), &self.grammar.sources)
+    fn sentence(
+        &self,
+        sentence: Result<String, Diagnostic>,
+        line: Option<usize>,
+        workspace: &mut Workspace<'g>,
+        console: &mut Console,
+    ) -> io::Result<(Status, Stats)> {
+        let inquiry =
+            sentence.clone().and_then(|sentence| Inquiry::sentence(self.grammar, &sentence)).map_err(Diagnostics::from);
+        self.answer(
+            Input { text: sentence.as_deref().unwrap_or_default(), inquiry, sources: &self.grammar.sources, line },
+            workspace,
+            console,
+        )
     }
 
-    fn answer(&mut self, input: &str, inquiry: Result<Inquiry, Diagnostics>, sources: &Sources) -> io::Result<Status> {
+    fn answer(
+        &self,
+        Input { text, inquiry, sources, line }: Input<'_, 'g>,
+        workspace: &mut Workspace<'g>,
+        console: &mut Console,
+    ) -> io::Result<(Status, Stats)> {
         match self.format() {
-            Some(Format::Json) => self.console.print(format_args!("{{\"input\":{},\"answers\":[", json!(input)))?,
-            Some(Format::Text) if self.line.is_some() => self.console.line(format_args!("% {input}"))?,
+            Some(Format::Json) => console.print(format_args!("{{\"input\":{},\"answers\":[", json!(text)))?,
+            Some(Format::Text) if line.is_some() => console.line(format_args!("% {text}"))?,
             _ => {}
         }
-        let (count, stop, status, messages) = match inquiry {
-            Err(errors) => (0, "refused", Status::BadInput, errors.into_errors()),
-            Ok(inquiry) => {
-                let Outcome { count, ending, stats } = self.search(&inquiry, sources)?;
-                self.stats += stats;
-                match ending {
-                    Ending::Enough => (count, "max", Status::Success, Vec::new()),
-                    Ending::Exhausted if count > 0 => (count, "exhausted", Status::Success, Vec::new()),
-                    Ending::Exhausted if self.line.is_some() => {
-                        (0, "exhausted", Status::Failure, inquiry.unknown_words().to_vec())
-                    }
-                    Ending::Exhausted => (0, "exhausted", Status::Failure, inquiry.explain(self.search.settings())),
-                    Ending::CutOff(Limit::Time, reason) => (count, "timeout", Status::CutOff, vec![reason]),
-                    Ending::CutOff(Limit::Memory, reason) => (count, "max-memory", Status::CutOff, vec![reason]),
-                    Ending::Error(error) => (count, "refused", Status::BadInput, vec![error]),
-                }
+        let searched = inquiry.as_ref().ok().map(|inquiry| self.search(inquiry, sources, workspace, console));
+        let Outcome { count, ending, stats } = searched.transpose()?.unwrap_or_default();
+        let (stop, status, messages) = match (inquiry, ending) {
+            (Err(errors), _) => ("refused", Status::BadInput, errors.into_errors()),
+            (_, Ending::Enough) => ("max", Status::Success, Vec::new()),
+            (_, Ending::Exhausted) if count.bits() > 0 => ("exhausted", Status::Success, Vec::new()),
+            (Ok(inquiry), Ending::Exhausted) if line.is_some() => {
+                ("exhausted", Status::Failure, inquiry.unknown_words().to_vec())
             }
+            (Ok(inquiry), Ending::Exhausted) => ("exhausted", Status::Failure, inquiry.explain(workspace.settings)),
+            (_, Ending::CutOff(Limit::Time, reason)) => ("timeout", Status::CutOff, vec![reason]),
+            (_, Ending::CutOff(Limit::Memory, reason)) => ("max-memory", Status::CutOff, vec![reason]),
+            (_, Ending::CutOff(Limit::Loop, reason)) => ("loop", Status::CutOff, vec![reason]),
+            (_, Ending::Error(error)) => ("refused", Status::BadInput, vec![error]),
         };
         match (self.format(), status) {
-            (None, Status::Success | Status::Failure) => self.console.line(count)?,
-            (None, _) => self.console.line("?")?,
+            (None, Status::Success | Status::Failure) => console.line(count)?,
+            (None, _) => console.line("?")?,
             (Some(Format::Json), _) => {
                 let messages: Vec<_> = messages.iter().map(Diagnostic::message).collect();
-                self.console
+                console
                     .line(format_args!("],\"count\":{count},\"stop\":\"{stop}\",\"messages\":{}}}", json!(messages)))?;
             }
-            (Some(Format::Text), Status::Failure) if self.line.is_some() => self.console.line("no reading\n")?,
-            (Some(Format::Text), _) if self.line.is_some() => self.console.line("")?,
+            (Some(Format::Text), Status::Failure) if line.is_some() => console.line("no reading\n")?,
+            (Some(Format::Text), _) if line.is_some() => console.line("")?,
             _ => {}
         }
-        messages.into_iter().try_for_each(|message| self.report(message, sources))?;
-        Ok(status)
+        for message in messages {
+            console.report(
+                &line.into_iter().fold(message, |message, line| message.note(format!("on line {line} of the input"))),
+                sources,
+            )?;
+        }
+        Ok((status, stats))
     }
 
     /// `None` if answers are only counted.
@@ -147,59 +176,73 @@ impl<'a> Session<'a> {
         (!self.output.count).then_some(self.output.format)
     }
 
-    fn report(&mut self, message: Diagnostic, sources: &Sources) -> io::Result<()> {
-        let message =
-            self.line.into_iter().fold(message, |message, line| message.note(format!("on line {line} of the input")));
-        self.console.report(&message, sources)
-    }
-
-    fn search(&mut self, inquiry: &Inquiry, sources: &Sources) -> io::Result<Outcome> {
-        let (settings, trace, mut printed) = (self.search.settings(), self.output.trace, Ok(()));
-        let take = |number, answer| {
-            printed = self.print(inquiry, number, answer);
-            if printed.is_ok() && self.output.max != Some(number) {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
+    fn search(
+        &self,
+        inquiry: &Inquiry<'g>,
+        sources: &Sources,
+        workspace: &mut Workspace<'g>,
+        console: &mut Console,
+    ) -> io::Result<Outcome> {
+        let listed = if self.output.count { 0 } else { u64::MAX };
+        let request = Request {
+            max: self.output.max,
+            listed,
+            trees: self.output.format != Format::Term && self.output.path.is_none(),
+        };
+        let (console, mut printed, mut number) = (RefCell::new(console), Ok(()), 0);
+        let take = |reading| {
+            number += 1;
+            printed = self.print(inquiry, number, reading, &mut console.borrow_mut());
+            if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let write_line = |line: &str| {
             // As for results, a reader that has gone ends the program quietly.
-            if say(format!("{line}\n")).is_err() {
+            if console.borrow_mut().say(format!("{line}\n")).is_err() {
                 std::process::exit(Status::Success as i32);
             }
         };
-        let outcome = if trace {
-            inquiry.run(settings, &mut Trace { sources, write_line }, take)
-        } else {
-            inquiry.run(settings, &mut (), take)
+        let outcome = match self.output.trace {
+            true => inquiry.run(workspace, request, &mut Trace { sources, write_line }, take),
+            false => inquiry.run(workspace, request, &mut (), take),
         };
         printed.map(|()| outcome)
     }
 
-    fn print(&mut self, inquiry: &Inquiry, number: u64, mut answer: Answer) -> io::Result<()> {
-        let Some(format) = self.format() else { return Ok(()) };
+    fn print(
+        &self,
+        inquiry: &Inquiry,
+        number: u64,
+        Reading { mut answer, tree }: Reading,
+        console: &mut Console,
+    ) -> io::Result<()> {
         let (code, mut variables) = (inquiry.code(), inquiry.variables());
+        let signature = &code.program.signature;
         if let Some(path) = &self.output.path {
-            match answer.at_path(&code.program.signature, &self.path) {
+            match answer.at_path(signature, &self.path) {
                 Some(part) => (answer, variables) = (part, None),
-                None => {
-                    let warning =
-                        Diagnostic::warning(format!("answer {number} has no path `{path}`, and is shown whole"));
-                    self.report(warning, &Sources::default())?;
-                }
+                None => console.report(
+                    &Diagnostic::warning(format!("answer {number} has no path `{path}`, and is shown whole")),
+                    &Sources::default(),
+                )?,
             }
         }
         let separator = |separator| if number > 1 { separator } else { "" };
-        match format {
-            Format::Text => self.console.line(format_args!(
-                "{}{}",
-                separator("\n"),
-                avm::answer(code, &answer, variables, self.width)
-            ))?,
-            Format::Term => self.console.line(term::answer(code, &answer))?,
-            Format::Json => self.console.print(format_args!("{}{}", separator(","), json::answer(code, &answer)))?,
+        match self.output.format {
+            Format::Text => {
+                let tree = tree.map(|tree| tree::text(signature, &tree) + "\n").unwrap_or_default();
+                console.line(format_args!(
+                    "{}{tree}{}",
+                    separator("\n"),
+                    avm::answer(code, &answer, variables, self.width)
+                ))?;
+            }
+            Format::Term => console.line(term::answer(code, &answer))?,
+            Format::Json => {
+                let mut json = json::answer(code, &answer);
+                tree.into_iter().for_each(|tree| json["tree"] = tree::json(signature, &tree));
+                console.print(format_args!("{}{json}", separator(",")))?;
+            }
         }
-        self.console.keep_up()
+        console.keep_up()
     }
 }

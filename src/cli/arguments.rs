@@ -23,17 +23,17 @@ const EXIT_CODES: &str =
 pub(super) enum Command {
     /// Report every error and warning in a grammar
     Check {
-        /// A .tfl file, or its folder
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
         grammar: PathBuf,
     },
     /// Print the definite clauses that the engine runs
     Compile {
-        /// A .tfl file, or its folder
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
         grammar: PathBuf,
     },
     /// Answer a query
     Query {
-        /// A .tfl file, or its folder
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
         grammar: PathBuf,
         /// A description, `DESCRIPTION if GOALS`, or goals alone
         #[arg(allow_negative_numbers = true)]
@@ -45,7 +45,7 @@ pub(super) enum Command {
     },
     /// Parse a sentence, or each line of standard input
     Parse {
-        /// A .tfl file, or its folder
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
         grammar: PathBuf,
         /// The sentence, in quotes
         sentence: Option<String>,
@@ -54,15 +54,51 @@ pub(super) enum Command {
         #[command(flatten)]
         search: Search,
     },
+    /// Explain why a sentence has no reading
+    Why {
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
+        grammar: PathBuf,
+        /// The sentence, in quotes
+        sentence: String,
+        #[command(flatten)]
+        search: Search,
+    },
+    /// Print the grammar's sentences, shortest first
+    Generate {
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
+        grammar: PathBuf,
+        #[command(flatten)]
+        generation: Generation,
+    },
     /// Run test suites
     Test {
-        /// A .tfl file, or its folder
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
         grammar: PathBuf,
         /// By default, the .suite file beside the grammar
         suites: Vec<PathBuf>,
         #[command(flatten)]
         search: Search,
     },
+}
+
+#[derive(Args)]
+pub(super) struct Generation {
+    /// What the sentences are, in place of the grammar's `root`
+    pub description: Option<String>,
+    /// Only sentences of at most N words
+    #[arg(long, value_name = "N")]
+    pub max_words: Option<usize>,
+    /// Only the licensed orders of these words
+    #[arg(long, value_name = "WORDS", conflicts_with = "max_words")]
+    pub words: Option<String>,
+    /// Stop after N sentences
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub max: Option<u64>,
+    /// Print only their number
+    #[arg(long)]
+    pub count: bool,
+    #[command(flatten)]
+    pub search: Search,
 }
 
 #[derive(Args)]
@@ -116,6 +152,9 @@ pub(super) struct Search {
     /// Print the counts of steps, choices and failures on standard error
     #[arg(long)]
     pub stats: bool,
+    /// Work on N inputs at a time. The output keeps their order
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: u16,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

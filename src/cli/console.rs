@@ -1,34 +1,84 @@
 //! Standard output for results, and standard error for everything else.
 
-use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::fmt::{Display, Write as _};
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, WeakProgressBar};
 
 use crate::engine::Stats;
 use crate::source::{Diagnostic, Sources};
 
+const BUFFER: usize = 1 << 16;
+
 pub(super) struct Console {
-    output: BufWriter<StdoutLock<'static>>,
+    pending: String,
+    /// In a batch on several threads: to the one that writes.
+    relay: Option<SyncSender<Chunk>>,
+    progress: WeakProgressBar,
     flushed: Option<Instant>,
     interactive: bool,
 }
 
+pub(super) enum Chunk {
+    Output(String),
+    Message(String),
+}
+
 impl Console {
     pub fn new() -> Console {
-        Console { output: BufWriter::new(io::stdout().lock()), flushed: None, interactive: io::stdout().is_terminal() }
+        Console {
+            pending: String::new(),
+            relay: None,
+            progress: WeakProgressBar::new(),
+            flushed: None,
+            interactive: io::stdout().is_terminal(),
+        }
+    }
+
+    pub fn relay(to: SyncSender<Chunk>) -> Console {
+        Console {
+            pending: String::new(),
+            relay: Some(to),
+            progress: WeakProgressBar::new(),
+            flushed: None,
+            interactive: false,
+        }
+    }
+
+    /// Keeps what it writes clear of the bar, for as long as that lives.
+    pub fn show_progress(&mut self, bar: ProgressBar) -> ProgressBar {
+        self.progress = bar.downgrade();
+        bar
+    }
+
+    pub fn emit(&mut self, chunk: Chunk) -> io::Result<()> {
+        let write = |chunk: &Chunk| match chunk {
+            Chunk::Output(text) => io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()),
+            Chunk::Message(text) => say(text),
+        };
+        match (&self.relay, self.progress.upgrade().filter(|_| self.interactive || matches!(chunk, Chunk::Message(_))))
+        {
+            (Some(relay), _) => relay.send(chunk).map_err(|_| io::ErrorKind::BrokenPipe.into()),
+            (None, Some(bar)) => bar.suspend(|| write(&chunk)),
+            (None, None) => write(&chunk),
+        }
     }
 
     pub fn print(&mut self, text: impl Display) -> io::Result<()> {
-        write!(self.output, "{text}")
+        write!(self.pending, "{text}").map_err(io::Error::other)?;
+        if self.pending.len() > BUFFER { self.flush() } else { Ok(()) }
     }
 
     pub fn line(&mut self, text: impl Display) -> io::Result<()> {
-        writeln!(self.output, "{text}")
+        self.print(format_args!("{text}\n"))
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
         self.flushed = Some(Instant::now());
-        self.output.flush()
+        let pending = std::mem::take(&mut self.pending);
+        if pending.is_empty() { Ok(()) } else { self.emit(Chunk::Output(pending)) }
     }
 
     /// Shows what has been printed, unless answers come faster than anyone can read them.
@@ -39,14 +89,19 @@ impl Console {
     }
 
     /// Says something on standard error, after the results so far.
-    pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) -> io::Result<()> {
+    pub fn say(&mut self, text: String) -> io::Result<()> {
         self.flush()?;
-        say(diagnostic.render(sources, colours(&io::stderr())))
+        self.emit(Chunk::Message(text))
     }
 
-    pub fn stats(&mut self, Stats { steps, choices, failures, tables }: Stats) -> io::Result<()> {
-        self.flush()?;
-        say(format!("steps: {steps}\nchoices: {choices}\nfailures: {failures}\ntables: {tables}\n"))
+    pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) -> io::Result<()> {
+        self.say(diagnostic.render(sources, colours(&io::stderr())))
+    }
+
+    pub fn stats(&mut self, Stats { steps, choices, failures, tables, edges }: Stats) -> io::Result<()> {
+        self.say(format!(
+            "steps: {steps}\nchoices: {choices}\nfailures: {failures}\ntables: {tables}\nedges: {edges}\n"
+        ))
     }
 
     /// `COLUMNS`, or the terminal's.

@@ -2,8 +2,11 @@
 
 mod answers;
 mod arguments;
+mod batch;
 mod console;
+mod generate;
 mod test;
+mod why;
 
 use std::io;
 use std::process::ExitCode;
@@ -67,11 +70,13 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
             Ok(Status::Success)
         }
         Command::Query { grammar, query, output, search } => {
-            Session::new(&Grammar::load(grammar)?, &output, &search, console)?.query(&query)
+            Session::new(&Grammar::load(grammar)?, &output, &search)?.query(&query, console)
         }
         Command::Parse { grammar, sentence, output, search } => {
-            Session::new(&Grammar::load(grammar)?, &output, &search, console)?.parse(sentence.as_deref())
+            Session::new(&Grammar::load(grammar)?, &output, &search)?.parse(sentence.as_deref(), console)
         }
+        Command::Why { grammar, sentence, search } => why::run(&Grammar::load(grammar)?, &sentence, &search, console),
+        Command::Generate { grammar, generation } => generate::run(&Grammar::load(grammar)?, &generation, console),
         Command::Test { grammar, suites, search } => test::run(&grammar, &suites, &search, console),
     }
 }

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Search;
 use super::console::{Console, colours};
-use super::{Abort, Status};
+use super::{Abort, Status, batch};
 use crate::engine::Stats;
+use crate::inquiry::Workspace;
 use crate::source::{Diagnostic, Diagnostics};
-use crate::suite::{self, Grade};
+use crate::suite::{self, Grade, Item};
 use crate::{Error, Grammar, compile};
 
 pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mut Console) -> Result<Status, Abort> {
@@ -32,19 +33,28 @@ pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mu
     }
 
     let (mut passed, mut worst, mut stats) = (0, Grade::Passed, Stats::default());
-    for item in &items {
-        let report = item.run(&grammar, &sources, search.settings());
+    let work = |workspace: &mut _, item: &Item, console: &mut Console| {
+        let report = item.run(&grammar, &sources, workspace);
         for message in &report.messages {
             match report.grade {
                 Grade::Passed => console.report(message, &sources)?,
                 _ => console.print(message.render(&sources, colours(&io::stdout())))?,
             }
         }
-        console.keep_up()?;
-        passed += usize::from(report.grade == Grade::Passed);
-        worst = worst.max(report.grade);
-        stats += report.stats;
-    }
+        Ok(report)
+    };
+    batch::run(
+        search.jobs.into(),
+        items.iter().map(Ok),
+        console,
+        || Workspace::new(search.settings()),
+        work,
+        |report| {
+            passed += usize::from(report.grade == Grade::Passed);
+            worst = worst.max(report.grade);
+            stats += report.stats;
+        },
+    )?;
     if search.stats {
         console.stats(stats)?;
     }

@@ -143,7 +143,7 @@ fn to_pattern(signature: &Signature, description: &Description) -> Pattern {
         Form::Or(parts) => Pattern::Any(all(parts)),
         Form::Not(inner) => refutation(signature, inner),
         // The resolver allows none of these in a pattern.
-        Form::List(..) | Form::Path(..) | Form::Call(..) => Pattern::Sort(Sort::TOP),
+        Form::List(..) | Form::Path(..) | Form::Call(..) | Form::Along(..) => Pattern::Sort(Sort::TOP),
     }
 }
 

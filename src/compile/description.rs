@@ -1,6 +1,6 @@
 //! Descriptions and goals with their names resolved, and the logic that the compiler does on them.
 
-use crate::program::RelationId;
+use crate::program::{Regex, RelationId};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::source::Span;
 
@@ -24,6 +24,8 @@ pub(super) enum Form {
     Or(Vec<Description>),
     Not(Box<Description>),
     Call(RelationId, Vec<Description>),
+    /// The node has a path that the text leaves open. The parts are its end, and for a computed feature its name.
+    Along(Option<Regex>, Vec<Description>),
 }
 
 #[derive(Clone, Debug)]
@@ -88,7 +90,9 @@ impl Description {
         let (several, one): (&[Description], Option<&Description>) = match &self.form {
             Form::Sort(_) | Form::Variable(_) => (&[], None),
             Form::Feature(_, one) | Form::Path(one, _) | Form::Not(one) => (&[], Some(one)),
-            Form::And(several) | Form::Or(several) | Form::Call(_, several) => (several, None),
+            Form::And(several) | Form::Or(several) | Form::Call(_, several) | Form::Along(_, several) => {
+                (several, None)
+            }
             Form::List(items, tail) => (items, Some(tail)),
         };
         several.iter().chain(one)

@@ -109,7 +109,8 @@ impl<'a> Emitter<'a> {
         for relation in &mut self.relations {
             relation.index = Index::new(self.signature, relation.arity, &relation.clauses);
             let Control { delays, memo, .. } = &relation.control;
-            relation.is_plain = matches!(relation.kind, Kind::Defined) && delays.is_empty() && memo.is_none();
+            relation.is_plain =
+                matches!(relation.kind, Kind::Defined | Kind::Rule(_)) && delays.is_empty() && memo.is_none();
         }
         (self.relations, self.errors)
     }
@@ -367,6 +368,16 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
             Form::Path(base, feature) => drop(self.follow(base, *feature, Some(register), span)),
             Form::Call(relation, arguments) => {
                 self.pending.push(Pending::Call { relation: *relation, arguments, result: Some(register), span });
+            }
+            Form::Along(regex, parts) => {
+                let relation = regex.as_ref().map_or(BuiltIn::Computed.id(), |regex| {
+                    let name = format!("<{}>", regex.text(self.emitter.signature));
+                    self.emitter.add(Relation::new(name, Kind::Path(regex.clone()), 2, false, span))
+                });
+                let position = self.pending.len();
+                let parts = parts.iter().rev().map(|part| self.build(vec![Part::applied(part)]));
+                let arguments = [register].into_iter().chain(parts).collect();
+                self.pending.insert(position, Pending::Ready(Call { relation, arguments, guard: false, span }));
             }
             Form::Or(alternatives) => {
                 let refuted = part

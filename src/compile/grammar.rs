@@ -7,25 +7,34 @@ use super::description::{Description, Form, Goal};
 use super::emit::{Draft, Emitter, Part};
 use super::principle::{self, Principle};
 use super::resolve::{Context, Resolver};
-use super::types;
-use crate::program::{BuiltIn, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start};
+use super::{phrases, types};
+use crate::program::{BuiltIn, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start, Tradition};
 use crate::signature::{Signature, Sort};
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{self, Statement};
 
-struct ResolvedClause {
-    relation: RelationId,
-    head: Vec<Description>,
-    goals: Vec<Goal>,
-    span: Span,
+pub(super) struct ResolvedClause {
+    pub relation: RelationId,
+    pub head: Vec<Description>,
+    pub goals: Vec<Goal>,
+    pub span: Span,
 }
 
 /// The program means something only if no error was reported.
-pub(super) fn program(library: &[Statement], grammar: &Parsed, diagnostics: &mut Diagnostics) -> Program {
+pub(super) fn program(
+    library: &[Statement],
+    grammar: &Parsed,
+    tradition: Tradition,
+    diagnostics: &mut Diagnostics,
+) -> Program {
     let statements = &grammar.statements[..];
     let declarations: Vec<_> = statements.iter().filter_map(Statement::as_type).collect();
-    let (signature, mut strings) = types::signature(&declarations, &grammar.unread, diagnostics);
+    let clauses = statements.iter().filter_map(Statement::as_clause);
+    let without_arguments = clauses.filter(|clause| clause.arguments.is_empty()).map(|clause| clause.name.text.clone());
+    let is_untyped = statements.iter().any(|statement| matches!(statement, Statement::Untyped));
+    let untyped = is_untyped.then(|| without_arguments.chain(grammar.unread.iter().cloned()).collect());
+    let (signature, mut strings) = types::signature(&declarations, untyped, &grammar.unread, diagnostics);
 
     let mut table = Table::new();
     table.declare_relations(library, &signature, diagnostics);
@@ -40,6 +49,7 @@ pub(super) fn program(library: &[Statement], grammar: &Parsed, diagnostics: &mut
     library.iter().for_each(|statement| controls.apply(&mut resolver, statement));
     resolver.names = &names;
     clauses.extend(resolve_clauses(&mut resolver, statements));
+    let phrases = phrases::resolve(&mut resolver, statements, tradition, &mut relations, &mut clauses);
     let principles = resolve_principles(&mut resolver, statements, &principle_ids, &mut relations);
     let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
     statements.iter().for_each(|statement| controls.apply(&mut resolver, statement));
@@ -82,7 +92,20 @@ pub(super) fn program(library: &[Statement], grammar: &Parsed, diagnostics: &mut
     strings.sort_unstable();
     strings.dedup();
     let constraints = Constraints::new(&signature, constraints);
-    Program { signature, relations, names, constraints, type_controls, start, strings }
+    let mut program = Program { signature, relations, names, constraints, type_controls, start, phrases, strings };
+    if statements.iter().any(|statement| matches!(statement, Statement::Lazy)) {
+        mark_lazy(&mut program);
+    }
+    program
+}
+
+/// The library and `memo` relations end by themselves.
+fn mark_lazy(program: &mut Program) {
+    for index in 0..program.relations.len() {
+        let relation = &program.relations[index];
+        let may_be = !relation.span.in_library() && relation.control.memo.is_none() && !relation.is_rule();
+        program.relations[index].is_lazy = may_be && program.code().is_recursive(RelationId(index as u32));
+    }
 }
 
 /// The relations that statements can name, still without their clauses.

@@ -5,6 +5,8 @@ mod description;
 mod emit;
 mod grammar;
 mod load;
+mod path;
+mod phrases;
 mod principle;
 mod query;
 mod resolve;
@@ -12,7 +14,8 @@ mod types;
 
 use std::path::Path;
 
-use crate::program::{Program, Query};
+use crate::import::nltk;
+use crate::program::{Program, Query, Tradition};
 use crate::source::{Diagnostics, Sources, Span};
 use crate::syntax::parse_query;
 pub(crate) use load::{main_file, read};
@@ -29,8 +32,14 @@ pub(crate) fn grammar(
 ) -> Option<Program> {
     stacker::grow(STACK, || {
         let library = load::library(sources, diagnostics);
-        let parsed = load::grammar(path, text, sources, diagnostics)?;
-        Some(grammar::program(&library, &parsed, diagnostics)).filter(|_| diagnostics.errors() == 0)
+        let (parsed, tradition) = match nltk::Dialect::of(path) {
+            Some(dialect) => {
+                let file = sources.add(path.display().to_string(), text);
+                (nltk::read(sources.text(file), file, dialect, diagnostics), Tradition::Nltk)
+            }
+            None => (load::grammar(path, text, sources, diagnostics)?, Tradition::Sortal),
+        };
+        Some(grammar::program(&library, &parsed, tradition, diagnostics)).filter(|_| diagnostics.errors() == 0)
     })
 }
 

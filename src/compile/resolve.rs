@@ -85,6 +85,11 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// For a format whose variables need no second occurrence.
+    pub fn end_statement_quietly(&mut self) {
+        self.scope.clear();
+    }
+
     pub fn description_in(&mut self, context: Context, expr: &Expr) -> Description {
         let outer = std::mem::replace(&mut self.context, context);
         if outer == Context::Free {
@@ -132,7 +137,10 @@ impl<'a> Resolver<'a> {
                 Ok(int) => Form::Sort(Sort::Int(int)),
                 Err(_) => self.mistake(Diagnostic::error("this integer does not fit in 64 bits").at(expr.span)),
             },
-            Kind::Feature(feature, value) => match (self.feature(feature), self.description(value)) {
+            Kind::Along(path, value) => self.along(path, value),
+            Kind::Record(features, values) => self.record(features, values, expr.span),
+            Kind::Step(_) | Kind::Computed(_) | Kind::Repeated(..) => Form::Sort(Sort::TOP),
+            Kind::Feature(feature, value) => match (self.feature(feature), self.value(value)) {
                 (Some(feature), value) => Form::Feature(feature, Box::new(value)),
                 (None, _) => Form::Sort(Sort::TOP),
             },
@@ -171,7 +179,39 @@ impl<'a> Resolver<'a> {
         exprs.iter().map(|expr| self.description(expr)).collect()
     }
 
-    fn mistake(&mut self, error: Diagnostic) -> Form {
+    /// A feature's value. In an untyped grammar, a built-in type there was probably meant as a word.
+    fn value(&mut self, expr: &Expr) -> Description {
+        let is_built_in = |name: &&Name| {
+            self.signature.hierarchy().find(&name.text).is_some_and(ClassId::is_built_in) && !name.text.contains('-')
+        };
+        if let Some(name) = expr
+            .as_name()
+            .filter(|_| self.signature.is_untyped())
+            .filter(is_built_in)
+            .filter(|name| self.type_named(&name.text).is_some())
+        {
+            let warning =
+                Diagnostic::warning(format!("`{}` is a built-in type, not a string", name.text)).at(name.span);
+            self.diagnostics.push(warning.help(format!("the string is `\"{}\"`", name.text)));
+        }
+        self.description(expr)
+    }
+
+    fn record(&mut self, features: &[Name], values: &[Expr], span: Span) -> Form {
+        let mut parts = Vec::with_capacity(values.len() + 1);
+        parts.push(Form::Sort(Sort::Type(TypeId::RECORD)).at(span));
+        for (name, value) in features.iter().zip(values) {
+            let feature = self.signature.open_feature(&name.text).or_else(|| self.feature(name));
+            parts.extend(feature.map(|feature| self.description(value).under(feature)));
+        }
+        Form::And(parts)
+    }
+
+    pub fn is_free(&self) -> bool {
+        self.context == Context::Free
+    }
+
+    pub fn mistake(&mut self, error: Diagnostic) -> Form {
         self.diagnostics.push(error);
         Form::Sort(Sort::TOP)
     }
@@ -191,8 +231,8 @@ impl<'a> Resolver<'a> {
         Form::Variable(variable)
     }
 
-    fn feature(&mut self, name: &Name) -> Option<Feature> {
-        let feature = self.signature.feature(&name.text);
+    pub fn feature(&mut self, name: &Name) -> Option<Feature> {
+        let feature = self.signature.feature_in_any_case(&name.text);
         if feature.is_none() && !self.unread.contains(&name.text) {
             let error = Diagnostic::error(format!("unknown feature `{}`", name.text)).at(name.span);
             let error = match self.suggestion(name, self.signature.feature_names()) {
@@ -235,6 +275,10 @@ impl<'a> Resolver<'a> {
         };
         if let (Some(ty), []) = (ty, arguments) {
             return Form::Sort(Sort::Type(ty));
+        }
+        if arguments.is_empty() && self.signature.is_string(&name.text) && !name.span.in_library() {
+            self.strings.push(self.signature.symbol(&name.text));
+            return Form::Sort(Sort::Str(self.signature.symbol(&name.text)));
         }
         let arguments = self.descriptions(arguments);
         match self.relation(name, arguments.len()) {

@@ -4,13 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::resolve::Resolver;
 use crate::program::Names;
-use crate::signature::{ClassId, Hierarchy, Signature, Sort, Symbol, TypeId};
+use crate::signature::{ClassId, Hierarchy, MAX_FEATURES, Signature, Sort, Symbol, TypeId};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
 use crate::syntax::ast::{Connective, Expr, Kind, Name, Operator, TypeDeclaration};
 use crate::syntax::show;
-
-/// A node counts its arcs in 16 bits.
-const MAX_FEATURES: usize = 65_000;
 
 struct Product {
     class: ClassId,
@@ -21,10 +18,11 @@ struct Product {
 /// Also returns the strings that the declarations mention.
 pub(super) fn signature(
     declarations: &[&TypeDeclaration],
+    untyped: Option<FxHashSet<Box<str>>>,
     unread: &FxHashSet<Box<str>>,
     diagnostics: &mut Diagnostics,
 ) -> (Signature, Vec<Symbol>) {
-    let mut signature = Signature::new(hierarchy(declarations, unread, diagnostics));
+    let mut signature = Signature::new(hierarchy(declarations, unread, diagnostics), untyped);
 
     let (names, mut features) = (Names::default(), Vec::<(&Name, Vec<(TypeId, Sort, Span)>)>::new());
     let mut resolver = Resolver::new(&signature, &names, unread, diagnostics);

@@ -10,7 +10,7 @@ use crate::program::{BuiltIn, RelationId};
 use crate::signature::{Feature, Signature, Sort};
 use crate::store::{Frozen, GoalId, Keep, NodeId, Shape, Store};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Answer {
     /// Its roots are the value, and then each condition's arguments.
     pub structure: Frozen,
@@ -29,6 +29,10 @@ impl Answer {
             *rest = after;
             Some((relation, arguments))
         })
+    }
+
+    pub fn unconditional(structure: Frozen) -> Answer {
+        Answer { structure, conditions: Vec::new() }
     }
 
     /// The answer with only this part of its value, if it can have that part.
@@ -90,7 +94,8 @@ impl Search<'_> {
                     .then_some(BuiltIn::Unequal.id())?
             }
             State::Open(Rank::Case) if residue == Residue::Doubtful => goal.call.relation,
-            State::Delayed => goal.call.relation,
+            // Only a lazy grammar leaves a call unsplit.
+            State::Delayed | State::Open(Rank::Table | Rank::Call | Rank::Disjunction | Rank::Or) => goal.call.relation,
             _ => return None,
         };
         // What waits of a principle is shown as the principle.

@@ -27,6 +27,7 @@ impl<'p> Search<'p> {
             BuiltIn::Minus => self.add([self.registers[base + 2], b, a], span),
             BuiltIn::Times => self.multiply([a, b, self.registers[base + 2]], span),
             BuiltIn::Range => self.range(a, b, self.registers[base + 2]),
+            BuiltIn::Computed => self.computed_feature(a, b, self.registers[base + 2]),
             BuiltIn::Number => self.number(a, b, span),
         };
         outcome.map_or(Verdict::Fail, |state| state.map_or(Verdict::Solved, Verdict::Wait))

@@ -3,6 +3,7 @@
 use super::determinacy::Verdict;
 use super::event::{Alternative, Event, Observer, Purpose};
 use super::goals::{GoalMark, Rank, State};
+use super::path::walk;
 use super::search::{Branch, Search};
 use super::table::{TableId, Tables};
 use crate::program::{BuiltIn, Candidates, Kind, Relation};
@@ -25,6 +26,8 @@ pub(super) enum Alternatives {
     Clauses(GoalId, Candidates),
     /// Parts of the node's sort. The goal, if any, is the one that asked.
     Sorts(Option<GoalId>, NodeId, Vec<Sort>),
+    /// The nodes at which a regular path may end.
+    Ends(GoalId, Vec<NodeId>),
     Answers {
         goal: GoalId,
         table: TableId,
@@ -87,7 +90,9 @@ impl<'p> Search<'p> {
             Some(alternatives) => {
                 self.report_misses(call, relation.clauses.first(), observer);
                 self.emit(observer, Event::Split, call);
-                self.stats.choices += u64::from(self.purpose != Purpose::Witness);
+                let branches = !matches!(&alternatives, Alternatives::Ends(_, ends) if ends.len() < 2);
+                self.stats.choices += u64::from(branches && self.purpose != Purpose::Witness);
+                self.note_split(goal);
                 self.choose(alternatives);
             }
             None => self.goals.remove(goal),
@@ -100,6 +105,7 @@ impl<'p> Search<'p> {
         let (signature, node) = (self.store.signature(), self.registers.first().copied().unwrap_or_default());
         let sorts = |sorts| Some(Alternatives::Sorts(Some(goal), node, sorts));
         match &relation.kind {
+            Kind::Path(regex) => Some(Alternatives::Ends(goal, walk(&self.store, regex, vec![node]))),
             Kind::Expand(domain) => {
                 let sort = self.store.sort(node);
                 let (hierarchy, extent) = (signature.hierarchy(), signature.extent(sort));
@@ -167,6 +173,11 @@ impl<'p> Search<'p> {
                 self.restore(more);
                 Some((self.take_sort(goal, node, sort, observer), more))
             }
+            Alternatives::Ends(goal, ref ends) => {
+                let (end, more) = (ends.get(next).copied(), next + 1 < ends.len());
+                self.restore(more);
+                Some((self.take_end(goal, end, observer), more))
+            }
             Alternatives::Answers { table, first, .. } if tables.answer(table, first + next).is_none() => {
                 if self.purpose != Purpose::Table && !tables.is_complete(table) {
                     choice.tried = next;
@@ -226,6 +237,15 @@ impl<'p> Search<'p> {
         Some(outcome)
     }
 
+    fn take_end(&mut self, goal: GoalId, end: Option<NodeId>, observer: &mut impl Observer) -> Result<(), Fail> {
+        let call = self.load(goal);
+        self.goals.remove(goal);
+        self.store.blame(call.span);
+        let outcome = end.ok_or(Fail).and_then(|end| self.store.unify(end, self.registers[1]));
+        self.emit(observer, if outcome.is_ok() { Event::Choose(Alternative::Node) } else { Event::Fail }, call);
+        outcome
+    }
+
     fn take_sort(
         &mut self,
         goal: Option<GoalId>,
@@ -237,7 +257,7 @@ impl<'p> Search<'p> {
         let call = self.load(goal);
         self.store.blame(call.span);
         let outcome = self.store.narrow(node, sort);
-        self.emit(observer, if outcome.is_ok() { Event::Choose(Alternative::Sort) } else { Event::Fail }, call);
+        self.emit(observer, if outcome.is_ok() { Event::Choose(Alternative::Node) } else { Event::Fail }, call);
         outcome
     }
 }

@@ -33,7 +33,8 @@ impl<'p> Search<'p> {
                 return Verdict::Solved;
             }
             Kind::Expand(_) => return Verdict::Wait(State::Open(Rank::Expand)),
-            Kind::Defined => Rank::Call,
+            Kind::Path(_) => return Verdict::Wait(State::Open(Rank::Path)),
+            Kind::Defined | Kind::Rule(_) => Rank::Call,
             Kind::Disjunction => Rank::Disjunction,
             Kind::Or => Rank::Or,
             Kind::Principle { .. } | Kind::Case => Rank::Case,
@@ -103,7 +104,8 @@ impl<'p> Search<'p> {
 
     /// Whether the head unifies with the registers from `base` on. If so, adds to `watched`.
     fn fits(&mut self, clause: &Clause, base: usize) -> bool {
-        let (mark, watched, branch) = (self.store.mark(), self.watched.len(), self.branch);
+        let (mark, watched, notes) =
+            (self.store.mark(), self.watched.len(), (self.branch.matched, self.branch.overflow));
         self.reserve(base + clause.registers);
         let fits = self.run(&clause.head, base).is_ok() && self.failing_guard(clause, base).is_none();
         if fits {
@@ -117,7 +119,7 @@ impl<'p> Search<'p> {
         }
         self.store.undo(&mark);
         self.store.release(&mark);
-        self.branch = branch;
+        (self.branch.matched, self.branch.overflow) = notes;
         fits
     }
 

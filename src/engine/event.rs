@@ -2,12 +2,16 @@
 
 use super::goals::State;
 use crate::program::{Call, Clause, Code};
+use crate::source::Span;
 use crate::store::{NodeId, Store};
 
 pub(crate) trait Observer {
     const LISTENS: bool = true;
 
     fn notify(&mut self, event: Event, scene: Scene);
+
+    /// A parser has done something, which it describes itself.
+    fn remark(&mut self, _: impl FnOnce() -> (String, Span)) {}
 }
 
 /// Nobody.
@@ -46,8 +50,8 @@ pub(crate) enum Alternative<'a> {
     Clause(&'a Clause),
     /// An answer from its table.
     Answer,
-    /// A narrower sort for its node.
-    Sort,
+    /// A narrower sort for its node, or an end for its path.
+    Node,
 }
 
 pub(crate) struct Scene<'a, 'p> {

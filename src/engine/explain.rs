@@ -16,7 +16,7 @@ use crate::source::Span;
 use crate::store::{Clash, Frozen, Keep, NodeId, Recording, Store};
 
 /// The nearest miss so far is better than a long wait for the nearest of all.
-const PATIENCE: Duration = Duration::from_secs(2);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 
 /// The failure that says most about why there is no answer.
 pub(crate) struct Miss {
@@ -73,7 +73,7 @@ pub(crate) fn nearest_miss(program: &Program, question: Question, settings: Sett
     };
     let mut misses = Misses::default();
     let _ = machine(Recording::On, PATIENCE).next_answer(&mut misses);
-    misses.blame(|feature, timeout| {
+    misses.blame(None, |feature, timeout| {
         let answer = machine(Recording::Ignoring(feature), timeout).next_answer(&mut ());
         answer.is_ok_and(|answer| answer.conditions().next().is_none())
     })
@@ -85,8 +85,13 @@ impl Misses {
     }
 
     /// `succeeds_without` tells whether there is an answer, within a time, if a feature is ignored.
-    pub fn blame(mut self, mut succeeds_without: impl FnMut(Feature, Duration) -> bool) -> Option<Miss> {
-        let suspects = self.0.iter().filter(|(_, (nearness, _))| nearness.about_grammar && self.0.len() > 1);
+    /// Clashes at `routine` only tell categories apart, so ignoring it would excuse anything.
+    pub fn blame(
+        mut self,
+        routine: Option<Feature>,
+        mut succeeds_without: impl FnMut(Feature, Duration) -> bool,
+    ) -> Option<Miss> {
+        let suspects = self.0.iter().filter(|(feature, (nearness, _))| nearness.about_grammar && **feature != routine);
         let suspects =
             suspects.filter_map(|(&feature, (nearness, miss))| Some((!miss.is_about_lists(), *nearness, feature?)));
         let mut suspects: Vec<_> = suspects.collect();
@@ -131,7 +136,7 @@ impl Observer for Misses {
             is_list_of_input && is_list(clash.found.sort) || is_about_strings(scene.store, clash, is_list_of_input)
         };
         let nearness = Nearness {
-            about_grammar: !clash.is_some_and(about_words),
+            about_grammar: scene.code.relation(scene.call.relation).is_rule() || !clash.is_some_and(about_words),
             words: scene.matched,
             in_query: scene.purpose != Purpose::Table && (fatal || scene.matched > 0),
             depth: features().count(),
@@ -164,7 +169,11 @@ fn is_about_strings(store: &Store, clash: Clash, bare: bool) -> bool {
 /// The shortest path to the clash: from the answer if there is one, else from the goal's arguments.
 fn locate(scene: &Scene, clash: Clash) -> Option<(Root, Vec<Feature>)> {
     let targets = [clash.found.node, clash.wanted.node];
-    let answer = scene.roots.last().filter(|_| scene.purpose != Purpose::Table).map(|&root| (Root::Answer, root));
+    let answer = scene
+        .roots
+        .last()
+        .filter(|_| scene.purpose != Purpose::Table && scene.roots.len() == 1)
+        .map(|&root| (Root::Answer, root));
     let arguments = scene.arguments.iter().enumerate().map(|(position, &node)| (Root::Argument(position), node));
     shortest_path(scene.store, answer, targets).or_else(|| shortest_path(scene.store, arguments, targets))
 }

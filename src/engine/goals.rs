@@ -63,11 +63,21 @@ pub(crate) enum Rank {
     Table,
     Call,
     Disjunction,
+    /// The repeated part of a regular path.
+    Path,
     Or,
     Expand,
     /// An undecided antecedent.
     Case,
     Inequation,
+}
+
+impl Rank {
+    /// What is split to build a table's answer or a chart's edge. The other goals travel with it.
+    pub(super) const BUILDING: &[Rank] = &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Or];
+    pub(super) const TESTING: &[Rank] = &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or];
+    pub(super) const ANSWERING: &[Rank] =
+        &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or, Rank::Expand];
 }
 
 /// Undecided principles are many and are seldom split, so they stand in a line of their own.
@@ -82,6 +92,7 @@ struct Summary {
     /// The first and the last goal of each line.
     ends: [[GoalId; 2]; 2],
     open: [u32; Rank::Inequation as usize + 1],
+    lengths: [u32; 2],
     next_serial: u64,
 }
 
@@ -102,6 +113,10 @@ pub(super) struct GoalMark {
 impl Goal<'_> {
     pub fn state(&self) -> State {
         self.status.state
+    }
+
+    pub fn is_open(&self, rank: Rank) -> bool {
+        self.state() == State::Open(rank)
     }
 
     pub fn is_forced(&self) -> bool {
@@ -137,6 +152,7 @@ impl<'p> Goals<'p> {
         let id =
             self.goals.insert(Goal { call, arguments: SmallVec::from_slice(arguments), owner, serial, line, status });
         self.summary.next_serial += 1;
+        self.summary.lengths[line as usize] += 1;
         if self.floor.number != 0 {
             self.trail.push(Undo::Made(id));
         }
@@ -148,6 +164,7 @@ impl<'p> Goals<'p> {
         self.set_state(id, State::Done);
         let Goal { line, serial, status: Status { previous, next, .. }, .. } = self[id];
         self.join(line, previous, next, previous, next);
+        self.summary.lengths[line as usize] -= 1;
         if serial >= self.floor.summary.next_serial {
             self.goals.remove(id);
         }
@@ -209,14 +226,17 @@ impl<'p> Goals<'p> {
     }
 
     pub fn leftmost(&self, rank: Rank) -> Option<GoalId> {
-        let line = if matches!(rank, Rank::Expand | Rank::Case) { Line::Side } else { Line::Main };
-        let mut goals = self.any_open(rank).then(|| self.line(line))?;
-        goals.find(|(_, goal)| goal.state() == State::Open(rank)).map(|(id, _)| id)
+        self.leftmost_where(rank, |_| true)
     }
 
-    /// The leftmost call, or else disjunction, or else `or`.
-    pub fn next_to_split(&self) -> Option<GoalId> {
-        [Rank::Table, Rank::Call, Rank::Disjunction, Rank::Or].into_iter().find_map(|rank| self.leftmost(rank))
+    pub fn leftmost_where(&self, rank: Rank, test: impl Fn(&Goal) -> bool) -> Option<GoalId> {
+        let line = if matches!(rank, Rank::Expand | Rank::Case) { Line::Side } else { Line::Main };
+        let mut goals = self.any_open(rank).then(|| self.line(line))?;
+        goals.find(|(_, goal)| goal.is_open(rank) && test(goal)).map(|(id, _)| id)
+    }
+
+    pub fn count(&self, line: Line) -> u32 {
+        self.summary.lengths[line as usize]
     }
 
     pub fn next_serial(&self) -> u64 {
@@ -242,7 +262,9 @@ impl<'p> Goals<'p> {
     }
 
     pub fn clear(&mut self) {
-        self.goals.clear();
+        if !self.goals.is_empty() {
+            self.goals.clear();
+        }
         self.trail.clear();
         (self.summary, self.floor) = Default::default();
     }

@@ -14,10 +14,13 @@ mod event;
 mod explain;
 mod fairness;
 mod goals;
+mod lazy;
+mod path;
 mod runaway;
 mod search;
 mod sentence;
 mod snapshot;
+mod solver;
 mod table;
 mod witness;
 
@@ -25,7 +28,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
-use crate::program::{Code, Kind, Program, Query, Start, Word};
+use crate::program::{Code, Kind, Program, Query, RelationId, Start, Word};
 use crate::signature::Sort;
 use crate::source::Diagnostic;
 use crate::store::{GoalId, Recording};
@@ -35,11 +38,13 @@ pub(crate) use audition::Audition;
 use choice::Backtrack;
 use deepening::Deepening;
 pub(crate) use event::{Alternative, Event, Observer, Purpose, Scene};
-pub(crate) use explain::{Miss, Reason, Root, nearest_miss};
+pub(crate) use explain::{Miss, Misses, PATIENCE, Reason, Root, nearest_miss};
 pub(crate) use goals::{Rank, State};
+use lazy::Laziness;
 pub(crate) use runaway::Runaway;
 use search::{SLICE, Search};
-use snapshot::{Fingerprint, fingerprint};
+pub(crate) use snapshot::{Fingerprint, Snapshot, fingerprint};
+pub(crate) use solver::Solver;
 use table::{TableId, Tables};
 use witness::{Finding, Next, Witness};
 
@@ -62,6 +67,10 @@ pub(crate) struct Machine<'p> {
 pub(crate) enum Question<'p> {
     Query(&'p Query),
     Sentence(&'p Start, &'p [Word]),
+    /// The lists of words that `start` accepts, among those that these words allow.
+    Strings(&'p Start, &'p [Word]),
+    /// Set up by hand: see [`Solver`].
+    Posed,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +90,8 @@ pub(crate) struct Settings {
 pub(crate) enum Stop {
     Exhausted,
     Limit(Limit),
+    /// This phrase rule or lexical rule feeds itself.
+    Loop(RelationId),
     Error(Diagnostic),
 }
 
@@ -88,6 +99,8 @@ pub(crate) enum Stop {
 pub(crate) enum Limit {
     Time,
     Memory,
+    /// On the height of a chain of rules.
+    Loop,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -98,6 +111,7 @@ pub(crate) struct Stats {
     /// Leaves without an answer.
     pub failures: u64,
     pub tables: u64,
+    pub edges: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -121,6 +135,7 @@ impl std::ops::AddAssign for Stats {
         self.choices += other.choices;
         self.failures += other.failures;
         self.tables += other.tables;
+        self.edges += other.edges;
     }
 }
 
@@ -131,7 +146,10 @@ impl<'p> Machine<'p> {
 
     fn with_recording(program: &'p Program, question: Question<'p>, settings: Settings, recording: Recording) -> Self {
         let local = if let Question::Query(query) = question { &query.relations[..] } else { &[] };
-        let code = Code { program, local };
+        Machine::start(Code { program, local }, question, settings, recording)
+    }
+
+    fn start(code: Code<'p>, question: Question<'p>, settings: Settings, recording: Recording) -> Self {
         let mut machine = Machine {
             question,
             settings,
@@ -151,6 +169,10 @@ impl<'p> Machine<'p> {
         self.search.code
     }
 
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
     pub fn stats(&self) -> Stats {
         let mut stats = Stats { tables: self.tables.len() as u64, ..self.search.stats };
         stats += self.worker.stats;
@@ -162,7 +184,7 @@ impl<'p> Machine<'p> {
         // The clock costs as much as a step does, and most steps are short.
         const STEPS_PER_LOOK: usize = 8;
         loop {
-            self.check_limits().map_err(Stop::Limit)?;
+            self.check_limits(0).map_err(Stop::Limit)?;
             for _ in 0..STEPS_PER_LOOK {
                 if let Some(answer) = self.step(SLICE, observer)? {
                     return Ok(answer);
@@ -171,8 +193,8 @@ impl<'p> Machine<'p> {
         }
     }
 
-    fn check_limits(&self) -> Result<(), Limit> {
-        let fingerprints = self.given.capacity() * size_of::<Fingerprint>();
+    fn check_limits(&self, other_bytes: usize) -> Result<(), Limit> {
+        let fingerprints = self.given.capacity() * size_of::<Fingerprint>() + other_bytes;
         if self.search.bytes() + self.worker.bytes() + self.tables.bytes() + fingerprints > self.settings.max_memory {
             return Err(Limit::Memory);
         }
@@ -195,6 +217,25 @@ impl<'p> Machine<'p> {
         Ok(None)
     }
 
+    fn clear(&mut self) {
+        self.search.clear();
+        (self.search.purpose, self.search.bound, self.candidate) = (Purpose::Query, Deepening::NONE, None);
+        self.given.clear();
+    }
+
+    /// Whether the undecided principles of this quiescent branch can all hold, or may.
+    fn has_witness(&mut self) -> Result<bool, Stop> {
+        self.candidate = Some((Answer::default(), 0, Witness::begin(&mut self.search)));
+        let mut found = false;
+        while self.candidate.is_some() {
+            self.check_limits(0).map_err(Stop::Limit)?;
+            found = self.step(SLICE, &mut ())?.is_some();
+        }
+        self.given.clear();
+        self.search.stuck = false;
+        Ok(found)
+    }
+
     /// Starts the search from the question.
     fn ask(&mut self, bound: Deepening) {
         let search = &mut self.search;
@@ -204,8 +245,10 @@ impl<'p> Machine<'p> {
         search.roots.push(result);
         match self.question {
             Question::Query(query) => search.push_call(&query.call, &[result]),
-            Question::Sentence(start, words) => {
-                if search.push_sentence(start, words, result).is_err() {
+            Question::Posed => {}
+            Question::Sentence(start, words) | Question::Strings(start, words) => {
+                let generates = matches!(self.question, Question::Strings(..));
+                if search.push_sentence(start, words, result, generates).is_err() {
                     search.abandon();
                 }
             }
@@ -252,10 +295,9 @@ impl<'p> Machine<'p> {
 
     /// Takes a quiescent branch further, or finds that it is an answer.
     fn go_on(&mut self, observer: &mut impl Observer) -> Option<Answer> {
-        let goals = &self.search.goals;
         let next = match &mut self.candidate {
             Some((.., witness)) => witness.next(&mut self.search),
-            None => match goals.next_to_split().or_else(|| goals.leftmost(Rank::Expand)) {
+            None => match self.search.next_to_split(Rank::ANSWERING) {
                 Some(goal) => Next::Split(goal),
                 None if self.release_waiting_goals() => Next::Nothing,
                 None => match self.search.goals.leftmost(Rank::Case).filter(|_| self.settings.expand) {
@@ -292,11 +334,13 @@ impl<'p> Machine<'p> {
             goal.state() == State::Delayed && !matches!(search.code.relation(goal.call.relation).kind, Kind::BuiltIn(_))
         });
         search.branch.rounds += 1;
+        let was_stalled = search.is_stalled();
+        search.branch.laziness = Laziness::Going;
         for &goal in waiting.iter().rev() {
             search.goals.force(goal);
             search.rouse(goal);
         }
-        !waiting.is_empty()
+        was_stalled || !waiting.is_empty()
     }
 
     /// The branch's answer, unless it was given before or must be tested first.

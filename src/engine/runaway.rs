@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::snapshot::{Fingerprint, fingerprint};
 use super::{Audition, Event, Machine, Observer, Scene};
-use crate::program::{Code, Kind, RelationId};
+use crate::program::{Kind, RelationId};
 use crate::store::Keep;
 
 /// The relation or principle that most likely loops.
@@ -33,7 +33,7 @@ struct Entry {
 }
 
 impl Machine<'_> {
-    pub fn runaway(mut self) -> Option<Runaway> {
+    pub fn runaway(&mut self) -> Option<Runaway> {
         const STEPS: usize = 4000;
         let (mut census, started) = (Census::default(), Instant::now());
         for _ in (0..STEPS).take_while(|_| started.elapsed() < Duration::from_millis(300)) {
@@ -45,7 +45,7 @@ impl Machine<'_> {
         let mut audition = Audition::new(code.program);
         let suspicion = |(id, entry): &(RelationId, Entry)| {
             let relation = code.relation(*id);
-            let can_loop = is_recursive(code, *id) && !relation.span.in_library();
+            let can_loop = code.is_recursive(*id) && !relation.span.in_library();
             // Most principles run on each new node. The one to blame makes them.
             let call = code.program.constraints.call_of(*id).filter(|_| entry.steps > 0);
             let clauses =
@@ -85,13 +85,4 @@ impl Observer for Census {
             }
         }
     }
-}
-
-fn is_recursive(code: Code, start: RelationId) -> bool {
-    let (mut agenda, mut reached) = (vec![start], FxHashSet::default());
-    while let Some(id) = agenda.pop() {
-        let calls = code.relation(id).clauses.iter().flat_map(|clause| &clause.calls);
-        agenda.extend(calls.map(|call| call.relation).filter(|&callee| reached.insert(callee)));
-    }
-    reached.contains(&start)
 }

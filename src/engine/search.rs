@@ -31,6 +31,8 @@ pub(super) struct Search<'p> {
     pub stats: Stats,
     /// The branch has ended, and the next step backtracks.
     pub stuck: bool,
+    /// It must work out for itself how much of the input a branch has covered.
+    pub counts_words: bool,
     /// The current goal's arguments, and then what its clause needs.
     pub registers: Vec<NodeId>,
     /// The nodes that can decide the current goal.
@@ -72,6 +74,7 @@ pub(super) struct Branch {
     pub rounds: u32,
     pub matched: u32,
     pub overflow: Option<Span>,
+    pub laziness: super::lazy::Laziness,
     pub witness: super::witness::Progress,
 }
 
@@ -90,6 +93,7 @@ impl<'p> Search<'p> {
             purpose,
             stats: Stats::default(),
             stuck: false,
+            counts_words: true,
             registers: Vec::new(),
             watched: Vec::new(),
             frames: Vec::new(),
@@ -425,7 +429,7 @@ impl<'p> Search<'p> {
                     let node = registers[register as usize];
                     let is_word = store.is_recording() && matches!(store.sort(node), Sort::Str(_));
                     store.narrow(node, sort)?;
-                    self.branch.matched += u32::from(is_word);
+                    self.branch.matched += u32::from(is_word && self.counts_words);
                 }
                 Op::Describe(register, ref shape) => store.describe(registers[register as usize], shape, registers)?,
                 Op::Unify(a, b) => store.unify(registers[a as usize], registers[b as usize])?,

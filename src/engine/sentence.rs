@@ -6,7 +6,13 @@ use crate::signature::{Feature, Sort, TypeId};
 use crate::store::{Fail, NodeId, Shape};
 
 impl<'p> Search<'p> {
-    pub fn push_sentence(&mut self, start: &'p Start, words: &[Word], result: NodeId) -> Result<(), Fail> {
+    pub fn push_sentence(
+        &mut self,
+        start: &'p Start,
+        words: &[Word],
+        result: NodeId,
+        generates: bool,
+    ) -> Result<(), Fail> {
         let (mut nodes, mut undecided) = (Vec::new(), Vec::new());
         for word in words {
             let spellings: Vec<_> = word.iter().map(|&spelling| self.store.make(Sort::Str(spelling))).collect();
@@ -17,12 +23,17 @@ impl<'p> Search<'p> {
             nodes.push(node);
         }
         let list = self.list(&nodes)?;
-        if start.call.arguments.len() == 1 {
-            // Without a result there is nothing to show but the words.
+        // A generator's answer is the words, as is that of a `start` without a result.
+        let mut result = result;
+        if generates || start.call.arguments.len() == 1 {
             self.store.unify(list, result)?;
+            result = self.store.make(Sort::TOP);
         }
-        self.push_call(&start.call, &[list, result][..start.call.arguments.len()]);
-        undecided.iter().rev().for_each(|arguments| self.push_call(&start.spelling, arguments));
+        // A parser settles the words first. A generator lets the grammar choose them.
+        let mut calls: Vec<_> = undecided.iter().map(|arguments| (&start.spelling, &arguments[..])).collect();
+        let arguments = [list, result];
+        calls.insert(if generates { 0 } else { calls.len() }, (&start.call, &arguments[..start.call.arguments.len()]));
+        calls.into_iter().rev().for_each(|(call, arguments)| self.push_call(call, arguments));
         Ok(())
     }
 

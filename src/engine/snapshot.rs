@@ -10,9 +10,9 @@ use crate::program::Call;
 use crate::store::{Frozen, GoalId, Keep, NodeId};
 
 #[derive(Clone)]
-pub(super) struct Snapshot<'p> {
+pub(crate) struct Snapshot<'p> {
     /// Its roots are the search's, and then each goal's arguments and owner.
-    structure: Frozen,
+    pub structure: Frozen,
     goals: Box<[Residue<'p>]>,
     matched: u32,
 }
@@ -24,9 +24,9 @@ struct Residue<'p> {
 }
 
 /// Stands for a value that is not kept. At 128 bits, no two will collide.
-pub(super) type Fingerprint = u128;
+pub(crate) type Fingerprint = u128;
 
-pub(super) fn fingerprint(value: &impl Hash) -> Fingerprint {
+pub(crate) fn fingerprint(value: &impl Hash) -> Fingerprint {
     struct Bytes(Vec<u8>);
     impl Hasher for Bytes {
         fn write(&mut self, bytes: &[u8]) {
@@ -90,7 +90,7 @@ impl<'p> Search<'p> {
     pub fn thaw_structure(&mut self, snapshot: &Snapshot) -> Vec<NodeId> {
         let mut roots = Vec::new();
         self.store.thaw(&snapshot.structure, &mut roots);
-        self.branch.matched += snapshot.matched;
+        self.branch.matched += if self.counts_words { snapshot.matched } else { 0 };
         roots
     }
 

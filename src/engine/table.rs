@@ -13,7 +13,7 @@ use super::Stop;
 use super::choice::{Alternatives, Backtrack};
 use super::deepening::Deepening;
 use super::event::{Alternative, Event, Observer};
-use super::goals::Line;
+use super::goals::{Line, Rank};
 use super::search::{Search, load};
 use super::snapshot::{Fingerprint, Snapshot, fingerprint};
 use crate::program::Call;
@@ -113,7 +113,7 @@ impl<'p> Tables<'p> {
             }
         } else if !worker.is_quiescent() {
             worker.propagate(budget, observer);
-        } else if let Some(goal) = worker.check_overflow().map(|()| worker.goals.next_to_split())? {
+        } else if let Some(goal) = worker.check_overflow().map(|()| worker.next_to_split(Rank::BUILDING))? {
             let outcome = worker.split(goal, self, observer);
             if let Ok(Some(source)) = outcome {
                 self.consume(worker, goal, self.parent(task), source);

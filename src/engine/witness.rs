@@ -11,7 +11,7 @@
 use super::choice::Alternatives;
 use super::deepening::Deepening;
 use super::event::Purpose;
-use super::goals::{Rank, State};
+use super::goals::Rank;
 use super::search::Search;
 use crate::signature::Sort;
 use crate::store::GoalId;
@@ -89,12 +89,11 @@ impl Witness {
 
     /// What to do with a quiescent branch.
     pub fn next(&mut self, search: &mut Search) -> Next {
-        if let Some(goal) = search.goals.next_to_split() {
+        if let Some(goal) = search.next_to_split(Rank::TESTING) {
             return Next::Split(goal);
         }
         search.branch.splits = 0;
-        let is_open =
-            |&goal: &GoalId| search.goals.get(goal).is_some_and(|goal| goal.state() == State::Open(Rank::Case));
+        let is_open = |&goal: &GoalId| search.goals.get(goal).is_some_and(|goal| goal.is_open(Rank::Case));
         let suspect = self.conflicts.iter().copied().find(is_open);
         if let Some(goal) = suspect.or_else(|| search.goals.leftmost(Rank::Case)) {
             let progress = &mut search.branch.witness;

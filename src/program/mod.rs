@@ -3,19 +3,23 @@
 mod clause;
 mod control;
 mod index;
+mod phrases;
+mod spelling;
 mod vocabulary;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::signature::{Signature, Sort, Symbol};
+use crate::signature::{Feature, Signature, Sort, Symbol};
 use crate::source::Span;
 pub(crate) use clause::{Call, Clause, Instruction, Op, Register};
 pub(crate) use control::{Control, Delay, Pattern, TypeControl};
 pub(crate) use index::{Candidates, Index, Switch};
-pub(crate) use vocabulary::{Vocabulary, Word};
+pub(crate) use phrases::{Daughter, Entry, LexicalRule, Phrases, Rule, Tradition};
+pub(crate) use spelling::Spelling;
+pub(crate) use vocabulary::{Vocabulary, Word, Words};
 
 pub(crate) struct Program {
     pub signature: Signature,
@@ -25,6 +29,7 @@ pub(crate) struct Program {
     pub constraints: Constraints,
     pub type_controls: Vec<TypeControl>,
     pub start: Option<Start>,
+    pub phrases: Phrases,
     /// Every string in the grammar.
     pub strings: Vec<Symbol>,
 }
@@ -59,6 +64,8 @@ pub(crate) struct Relation {
     pub control: Control,
     /// It is defined by clauses and never delayed, so one matching clause is all it needs to run.
     pub is_plain: bool,
+    /// It is recursive, in a `lazy` grammar.
+    pub is_lazy: bool,
     /// For a negation or an implication: when this head no longer unifies, the goal holds.
     pub premise: Option<Box<Clause>>,
     /// The principle that this relation is, or was split off from.
@@ -81,9 +88,29 @@ pub(crate) enum Kind {
     },
     /// A disjunction in an antecedent. Its cases are not readings, so it is not enumerated.
     Case,
+    /// The repeated part of a regular path, from the first argument to the second.
+    Path(Regex),
+    /// One clause about a mother and any daughters, which the chart calls.
+    Rule(Role),
     /// `expand t.`
     Expand(Sort),
     BuiltIn(BuiltIn),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Phrase,
+    Lexical,
+    Entry,
+    Root,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Regex {
+    Feature(Feature),
+    Sequence(Vec<Regex>),
+    Alternatives(Vec<Regex>),
+    Repeat { inner: Box<Regex>, at_least_once: bool },
 }
 
 /// The relations that are not made of clauses. They are the first relations of every program.
@@ -101,11 +128,13 @@ pub(crate) enum BuiltIn {
     Times,
     Range,
     Number,
+    /// `<$F>:V`, with the node, the name and the value.
+    Computed,
 }
 
 impl BuiltIn {
     /// With the name, the arity and whether the last argument is a result.
-    pub const ALL: [(BuiltIn, &str, usize, bool); 11] = [
+    pub const ALL: [(BuiltIn, &str, usize, bool); 12] = [
         (BuiltIn::Unequal, "!=", 2, false),
         (BuiltIn::Apart, "!=", 2, false),
         (BuiltIn::Less, "<", 2, false),
@@ -117,10 +146,24 @@ impl BuiltIn {
         (BuiltIn::Times, "*", 3, true),
         (BuiltIn::Range, "..", 3, true),
         (BuiltIn::Number, "number", 2, true),
+        (BuiltIn::Computed, "<$>", 3, false),
     ];
 
     pub fn id(self) -> RelationId {
         RelationId(self as u32)
+    }
+}
+
+impl Regex {
+    pub fn text(&self, signature: &Signature) -> String {
+        let joined = |parts: &[Regex], by| parts.iter().map(|part| part.text(signature)).collect::<Vec<_>>().join(by);
+        match self {
+            Regex::Feature(feature) => signature.feature_name(*feature).into(),
+            Regex::Sequence(parts) if parts.len() == 1 => joined(parts, ""),
+            Regex::Sequence(parts) => format!("({})", joined(parts, " ")),
+            Regex::Alternatives(parts) => format!("({})", joined(parts, " ; ")),
+            Regex::Repeat { inner, at_least_once } => inner.text(signature) + if *at_least_once { "+" } else { "*" },
+        }
     }
 }
 
@@ -145,6 +188,7 @@ impl Relation {
             index,
             control,
             is_plain: false,
+            is_lazy: false,
             premise: None,
             principle: None,
             span,
@@ -164,6 +208,10 @@ impl Relation {
     /// Whether its clauses are the grammar's alternatives, rather than the cases of a list or a principle.
     pub fn discriminates(&self) -> bool {
         self.clauses.len() > 2 && !matches!(self.kind, Kind::Principle { .. })
+    }
+
+    pub fn is_rule(&self) -> bool {
+        matches!(self.kind, Kind::Rule(_))
     }
 
     /// Whether the compiler made it from a part of some statement.
@@ -251,9 +299,26 @@ impl<'p> Code<'p> {
         let shared = &self.program.relations;
         shared.get(id.index()).unwrap_or_else(|| &self.local[id.index() - shared.len()])
     }
+
+    pub fn is_recursive(self, relation: RelationId) -> bool {
+        let (mut agenda, mut reached) = (vec![relation], FxHashSet::default());
+        while let Some(id) = agenda.pop() {
+            let calls = self.relation(id).clauses.iter().flat_map(|clause| &clause.calls);
+            agenda.extend(calls.map(|call| call.relation).filter(|&callee| reached.insert(callee)));
+        }
+        reached.contains(&relation)
+    }
 }
 
 impl Program {
+    /// The words that a rule may take as they are.
+    pub fn daughter_words(&self) -> impl Iterator<Item = &str> {
+        // A list of daughters may get a word from any entry. In an untyped grammar every value is a string.
+        let has_lists = self.phrases.rules.iter().any(|rule| rule.daughters.contains(&Daughter::List));
+        let strings = self.strings.iter().filter(move |_| has_lists && !self.signature.is_untyped());
+        self.phrases.words.iter().map(|word| &**word).chain(strings.map(|&string| self.signature.text(string)))
+    }
+
     pub fn code(&self) -> Code<'_> {
         Code { program: self, local: &[] }
     }

@@ -1,34 +1,51 @@
 //! The words that a grammar knows, and the splitting of a sentence into them.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
-use crate::signature::{Signature, Symbol};
+use super::Program;
+use crate::signature::Symbol;
 use crate::source::closest;
 
 /// The known spellings that a word of the input may stand for: several, if they differ in case only.
 pub(crate) type Word = SmallVec<[Symbol; 1]>;
 
 pub(crate) struct Vocabulary {
-    exact: FxHashMap<Box<str>, Symbol>,
-    caseless: FxHashMap<Box<str>, Word>,
-    /// In characters.
+    exact: FxHashSet<Box<str>>,
+    caseless: FxHashMap<Box<str>, SmallVec<[Box<str>; 1]>>,
+    /// In characters, with room for affixes.
     longest: usize,
 }
 
+/// A vocabulary with the spelling rules that extend it.
+#[derive(Clone, Copy)]
+pub(crate) struct Words<'a> {
+    pub program: &'a Program,
+    pub vocabulary: &'a Vocabulary,
+}
+
 impl Vocabulary {
-    pub fn new(signature: &Signature, words: &[Symbol]) -> Vocabulary {
-        let mut vocabulary = Vocabulary { exact: FxHashMap::default(), caseless: FxHashMap::default(), longest: 0 };
-        for &word in words {
-            let text = signature.text(word);
-            vocabulary.exact.insert(text.into(), word);
-            vocabulary.caseless.entry(fold(text).into()).or_default().push(word);
-            vocabulary.longest = vocabulary.longest.max(fold(text).chars().count());
+    pub fn new(program: &Program) -> Vocabulary {
+        const AFFIXES: usize = 100;
+        let phrases = &program.phrases;
+        let strings = program.strings.iter().map(|&string| program.signature.text(string));
+        let strings = strings.filter(|_| program.start.is_some());
+        let forms = phrases.entries.iter().flat_map(|entry| &entry.forms).flat_map(|form| form.split(' '));
+        let added = phrases.lexical_rules.iter().flat_map(|rule| rule.spelling.added_words());
+        let mut vocabulary = Vocabulary { exact: FxHashSet::default(), caseless: FxHashMap::default(), longest: 0 };
+        for word in strings.chain(forms).chain(program.daughter_words()).chain(added) {
+            if vocabulary.exact.insert(word.into()) {
+                let folded = fold(word);
+                vocabulary.longest = vocabulary.longest.max(folded.chars().count() + AFFIXES);
+                vocabulary.caseless.entry(folded.into()).or_default().push(word.into());
+            }
         }
         vocabulary
     }
+}
 
+impl Words<'_> {
     /// The words of the sentence, or those of its pieces that are none.
     pub fn split<'s>(&self, sentence: &'s str) -> Result<Vec<Word>, Vec<&'s str>> {
         let (mut words, mut unknown) = (Vec::new(), Vec::new());
@@ -43,12 +60,34 @@ impl Vocabulary {
         if unknown.is_empty() { Ok(words) } else { Err(unknown) }
     }
 
-    pub fn suggestion(&self, word: &str) -> Option<&str> {
-        closest(word, self.exact.keys().map(|known| &**known))
+    /// The nearest word, or form that one lexical rule spells.
+    pub fn suggestion(&self, word: &str) -> Option<String> {
+        let stems = || self.vocabulary.exact.iter().map(|known| &**known);
+        let near = stems().filter(|stem| stem.chars().next() == word.chars().next());
+        let rules = &self.program.phrases.lexical_rules;
+        let inflected: Vec<_> =
+            near.flat_map(|stem| rules.iter().filter_map(|rule| rule.spelling.apply(stem))).collect();
+        closest(word, stems().chain(inflected.iter().map(String::as_str))).map(Into::into)
+    }
+
+    fn knows(&self, text: &str) -> bool {
+        let exact = &self.vocabulary.exact;
+        exact.contains(text) || self.program.phrases.sources(text).iter().any(|source| exact.contains(&**source))
     }
 
     fn look_up(&self, text: &str) -> Option<Word> {
-        self.exact.get(text).map(|&word| Word::from_buf([word])).or_else(|| self.caseless.get(&*fold(text)).cloned())
+        let symbol = |text: &str| self.program.signature.symbol(text);
+        if self.knows(text) {
+            return Some(Word::from_buf([symbol(text)]));
+        }
+        let mut word: Word =
+            self.vocabulary.caseless.get(&*fold(text)).into_iter().flatten().map(|known| symbol(known)).collect();
+        let lower = text.to_lowercase();
+        let capital: String = lower.chars().take(1).flat_map(char::to_uppercase).chain(lower.chars().skip(1)).collect();
+        for inflected in [lower, capital].iter().filter(|variant| self.knows(variant)).map(|variant| symbol(variant)) {
+            word.extend((!word.contains(&inflected)).then_some(inflected));
+        }
+        (!word.is_empty()).then_some(word)
     }
 
     /// The longest known word that the piece is without some leading and trailing punctuation.
@@ -57,7 +96,7 @@ impl Vocabulary {
         let length = offsets.len() - 1;
         let leading = piece.chars().take_while(|&c| is_punctuation(c)).count();
         let trailing = piece.chars().rev().take_while(|&c| is_punctuation(c)).count();
-        (1..=length.min(self.longest)).rev().find_map(|kept| {
+        (1..=length.min(self.vocabulary.longest)).rev().find_map(|kept| {
             let lost = length - kept;
             (lost.saturating_sub(trailing)..=lost.min(leading)).find_map(|before| {
                 let (start, end) = (offsets[before], offsets[before + kept]);

@@ -115,8 +115,8 @@ impl Layout<'_> {
             arcs.iter().map(|arc| self.view.signature.feature_name(arc.feature).to_uppercase()).collect();
         let column = names.iter().map(|name| name.width()).max().unwrap_or(0) + 1;
         let inner = width.saturating_sub(2);
-        let mut lines = self.sort(sort, inner);
-        let mut on_one_line = (lines.len() == 1).then(|| format!("[{}", lines[0]));
+        let mut lines = if self.view.is_untyped(sort) { Vec::new() } else { self.sort(sort, inner) };
+        let mut on_one_line = (lines.len() <= 1).then(|| lines.concat());
         for (name, arc) in names.iter().zip(arcs) {
             let value = Value::Node(arc.value);
             let simple = self.is_simple(value);
@@ -131,8 +131,11 @@ impl Layout<'_> {
                 lines.extend(prefixed("  ", block));
             }
         }
-        if let Some(line) = on_one_line.filter(|line| line.width() < width.min(COMFORTABLE)) {
-            return vec![line + "]"];
+        if let Some(line) = on_one_line.filter(|line| line.width() + 1 < width.min(COMFORTABLE)) {
+            return vec![format!("[{}]", line.trim_start_matches(", "))];
+        }
+        if let [only] = &lines[..] {
+            return vec![format!("[{only}]")];
         }
         let last = lines.len() - 1;
         let bracket = |row| {

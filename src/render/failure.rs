@@ -25,13 +25,17 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
         Reason::Goal(arguments) if matches!(relation.kind, Kind::BuiltIn(_)) => {
             format!("`{}` is false", brief_goal(signature, relation, arguments, 60))
         }
+        Reason::Goal(_) if matches!(relation.kind, Kind::Path(_)) => {
+            format!("nothing has mentioned a path `{}`", relation.name)
+        }
         Reason::Goal(_) => "a goal that cannot hold is reached".into(),
     }
 }
 
 fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature]) -> String {
     let owner = match root {
-        Root::Answer => None,
+        Root::Answer => relation.is_rule().then(|| title(relation)),
+        Root::Argument(_) if relation.is_rule() => Some(title(relation)),
         Root::Argument(0) if relation.principle.is_some() || relation.is_auxiliary() => None,
         Root::Argument(_) if relation.is_auxiliary() => return String::new(),
         Root::Argument(position) if position == relation.arguments() => {
@@ -88,14 +92,24 @@ pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Dia
     }
 }
 
-pub(crate) fn cut_off(code: Code, limit: Limit, settings: Settings, runaway: Option<Runaway>) -> Diagnostic {
+/// `busiest` is the rule that built most edges, if a chart was being filled.
+pub(crate) fn cut_off(
+    code: Code,
+    limit: Limit,
+    settings: Settings,
+    runaway: Option<Runaway>,
+    busiest: Option<&Relation>,
+) -> Diagnostic {
     let (error, option) = match limit {
         Limit::Time => (format!("after {} s", settings.timeout.as_secs_f64()), "--timeout"),
-        Limit::Memory => {
+        Limit::Memory | Limit::Loop => {
             (format!("at {} of memory", bytesize::ByteSize(settings.max_memory as u64).display().si()), "--max-memory")
         }
     };
     let mut error = Diagnostic::error(format!("the search was stopped {error}, so there may be further answers"));
+    if let (None, Some(rule)) = (&runaway, busiest) {
+        error = error.label(rule.span, format!("{} built the most edges", title(rule))).help("it may feed itself");
+    }
     if let Some(runaway) = runaway {
         let relation = code.relation(runaway.relation);
         let activity = if runaway.splits { "splitting" } else { "unfolding" };
@@ -106,6 +120,12 @@ pub(crate) fn cut_off(code: Code, limit: Limit, settings: Settings, runaway: Opt
         error = cures(relation, &runaway, settings).into_iter().fold(error, Diagnostic::help);
     }
     error.help(format!("if the search is merely large, raise `{option}`"))
+}
+
+pub(crate) fn self_feeding(rule: &Relation) -> Diagnostic {
+    let error =
+        Diagnostic::error(format!("{} feeds itself, so there is no end to its derivations", title(rule))).at(rule.span);
+    error.help("make what it builds differ from what it takes, in a feature that it does not pass on")
 }
 
 pub(crate) fn delay_advice(principle: &Relation) -> String {

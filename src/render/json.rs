@@ -35,6 +35,7 @@ fn node(view: &View, answer: &Answer, id: NodeId) -> Json {
         Sort::Str(symbol) => return json!({ "type": "string", "value": signature.text(symbol) }),
         Sort::Int(int) => return json!({ "type": "int", "value": int }),
         Sort::Type(TypeId::E_LIST) => "e-list".into(),
+        Sort::Type(_) if view.is_untyped(sort) && view.has_parts(Value::Node(id)) => "top".into(),
         Sort::Type(_) => notation(signature, sort, Style::Species).text,
     };
     let arcs = answer.structure.arcs(id).iter();

@@ -4,6 +4,8 @@ pub(crate) mod avm;
 pub(crate) mod failure;
 pub(crate) mod json;
 pub(crate) mod listing;
+pub(crate) mod nltk;
 pub(crate) mod term;
 pub(crate) mod trace;
+pub(crate) mod tree;
 mod view;

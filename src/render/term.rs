@@ -26,6 +26,13 @@ pub(crate) fn brief_goal(signature: &Signature, relation: &Relation, arguments: 
     writer.text
 }
 
+/// A value, cut short at about `length` bytes.
+pub(crate) fn brief(signature: &Signature, structure: &Frozen, node: NodeId, length: usize) -> String {
+    let mut writer = Writer::new(signature, structure, Style::Brief, length);
+    writer.value(node, Level::Disjunction);
+    writer.text
+}
+
 /// A, B, … Z, A1, B1, …
 pub(super) fn variable_name(number: usize) -> String {
     let letter = char::from(b'A' + (number % 26) as u8);
@@ -94,7 +101,8 @@ impl<'a> Writer<'a> {
             }
         }
         let look = self.view.look(value);
-        if shared.is_some() || matches!(look, Look::Record(..)) {
+        if shared.is_some() || matches!(look, Look::Record(sort, arcs) if arcs.len() > 1 || !self.view.is_untyped(sort))
+        {
             if level > Level::Conjunction {
                 self.text.push('(');
                 self.agenda.push(Item::Text(")"));
@@ -108,11 +116,19 @@ impl<'a> Writer<'a> {
         match look {
             Look::Sort(sort) => self.sort(sort, level),
             Look::Record(sort, arcs) => {
-                self.sort(sort, level);
-                for arc in arcs {
+                let is_typed = !self.view.is_untyped(sort);
+                if is_typed {
+                    self.sort(sort, level);
+                }
+                for (position, arc) in arcs.iter().enumerate() {
                     let name = self.view.signature.feature_name(arc.feature);
                     let value = Item::Value(Value::Node(arc.value), Level::Prefix);
-                    self.agenda.extend([Item::Text(" & "), Item::Name(name), Item::Text(":"), value]);
+                    self.agenda.extend([
+                        Item::Text(if is_typed || position > 0 { " & " } else { "" }),
+                        Item::Name(name),
+                        Item::Text(":"),
+                        value,
+                    ]);
                 }
             }
             Look::List(items, tail) => {

@@ -2,7 +2,7 @@
 
 use super::term::brief_goal;
 use crate::engine::{Alternative, Event, Observer, Purpose, Rank, Scene, State};
-use crate::source::Sources;
+use crate::source::{Sources, Span};
 use crate::store::Keep;
 
 const LONGEST_ARGUMENT: usize = 50;
@@ -14,11 +14,16 @@ pub(crate) struct Trace<'a, F> {
 }
 
 impl<F: FnMut(&str)> Observer for Trace<'_, F> {
+    fn remark(&mut self, describe: impl FnOnce() -> (String, Span)) {
+        let (text, at) = describe();
+        (self.write_line)(&format!("{text}  % {}", self.sources.place(at)));
+    }
+
     fn notify(&mut self, event: Event, scene: Scene) {
         let (verb, at) = match event {
             Event::Unfold(clause) => ("unfold", clause.span),
             Event::Choose(Alternative::Clause(clause)) => ("try", clause.span),
-            Event::Choose(Alternative::Sort) => ("try", scene.call.span),
+            Event::Choose(Alternative::Node) => ("try", scene.call.span),
             Event::Choose(Alternative::Answer) => ("recall", scene.call.span),
             Event::Solve => ("holds", scene.call.span),
             Event::Wait(State::Open(Rank::Case)) => ("undecided", scene.call.span),

@@ -1,6 +1,6 @@
 //! A frozen structure as its readers see it: lists, terms and records, some of them shared.
 
-use crate::program::{Kind, Relation};
+use crate::program::{BuiltIn, Kind, Relation, Role};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::store::{Arc, Frozen, NodeId};
 use crate::syntax::quote_name;
@@ -98,6 +98,11 @@ impl<'a> View<'a> {
         }
     }
 
+    /// Whether a record of this sort has no declared type, as far as is known.
+    pub fn is_untyped(&self, sort: Sort) -> bool {
+        self.signature.overlap(sort, Sort::Type(TypeId::RECORD))
+    }
+
     pub fn has_parts(&self, value: Value) -> bool {
         !self.arcs(value).is_empty()
     }
@@ -135,6 +140,22 @@ pub(super) fn goal_pieces(relation: &Relation) -> Vec<Piece> {
     if relation.has_result {
         pieces.extend([Piece::Argument(relation.arguments()), text(" = ")]);
     }
+    match relation.kind {
+        Kind::BuiltIn(BuiltIn::Computed) => {
+            return vec![
+                Piece::Argument(0),
+                text(" = <$("),
+                Piece::Argument(1),
+                text(")>:("),
+                Piece::Argument(2),
+                text(")"),
+            ];
+        }
+        Kind::Path(_) => {
+            return vec![Piece::Argument(0), text(&format!(" = {}:(", relation.name)), Piece::Argument(1), text(")")];
+        }
+        _ => {}
+    }
     if relation.is_operator() {
         let operator = if &*relation.name == ".." { "..".into() } else { format!(" {} ", relation.name) };
         pieces.extend([Piece::Argument(0), Piece::Text(operator), Piece::Argument(1)]);
@@ -153,6 +174,10 @@ pub(super) fn title(relation: &Relation) -> String {
     match relation.kind {
         Kind::Principle { .. } if relation.name.starts_with("principle-") => "this principle".into(),
         Kind::Principle { .. } => format!("the principle `{}`", relation.name),
+        Kind::Rule(Role::Root) => "`root`".into(),
+        Kind::Rule(Role::Entry) => "this entry".into(),
+        Kind::Rule(Role::Lexical) => format!("the lexical rule `{}`", relation.name),
+        Kind::Rule(Role::Phrase) => format!("the rule `{}`", relation.name),
         Kind::Disjunction | Kind::Or | Kind::Case => "this disjunction".into(),
         _ => format!("`{}`", relation.name),
     }

@@ -1,6 +1,7 @@
 //! Which species have a feature, and what values each allows.
 
 use std::collections::BTreeMap;
+use std::sync::{PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
@@ -9,6 +10,9 @@ use crate::source::Span;
 
 /// The most arguments that a term may have.
 pub(crate) const MAX_ARITY: usize = 255;
+
+/// A node counts its arcs in 16 bits.
+pub(crate) const MAX_FEATURES: usize = 65_000;
 
 /// Features are numbered in the order of their declaration, which is the order they are shown in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,8 +39,9 @@ impl Feature {
 
 #[derive(Default)]
 pub(super) struct Features {
-    entries: Vec<Entry>,
-    by_name: FxHashMap<Box<str>, Feature>,
+    /// It grows, because a query on an untyped grammar may use a new feature.
+    entries: boxcar::Vec<Entry>,
+    by_name: RwLock<FxHashMap<Box<str>, Feature>>,
 }
 
 struct Entry {
@@ -82,10 +87,7 @@ impl Signature {
 
     /// Makes a feature appropriate to each holder, with a value. Subtypes inherit the meet.
     pub fn declare(&mut self, name: &str, declarations: &[(TypeId, Sort, Span)]) -> Vec<Conflict> {
-        let feature = *self.features.by_name.entry(name.into()).or_insert_with(|| {
-            self.features.entries.push(Entry { name: name.into(), domain: TypeId::BOTTOM, segments: Vec::new() });
-            Feature(self.features.entries.len() as u32 - 1)
-        });
+        let feature = self.add_feature(name);
         let mut segments: BTreeMap<_, _> = self.entry(feature).segments.iter().map(|s| (s.first, *s)).collect();
         let mut conflicts = Vec::new();
         for &(holder, value, declared) in declarations {
@@ -95,7 +97,9 @@ impl Signature {
         let holders: Runs = segments.values().map(|segment| (segment.first, segment.last)).collect();
         self.constants = self.constants.difference(&holders);
         let (domain, segments) = (self.species_type(holders), segments.into_values().collect());
-        self.features.entries[feature.0 as usize] = Entry { name: name.into(), domain, segments };
+        if let Some(entry) = self.features.entries.get_mut(feature.index()) {
+            (entry.domain, entry.segments) = (domain, segments);
+        }
         conflicts
     }
 
@@ -130,7 +134,33 @@ impl Signature {
     }
 
     pub fn feature(&self, name: &str) -> Option<Feature> {
-        self.features.by_name.get(name).copied()
+        self.features.by_name.read().unwrap_or_else(PoisonError::into_inner).get(name).copied()
+    }
+
+    /// The feature that a user means. An imported grammar may have capitals in its features, and an
+    /// untyped one has every feature, up to their limit.
+    pub fn feature_in_any_case(&self, name: &str) -> Option<Feature> {
+        let in_capitals =
+            || self.feature_names().find(|known| known.to_lowercase() == name).and_then(|known| self.feature(known));
+        self.feature(name).or_else(in_capitals).or_else(|| self.open_feature(name))
+    }
+
+    /// In an untyped grammar, the feature of exactly this name, new if need be.
+    pub fn open_feature(&self, name: &str) -> Option<Feature> {
+        let has_room = || self.is_untyped() && self.features.entries.count() <= MAX_FEATURES + MAX_ARITY;
+        self.feature(name).or_else(|| has_room().then(|| self.add_feature(name)))
+    }
+
+    /// A feature that no declared type has yet.
+    fn add_feature(&self, name: &str) -> Feature {
+        let mut by_name = self.features.by_name.write().unwrap_or_else(PoisonError::into_inner);
+        *by_name.entry(name.into()).or_insert_with(|| {
+            let is_open = self.is_untyped() && self.features.entries.count() > MAX_ARITY;
+            let domain = if is_open { TypeId::RECORD } else { TypeId::BOTTOM };
+            let segment = |(first, last)| Segment { first, last, value: Sort::TOP, declared: Span::default() };
+            let segments = self.denotation(domain).species.runs().map(segment).collect();
+            Feature(self.features.entries.push(Entry { name: name.into(), domain, segments }) as u32)
+        })
     }
 
     pub fn feature_name(&self, feature: Feature) -> &str {
@@ -138,7 +168,11 @@ impl Signature {
     }
 
     pub fn feature_names(&self) -> impl Iterator<Item = &str> {
-        self.features.by_name.keys().map(|name| &**name)
+        self.features
+            .entries
+            .iter()
+            .filter(|&(number, _)| !Feature(number as u32).is_of_terms())
+            .map(|(_, entry)| &*entry.name)
     }
 
     pub fn domain(&self, feature: Feature) -> TypeId {
@@ -147,7 +181,7 @@ impl Signature {
 
     /// The features that every species of the type has.
     pub fn features_of(&self, ty: TypeId) -> Vec<Feature> {
-        let all = (0..self.features.entries.len() as u32).map(Feature);
+        let all = (0..self.features.entries.count() as u32).map(Feature);
         all.filter(|&feature| self.admits(self.domain(feature), Sort::Type(ty))).collect()
     }
 

@@ -35,6 +35,8 @@ pub(crate) enum Class {
     Combination(Box<[ClassId]>),
     /// The terms with this many arguments.
     Term(usize),
+    /// The objects of an untyped grammar that have features and no declared type.
+    Record,
 }
 
 impl ClassId {
@@ -94,6 +96,7 @@ impl Hierarchy {
             let class = hierarchy.add(Class::Named(name.into()), Span::default());
             hierarchy.by_name.insert(name.into(), class);
         }
+        hierarchy.add(Class::Record, Span::default());
         hierarchy.link(ClassId::E_LIST, ClassId::LIST);
         hierarchy.link(ClassId::NE_LIST, ClassId::LIST);
         for arity in 0..=MAX_ARITY {

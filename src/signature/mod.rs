@@ -13,11 +13,11 @@ mod runs;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::source::Span;
 use appropriateness::Features;
-pub(crate) use appropriateness::{Feature, MAX_ARITY};
+pub(crate) use appropriateness::{Feature, MAX_ARITY, MAX_FEATURES};
 pub(crate) use extent::Extent;
 pub(crate) use hierarchy::{Class, ClassId, Hierarchy};
 use interner::Interner;
@@ -34,6 +34,8 @@ pub(crate) struct Signature {
     features: Features,
     /// The species whose objects are all alike, because they have no features.
     constants: Runs,
+    /// For an untyped grammar: the names that do not stand for the string of their spelling.
+    untyped: Option<FxHashSet<Box<str>>>,
 }
 
 /// An interned [`Extent`] that is not a single string or integer.
@@ -63,6 +65,7 @@ impl TypeId {
     pub const LIST: TypeId = TypeId(6);
     pub const E_LIST: TypeId = TypeId(7);
     pub const NE_LIST: TypeId = TypeId(8);
+    pub const RECORD: TypeId = TypeId(9);
     /// No type has this number.
     pub const NONE: TypeId = TypeId(u32::MAX);
 
@@ -78,7 +81,8 @@ impl Sort {
 
 impl Signature {
     /// A signature with the built-in features only: [`Signature::declare`] adds the grammar's.
-    pub fn new(mut hierarchy: Hierarchy) -> Signature {
+    /// An untyped grammar gives the names of its relations without arguments.
+    pub fn new(mut hierarchy: Hierarchy, untyped: Option<FxHashSet<Box<str>>>) -> Signature {
         let extents = Interner::new();
         let intern = |extent: &Extent| TypeId(extents.intern(extent, |extent| Arc::new(extent.clone())));
         intern(&Extent::default());
@@ -88,11 +92,21 @@ impl Signature {
             names.entry(types[class.index()]).or_insert(class);
         }
         let constants = extents.get(TypeId::TOP.0).species.difference(&extents.get(TypeId::SET.0).species);
+        let constants = constants.difference(&extents.get(TypeId::RECORD.0).species);
         let features = Features::default();
         let mut signature =
-            Signature { extents, symbols: Interner::new(), hierarchy, types, names, features, constants };
+            Signature { extents, symbols: Interner::new(), hierarchy, types, names, features, constants, untyped };
         signature.declare_built_in_features();
         signature
+    }
+
+    pub fn is_untyped(&self) -> bool {
+        self.untyped.is_some()
+    }
+
+    /// Whether the name, written bare, is the string of its spelling.
+    pub fn is_string(&self, name: &str) -> bool {
+        self.untyped.as_ref().is_some_and(|relations| !relations.contains(name)) && self.hierarchy.find(name).is_none()
     }
 
     pub fn hierarchy(&self) -> &Hierarchy {

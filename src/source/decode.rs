@@ -74,13 +74,13 @@ fn announced_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// The lines of a stream, decoded as they arrive. A line that is not text does not end it.
 pub(crate) struct Lines<'a> {
-    input: Box<dyn BufRead + 'a>,
+    input: Box<dyn BufRead + Send + 'a>,
     after_return: bool,
 }
 
 impl<'a> Lines<'a> {
-    pub fn new(mut input: impl BufRead + 'a) -> io::Result<Self> {
-        let input: Box<dyn BufRead> = match announced_encoding(input.fill_buf()?) {
+    pub fn new(mut input: impl BufRead + Send + 'a) -> io::Result<Self> {
+        let input: Box<dyn BufRead + Send> = match announced_encoding(input.fill_buf()?) {
             Some(wide) if wide != UTF_8 => {
                 Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(Some(wide)).build(input)))
             }

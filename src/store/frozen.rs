@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHashMap;
 
 use super::node::find;
-use super::{Arc, Check, Node, NodeId, Record, Store, Task, WaiterId};
+use super::{Arc, Check, Node, NodeId, Record, Store, Task, Types, WaiterId};
 use crate::signature::{Feature, Sort};
 use crate::source::Span;
 
@@ -54,6 +54,34 @@ impl Frozen {
 
     pub fn value(&self, id: NodeId, feature: Feature) -> Option<NodeId> {
         find(self.arcs(id), feature)
+    }
+
+    /// Where its values come from, if the store was recording.
+    pub fn origins(&self) -> &[Span] {
+        &self.origins
+    }
+
+    /// False if the two nodes cannot unify. It copies nothing and ignores sharing, and it looks at
+    /// `budget` pairs of nodes at most.
+    pub fn may_unify(
+        &self,
+        node: NodeId,
+        (other, counterpart): (&Frozen, NodeId),
+        types: &mut Types,
+        budget: &mut u32,
+    ) -> bool {
+        let (mine, mut theirs) = (self.arcs(node), other.arcs(counterpart));
+        types.overlap(self.sort(node), other.sort(counterpart))
+            && mine.iter().all(|arc| {
+                while theirs.first().is_some_and(|first| first.feature < arc.feature) {
+                    theirs = &theirs[1..];
+                }
+                let Some(same) = theirs.first().filter(|first| first.feature == arc.feature && *budget > 0) else {
+                    return true;
+                };
+                *budget -= 1;
+                self.may_unify(arc.value, (other, same.value), types, budget)
+            })
     }
 
     pub fn bytes(&self) -> usize {
@@ -161,6 +189,12 @@ impl Store<'_> {
         let mut informative = Vec::with_capacity(2 * visits.len());
         for position in (0..visits.len()).rev() {
             let holder = visits[position].record;
+            if self.types.is_open(holder.ty) {
+                // A regular path can tell that a feature was mentioned.
+                informative.extend(holder.arcs().map(|_| true));
+                visits[position].bare = holder.arc_count == 0;
+                continue;
+            }
             for index in holder.arcs().rev() {
                 let Arc { feature, value } = self.arcs[index];
                 let (value, node) = self.cell(value);

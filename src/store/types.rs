@@ -27,6 +27,7 @@ pub(crate) struct Types<'s> {
 #[derive(Clone, Copy)]
 struct Facts {
     constant: bool,
+    open: bool,
     /// How the species with principles stand to the type.
     constrained: Relation,
 }
@@ -153,7 +154,10 @@ impl<'s> Types<'s> {
         let signature = self.signature;
         let is_fixed = |sort| signature.is_species(sort) && signature.is_featureless(sort);
         let open = || signature.features_of(ty).into_iter().filter(|&f| !is_fixed(signature.value(ty, f).0)).collect();
-        self.open_features.entry(ty).or_insert_with(|| signature.is_species(Sort::Type(ty)).then(open)).as_deref()
+        self.open_features
+            .entry(ty)
+            .or_insert_with(|| (signature.is_species(Sort::Type(ty)) && ty != TypeId::RECORD).then(open))
+            .as_deref()
     }
 
     /// Whether the sort is a string, an integer or a featureless species.
@@ -163,6 +167,12 @@ impl<'s> Types<'s> {
             Sort::Type(ty) => self.facts(ty).constant,
             Sort::Str(_) | Sort::Int(_) => true,
         }
+    }
+
+    /// Whether a node of the type may have any feature.
+    #[inline]
+    pub(super) fn is_open(&mut self, ty: TypeId) -> bool {
+        self.facts(ty).open
     }
 
     /// A node without features that may be of a species without principles has a model as it is.
@@ -190,7 +200,8 @@ impl<'s> Types<'s> {
     fn learn_facts(&mut self, ty: TypeId) -> Facts {
         let (signature, sort) = (self.signature, Sort::Type(ty));
         let constrained = Relation::between(signature, self.constrained, sort);
-        let facts = Facts { constant: signature.is_species(sort) && signature.is_featureless(sort), constrained };
+        let open = signature.is_untyped() && signature.overlap(sort, Sort::Type(TypeId::RECORD));
+        let facts = Facts { constant: signature.is_species(sort) && signature.is_featureless(sort), open, constrained };
         self.facts.resize(self.facts.len().max(ty.index() + 1), None);
         self.facts[ty.index()] = Some(facts);
         facts

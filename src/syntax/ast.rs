@@ -14,6 +14,9 @@ pub(crate) enum Statement {
     Delay(Box<Delay>),
     Memo(Memo),
     Expand(Expr),
+    Untyped,
+    Lazy,
+    Rule(Box<Rule>),
 }
 
 #[derive(Clone, Debug)]
@@ -77,6 +80,36 @@ pub(crate) enum Mode {
     Output,
 }
 
+/// Anything that the chart calls: `rule`, `lexrule`, `lex`, `empty` and `root`.
+#[derive(Debug)]
+pub(crate) struct Rule {
+    pub name: Option<Name>,
+    pub mother: Expr,
+    pub body: RuleBody,
+    pub goals: Option<Expr>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum RuleBody {
+    Phrase(Vec<Daughter>),
+    /// The input, and the pairs of `spell`.
+    Lexical(Expr, Vec<Pair>),
+    /// The words. An empty category has none.
+    Entry(Vec<Name>),
+    Root,
+}
+
+/// A form, and what a lexical rule makes of it.
+pub(crate) type Pair = [Name; 2];
+
+#[derive(Debug)]
+pub(crate) struct Daughter {
+    pub description: Expr,
+    /// It is a list of daughters: `...Cs`.
+    pub spread: bool,
+}
+
 /// `subject` is a description, or goals if `goals` is absent.
 #[derive(Debug)]
 pub(crate) struct Query {
@@ -104,6 +137,14 @@ pub(crate) enum Kind {
     Feature(Name, Expr),
     Path(Expr, Name),
     Not(Expr),
+    /// `<path>:value`.
+    Along(Expr, Expr),
+    /// Within a path: one feature, `$Name`, `part*` or `part+`. Its sequences and alternatives are chains.
+    Step(Name),
+    Computed(Expr),
+    Repeated(Expr, Repetition),
+    /// An untyped structure with features of exactly these names, as other formats have them.
+    Record(Vec<Name>, Vec<Expr>),
     Negative(Expr),
     List(Vec<Expr>, Option<Expr>),
     Term(Expr, Vec<Expr>),
@@ -112,7 +153,15 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repetition {
+    Star,
+    Plus,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Connective {
+    /// Between the steps of a path.
+    Then,
     Or,
     Comma,
     Semicolon,
@@ -145,6 +194,10 @@ impl Statement {
 
     pub fn as_principle(&self) -> Option<&Principle> {
         if let Statement::Principle(inner) = self { Some(inner) } else { None }
+    }
+
+    pub fn as_rule(&self) -> Option<&Rule> {
+        if let Statement::Rule(inner) = self { Some(inner) } else { None }
     }
 
     pub fn as_expand(&self) -> Option<&Expr> {
@@ -181,9 +234,11 @@ impl Kind {
 
     pub fn children(&self) -> impl Iterator<Item = &Expr> {
         let (several, one): (&[Expr], Option<&Expr>) = match self {
-            Kind::Variable(_) | Kind::String(_) | Kind::Integer(_) => (&[], None),
+            Kind::Variable(_) | Kind::String(_) | Kind::Integer(_) | Kind::Step(_) => (&[], None),
+            Kind::Along(path, value) => (std::slice::from_ref(path), Some(value)),
+            Kind::Computed(one) | Kind::Repeated(one, _) => (&[], Some(one)),
             Kind::Feature(_, one) | Kind::Path(one, _) | Kind::Not(one) | Kind::Negative(one) => (&[], Some(one)),
-            Kind::Call(_, several) | Kind::Chain(_, several) => (several, None),
+            Kind::Call(_, several) | Kind::Record(_, several) | Kind::Chain(_, several) => (several, None),
             Kind::List(items, tail) => (items, tail.as_ref()),
             Kind::Term(label, arguments) => (arguments, Some(label)),
             Kind::Binary(_, operands) => (&operands[..], None),

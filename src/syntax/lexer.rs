@@ -13,6 +13,9 @@ pub(super) struct Lexer<'t> {
     raw: logos::Lexer<'t, Token<'t>>,
     file: FileId,
     place: Place,
+    in_path: bool,
+    /// Within a path every word is a feature, but for what follows `$`.
+    after_dollar: bool,
 }
 
 /// What the previous token allows the next word to be.
@@ -38,10 +41,16 @@ impl<'t> Iterator for Lexer<'t> {
                 Ok(Token::Digits) => self.integer(),
                 Ok(Token::Quotation) => self.quotation(),
                 Ok(Token::Dot) if self.at_statement_end() => Ok(Token::End),
+                Ok(Token::Less) if self.place != Place::AfterOperand => Ok(Token::OpenPath),
+                Ok(Token::Greater) if self.in_path => Ok(Token::ClosePath),
                 Ok(token) => Ok(token),
                 Err(()) => Err(self.stray_character()),
             };
         };
+        self.in_path =
+            matches!(token, Ok(Token::OpenPath)) || self.in_path && !matches!(token, Ok(Token::ClosePath | Token::End));
+        self.after_dollar = matches!(token, Ok(Token::Dollar))
+            || self.after_dollar && self.in_path && !matches!(token, Ok(Token::Close | Token::Variable(_)));
         self.place = match &token {
             Ok(Token::End | Token::Keyword(Keyword::Open)) => Place::StatementStart,
             Ok(Token::Dot) => Place::AfterDot,
@@ -56,7 +65,7 @@ impl<'t> Lexer<'t> {
     pub fn new(text: &'t str, span: Span, place: Place) -> Self {
         let mut raw = Token::lexer(&text[..span.range().end]);
         raw.bump(span.range().start);
-        Lexer { raw, file: span.file, place }
+        Lexer { raw, file: span.file, place, in_path: false, after_dollar: false }
     }
 
     fn at_statement_end(&self) -> bool {
@@ -95,6 +104,7 @@ impl<'t> Lexer<'t> {
     fn is_feature(&self, rest: &str) -> bool {
         let after_colon = rest.trim_start().strip_prefix(':');
         self.place == Place::AfterDot
+            || self.in_path && !self.after_dollar
             || after_colon.is_some_and(|rest| !rest.starts_with([':', '=', '-']) || is_negative(rest))
     }
 

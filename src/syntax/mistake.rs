@@ -62,13 +62,17 @@ impl Attempt<'_, '_> {
                 missing.label(self.after(index), "add it here").also(here, "the next one starts here")
             }
             Token::Colon if rest.starts_with(":-") => error.help("a clause's goals follow `if`"),
-            Token::Greater if matches!(previous, Some((_, Token::Minus, _))) => {
-                error.help("a principle is written `A => C`")
-            }
+            Token::Arrow if expects(expected, "=>") => error.help("a principle is written `A => C`"),
             Token::Less if matches!(previous, Some((_, Token::Equal, _))) => error.help("\"at most\" is `<=`"),
-            Token::Feature(_) if index == 0 => error.help("a principle starts with `principle`"),
+            Token::Feature(_) if index == 0 => {
+                error.help("a principle starts with `principle`, and a phrase rule with `rule`")
+            }
             _ if matches!(self.tokens[..index], [.., (_, Token::Dot, _), (_, Token::Feature(_), _)]) => {
                 error.help("if a statement ends at the dot before it, put a space after the dot")
+            }
+            Token::Implies if expects(expected, "->") => error.help("a rule is written `Mother -> Daughter, Daughter`"),
+            Token::Arrow if index > 0 && !matches!(self.tokens[0].1, Token::Keyword(_)) => {
+                error.help("a phrase rule starts with `rule`")
             }
             Token::Implies => error.help("a principle starts with `principle`"),
             Token::Equal if matches!(previous, Some((_, Token::Equal, _))) => error.help("equality is `=`"),
@@ -131,6 +135,7 @@ fn expectation(expected: &[String]) -> String {
         .map(|terminal| match terminal {
             "name" | "string" | "variable" => format!("a {terminal}"),
             "feature" => "a feature".into(),
+            "path >" => "`>`".into(),
             _ => format!("`{terminal}`"),
         })
         .collect();

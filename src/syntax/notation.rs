@@ -63,7 +63,7 @@ pub(crate) fn show(signature: &Signature, sort: Sort) -> String {
 
 pub(crate) fn notation(signature: &Signature, sort: Sort, style: Style) -> Notation {
     let ty = match sort {
-        Sort::Str(symbol) => return Notation::new(quote_string(signature.text(symbol)), Level::Primary),
+        Sort::Str(symbol) => return string(signature, signature.text(symbol)),
         Sort::Int(int) => return integer(int),
         Sort::Type(TypeId::E_LIST) => return Notation::new("[]", Level::Primary),
         Sort::BOTTOM => return Notation::new("~top", Level::Prefix),
@@ -83,6 +83,11 @@ pub(crate) fn notation(signature: &Signature, sort: Sort, style: Style) -> Notat
     Notation::any(parts)
 }
 
+fn string(signature: &Signature, text: &str) -> Notation {
+    let is_bare = signature.is_string(text) && quote_name(text) == text;
+    Notation::new(if is_bare { text.into() } else { quote_string(text) }, Level::Primary)
+}
+
 fn integer(int: i64) -> Notation {
     Notation::new(int.to_string(), Level::Primary)
 }
@@ -91,7 +96,7 @@ fn string_alternatives(signature: &Signature, strings: &Runs) -> Vec<Notation> {
     let listed = |strings: &Runs| {
         let mut texts: Vec<_> = signature.texts(strings).collect();
         texts.sort_unstable();
-        texts.into_iter().map(|text| Notation::new(quote_string(text), Level::Primary)).collect()
+        texts.into_iter().map(|text| string(signature, text)).collect()
     };
     let excluded = signature.denotation(TypeId::STRING).strings.difference(strings);
     if excluded.len() < strings.len() { vec![all_but("string", listed(&excluded))] } else { listed(strings) }
@@ -153,6 +158,7 @@ impl Species<'_> {
                 let named = hierarchy[open].children.iter().filter(|&&child| hierarchy[child].name().is_some());
                 all_but(&self.class(open).text, named.map(|&child| self.class(child)).collect())
             }
+            Class::Record => Notation::new("~(string ; int ; list ; term ; set)", Level::Prefix),
             Class::Term(0) | Class::Named(_) => Notation::new("#_", Level::Primary),
             &Class::Term(arity) => Notation::new(format!("#_({})", vec!["_"; arity].join(", ")), Level::Primary),
         }

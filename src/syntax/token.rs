@@ -17,6 +17,9 @@ pub(crate) enum Token<'t> {
     Keyword(Keyword),
     /// The dot that ends a statement.
     End,
+    /// The brackets of a regular path.
+    OpenPath,
+    ClosePath,
 
     #[regex(r"[\p{L}_]")]
     Word,
@@ -53,6 +56,12 @@ pub(crate) enum Token<'t> {
     Hash,
     #[token(".")]
     Dot,
+    #[token("$")]
+    Dollar,
+    #[token("->")]
+    Arrow,
+    #[token("...")]
+    Ellipsis,
     #[token("..")]
     DotDot,
     #[token(":")]
@@ -89,22 +98,37 @@ pub(crate) enum Token<'t> {
 pub(crate) enum Keyword {
     Delay,
     Deterministic,
+    Empty,
     Expand,
     If,
     Include,
+    Lazy,
+    Lex,
+    LexRule,
     Memo,
     Open,
     Or,
     Principle,
+    Root,
+    Rule,
+    Spell,
     Type,
     Until,
+    Untyped,
     /// Starts a kind of statement that this version cannot run. No grammar may use the word
     /// otherwise in that place, so that adding the statement breaks none.
     Unsupported,
 }
 
 impl Keyword {
-    pub const STATEMENTS: [(&str, Keyword); 7] = [
+    pub const STATEMENTS: [(&str, Keyword); 14] = [
+        ("empty", Keyword::Empty),
+        ("lazy", Keyword::Lazy),
+        ("lex", Keyword::Lex),
+        ("lexrule", Keyword::LexRule),
+        ("root", Keyword::Root),
+        ("rule", Keyword::Rule),
+        ("untyped", Keyword::Untyped),
         ("delay", Keyword::Delay),
         ("expand", Keyword::Expand),
         ("include", Keyword::Include),
@@ -116,8 +140,7 @@ impl Keyword {
 
     pub fn starting_statement(word: &str) -> Option<Keyword> {
         match word {
-            "untyped" | "lazy" | "rule" | "lex" | "lexrule" | "empty" | "root" | "tree" | "edge" | "constraint"
-            | "abducible" | "chr" | "left-to-right" => Some(Keyword::Unsupported),
+            "tree" | "edge" | "constraint" | "abducible" | "chr" | "left-to-right" => Some(Keyword::Unsupported),
             _ => Keyword::STATEMENTS.iter().find(|(text, _)| *text == word).map(|&(_, keyword)| keyword),
         }
     }
@@ -127,6 +150,7 @@ impl Keyword {
             "deterministic" => Some(Keyword::Deterministic),
             "if" => Some(Keyword::If),
             "or" => Some(Keyword::Or),
+            "spell" => Some(Keyword::Spell),
             "until" => Some(Keyword::Until),
             _ => None,
         }

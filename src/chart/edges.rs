@@ -1,0 +1,221 @@
+//! The chart: bottom-up, with active edges, and packed. An edge is a state over a part of the
+//! input, with every way in which it was built.
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::key::Shelf;
+use super::lexicon::AnalysisId;
+use super::states::{StateId, States};
+use crate::engine::{Observer, Stop};
+use crate::program::RelationId;
+use crate::signature::Symbol;
+
+/// A rule that builds so many edges on each other over the same words is taken to feed itself.
+const HIGHEST: u16 = 500;
+
+pub(super) struct Chart {
+    pub edges: Vec<Edge>,
+    layout: Layout,
+    packed: FxHashMap<(Cover, StateId), EdgeId>,
+    /// The edges before this one have met all the others.
+    done: usize,
+    /// By the position at which they start.
+    signs: Vec<Shelf<EdgeId>>,
+    /// By the position at which they end.
+    active: Vec<Shelf<EdgeId>>,
+    openings: Shelf<(u32, StateId)>,
+    links: usize,
+    /// Two edges would have combined, but for the limit of a bag.
+    pub overflowed: bool,
+}
+
+pub(super) type EdgeId = u32;
+
+pub(super) struct Edge {
+    pub cover: Cover,
+    pub state: StateId,
+    pub links: SmallVec<[Link; 1]>,
+    /// How many edges under it have the same cover.
+    pub height: u16,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Link {
+    Word(Symbol),
+    Entry(AnalysisId),
+    /// The rule's active edge, unless `last` is its first daughter, and that daughter, unless it has none.
+    Rule {
+        rule: u32,
+        before: Option<EdgeId>,
+        last: Option<EdgeId>,
+    },
+}
+
+/// The part of the input that an edge stands for, as its [`Layout`] packs it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Cover(pub u64);
+
+#[derive(Clone, Copy)]
+pub(super) enum Layout {
+    /// A parser's: a cover is a start and an end.
+    Spans,
+    /// A generator's: a cover counts words in fields of bits, and order is no concern.
+    /// Each field has a guard bit on top, which subtraction clears if the field exceeds its limit.
+    Bag { limit: u64, guards: u64 },
+}
+
+impl Cover {
+    pub fn span(start: usize, end: usize) -> Cover {
+        Cover((start as u64) << 32 | end as u64)
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        (self.0 >> 32) as usize..self.0 as u32 as usize
+    }
+}
+
+impl Layout {
+    fn range(self, cover: Cover) -> std::ops::Range<usize> {
+        if let Layout::Spans = self { cover.range() } else { 0..0 }
+    }
+
+    pub fn join(self, left: Cover, right: Cover) -> Option<Cover> {
+        match self {
+            Layout::Spans => Some(Cover::span(left.range().start, right.range().end)),
+            Layout::Bag { limit, guards } => {
+                Some(Cover(left.0 + right.0)).filter(|sum| ((limit | guards) - sum.0) & guards == guards)
+            }
+        }
+    }
+}
+
+impl Chart {
+    pub fn new(states: &States, layout: Layout, positions: usize) -> Chart {
+        let shelves = || (0..positions).map(|_| Shelf::default()).collect();
+        let mut openings = Shelf::default();
+        for &(rule, state) in states.openings.iter().filter(|&&(_, state)| states[state].dot.is_some()) {
+            openings.add(states[state].key, (rule, state));
+        }
+        let (edges, packed) = Default::default();
+        Chart {
+            edges,
+            layout,
+            packed,
+            done: 0,
+            signs: shelves(),
+            active: shelves(),
+            openings,
+            links: 0,
+            overflowed: false,
+        }
+    }
+
+    pub fn add(&mut self, cover: Cover, state: StateId, link: Link, height: u16) {
+        self.links += 1;
+        let id = *self.packed.entry((cover, state)).or_insert(self.edges.len() as EdgeId);
+        match self.edges.get_mut(id as usize) {
+            Some(edge) => edge.links.push(link),
+            None => self.edges.push(Edge { cover, state, links: smallvec![link], height }),
+        }
+    }
+
+    /// Draws all the consequences of the edges added so far. A parser adds words from right to left,
+    /// so whatever starts to the right of the new edges is known already.
+    pub fn close(&mut self, states: &mut States, observer: &mut impl Observer) -> Result<(), Stop> {
+        let (mut partners, mut openings) = (Vec::new(), Vec::new());
+        while let Some(&Edge { cover, state, .. }) = self.edges.get(self.done) {
+            let (id, key, range) = (self.done as EdgeId, states[state].key, self.layout.range(cover));
+            self.done += 1;
+            if id.is_multiple_of(64) {
+                states.solver.check_limits(self.bytes() + states.bytes())?;
+            }
+            if states[state].dot.is_some() {
+                // A parser's later signs start further left, so only an empty edge can still meet one.
+                if range.is_empty() {
+                    self.active[range.end].add(key, id);
+                }
+                partners.extend(self.signs[range.end].matching(key).map(|sign| (id, sign)));
+            } else {
+                self.signs[range.start].add(key, id);
+                partners.extend(self.active[range.start].matching(key).map(|active| (active, id)));
+                openings.extend(self.openings.matching(key));
+            }
+            for (_, opening) in openings.drain(..) {
+                self.combine(opening, None, id, states, observer)?;
+            }
+            for (active, sign) in partners.drain(..) {
+                self.combine(self.edges[active as usize].state, Some(active), sign, states, observer)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn combine(
+        &mut self,
+        active: StateId,
+        before: Option<EdgeId>,
+        last: EdgeId,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        let (left, right) = (before.map(|before| &self.edges[before as usize]), &self.edges[last as usize]);
+        let Some(cover) = left.map_or(Some(right.cover), |left| self.layout.join(left.cover, right.cover)) else {
+            self.overflowed |= !states.combine(active, right.state, 0, observer)?.is_empty();
+            return Ok(());
+        };
+        let (range, Some(dot)) = (self.layout.range(cover), states[active].dot) else { return Ok(()) };
+        if states[active]
+            .next_key
+            .is_some_and(|next| !range.is_empty() && self.signs[range.end].matching(next).next().is_none())
+        {
+            return Ok(());
+        }
+        let under = [left, Some(right)].into_iter().flatten().filter(|edge| edge.cover == cover);
+        let height = under.map(|edge| edge.height + 1).max().unwrap_or(0);
+        let (code, link) = (states.solver.code(), Link::Rule { rule: dot.rule, before, last: Some(last) });
+        let call = &code.program.phrases.rules[dot.rule as usize].call;
+        let results: SmallVec<[StateId; 2]> = states.combine(active, right.state, range.len() as u32, observer)?.into();
+        for state in results {
+            if height > HIGHEST {
+                return Err(Stop::Loop(call.relation));
+            }
+            if states[state].dot.is_none() {
+                observer.remark(|| {
+                    (format!("build {}–{} by {}", range.start, range.end, code.relation(call.relation).name), call.span)
+                });
+            }
+            self.add(cover, state, link, height);
+        }
+        Ok(())
+    }
+
+    /// The signs with this cover.
+    pub fn signs_over(&self, cover: Cover, states: &States) -> Vec<EdgeId> {
+        let is_sign = |edge: &Edge| {
+            edge.cover == cover && states[edge.state].dot.is_none() && !matches!(edge.links[0], Link::Word(_))
+        };
+        (0..).zip(&self.edges).filter(|(_, edge)| is_sign(edge)).map(|(id, _)| id).collect()
+    }
+
+    /// The rule that built most edges.
+    pub fn busiest_rule(&self, states: &States) -> Option<RelationId> {
+        let rules = &states.solver.code().program.phrases.rules;
+        let mut counts = vec![0u64; rules.len()];
+        for edge in &self.edges {
+            if let Link::Rule { rule, .. } = edge.links[0] {
+                counts[rule as usize] += 1;
+            }
+        }
+        counts
+            .into_iter()
+            .zip(rules)
+            .filter(|&(count, _)| count > 0)
+            .max_by_key(|&(count, _)| count)
+            .map(|(_, rule)| rule.call.relation)
+    }
+
+    fn bytes(&self) -> usize {
+        2 * size_of_val(&self.edges[..]) + self.links * size_of::<Link>()
+    }
+}

@@ -1,0 +1,164 @@
+//! The derivations under a chart's edges: counted without building any, and built by their number.
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::edges::{Chart, EdgeId, Link};
+use super::states::StateId;
+
+pub(super) struct Forest<'c> {
+    chart: &'c Chart,
+    /// Two rules that build the same sign from the same daughters give one tree.
+    merges_rules: bool,
+    /// A derivation that contains itself is left out, rather than reported.
+    skips_cycles: bool,
+    nodes: Vec<Node>,
+    by_edges: FxHashMap<Edges, NodeId>,
+}
+
+pub(super) type NodeId = u32;
+
+/// One edge, or where rules are merged, all the active edges that the same daughters complete.
+type Edges = SmallVec<[EdgeId; 2]>;
+
+struct Node {
+    edges: Edges,
+    /// Their ids are those of nodes.
+    links: Vec<Link>,
+    count: Count,
+}
+
+enum Count {
+    Unknown,
+    InProgress,
+    Known(BigUint),
+}
+
+/// One node of a derivation. They come in preorder.
+pub(super) struct Step {
+    pub depth: usize,
+    pub link: Link,
+    pub state: StateId,
+    pub edge: EdgeId,
+}
+
+impl<'c> Forest<'c> {
+    pub fn new(chart: &'c Chart, merges_rules: bool, skips_cycles: bool) -> Self {
+        Forest { chart, merges_rules, skips_cycles, nodes: Vec::new(), by_edges: FxHashMap::default() }
+    }
+
+    /// The error is a rule by which a derivation contains itself.
+    pub fn count(&mut self, edge: EdgeId) -> Result<(NodeId, BigUint), u32> {
+        let top = self.node(smallvec![edge]);
+        // Each entry has the number of its links that are done.
+        let mut path = vec![(top, 0)];
+        while let Some((id, done)) = path.last_mut() {
+            let (id, position) = (*id as usize, *done);
+            if let Count::Unknown = self.nodes[id].count {
+                (self.nodes[id].links, self.nodes[id].count) = (self.links(id), Count::InProgress);
+            }
+            let Some(&link) =
+                self.nodes[id].links.get(position).filter(|_| matches!(self.nodes[id].count, Count::InProgress))
+            else {
+                self.nodes[id].count = Count::Known(self.nodes[id].links.iter().map(|&link| self.weight(link)).sum());
+                path.pop();
+                continue;
+            };
+            let open = parts(link).find(|&part| !matches!(self.nodes[part as usize].count, Count::Known(_)));
+            match (open.map(|part| (part, &self.nodes[part as usize].count)), link) {
+                (None, _) => *done += 1,
+                (Some((part, Count::Unknown)), _) => path.push((part, 0)),
+                (_, Link::Rule { rule, .. }) if !self.skips_cycles => return Err(rule),
+                _ => drop(self.nodes[id].links.remove(position)),
+            }
+        }
+        Ok((top, self.known(top).cloned().unwrap_or_default()))
+    }
+
+    fn node(&mut self, edges: Edges) -> NodeId {
+        *self.by_edges.entry(edges).or_insert_with_key(|edges| {
+            self.nodes.push(Node { edges: edges.clone(), links: Vec::new(), count: Count::Unknown });
+            self.nodes.len() as NodeId - 1
+        })
+    }
+
+    /// Merging is the subset construction: it makes the sequences of daughters unambiguous.
+    fn links(&mut self, node: usize) -> Vec<Link> {
+        let (chart, mut groups) = (self.chart, Vec::<(Link, Edges)>::new());
+        let mut by_daughter = FxHashMap::default();
+        for &link in self.nodes[node].edges.iter().flat_map(|&edge| &chart.edges[edge as usize].links) {
+            let (before, last) = if let Link::Rule { before, last, .. } = link { (before, last) } else { (None, None) };
+            let position = if self.merges_rules {
+                *by_daughter.entry((before.is_some(), last)).or_insert(groups.len())
+            } else {
+                groups.len()
+            };
+            if position == groups.len() {
+                groups.push((link, Edges::new()));
+            }
+            groups[position].1.extend(before);
+        }
+        let translate = |(link, mut before): (Link, Edges)| {
+            let Link::Rule { rule, last, .. } = link else { return link };
+            before.sort_unstable();
+            before.dedup();
+            Link::Rule {
+                rule,
+                before: (!before.is_empty()).then(|| self.node(before)),
+                last: last.map(|last| self.node(smallvec![last])),
+            }
+        };
+        groups.into_iter().map(translate).collect()
+    }
+
+    fn known(&self, node: NodeId) -> Option<&BigUint> {
+        if let Count::Known(count) = &self.nodes[node as usize].count { Some(count) } else { None }
+    }
+
+    fn weight(&self, link: Link) -> BigUint {
+        parts(link).filter_map(|part| self.known(part)).product()
+    }
+
+    /// No derivation has a number this large, so a count may stop there.
+    fn bounded(&self, node: NodeId) -> u64 {
+        self.known(node).and_then(|count| count.try_into().ok()).unwrap_or(u64::MAX)
+    }
+
+    /// The link of the node's derivation with this number, and the number among that link's.
+    fn choose(&self, node: NodeId, mut number: u64) -> Option<(Link, u64)> {
+        self.nodes[node as usize].links.iter().find_map(|&link| {
+            let weight = parts(link).map(|part| self.bounded(part)).fold(1, u64::saturating_mul);
+            if number < weight {
+                return Some((link, number));
+            }
+            number -= weight;
+            None
+        })
+    }
+
+    /// The derivation with this number, from 0, of a node that has been counted.
+    pub fn derivation(&self, top: NodeId, number: u64) -> Vec<Step> {
+        let (mut steps, mut agenda) = (Vec::new(), vec![(top, number, 0)]);
+        while let Some((node, number, depth)) = agenda.pop() {
+            let (mut chosen, edge) = (self.choose(node, number), self.nodes[node as usize].edges[0]);
+            steps.extend(chosen.map(|(link, _)| Step {
+                depth,
+                link,
+                state: self.chart.edges[edge as usize].state,
+                edge,
+            }));
+            // The daughters come last first, which is the order for the agenda.
+            while let Some((Link::Rule { before, last: Some(last), .. }, number)) = chosen {
+                agenda.push((last, number % self.bounded(last), depth + 1));
+                chosen = before.and_then(|before| self.choose(before, number / self.bounded(last)));
+            }
+        }
+        steps
+    }
+}
+
+fn parts(link: Link) -> impl Iterator<Item = NodeId> {
+    let (before, last) = if let Link::Rule { before, last, .. } = link { (before, last) } else { (None, None) };
+    before.into_iter().chain(last)
+}

@@ -1,0 +1,122 @@
+//! Generation: the parser's chart, with edges that cover so many words rather than certain ones.
+
+use std::ops::{ControlFlow, Range};
+
+use rustc_hash::FxHashSet;
+
+use super::edges::{Chart, Cover, Layout, Link};
+use super::forest::Forest;
+use super::lexicon::AnalysisId;
+use super::{Parser, add_empties, top};
+use crate::engine::{Stop, fingerprint};
+use crate::program::{Call, Tradition};
+use crate::source::Diagnostic;
+
+/// The sentences of one run have this many of each kind of word.
+struct Bag<'a> {
+    layout: Layout,
+    whole: Cover,
+    /// What one word adds to a cover, if the bag has it.
+    unit: &'a dyn Fn(&str) -> Option<u64>,
+}
+
+type Take<'a> = dyn FnMut(&str) -> ControlFlow<()> + 'a;
+
+impl<'p> Parser<'p> {
+    /// Each sentence once, shortest first. `root` takes the place of the grammar's.
+    pub fn generate(&mut self, root: Option<&'p Call>, max_words: Option<usize>, take: &mut Take) -> Result<(), Stop> {
+        const GUARD: u64 = 1 << 63;
+        let words = self.lexicon.synthesise(&|_| true, &mut self.states)?;
+        for length in 1..=max_words.unwrap_or(usize::MAX) as u64 {
+            let bag =
+                Bag { layout: Layout::Bag { limit: length, guards: GUARD }, whole: Cover(length), unit: &|_| Some(1) };
+            if self.empty_bag(&bag, words.clone(), root, take)?.is_break()
+                || self.chart.as_ref().is_some_and(|chart| !chart.overflowed)
+            {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The sentences that consist of exactly these words.
+    pub fn linearise(&mut self, root: Option<&'p Call>, words: &[&str], take: &mut Take) -> Result<(), Stop> {
+        let mut sorted = words.to_vec();
+        sorted.sort_unstable();
+        let (mut units, mut shift, mut limit, mut guards) = (Vec::new(), 0, 0, 0);
+        for same in sorted.chunk_by(|a, b| a == b) {
+            // Room for the sum of two covers, and the guard.
+            let width = (2 * same.len()).ilog2() + 2;
+            if shift + width > u64::BITS {
+                return Err(Stop::Error(
+                    Diagnostic::error("`--words` has too many different words").note("about twenty fit"),
+                ));
+            }
+            units.push((same[0], 1 << shift));
+            (limit, guards, shift) =
+                (limit | (same.len() as u64) << shift, guards | 1 << (shift + width - 1), shift + width);
+        }
+        let phrases = &self.states.solver.code().program.phrases;
+        let sources: FxHashSet<_> = words.iter().flat_map(|word| phrases.sources(word)).collect();
+        let analyses =
+            self.lexicon.synthesise(&|form| form.split(' ').all(|word| sources.contains(word)), &mut self.states)?;
+        let unit = |word: &str| units.iter().find(|(own, _)| *own == word).map(|&(_, unit)| unit);
+        self.empty_bag(
+            &Bag { layout: Layout::Bag { limit, guards }, whole: Cover(limit), unit: &unit },
+            analyses,
+            root,
+            take,
+        )
+        .map(drop)
+    }
+
+    fn empty_bag(
+        &mut self,
+        bag: &Bag,
+        analyses: Range<AnalysisId>,
+        root: Option<&'p Call>,
+        take: &mut Take,
+    ) -> Result<ControlFlow<()>, Stop> {
+        let Parser { states, lexicon, chart, .. } = self;
+        let (program, chart) = (states.solver.code().program, chart.insert(Chart::new(states, bag.layout, 1)));
+        let add = |chart: &mut Chart, form: &str, state, link| match form
+            .split(' ')
+            .try_fold(Cover(0), |cover, word| bag.layout.join(cover, Cover((bag.unit)(word)?)))
+        {
+            Some(cover) => chart.add(cover, state, link, 0),
+            None => chart.overflowed = true,
+        };
+        analyses
+            .for_each(|analysis| add(chart, &lexicon[analysis].form, lexicon[analysis].state, Link::Entry(analysis)));
+        let mut seen = FxHashSet::default();
+        for word in program.daughter_words().filter(|&word| seen.insert(word)) {
+            let symbol = program.signature.symbol(word);
+            states.word(symbol)?.into_iter().for_each(|state| add(chart, word, state, Link::Word(symbol)));
+        }
+        add_empties(chart, Cover(0), lexicon, states)?;
+        chart.close(states, &mut ())?;
+
+        let (mut forest, mut given) =
+            (Forest::new(chart, program.phrases.tradition == Tradition::Nltk, true), FxHashSet::default());
+        let roots: Vec<_> = root.map_or_else(|| program.phrases.roots.iter().collect(), |root| vec![root]);
+        for edge in chart.signs_over(bag.whole, states) {
+            if top(states, chart.edges[edge as usize].state, roots.iter().copied(), 0, &mut ())?.is_empty() {
+                continue;
+            }
+            let Ok((node, count)) = forest.count(edge) else { continue };
+            for number in 0..count.try_into().unwrap_or(u64::MAX) {
+                states.solver.check_limits(given.capacity() * size_of::<u128>())?;
+                let words = forest.derivation(node, number).into_iter().filter_map(|step| match step.link {
+                    Link::Word(word) => Some(program.signature.text(word)),
+                    Link::Entry(analysis) => Some(&*lexicon[analysis].form).filter(|form| !form.is_empty()),
+                    Link::Rule { .. } => None,
+                });
+                let sentence = words.collect::<Vec<_>>().join(" ");
+                if given.insert(fingerprint(&sentence)) && take(&sentence).is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+}

@@ -1,0 +1,189 @@
+//! Parsing and generation with phrase rules, on the same store and engine as everything else.
+
+mod edges;
+mod explain;
+mod forest;
+mod generate;
+mod key;
+mod lexicon;
+mod states;
+mod tree;
+
+use std::ops::ControlFlow;
+
+use num_bigint::BigUint;
+
+use crate::engine::{Answer, Observer, Runaway, Settings, Solver, Stats, Stop};
+use crate::program::{Call, Code, RelationId, Tradition, Word};
+use crate::store::Recording;
+use edges::{Chart, Cover, Layout, Link};
+pub(crate) use explain::{Constituent, constituents, nearest_miss};
+use forest::Forest;
+use key::Key;
+use lexicon::Lexicon;
+use states::{StateId, States};
+pub(crate) use tree::{Label, Tree};
+
+/// A parser forgets what it has learnt between two sentences once that takes so many bytes.
+const MEMORY: usize = 40 << 20;
+
+/// It remembers the words and unifications of one sentence for the next, so a thread keeps one.
+pub(crate) struct Parser<'p> {
+    states: States<'p>,
+    lexicon: Lexicon,
+    longest_form: usize,
+    /// Of the last sentence.
+    chart: Option<Chart>,
+}
+
+/// An answer, with its derivation if that was asked for.
+pub(crate) struct Reading {
+    pub answer: Answer,
+    pub tree: Option<Tree>,
+}
+
+/// How many readings are wanted, and in what detail.
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    /// Counting may stop here.
+    pub max: Option<u64>,
+    /// So many are handed out.
+    pub listed: u64,
+    pub trees: bool,
+}
+
+impl<'p> Parser<'p> {
+    pub fn new(code: Code<'p>, settings: Settings, recording: Recording) -> Result<Self, Stop> {
+        let states = States::new(Solver::new(code, settings, recording), &mut ())?;
+        Ok(Parser {
+            states,
+            lexicon: Lexicon::default(),
+            longest_form: code.program.phrases.longest_form(),
+            chart: None,
+        })
+    }
+
+    pub fn is_worth_keeping(&self) -> bool {
+        self.states.bytes() < MEMORY.min(self.states.solver.settings().max_memory / 4)
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats { edges: self.chart.as_ref().map_or(0, |chart| chart.edges.len() as u64), ..self.states.solver.stats() }
+    }
+
+    /// What a limit stopped: a goal, or else the rule that built most edges.
+    pub fn suspects(&mut self) -> (Option<Runaway>, Option<RelationId>) {
+        (self.states.solver.runaway(), self.chart.as_ref().and_then(|chart| chart.busiest_rule(&self.states)))
+    }
+
+    /// Returns the number of readings, having handed out those that are requested.
+    pub fn parse(
+        &mut self,
+        words: &[Word],
+        request: Request,
+        observer: &mut impl Observer,
+        mut take: impl FnMut(Reading) -> ControlFlow<()>,
+    ) -> Result<BigUint, Stop> {
+        self.fill(words, observer)?;
+        let Parser { states, lexicon, chart: Some(chart), .. } = self else { return Ok(BigUint::ZERO) };
+        let phrases = &states.solver.code().program.phrases;
+        let is_nltk = phrases.tradition == Tradition::Nltk;
+        let (mut forest, mut tops) = (Forest::new(chart, is_nltk, is_nltk), Vec::new());
+        for edge in chart.signs_over(Cover::span(0, words.len()), states) {
+            let answers = top(states, chart.edges[edge as usize].state, phrases.roots.iter(), words.len(), observer)?;
+            if !answers.is_empty() {
+                let (node, count) =
+                    forest.count(edge).map_err(|rule| Stop::Loop(phrases.rules[rule as usize].call.relation))?;
+                tops.extend(answers.into_iter().map(|answer| (node, count.clone(), answer)));
+            }
+        }
+
+        let numbered = tops.iter().flat_map(|(node, count, answer)| {
+            (0..count.try_into().unwrap_or(u64::MAX)).map(move |number| (*node, number, answer))
+        });
+        for ((node, number, answer), _) in numbered.zip(0..request.listed) {
+            states.solver.check_limits(0)?;
+            let tree = request
+                .trees
+                .then(|| tree::build(&forest.derivation(node, number), answer, chart, lexicon, states))
+                .transpose()?;
+            if take(Reading { answer: answer.clone(), tree }).is_break() {
+                break;
+            }
+        }
+        Ok(tops.into_iter().map(|(_, count, _)| count).sum())
+    }
+
+    fn fill(&mut self, words: &[Word], observer: &mut impl Observer) -> Result<(), Stop> {
+        let Parser { states, lexicon, longest_form, chart } = self;
+        let code = states.solver.code();
+        states.solver.restart();
+        let chart = chart.insert(Chart::new(states, Layout::Spans, words.len() + 1));
+        for start in (0..=words.len()).rev() {
+            add_empties(chart, Cover::span(start, start), lexicon, states)?;
+            let mut forms = vec![String::new()];
+            for (end, word) in (start + 1..).zip(&words[start..]).take(*longest_form) {
+                let spellings = word.iter().map(|&spelling| code.program.signature.text(spelling));
+                let longer = |form: &String| {
+                    spellings.clone().map(|text| format!("{form} {text}").trim_start().into()).collect::<Vec<_>>()
+                };
+                forms = forms.iter().flat_map(longer).collect();
+                for form in &forms {
+                    for analysis in lexicon.analyse(form, states, observer)? {
+                        chart.add(Cover::span(start, end), lexicon[analysis].state, Link::Entry(analysis), 0);
+                    }
+                }
+            }
+            for &spelling in words.get(start).into_iter().flatten() {
+                states
+                    .word(spelling)?
+                    .into_iter()
+                    .for_each(|state| chart.add(Cover::span(start, start + 1), state, Link::Word(spelling), 0));
+            }
+            chart.close(states, observer)?;
+        }
+        Ok(())
+    }
+}
+
+/// The empty categories, and the rules whose lists of daughters may all be empty.
+fn add_empties(chart: &mut Chart, cover: Cover, lexicon: &mut Lexicon, states: &mut States) -> Result<(), Stop> {
+    for analysis in lexicon.analyse("", states, &mut ())? {
+        chart.add(cover, lexicon[analysis].state, Link::Entry(analysis), 0);
+    }
+    for &(rule, state) in states.openings.iter().filter(|&&(_, state)| states[state].dot.is_none()) {
+        chart.add(cover, state, Link::Rule { rule, before: None, last: None }, 0);
+    }
+    Ok(())
+}
+
+/// The answers of a sign as the top of a reading. There are several only if a regular path or an
+/// `expand` is split: a sign that satisfies several roots, or one in several ways, counts once.
+fn top<'p>(
+    states: &mut States<'p>,
+    sign: StateId,
+    roots: impl ExactSizeIterator<Item = &'p Call>,
+    words: usize,
+    observer: &mut impl Observer,
+) -> Result<Vec<Answer>, Stop> {
+    debug_assert!(!matches!(states[sign].key, Key::Word(_)));
+    if roots.len() == 0 {
+        states.solver.begin(words as u32);
+        let node = states.load(sign);
+        return states.solver.answers(vec![node], observer);
+    }
+    for root in roots {
+        states.solver.begin(words as u32);
+        let node = states.load(sign);
+        states.solver.demand(root, node);
+        for solution in states.solver.solutions(vec![node], observer)? {
+            states.solver.begin(words as u32);
+            let roots = states.solver.load(&solution);
+            let answers = states.solver.answers(roots, observer)?;
+            if !answers.is_empty() {
+                return Ok(answers);
+            }
+        }
+    }
+    Ok(Vec::new())
+}

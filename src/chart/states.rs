@@ -1,0 +1,250 @@
+//! The contents of edges, and what a rule makes of them.
+//!
+//! A state is a sign, or a rule that has found some of its daughters. Equal states are one, and what
+//! two states give does not depend on where they stand. So each pair is unified once, and the result
+//! serves every span and every later sentence.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::key::{Key, KeyPath};
+use crate::engine::{Fingerprint, Observer, Snapshot, Solver, Stop, fingerprint};
+use crate::program::{Call, Daughter, Rule};
+use crate::signature::{Feature, Sort, Symbol, TypeId};
+use crate::store::{NodeId, Shape};
+
+pub(super) struct States<'p> {
+    pub solver: Solver<'p>,
+    pub key_path: KeyPath,
+    rules: &'p [Rule],
+    states: Vec<State<'p>>,
+    by_content: FxHashMap<Fingerprint, StateId>,
+    pairs: FxHashMap<(StateId, StateId), Range<u32>>,
+    results: Vec<StateId>,
+    /// The rules before their first daughter, and the signs of those that need none.
+    pub openings: Vec<(u32, StateId)>,
+    bytes: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct StateId(u32);
+
+pub(super) struct State<'p> {
+    /// The mother, and then the daughters that are still to be found.
+    pub snapshot: Snapshot<'p>,
+    pub dot: Option<Dot>,
+    /// Of the sign, or of the daughter that is looked for.
+    pub key: Key,
+    /// Of the daughter after that one, if there must be one.
+    pub next_key: Option<Key>,
+}
+
+#[derive(Clone, Copy, PartialEq, Hash)]
+pub(super) struct Dot {
+    pub rule: u32,
+    daughter: u32,
+}
+
+impl<'p> std::ops::Index<StateId> for States<'p> {
+    type Output = State<'p>;
+
+    fn index(&self, id: StateId) -> &State<'p> {
+        &self.states[id.0 as usize]
+    }
+}
+
+impl<'p> States<'p> {
+    pub fn new(mut solver: Solver<'p>, observer: &mut impl Observer) -> Result<Self, Stop> {
+        let rules = &solver.code().program.phrases.rules[..];
+        let mut fresh = Vec::new();
+        for rule in rules {
+            solver.begin(0);
+            let roots = solver.call(&rule.call);
+            fresh.push(solver.propagate(roots, observer)?);
+        }
+        let daughters =
+            fresh.iter().flatten().zip(rules).map(|(snapshot, rule)| (&snapshot.structure, rule.daughters.len()));
+        let key_path = KeyPath::choose(&mut solver.store().types, daughters);
+        let (states, by_content, pairs, results, openings) = Default::default();
+        let mut this = States { solver, key_path, rules, states, by_content, pairs, results, openings, bytes: 0 };
+        for (rule, snapshot) in (0..).zip(fresh) {
+            let mut opened = Vec::new();
+            this.settle(Dot { rule, daughter: 0 }, snapshot, 0, &mut opened, observer)?;
+            this.openings.extend(opened.into_iter().map(|state| (rule, state)));
+        }
+        Ok(this)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes + self.pairs.capacity() * size_of::<((StateId, StateId), Range<u32>)>()
+    }
+
+    pub fn word(&mut self, word: Symbol) -> Result<Option<StateId>, Stop> {
+        self.solver.begin(0);
+        let node = self.solver.store().make(Sort::Str(word));
+        let snapshot = self.solver.propagate(vec![node], &mut ())?;
+        Ok(snapshot.map(|snapshot| self.intern(snapshot, None, Some(Key::Word(word)))))
+    }
+
+    /// The solutions of an entry, or of a lexical rule on this input.
+    pub fn signs(
+        &mut self,
+        call: &'p Call,
+        input: Option<StateId>,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<StateId>, Stop> {
+        self.solver.begin(0);
+        let given = input.map(|input| self.solver.load(&self.states[input.0 as usize].snapshot)[0]);
+        let nodes = self.solver.call(call);
+        if given.is_some_and(|given| self.solver.store().unify(nodes[1], given).is_err()) {
+            return Ok(Vec::new());
+        }
+        let solutions = self.solver.solutions(vec![nodes[0]], observer)?;
+        Ok(solutions.into_iter().map(|solution| self.intern(solution, None, None)).collect())
+    }
+
+    /// What the rule becomes with this sign as its next daughter. The two cover `words` words.
+    pub fn combine(
+        &mut self,
+        active: StateId,
+        sign: StateId,
+        words: u32,
+        observer: &mut impl Observer,
+    ) -> Result<&[StateId], Stop> {
+        // A failure that is to be explained must be seen where it happens.
+        let is_recording = self.solver.store().is_recording();
+        let known = self.pairs.get(&(active, sign)).filter(|_| !is_recording).cloned();
+        let range = match known {
+            Some(range) => range,
+            None => {
+                let mut results = Vec::new();
+                if self.may_combine(active, sign, is_recording) {
+                    self.unify(active, sign, words, &mut results, observer)?;
+                }
+                let range = self.results.len() as u32..(self.results.len() + results.len()) as u32;
+                self.results.extend(results);
+                self.pairs.insert((active, sign), range.clone());
+                range
+            }
+        };
+        Ok(&self.results[range.start as usize..range.end as usize])
+    }
+
+    fn may_combine(&mut self, active: StateId, sign: StateId, is_recording: bool) -> bool {
+        const PAIRS_OF_NODES: u32 = 200;
+        let [active, sign] = [active, sign].map(|id| &self.states[id.0 as usize]);
+        let (wanted, found) = (&active.snapshot.structure, &sign.snapshot.structure);
+        let (daughter, types) = (wanted.roots()[1], &mut self.solver.store().types);
+        let is_admitted = match (active.key, sign.key) {
+            (Key::Word(_), found) => found == active.key,
+            (_, Key::Word(_)) => types.subsumes(Sort::Type(TypeId::STRING), wanted.sort(daughter)),
+            _ => true,
+        };
+        is_admitted
+            && (is_recording || wanted.may_unify(daughter, (found, found.roots()[0]), types, &mut { PAIRS_OF_NODES }))
+    }
+
+    fn unify(
+        &mut self,
+        active: StateId,
+        sign: StateId,
+        words: u32,
+        results: &mut Vec<StateId>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        let [active, sign] = [active, sign].map(|id| &self.states[id.0 as usize]);
+        let Some(mut dot) = active.dot else { return Ok(()) };
+        let (rule, solver) = (&self.rules[dot.rule as usize], &mut self.solver);
+        solver.begin(words);
+        let found = solver.load(&sign.snapshot)[0];
+        let mut roots = solver.load(&active.snapshot);
+        let daughter = roots.remove(1);
+        solver.store().blame(rule.call.span);
+        if solver.store().unify(found, daughter).is_err() {
+            solver.fail(&rule.call, &vec![daughter; rule.call.arguments.len()], observer);
+            return Ok(());
+        }
+        // Within a list, the dot stays before the rest of it.
+        dot.daughter += u32::from(rule.daughters[dot.daughter as usize] != Daughter::List);
+        self.go_on(dot, roots, words, results, observer)
+    }
+
+    /// Finishes the problem that the solver has. Calls and disjunctions are split only at the end of
+    /// a rule, where solutions with the same mother can be told to be one.
+    fn go_on(
+        &mut self,
+        dot: Dot,
+        roots: Vec<NodeId>,
+        words: u32,
+        results: &mut Vec<StateId>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        if dot.daughter as usize == self.rules[dot.rule as usize].daughters.len() {
+            let solutions = self.solver.solutions(roots, observer)?;
+            results.extend(solutions.into_iter().map(|solution| self.intern(solution, None, None)));
+            return Ok(());
+        }
+        let snapshot = self.solver.propagate(roots, observer)?;
+        self.settle(dot, snapshot, words, results, observer)
+    }
+
+    /// Before a list of daughters, the rule goes on in two ways: the list ends, or it has another item.
+    fn settle(
+        &mut self,
+        dot: Dot,
+        snapshot: Option<Snapshot<'p>>,
+        words: u32,
+        results: &mut Vec<StateId>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        let Some(snapshot) = snapshot else { return Ok(()) };
+        let rule = &self.rules[dot.rule as usize];
+        if rule.daughters[dot.daughter as usize] != Daughter::List {
+            results.push(self.intern(snapshot, Some(dot), None));
+            return Ok(());
+        }
+        self.solver.begin(words);
+        let mut roots = self.solver.load(&snapshot);
+        let store = self.solver.store();
+        let (cell, mut parts) = ([(Feature::HD, 0, false), (Feature::TL, 1, false)], [NodeId::default(); 2]);
+        if store.describe(roots[1], &Shape::new(store.signature(), TypeId::NE_LIST, cell), &mut parts).is_ok() {
+            roots.splice(1..2, parts);
+            let longer = self.solver.propagate(roots, observer)?;
+            results.extend(longer.map(|longer| self.intern(longer, Some(dot), None)));
+        }
+
+        self.solver.begin(words);
+        let mut roots = self.solver.load(&snapshot);
+        let list = roots.remove(1);
+        self.solver.store().blame(rule.call.span);
+        match self.solver.store().narrow(list, Sort::Type(TypeId::E_LIST)) {
+            Ok(()) => self.go_on(Dot { daughter: dot.daughter + 1, ..dot }, roots, words, results, observer),
+            Err(_) => Ok(()),
+        }
+    }
+
+    fn intern(&mut self, snapshot: Snapshot<'p>, dot: Option<Dot>, key: Option<Key>) -> StateId {
+        let print = fingerprint(&(&snapshot, dot, key, snapshot.structure.origins()));
+        *self.by_content.entry(print).or_insert_with(|| {
+            let (structure, types) = (&snapshot.structure, &mut self.solver.store().types);
+            let mut key_of = |root: usize, kind| self.key_path.key(types, structure, structure.roots()[root], kind);
+            let (key, next_key) = match dot.map(|dot| &self.rules[dot.rule as usize].daughters[dot.daughter as usize..])
+            {
+                None | Some([]) => (key.unwrap_or_else(|| key_of(0, Daughter::Sign)), None),
+                Some(&[this, next, ..]) if this != Daughter::List && next != Daughter::List => {
+                    (key_of(1, this), Some(key_of(2, next)))
+                }
+                Some(&[this, ..]) => (key_of(1, this), None),
+            };
+            self.bytes += snapshot.bytes() + 2 * size_of::<State>();
+            self.states.push(State { snapshot, dot, key, next_key });
+            StateId(self.states.len() as u32 - 1)
+        })
+    }
+
+    /// Adds the state to the solver's problem, and returns its mother.
+    pub fn load(&mut self, state: StateId) -> NodeId {
+        self.solver.load(&self.states[state.0 as usize].snapshot)[0]
+    }
+}

@@ -1,0 +1,98 @@
+//! A derivation as it is shown.
+
+use super::edges::{Chart, Link};
+use super::forest::Step;
+use super::lexicon::{Analysis, Lexicon};
+use super::states::States;
+use crate::engine::{Answer, Stop};
+use crate::program::{Code, Tradition};
+use crate::store::{Frozen, Keep};
+
+/// Its nodes in preorder, each with its depth.
+pub(crate) struct Tree(pub Vec<(usize, Label)>);
+
+pub(crate) enum Label {
+    Rule(String),
+    /// The words, and the lexical rules that made them of a stem. An empty category has no words.
+    Entry {
+        form: String,
+        stem: String,
+        rules: Vec<String>,
+    },
+    /// A sign with its features as they are resolved in the whole tree.
+    Category(Frozen),
+}
+
+impl Label {
+    pub(super) fn of(link: Link, lexicon: &Lexicon, code: Code) -> Label {
+        match link {
+            Link::Rule { rule, .. } => {
+                Label::Rule(code.relation(code.program.phrases.rules[rule as usize].call.relation).name.to_string())
+            }
+            Link::Word(word) => Label::word(code.program.signature.text(word)),
+            Link::Entry(analysis) => {
+                let Analysis { form, stem, chain, .. } = &lexicon[analysis];
+                Label::Entry {
+                    form: form.clone(),
+                    stem: stem.clone(),
+                    rules: chain.iter().map(|&rule| code.relation(rule).name.to_string()).collect(),
+                }
+            }
+        }
+    }
+
+    fn word(word: &str) -> Label {
+        Label::Entry { form: word.into(), stem: word.into(), rules: Vec::new() }
+    }
+}
+
+pub(super) fn build(
+    steps: &[Step],
+    top: &Answer,
+    chart: &Chart,
+    lexicon: &Lexicon,
+    states: &mut States,
+) -> Result<Tree, Stop> {
+    let code = states.solver.code();
+    if code.program.phrases.tradition == Tradition::Sortal {
+        return Ok(Tree(steps.iter().map(|step| (step.depth, Label::of(step.link, lexicon, code))).collect()));
+    }
+    // An edge knows only what is below it. What is above comes down from the top, a rule at a time.
+    let (mut nodes, mut resolved) = (Vec::new(), vec![top.structure.clone()]);
+    for (position, step) in steps.iter().enumerate() {
+        let sign = resolved.pop().unwrap_or_default();
+        let below = steps[position + 1..].iter().take_while(|other| other.depth > step.depth);
+        let daughters: Vec<_> = below.filter(|other| other.depth == step.depth + 1).collect();
+        resolved.extend(resolve(&sign, &chart.edges[step.edge as usize].links, &daughters, states)?.into_iter().rev());
+        match step.link {
+            Link::Word(_) => nodes.push((step.depth, Label::of(step.link, lexicon, code))),
+            Link::Entry(_) => nodes
+                .extend([(step.depth, Label::Category(sign)), (step.depth + 1, Label::of(step.link, lexicon, code))]),
+            Link::Rule { .. } => nodes.push((step.depth, Label::Category(sign))),
+        }
+    }
+    Ok(Tree(nodes))
+}
+
+/// The daughters under this mother, by the first of the links' rules that fits them.
+fn resolve(mother: &Frozen, links: &[Link], daughters: &[&Step], states: &mut States) -> Result<Vec<Frozen>, Stop> {
+    let rules = &states.solver.code().program.phrases.rules;
+    let rules = links
+        .iter()
+        .filter_map(|link| if let Link::Rule { rule, .. } = link { rules.get(*rule as usize) } else { None });
+    for rule in rules.filter(|rule| rule.daughters.len() == daughters.len()) {
+        states.solver.begin(0);
+        let mut nodes = Vec::new();
+        states.solver.store().thaw(mother, &mut nodes);
+        nodes.splice(1.., daughters.iter().map(|daughter| states.load(daughter.state)));
+        let arguments = states.solver.call(&rule.call);
+        let fits =
+            arguments.iter().zip(&nodes).all(|(&argument, &node)| states.solver.store().unify(argument, node).is_ok());
+        if let Some(whole) = fits.then(|| states.solver.propagate(nodes, &mut ())).transpose()?.flatten() {
+            states.solver.begin(0);
+            let nodes = states.solver.load(&whole);
+            return Ok(nodes[1..].iter().map(|&node| states.solver.store().freeze(&[node], Keep::Value)).collect());
+        }
+    }
+    Ok(daughters.iter().map(|daughter| states[daughter.state].snapshot.structure.clone()).collect())
+}

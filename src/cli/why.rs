@@ -1,0 +1,36 @@
+//! `sortal why`.
+
+use std::io;
+use std::ops::ControlFlow;
+
+use super::arguments::Search;
+use super::console::{Console, colours};
+use super::{Abort, Status};
+use crate::Grammar;
+use crate::inquiry::{Ending, Inquiry, Request, Workspace};
+use crate::source::normalise;
+
+pub(super) fn run(grammar: &Grammar, sentence: &str, search: &Search, console: &mut Console) -> Result<Status, Abort> {
+    let (inquiry, settings) = (Inquiry::sentence(grammar, &normalise(sentence))?, search.settings());
+    let request = Request { max: Some(1), listed: 0, trees: false };
+    let outcome = inquiry.run(&mut Workspace::new(settings), request, &mut (), |_| ControlFlow::Break(()));
+    if search.stats {
+        console.stats(outcome.stats)?;
+    }
+    match outcome.ending {
+        Ending::Enough => {
+            console.line("The sentence has a reading. `sortal parse` shows it.").map(|()| Ok(Status::Success))?
+        }
+        Ending::Exhausted => {
+            if let Some(table) = inquiry.constituents(settings, Console::width()) {
+                console.line(format_args!("The largest constituents:\n\n{table}\nThe nearest miss:\n"))?;
+            }
+            for reason in inquiry.explain(settings) {
+                console.print(reason.render(&grammar.sources, colours(&io::stdout())))?;
+            }
+            Ok(Status::Failure)
+        }
+        Ending::CutOff(_, reason) => console.report(&reason, &grammar.sources).map(|()| Ok(Status::CutOff))?,
+        Ending::Error(error) => console.report(&error, &grammar.sources).map(|()| Ok(Status::BadInput))?,
+    }
+}

@@ -1,0 +1,98 @@
+//! Phrase rules, lexical rules, entries and roots. Each becomes a relation with one clause, whose
+//! arguments are the mother and the daughters.
+
+use super::grammar::ResolvedClause;
+use super::resolve::Resolver;
+use crate::program::{
+    Call, Daughter, Entry, Kind, LexicalRule, Phrases, Relation, RelationId, Role, Rule, Spelling, Tradition,
+};
+use crate::source::Diagnostic;
+use crate::syntax::ast::{self, Expr, RuleBody, Statement};
+
+pub(super) fn resolve(
+    resolver: &mut Resolver,
+    statements: &[Statement],
+    tradition: Tradition,
+    relations: &mut Vec<Relation>,
+    clauses: &mut Vec<ResolvedClause>,
+) -> Phrases {
+    let mut phrases = Phrases { tradition, ..Phrases::default() };
+    for ast::Rule { name, mother, body, goals, span } in statements.iter().filter_map(Statement::as_rule) {
+        let (role, default_name, daughters): (_, _, Vec<&Expr>) = match body {
+            RuleBody::Phrase(daughters) => (
+                Role::Phrase,
+                format!("rule-{}", phrases.rules.len() + 1),
+                daughters.iter().map(|daughter| &daughter.description).collect(),
+            ),
+            RuleBody::Lexical(input, _) => {
+                (Role::Lexical, format!("lexrule-{}", phrases.lexical_rules.len() + 1), vec![input])
+            }
+            RuleBody::Entry(words) => (Role::Entry, if words.is_empty() { "empty" } else { "lex" }.into(), Vec::new()),
+            RuleBody::Root => (Role::Root, "root".into(), Vec::new()),
+        };
+        let head: Vec<_> = [mother].into_iter().chain(daughters).map(|expr| resolver.description(expr)).collect();
+        let goals = resolver.goals(goals.as_ref());
+        if tradition == Tradition::Sortal {
+            resolver.end_statement()
+        } else {
+            resolver.end_statement_quietly()
+        }
+
+        let relation = RelationId(relations.len() as u32);
+        let call = Call::entry(relation, head.len(), *span);
+        let name = name.as_ref().map_or(default_name.into(), |name| name.text.clone());
+        relations.push(Relation::new(name, Kind::Rule(role), head.len(), false, *span));
+        clauses.push(ResolvedClause { relation, head, goals, span: *span });
+        match body {
+            RuleBody::Phrase(daughters) => {
+                daughters.iter().for_each(|daughter| literal_words(&daughter.description, &mut phrases.words));
+                phrases.rules.push(Rule { call, daughters: daughters.iter().map(daughter).collect() });
+            }
+            RuleBody::Lexical(_, pairs) => {
+                let spelling = Spelling::new(pairs.iter().map(|pair| pair.each_ref().map(|side| &*side.text)))
+                    .unwrap_or_else(|(position, fault)| {
+                        resolver
+                            .diagnostics
+                            .push(Diagnostic::error(fault).at(pairs[position][0].span.to(pairs[position][1].span)));
+                        Spelling::default()
+                    });
+                phrases.lexical_rules.push(LexicalRule { call, spelling });
+            }
+            RuleBody::Entry(words) if words.is_empty() => phrases.empties.push(call),
+            RuleBody::Entry(words) => {
+                let blank = words.iter().filter(|word| word.text.trim().is_empty());
+                resolver.diagnostics.extend(blank.map(|word| {
+                    Diagnostic::error("an entry needs a word").at(word.span).help("a silent sign is `empty D.`")
+                }));
+                let mut forms: Vec<Box<str>> = words
+                    .iter()
+                    .map(|word| word.text.split_whitespace().collect::<Vec<_>>().join(" ").into())
+                    .collect();
+                let mut seen = rustc_hash::FxHashSet::default();
+                forms.retain(|form| seen.insert(form.clone()));
+                phrases.add_entry(Entry { call, forms });
+            }
+            RuleBody::Root => phrases.roots.push(call),
+        }
+    }
+    phrases
+}
+
+fn daughter(daughter: &ast::Daughter) -> Daughter {
+    match &*daughter.description.kind {
+        _ if daughter.spread => Daughter::List,
+        ast::Kind::String(_) => Daughter::Word,
+        _ => Daughter::Sign,
+    }
+}
+
+/// The strings that a daughter may be.
+fn literal_words(daughter: &Expr, words: &mut Vec<Box<str>>) {
+    match &*daughter.kind {
+        ast::Kind::String(word) => words.push(word.clone()),
+        ast::Kind::Chain(..) | ast::Kind::List(..) => {
+            daughter.kind.children().for_each(|part| literal_words(part, words))
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,200 @@
+//! The engine as a parser uses it: many small problems, each set up by hand from frozen parts.
+//!
+//! Principles, relations, tables and limits work as in a query. A solution is frozen with the goals
+//! that still wait, to be a part of the next problem.
+
+use std::time::Instant;
+
+use rustc_hash::FxHashSet;
+use slotmap::Key;
+
+use super::goals::{Line, Rank};
+use super::search::{SLICE, load};
+use super::snapshot::{Snapshot, fingerprint};
+use super::table::Tables;
+use super::witness::Witness;
+use super::{Answer, Event, Machine, Observer, Question, Runaway, Settings, Stats, Stop};
+use crate::program::{Call, Code};
+use crate::signature::Sort;
+use crate::store::{GoalId, Keep, NodeId, Recording, Store};
+
+pub(crate) struct Solver<'p> {
+    machine: Machine<'p>,
+}
+
+impl<'p> Solver<'p> {
+    pub fn new(code: Code<'p>, settings: Settings, recording: Recording) -> Self {
+        let settings = Settings { fair: false, ..settings };
+        Solver { machine: Machine::start(code, Question::Posed, settings, recording) }
+    }
+
+    /// Begins a new input, with its own limits and counts.
+    pub fn restart(&mut self) {
+        let machine = &mut self.machine;
+        (machine.started, machine.tables, machine.hunger) = (Instant::now(), Tables::new(false), None);
+        (machine.search.stats, machine.worker.stats) = Default::default();
+    }
+
+    pub fn code(&self) -> Code<'p> {
+        self.machine.code()
+    }
+
+    pub fn settings(&self) -> Settings {
+        self.machine.settings
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.machine.stats()
+    }
+
+    /// `bytes` is the memory that the parser holds itself.
+    pub fn check_limits(&self, bytes: usize) -> Result<(), Stop> {
+        self.machine.check_limits(bytes).map_err(Stop::Limit)
+    }
+
+    /// What the last problem was busy with, if a limit stopped it and not the parser.
+    pub fn runaway(&mut self) -> Option<Runaway> {
+        (!self.machine.search.stuck || !self.machine.search.choices.is_empty())
+            .then(|| self.machine.runaway())
+            .flatten()
+    }
+
+    /// Begins a new problem, about this many words.
+    pub fn begin(&mut self, words: u32) {
+        self.machine.clear();
+        self.machine.search.branch.matched = words;
+        self.machine.search.counts_words = false;
+    }
+
+    pub fn store(&mut self) -> &mut Store<'p> {
+        &mut self.machine.search.store
+    }
+
+    /// Adds the structure and its goals, and returns its roots.
+    pub fn load(&mut self, snapshot: &Snapshot<'p>) -> Vec<NodeId> {
+        let search = &mut self.machine.search;
+        let mut roots = search.thaw_structure(snapshot);
+        let goals = search.thaw_goals(snapshot, &mut roots, GoalId::null(), None);
+        search.resume_all(&goals);
+        roots
+    }
+
+    /// Adds a goal whose arguments are new nodes, and returns those.
+    pub fn call(&mut self, call: &'p Call) -> Vec<NodeId> {
+        let search = &mut self.machine.search;
+        let arguments: Vec<_> = call.arguments.iter().map(|_| search.store.make(Sort::TOP)).collect();
+        search.push_call(call, &arguments);
+        arguments
+    }
+
+    /// Adds a goal on this node.
+    pub fn demand(&mut self, call: &'p Call, node: NodeId) {
+        self.machine.search.push_call(call, &[node]);
+    }
+
+    /// Tells the observer that the store has failed, on behalf of a goal.
+    pub fn fail<O: Observer>(&mut self, call: &'p Call, arguments: &[NodeId], observer: &mut O) {
+        self.machine.search.stats.failures += 1;
+        if O::LISTENS {
+            load(&mut self.machine.search.registers, arguments);
+            self.machine.search.reserve(call.arguments.len());
+            self.machine.search.emit(observer, Event::Fail, call);
+        }
+    }
+
+    /// The state once the determinate goals have run, unless they fail.
+    pub fn propagate(
+        &mut self,
+        roots: Vec<NodeId>,
+        observer: &mut impl Observer,
+    ) -> Result<Option<Snapshot<'p>>, Stop> {
+        let machine = &mut self.machine;
+        machine.search.roots = roots;
+        while !machine.search.stuck && !machine.search.is_quiescent() {
+            machine.search.propagate(SLICE, observer);
+            if machine.search.branch.steps >= SLICE {
+                machine.check_limits(0).map_err(Stop::Limit)?;
+            }
+        }
+        if machine.search.stuck {
+            return Ok(None);
+        }
+        machine.search.check_overflow()?;
+        let goals = machine.search.live_goals();
+        Ok(Some(machine.search.snapshot(&goals, Keep::State)))
+    }
+
+    /// The distinct states once calls and disjunctions have been split. Regular paths, delayed goals
+    /// and undecided principles are part of them.
+    pub fn solutions(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
+        self.machine.search.roots = roots;
+        let (mut solutions, mut seen) = (Vec::<Snapshot>::new(), FxHashSet::default());
+        for steps in 1u64.. {
+            let machine = &mut self.machine;
+            let is_solution = machine.hunger.is_none() && !machine.search.stuck && machine.search.is_quiescent();
+            if is_solution
+                && machine.search.check_overflow().map(|()| machine.search.next_to_split(Rank::BUILDING))?.is_none()
+            {
+                let is_last = machine.search.choices.is_empty();
+                let solution = self.solution()?;
+                let is_only = is_last && solutions.is_empty();
+                solutions.extend(solution.filter(|solution| is_only || seen.insert(fingerprint(solution))));
+                continue;
+            }
+            match machine.step(SLICE, observer) {
+                Err(Stop::Exhausted) => break,
+                outcome => drop(outcome?),
+            }
+            if steps.is_multiple_of(16) {
+                self.check_limits(solutions.len() * solutions.last().map_or(0, Snapshot::bytes))?;
+            }
+        }
+        Ok(solutions)
+    }
+
+    /// Freezes the branch, and ends it. Undecided principles on nodes that nothing else can reach
+    /// are tested now and dropped: carried along, they would keep equal edges from being packed.
+    fn solution(&mut self) -> Result<Option<Snapshot<'p>>, Stop> {
+        let mut goals = self.machine.search.distinct_goals();
+        let isolated = self.isolated(&goals);
+        let is_satisfiable =
+            isolated.is_empty() || !Witness::is_needed(&self.machine.search) || self.machine.has_witness()?;
+        goals.retain(|goal| !isolated.contains(goal));
+        let solution = is_satisfiable.then(|| self.machine.search.snapshot(&goals, Keep::Solution));
+        self.machine.search.abandon();
+        Ok(solution)
+    }
+
+    fn isolated(&mut self, goals: &[GoalId]) -> FxHashSet<GoalId> {
+        let search = &mut self.machine.search;
+        let (mut isolated, mut kept): (Vec<_>, Vec<_>) = goals
+            .iter()
+            .partition(|&&goal| search.goals[goal].is_open(Rank::Case) && search.goals[goal].line() == Line::Side);
+        let mut roots = search.roots.clone();
+        while !isolated.is_empty() {
+            roots.extend(kept.iter().flat_map(|&goal| search.goals[goal].arguments.iter()));
+            let reached = search.store.places(&roots);
+            let touches = |goal: &GoalId| {
+                search.store.places(&search.goals[*goal].arguments).keys().any(|node| reached.contains_key(node))
+            };
+            (kept, isolated) = isolated.into_iter().partition(touches);
+            if kept.is_empty() {
+                break;
+            }
+        }
+        isolated.into_iter().collect()
+    }
+
+    /// The answers, as for a query.
+    pub fn answers(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Vec<Answer>, Stop> {
+        self.machine.search.roots = roots;
+        let mut answers = Vec::new();
+        loop {
+            match self.machine.next_answer(observer) {
+                Ok(answer) => answers.push(answer),
+                Err(Stop::Exhausted) => return Ok(answers),
+                Err(stop) => return Err(stop),
+            }
+        }
+    }
+}

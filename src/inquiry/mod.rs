@@ -1,0 +1,207 @@
+//! One query or sentence put to a grammar, whichever way the grammar parses.
+
+mod generate;
+mod why;
+
+use std::ops::ControlFlow;
+
+use num_bigint::BigUint;
+
+use crate::chart::Parser;
+pub(crate) use crate::chart::{Reading, Request};
+use crate::engine::{Answer, Limit, Machine, Observer, Question, Runaway, Settings, Stats, Stop};
+use crate::program::{Code, Program, Query, RelationId, Start, Tradition, Word};
+use crate::render::{failure, nltk};
+use crate::source::{Diagnostic, Diagnostics, Sources, Span};
+use crate::store::Recording;
+use crate::{Grammar, compile};
+pub(crate) use generate::{Wanted, generate};
+
+pub(crate) struct Inquiry<'g> {
+    program: &'g Program,
+    subject: Subject<'g>,
+}
+
+enum Subject<'g> {
+    Query(Query),
+    /// For `start`, if the grammar has it, and otherwise for the chart.
+    Sentence(Option<&'g Start>, Vec<Word>),
+    /// It has no reading, for these reasons.
+    Hopeless(Vec<Diagnostic>),
+}
+
+/// What one thread keeps from one inquiry to the next.
+pub(crate) struct Workspace<'g> {
+    pub settings: Settings,
+    parser: Option<Parser<'g>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Outcome {
+    pub count: BigUint,
+    pub ending: Ending,
+    pub stats: Stats,
+}
+
+#[derive(Default)]
+pub(crate) enum Ending {
+    #[default]
+    Exhausted,
+    /// The caller wanted no more answers.
+    Enough,
+    CutOff(Limit, Diagnostic),
+    Error(Diagnostic),
+}
+
+impl Workspace<'_> {
+    pub fn new(settings: Settings) -> Self {
+        Workspace { settings, parser: None }
+    }
+}
+
+impl Ending {
+    /// `suspects` gives the goal, or else the rule, that a limit stopped.
+    fn of(
+        stop: Stop,
+        code: Code,
+        settings: Settings,
+        suspects: impl FnOnce() -> (Option<Runaway>, Option<RelationId>),
+    ) -> Ending {
+        match stop {
+            Stop::Exhausted => Ending::Exhausted,
+            Stop::Error(error) => Ending::Error(error),
+            Stop::Loop(rule) => Ending::CutOff(Limit::Loop, failure::self_feeding(code.relation(rule))),
+            Stop::Limit(limit) => {
+                let (runaway, rule) = suspects();
+                Ending::CutOff(
+                    limit,
+                    failure::cut_off(code, limit, settings, runaway, rule.map(|rule| code.relation(rule))),
+                )
+            }
+        }
+    }
+}
+
+impl<'g> Inquiry<'g> {
+    /// The query is the text of `span`.
+    pub fn query(grammar: &'g Grammar, sources: &Sources, span: Span) -> Result<Self, Diagnostics> {
+        let query = compile::query(&grammar.program, sources, span)?;
+        Ok(Inquiry { program: &grammar.program, subject: Subject::Query(query) })
+    }
+
+    pub fn sentence(grammar: &'g Grammar, sentence: &str) -> Result<Self, Diagnostic> {
+        const MOST_NAMED: usize = 10;
+        let known = grammar.words()?;
+        let unknown = |word: &str| {
+            let shown: String = word.chars().take(60).collect();
+            Diagnostic::remark(format!("no reading: the word `{shown}` is unknown"))
+                .suggest(known.suggestion(word).as_deref())
+        };
+        let subject = match known.split(sentence) {
+            Ok(words) if words.is_empty() => Subject::Hopeless(Vec::new()),
+            Ok(words) => Subject::Sentence(grammar.program.start.as_ref(), words),
+            Err(words) => Subject::Hopeless(words.into_iter().take(MOST_NAMED).map(unknown).collect()),
+        };
+        Ok(Inquiry { program: &grammar.program, subject })
+    }
+
+    pub fn code(&self) -> Code<'_> {
+        let local = if let Subject::Query(query) = &self.subject { &query.relations[..] } else { &[] };
+        Code { program: self.program, local }
+    }
+
+    /// For a query of goals alone, the names of the items of its answers.
+    pub fn variables(&self) -> Option<&[Box<str>]> {
+        if let Subject::Query(query) = &self.subject { query.variables.as_deref() } else { None }
+    }
+
+    pub fn unknown_words(&self) -> &[Diagnostic] {
+        if let Subject::Hopeless(reasons) = &self.subject { reasons } else { &[] }
+    }
+
+    /// Unless the chart is to answer, or nothing is.
+    fn question(&self) -> Option<Question<'_>> {
+        match &self.subject {
+            Subject::Query(query) => Some(Question::Query(query)),
+            Subject::Sentence(start, words) => start.map(|start| Question::Sentence(start, words)),
+            Subject::Hopeless(_) => None,
+        }
+    }
+
+    /// Hands the requested readings to `take` as they are found.
+    pub fn run(
+        &self,
+        workspace: &mut Workspace<'g>,
+        request: Request,
+        observer: &mut impl Observer,
+        take: impl FnMut(Reading) -> ControlFlow<()>,
+    ) -> Outcome {
+        let request = Request { listed: request.listed.min(request.max.unwrap_or(u64::MAX)), ..request };
+        match (self.question(), &self.subject) {
+            (Some(question), _) => {
+                search(Machine::new(self.program, question, workspace.settings), request, observer, take)
+            }
+            (None, Subject::Sentence(_, words)) => self.parse(words, workspace, request, observer, take),
+            (None, _) => Outcome::default(),
+        }
+    }
+
+    fn parse(
+        &self,
+        words: &[Word],
+        workspace: &mut Workspace<'g>,
+        request: Request,
+        observer: &mut impl Observer,
+        mut take: impl FnMut(Reading) -> ControlFlow<()>,
+    ) -> Outcome {
+        let (code, settings) = (self.program.code(), workspace.settings);
+        let kept = workspace.parser.take().filter(Parser::is_worth_keeping);
+        let parser = match kept.map_or_else(|| Parser::new(code, settings, Recording::Off), Ok) {
+            Ok(parser) => workspace.parser.insert(parser),
+            Err(stop) => {
+                return Outcome { ending: Ending::of(stop, code, settings, Default::default), ..Outcome::default() };
+            }
+        };
+        let mut listed = 0u64;
+        let count = parser.parse(words, request, observer, |mut reading| {
+            if self.program.phrases.tradition == Tradition::Nltk {
+                reading.answer =
+                    Answer::unconditional(nltk::evaluated(&self.program.signature, &reading.answer.structure));
+            }
+            listed += 1;
+            take(reading)
+        });
+        let stats = parser.stats();
+        let (count, ending) = match (count, request.max.map(BigUint::from)) {
+            (Ok(count), Some(max)) if count >= max => (max, Ending::Enough),
+            (Ok(count), _) => (count, Ending::Exhausted),
+            (Err(stop), _) => (listed.into(), Ending::of(stop, code, settings, || parser.suspects())),
+        };
+        Outcome { count, ending, stats }
+    }
+}
+
+fn search(
+    mut machine: Machine,
+    request: Request,
+    observer: &mut impl Observer,
+    mut take: impl FnMut(Reading) -> ControlFlow<()>,
+) -> Outcome {
+    let mut count = 0;
+    let stop = loop {
+        match machine.next_answer(observer) {
+            Ok(answer) => {
+                count += 1;
+                if count <= request.listed && take(Reading { answer, tree: None }).is_break()
+                    || request.max == Some(count)
+                {
+                    break None;
+                }
+            }
+            Err(stop) => break Some(stop),
+        }
+    };
+    let (stats, code, settings) = (machine.stats(), machine.code(), machine.settings());
+    let ending = stop.map_or(Ending::Enough, |stop| Ending::of(stop, code, settings, || (machine.runaway(), None)));
+    Outcome { count: count.into(), ending, stats }
+}

@@ -1,0 +1,103 @@
+//! Why there is no answer: the nearest miss, and the largest constituents.
+
+use std::time::Instant;
+
+use super::{Inquiry, Subject};
+use crate::chart::{self, Constituent};
+use crate::engine::{self, Event, Machine, Observer, PATIENCE, Question, Scene, Settings};
+use crate::program::{Start, Word};
+use crate::render::{failure, tree};
+use crate::signature::{Feature, Sort, TypeId};
+use crate::source::Diagnostic;
+use crate::store::{Keep, NodeId, Store};
+
+impl Inquiry<'_> {
+    /// The short form, given that there is no answer.
+    pub fn explain(&self, settings: Settings) -> Vec<Diagnostic> {
+        let (verdict, cause) = match &self.subject {
+            Subject::Hopeless(reasons) if reasons.is_empty() => {
+                return vec![Diagnostic::remark("no reading: there are no words")];
+            }
+            Subject::Hopeless(reasons) => return reasons.clone(),
+            Subject::Query(_) => ("no answer", "a `memo` relation may lack a clause that does not call it"),
+            Subject::Sentence(..) => ("no reading", "nothing joins the constituents that were found"),
+        };
+        let miss = match (self.question(), &self.subject) {
+            (None, Subject::Sentence(_, words)) => chart::nearest_miss(self.code(), words, settings),
+            (question, _) => question.and_then(|question| engine::nearest_miss(self.program, question, settings)),
+        };
+        vec![match miss {
+            Some(miss) => failure::locate(
+                self.code(),
+                &miss,
+                Diagnostic::remark(format!("{verdict}: {}", failure::summary(self.code(), &miss))),
+            ),
+            None => Diagnostic::remark(format!("{verdict}: {cause}")),
+        }]
+    }
+
+    /// A table of the sentence's words by the largest constituents that they form.
+    pub fn constituents(&self, settings: Settings, width: usize) -> Option<String> {
+        let Subject::Sentence(start, words) = &self.subject else { return None };
+        let found = match start {
+            Some(start) => self.constituents_by_search(start, words, Settings { timeout: PATIENCE, ..settings }),
+            None => chart::constituents(self.code(), words, settings),
+        };
+        let words: Vec<_> = words.iter().map(|word| self.program.signature.text(word[0])).collect();
+        Some(tree::constituents(self.program, &words, found, width))
+    }
+
+    /// Without a chart, the constituents are what the tables hold of the input. Without those, they
+    /// are the parts of the input that are sentences themselves.
+    fn constituents_by_search(&self, start: &Start, words: &[Word], settings: Settings) -> Vec<Constituent> {
+        let (mut tabled, started) = (Tabled { words: words.len(), found: Vec::new() }, Instant::now());
+        let _ = Machine::new(self.program, Question::Sentence(start, words), settings).next_answer(&mut tabled);
+        if !tabled.found.is_empty() {
+            return tabled.found;
+        }
+        let spans = (1..words.len())
+            .rev()
+            .flat_map(|length| (0..=words.len() - length).map(move |first| first..first + length));
+        let parse = |span: std::ops::Range<usize>| {
+            let answer = Machine::new(self.program, Question::Sentence(start, &words[span.clone()]), settings)
+                .next_answer(&mut ())
+                .ok()?;
+            Some(Constituent { words: span, origin: None, sign: answer.structure })
+        };
+        spans.take_while(|_| started.elapsed() < PATIENCE).filter_map(parse).collect()
+    }
+}
+
+/// Collects the answers of `memo` relations that have two ends of the input among their arguments.
+struct Tabled {
+    words: usize,
+    found: Vec<Constituent>,
+}
+
+impl Observer for Tabled {
+    fn notify(&mut self, event: Event, scene: Scene) {
+        let Event::Tabulate = event else { return };
+        let ends: Vec<_> = scene
+            .arguments
+            .iter()
+            .map(|&node| self.words.checked_sub(words_in(scene.store, node, self.words)?))
+            .collect();
+        let others: Vec<_> =
+            scene.arguments.iter().zip(&ends).rev().filter(|(_, end)| end.is_none()).map(|(&node, _)| node).collect();
+        if let (&[first, last], false) = (&ends.iter().flatten().copied().collect::<Vec<_>>()[..], others.is_empty()) {
+            self.found.push(Constituent {
+                words: first..last.max(first),
+                origin: None,
+                sign: scene.store.freeze(&others[..1], Keep::Value),
+            });
+        }
+    }
+}
+
+/// The length of a list of at most so many strings.
+fn words_in(store: &Store, list: NodeId, most: usize) -> Option<usize> {
+    let has_word =
+        |cell: &NodeId| store.value(*cell, Feature::HD).is_some_and(|word| matches!(store.sort(word), Sort::Str(_)));
+    let cells = std::iter::successors(Some(list), |cell| store.value(*cell, Feature::TL).filter(|_| has_word(cell)));
+    cells.take(most + 1).position(|cell| store.sort(cell) == Sort::Type(TypeId::E_LIST))
+}

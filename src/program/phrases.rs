@@ -1,0 +1,94 @@
+//! What the chart works with: rules, the lexicon, lexical rules and roots.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Call, Spelling};
+
+/// A lexical rule may shorten a word, so undoing it may lengthen one, and undoing it again too.
+const MOST_LENGTHENINGS: usize = 4;
+
+#[derive(Default)]
+pub(crate) struct Phrases {
+    pub rules: Vec<Rule>,
+    pub lexical_rules: Vec<LexicalRule>,
+    pub entries: Vec<Entry>,
+    /// The positions of the entries that have a form.
+    pub by_form: FxHashMap<Box<str>, Vec<u32>>,
+    pub empties: Vec<Call>,
+    pub roots: Vec<Call>,
+    /// The words that rules have as daughters.
+    pub words: Vec<Box<str>>,
+    pub tradition: Tradition,
+}
+
+/// Whose conventions a grammar follows, where they differ.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Tradition {
+    #[default]
+    Sortal,
+    /// Readings are distinct labelled trees rather than derivations, and none contains itself.
+    Nltk,
+}
+
+/// The call's arguments are the mother and then the daughters.
+pub(crate) struct Rule {
+    pub call: Call,
+    pub daughters: Box<[Daughter]>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Daughter {
+    Sign,
+    /// A string in quotes: that word itself.
+    Word,
+    /// `...List`
+    List,
+}
+
+/// The call's arguments are the output and the input.
+pub(crate) struct LexicalRule {
+    pub call: Call,
+    pub spelling: Spelling,
+}
+
+pub(crate) struct Entry {
+    pub call: Call,
+    /// The words of a form are separated by one space.
+    pub forms: Vec<Box<str>>,
+}
+
+impl Phrases {
+    pub fn add_entry(&mut self, entry: Entry) {
+        entry
+            .forms
+            .iter()
+            .for_each(|form| self.by_form.entry(form.clone()).or_default().push(self.entries.len() as u32));
+        self.entries.push(entry);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty() && self.entries.is_empty()
+    }
+
+    /// The forms from which some chain of spelling rules makes this one, itself included.
+    pub fn sources(&self, form: &str) -> Vec<String> {
+        let (mut sources, mut seen) = (vec![(form.to_owned(), 0)], FxHashSet::from_iter([form.to_owned()]));
+        let mut done = 0;
+        while let Some((form, lengthenings)) = sources.get(done).cloned() {
+            for source in self.lexical_rules.iter().flat_map(|rule| rule.spelling.undo(&form)) {
+                let lengthenings = lengthenings + usize::from(source.len() > form.len());
+                if lengthenings <= MOST_LENGTHENINGS && seen.insert(source.clone()) {
+                    sources.push((source, lengthenings));
+                }
+            }
+            done += 1;
+        }
+        sources.into_iter().map(|(form, _)| form).collect()
+    }
+
+    /// The most words that a form can have.
+    pub fn longest_form(&self) -> usize {
+        let added: usize = self.lexical_rules.iter().map(|rule| rule.spelling.most_spaces()).sum();
+        added + self.by_form.keys().map(|form| form.split(' ').count()).max().unwrap_or(1)
+    }
+}

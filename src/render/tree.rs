@@ -1,0 +1,92 @@
+//! Derivation trees and constituents.
+
+use serde_json::{Value as Json, json};
+use unicode_width::UnicodeWidthStr;
+
+use super::{nltk, term};
+use crate::chart::{Constituent, Label, Tree};
+use crate::program::{Program, Tradition};
+use crate::signature::Signature;
+use crate::syntax::quote_string;
+
+/// Deeper nodes are not indented further, or a long sentence would take quadratic space.
+const DEEPEST_INDENT: usize = 200;
+
+pub(crate) fn text(signature: &Signature, Tree(nodes): &Tree) -> String {
+    // From the end, each depth knows whether a later sister is waiting there.
+    let (mut continues, mut lines) = (Vec::new(), Vec::new());
+    for (depth, label) in nodes.iter().rev() {
+        continues.resize(depth + 1, false);
+        let above =
+            continues[..*depth].iter().skip(1).take(DEEPEST_INDENT).map(|&line| if line { "│  " } else { "   " });
+        let branch = (*depth > 0).then_some(if continues[*depth] { "├─ " } else { "└─ " });
+        lines.push(above.chain(branch).collect::<String>() + &self::label(signature, label));
+        continues[*depth] = true;
+    }
+    lines.reverse();
+    lines.join("\n")
+}
+
+fn label(signature: &Signature, label: &Label) -> String {
+    match label {
+        Label::Rule(name) => name.clone(),
+        Label::Category(sign) => nltk::category(signature, sign),
+        Label::Entry { form, .. } if form.is_empty() => "ε".into(),
+        Label::Entry { form, rules, .. } if rules.is_empty() => quote_string(form),
+        Label::Entry { form, stem, rules } => {
+            format!("{} = {} + {}", quote_string(form), quote_string(stem), rules.join(" + "))
+        }
+    }
+}
+
+/// In preorder, each node with its depth.
+pub(crate) fn json(signature: &Signature, Tree(nodes): &Tree) -> Json {
+    let node = |(depth, label): &(usize, Label)| match label {
+        Label::Rule(name) => json!({ "depth": depth, "rule": name }),
+        Label::Category(sign) => json!({ "depth": depth, "category": nltk::category(signature, sign) }),
+        Label::Entry { form, stem, rules } => {
+            json!({ "depth": depth, "words": form, "stem": stem, "lexical-rules": rules })
+        }
+    };
+    nodes.iter().map(node).collect()
+}
+
+/// The longest constituents that do not overlap, from left to right, with a few signs for each.
+pub(crate) fn constituents(program: &Program, words: &[&str], mut found: Vec<Constituent>, width: usize) -> String {
+    const SIGNS: usize = 2;
+    found.retain(|constituent| !constituent.words.is_empty());
+    found.sort_by_key(|constituent| (std::cmp::Reverse(constituent.words.len()), constituent.words.start));
+    let (mut is_covered, mut rows) = (vec![false; words.len()], Vec::new());
+    for same in found.chunk_by(|a, b| a.words == b.words) {
+        let range = same[0].words.clone();
+        if !is_covered[range.clone()].contains(&true) {
+            is_covered[range.clone()].fill(true);
+            let more = (same.len() > SIGNS).then(|| format!("and {} more", same.len() - SIGNS));
+            rows.push((range, same.iter().take(SIGNS).map(|one| sign(program, one, width / 2)).chain(more).collect()));
+        }
+    }
+    rows.extend(
+        (0..words.len()).filter(|&at| !is_covered[at]).map(|at| (at..at + 1, vec!["in no constituent".into()])),
+    );
+    rows.sort_by_key(|(range, _)| range.start);
+    let column = rows.iter().map(|(range, _)| words[range.clone()].join(" ").width()).max().unwrap_or(0).min(width / 3);
+    let row = |(range, signs): (std::ops::Range<usize>, Vec<String>)| {
+        let (words, indent) = (words[range].join(" "), format!("\n{}", " ".repeat(column + 4)));
+        let gap = column.checked_sub(words.width()).map_or(indent.clone(), |room| " ".repeat(room + 2));
+        format!("  {words}{gap}{}\n", signs.join(&indent))
+    };
+    rows.into_iter().map(row).collect()
+}
+
+fn sign(program: &Program, Constituent { origin, sign, .. }: &Constituent, length: usize) -> String {
+    let signature = &program.signature;
+    if program.phrases.tradition == Tradition::Nltk {
+        return nltk::category(signature, sign);
+    }
+    let sign = term::brief(signature, sign, sign.roots()[0], length);
+    match origin {
+        Some(Label::Rule(name)) => format!("{sign}  (by {name})"),
+        Some(Label::Entry { rules, .. }) if !rules.is_empty() => format!("{sign}  (by {})", rules.join(" + ")),
+        _ => sign,
+    }
+}
