@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Measure whole runs of Sortal, beside the peers that are installed, and print a Markdown table.
 
-Usage: cargo build --release && benches/compare.py [--bin PATH] [WORD ...]
+Usage: cargo build --release && benches/compare.py [--bin PATH] [--alvey FOLDER] [WORD ...]
 
-Only the rows whose names hold one of the words are run.
+Only the rows whose names hold one of the words are run. The Alvey row needs a folder with NLTK's
+`alvey.fcfg`, and `alvey.tsv` with a sentence, a tab and its count on each line.
 """
 
 import argparse
@@ -13,8 +14,10 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from importlib.util import find_spec
 from os import wait4
 from pathlib import Path
 
@@ -58,6 +61,17 @@ def megabytes(command: list[str], row: Row) -> float:
     return int(result.stderr.split()[-1]) / 1000
 
 
+def speed_up(sortal: str) -> float:
+    """How many times as fast a batch is on two threads as on one, by the clock: the best of five runs each."""
+
+    def elapsed(jobs: int) -> float:
+        command, start = [sortal, "parse", ENGLISH, "--count", "--jobs", str(jobs)], time.perf_counter()
+        subprocess.run(command, input=f"{SENTENCE}\n" * 200, capture_output=True, text=True, check=True)
+        return time.perf_counter() - start
+
+    return min(elapsed(1) for _ in range(5)) / min(elapsed(2) for _ in range(5))
+
+
 def hierarchy(types: int) -> str:
     """A random tree with some second parents, a feature on each tenth type, and a principle for each feature."""
     chance = random.Random(1)
@@ -75,7 +89,12 @@ def lexicon(words: int) -> str:
     return "type word { form: string, number: int }.\nstart([Word]) := entry(Word).\n" + "\n".join(entries)
 
 
-def rows(folder: Path) -> Iterator[Row]:
+def stems(words: int) -> str:
+    entries = "".join(f'lex "w{n}" := cat:stem & pred:{n}.\n' for n in range(words))
+    return 'untyped.\nlexrule plural :: cat:stem & pred:P -> cat:noun & pred:P spell "*" -> "*s".\n' + entries
+
+
+def rows(folder: Path, alvey: Path | None) -> Iterator[Row]:
     def file(name: str, text: str) -> str:
         (folder / name).write_text(text)
         return str(folder / name)
@@ -92,6 +111,14 @@ def rows(folder: Path) -> Iterator[Row]:
         yield Row(f"Compile {n:,} types and {n // 10:,} principles", ["query", grammar, f"(f{n - 9}:plus).a"], "plus")
     for n in (10_000, 100_000):
         yield Row(f"Lexicon of {n:,} clauses", ["parse", file(f"words{n}.tfl", lexicon(n)), "w7", "--count"], "1")
+    for n in (10_000, 100_000):
+        yield Row(f"Lexicon of {n:,} stems", ["parse", file(f"stems{n}.tfl", stems(n)), "w7s", "--count"], "1")
+    if alvey:
+        items = [line.split("\t") for line in (alvey / "alvey.tsv").read_text().splitlines()[:129]]
+        sentences, counts = ("\n".join(column) for column in zip(*items))
+        grammar, name = str(alvey / "alvey.fcfg"), "Alvey grammar: count 129 sentences"
+        peer = [sys.executable, str(WORKLOADS / "nltk_count.py"), grammar] if find_spec("nltk") else None
+        yield Row(name, ["parse", grammar, "--count"], counts, sentences, peer)
     for n in (100_000, 1_000_000):
         yield Row(f"Build and reverse a list of {n:,}", ["query", nrev, f"reverse(countdown({n})).hd"], "1")
 
@@ -99,12 +126,13 @@ def rows(folder: Path) -> Iterator[Row]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--bin", default=str(ROOT / "target" / "release" / "sortal"))
+    parser.add_argument("--alvey", type=Path)
     parser.add_argument("words", nargs="*")
     options = parser.parse_args()
 
     print("| Workload | CPU time | Memory | Peer's time | Ratio |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
-        for row in rows(Path(folder)):
+        for row in rows(Path(folder), options.alvey):
             if options.words and not any(word in row.name for word in options.words):
                 continue
             command = [options.bin, *row.arguments]
@@ -113,6 +141,8 @@ def main() -> None:
             memory = f"{megabytes(command, row):.0f} MB" if shutil.which("time") else ""
             versus = f"{peer * 1000:,.0f} ms | {peer / own:.2f}" if peer else " | "
             print(f"| {row.name} | {own * 1000:,.1f} ms | {memory} | {versus} |", flush=True)
+    if not options.words or "threads" in options.words:
+        print(f"\nA batch is {speed_up(options.bin):.2f} times as fast on two threads as on one.")
 
 
 if __name__ == "__main__":

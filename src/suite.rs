@@ -120,7 +120,9 @@ impl Item {
                 let vacuous = |word: &Diagnostic| {
                     Diagnostic::warning("this item passes for the wrong reason").label(self.line, word.message())
                 };
-                (Grade::Passed, inquiry.unknown_words().iter().map(vacuous).collect())
+                // Where rules spell the words, a form that they do not spell is a fair thing to star.
+                let is_telling = grammar.program.phrases.lexical_rules.is_empty();
+                (Grade::Passed, inquiry.unknown_words().iter().filter(|_| is_telling).map(vacuous).collect())
             }
             ending => {
                 let mut messages = vec![self.mismatch(count, matches!(ending, Ending::Enough), &found)];

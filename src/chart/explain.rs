@@ -18,11 +18,13 @@ pub(crate) struct Constituent {
 const COUNT: Request = Request { max: Some(1), listed: 0, trees: false };
 
 /// As for any search: see [`Misses`].
-pub(crate) fn nearest_miss(code: Code, words: &[Word], settings: Settings) -> Option<Miss> {
+pub(crate) fn nearest_misses(code: Code, words: &[Word], settings: Settings) -> Vec<Miss> {
     let parser = |recording, timeout| {
         Parser::new(code, Settings { timeout: settings.timeout.min(timeout), ..settings }, recording).ok()
     };
-    let (mut recording, mut misses) = (parser(Recording::On, PATIENCE)?, Misses::default());
+    let (Some(mut recording), mut misses) = (parser(Recording::On, PATIENCE), Misses::default()) else {
+        return Vec::new();
+    };
     let _ = recording.parse(words, COUNT, &mut misses, |_| ControlFlow::Break(()));
     misses.blame(recording.states.key_path.feature(), |feature, timeout| {
         let count = parser(Recording::Ignoring(feature), timeout)

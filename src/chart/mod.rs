@@ -17,7 +17,7 @@ use crate::engine::{Answer, Observer, Runaway, Settings, Solver, Stats, Stop};
 use crate::program::{Call, Code, RelationId, Tradition, Word};
 use crate::store::Recording;
 use edges::{Chart, Cover, Layout, Link};
-pub(crate) use explain::{Constituent, constituents, nearest_miss};
+pub(crate) use explain::{Constituent, constituents, nearest_misses};
 use forest::Forest;
 use key::Key;
 use lexicon::Lexicon;

@@ -18,6 +18,9 @@ use crate::store::{Clash, Frozen, Keep, NodeId, Recording, Store};
 /// The nearest miss so far is better than a long wait for the nearest of all.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 
+/// An ambiguous word may fail for a different reason in each of its uses.
+const MOST_CULPRITS: usize = 2;
+
 /// The failure that says most about why there is no answer.
 pub(crate) struct Miss {
     pub relation: RelationId,
@@ -26,6 +29,8 @@ pub(crate) struct Miss {
     pub reason: Reason,
     /// Ignoring this feature is enough to give an answer.
     pub culprit: Option<Feature>,
+    /// The clash is between two values without parts, such as two cases.
+    is_leaf: bool,
 }
 
 pub(crate) enum Reason {
@@ -62,7 +67,7 @@ struct Nearness {
 #[derive(Default)]
 pub(crate) struct Misses(FxHashMap<Option<Feature>, (Nearness, Miss)>);
 
-pub(crate) fn nearest_miss(program: &Program, question: Question, settings: Settings) -> Option<Miss> {
+pub(crate) fn nearest_misses(program: &Program, question: Question, settings: Settings) -> Vec<Miss> {
     let machine = |recording, timeout| {
         Machine::with_recording(
             program,
@@ -90,28 +95,24 @@ impl Misses {
         mut self,
         routine: Option<Feature>,
         mut succeeds_without: impl FnMut(Feature, Duration) -> bool,
-    ) -> Option<Miss> {
+    ) -> Vec<Miss> {
         let suspects = self.0.iter().filter(|(feature, (nearness, _))| nearness.about_grammar && **feature != routine);
-        let suspects =
-            suspects.filter_map(|(&feature, (nearness, miss))| Some((!miss.is_about_lists(), *nearness, feature?)));
+        let suspects = suspects.filter_map(|(&feature, (nearness, miss))| Some((miss.is_leaf, *nearness, feature?)));
         let mut suspects: Vec<_> = suspects.collect();
-        // Ignoring a list, such as a verb's complements, excuses too much to be tried first.
+        // Ignoring a whole structure, such as a verb's complements, excuses too much to be tried first.
         suspects.sort_by_key(|&(is_leaf, nearness, feature)| {
             std::cmp::Reverse((is_leaf, nearness.depth, nearness, feature))
         });
-        let started = Instant::now();
-        let mut suspects =
-            suspects.into_iter().map(|(.., feature)| feature).take_while(|_| started.elapsed() < PATIENCE);
-        match suspects.find(|&feature| succeeds_without(feature, PATIENCE / 10)) {
-            None => self.nearest(),
-            culprit => self.0.remove(&culprit).map(|(_, miss)| Miss { culprit, ..miss }),
+        let (started, mut culprits) = (Instant::now(), Vec::new());
+        for (is_leaf, _, feature) in suspects {
+            if started.elapsed() > PATIENCE || culprits.len() == MOST_CULPRITS || !is_leaf && !culprits.is_empty() {
+                break;
+            }
+            if succeeds_without(feature, PATIENCE / 10) {
+                culprits.extend(self.0.remove(&Some(feature)).map(|(_, miss)| Miss { culprit: Some(feature), ..miss }));
+            }
         }
-    }
-}
-
-impl Miss {
-    fn is_about_lists(&self) -> bool {
-        matches!(self.reason, Reason::Clash { clash, .. } if is_list(clash.found.sort))
+        if culprits.is_empty() { self.nearest().into_iter().collect() } else { culprits }
     }
 }
 
@@ -145,11 +146,16 @@ impl Observer for Misses {
         };
         let feature = features().rfind(|&feature| feature != Feature::HD && !feature.is_of_terms());
         if self.0.get(&feature).is_none_or(|(best, _)| *best < nearness) {
+            let is_simple = |sort| scene.store.signature().is_featureless(sort) && !is_list(sort);
+            let is_leaf = clash.is_some_and(|clash| is_simple(clash.found.sort) && is_simple(clash.wanted.sort));
             let (at, reason) = match clash {
                 Some(clash) => (clause.unwrap_or(scene.call.span), Reason::Clash { clash, path }),
                 None => (scene.store.blamed(), Reason::Goal(scene.store.freeze(scene.arguments, Keep::Value))),
             };
-            self.0.insert(feature, (nearness, Miss { relation: scene.call.relation, at, reason, culprit: None }));
+            self.0.insert(
+                feature,
+                (nearness, Miss { relation: scene.call.relation, at, reason, culprit: None, is_leaf }),
+            );
         }
     }
 }

@@ -38,7 +38,7 @@ pub(crate) use audition::Audition;
 use choice::Backtrack;
 use deepening::Deepening;
 pub(crate) use event::{Alternative, Event, Observer, Purpose, Scene};
-pub(crate) use explain::{Miss, Misses, PATIENCE, Reason, Root, nearest_miss};
+pub(crate) use explain::{Miss, Misses, PATIENCE, Reason, Root, nearest_misses};
 pub(crate) use goals::{Rank, State};
 use lazy::Laziness;
 pub(crate) use runaway::Runaway;

@@ -22,18 +22,21 @@ impl Inquiry<'_> {
             Subject::Query(_) => ("no answer", "a `memo` relation may lack a clause that does not call it"),
             Subject::Sentence(..) => ("no reading", "nothing joins the constituents that were found"),
         };
-        let miss = match (self.question(), &self.subject) {
-            (None, Subject::Sentence(_, words)) => chart::nearest_miss(self.code(), words, settings),
-            (question, _) => question.and_then(|question| engine::nearest_miss(self.program, question, settings)),
+        let misses = match (self.question(), &self.subject) {
+            (Some(question), _) => engine::nearest_misses(self.program, question, settings),
+            (None, Subject::Sentence(_, words)) => chart::nearest_misses(self.code(), words, settings),
+            (None, _) => Vec::new(),
         };
-        vec![match miss {
-            Some(miss) => failure::locate(
+        let remark = |(position, miss)| {
+            let start = if position == 0 { verdict } else { "or, analysed another way" };
+            failure::locate(
                 self.code(),
-                &miss,
-                Diagnostic::remark(format!("{verdict}: {}", failure::summary(self.code(), &miss))),
-            ),
-            None => Diagnostic::remark(format!("{verdict}: {cause}")),
-        }]
+                miss,
+                Diagnostic::remark(format!("{start}: {}", failure::summary(self.code(), miss))),
+            )
+        };
+        let fallback = misses.is_empty().then(|| Diagnostic::remark(format!("{verdict}: {cause}")));
+        misses.iter().enumerate().map(remark).chain(fallback).collect()
     }
 
     /// A table of the sentence's words by the largest constituents that they form.

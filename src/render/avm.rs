@@ -10,7 +10,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::view::{Look, Piece, Value, View, goal_pieces};
 use crate::engine::Answer;
-use crate::program::{Code, Relation};
+use crate::import::nltk::{FALSE, NAME, SLASH};
+use crate::program::{Code, Relation, Tradition};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Arc, NodeId};
 use crate::syntax::{quote_name, show};
@@ -22,7 +23,12 @@ const COMFORTABLE: usize = 48;
 /// `variables` names the items of the answer to a query of goals alone.
 pub(crate) fn answer(code: Code, answer: &Answer, variables: Option<&[Box<str>]>, width: usize) -> String {
     let view = View::new(&code.program.signature, &answer.structure).with_whole_lists();
-    let mut layout = Layout { view, tags: FxHashMap::default(), postponed: VecDeque::new() };
+    let mut layout = Layout {
+        view,
+        tags: FxHashMap::default(),
+        postponed: VecDeque::new(),
+        is_nltk: code.program.phrases.tradition == Tradition::Nltk,
+    };
     let (value, width) = (Value::Node(answer.value()), width.clamp(2 * NEEDED, 400));
     let mut lines = match variables {
         None => layout.value(value, width),
@@ -49,6 +55,8 @@ struct Layout<'a> {
     view: View<'a>,
     tags: FxHashMap<NodeId, usize>,
     postponed: VecDeque<NodeId>,
+    /// Names and values are shown as NLTK writes them.
+    is_nltk: bool,
 }
 
 impl Layout<'_> {
@@ -103,7 +111,11 @@ impl Layout<'_> {
     }
 
     fn sort(&self, sort: Sort, width: usize) -> Lines {
-        let text = show(self.view.signature, sort);
+        let text = match sort {
+            Sort::Str(symbol) if self.is_nltk => self.view.signature.text(symbol).into(),
+            _ if self.is_nltk => show(self.view.signature, sort).replace('\'', ""),
+            _ => show(self.view.signature, sort),
+        };
         if text.width() <= width || !matches!(sort, Sort::Type(_)) {
             return vec![text];
         }
@@ -111,8 +123,19 @@ impl Layout<'_> {
     }
 
     fn matrix(&mut self, sort: Sort, arcs: &[Arc], width: usize) -> Lines {
-        let names: Vec<_> =
-            arcs.iter().map(|arc| self.view.signature.feature_name(arc.feature).to_uppercase()).collect();
+        let signature = self.view.signature;
+        let no_gap = signature.named(FALSE).map(Sort::Type);
+        let says_something = |arc: &&Arc| {
+            signature.feature_name(arc.feature) != SLASH || Some(self.view.sort(Value::Node(arc.value))) != no_gap
+        };
+        let arcs: Vec<_> = arcs.iter().filter(says_something).collect();
+        let name = |arc: &&Arc| match signature.feature_name(arc.feature) {
+            NAME => "category".into(),
+            SLASH => "/".into(),
+            name if self.is_nltk => name.into(),
+            name => name.to_uppercase(),
+        };
+        let names: Vec<String> = arcs.iter().map(name).collect();
         let column = names.iter().map(|name| name.width()).max().unwrap_or(0) + 1;
         let inner = width.saturating_sub(2);
         let mut lines = if self.view.is_untyped(sort) { Vec::new() } else { self.sort(sort, inner) };
@@ -134,8 +157,8 @@ impl Layout<'_> {
         if let Some(line) = on_one_line.filter(|line| line.width() + 1 < width.min(COMFORTABLE)) {
             return vec![format!("[{}]", line.trim_start_matches(", "))];
         }
-        if let [only] = &lines[..] {
-            return vec![format!("[{only}]")];
+        if lines.len() < 2 {
+            return vec![format!("[{}]", lines.concat())];
         }
         let last = lines.len() - 1;
         let bracket = |row| {

@@ -58,7 +58,7 @@ fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature
 
 fn step(signature: &Signature, feature: Feature) -> String {
     let name = signature.feature_name(feature);
-    if feature.is_of_terms() { format!("#{name}") } else { quote_name(name).into() }
+    if feature.is_of_terms() { format!("#{name}") } else { name.into() }
 }
 
 /// Adds the places that the miss comes from.

@@ -29,6 +29,7 @@ pub(crate) fn brief_goal(signature: &Signature, relation: &Relation, arguments: 
 /// A value, cut short at about `length` bytes.
 pub(crate) fn brief(signature: &Signature, structure: &Frozen, node: NodeId, length: usize) -> String {
     let mut writer = Writer::new(signature, structure, Style::Brief, length);
+    writer.view = writer.view.with_whole_lists();
     writer.value(node, Level::Disjunction);
     writer.text
 }

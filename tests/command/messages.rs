@@ -129,9 +129,12 @@ fn a_principle_without_end_is_named_with_its_cure() {
 
 #[test]
 fn the_english_example_explains_its_failures() {
-    let first_line = |sentence| {
+    let headlines = |sentence| {
         let run = sortal(&project(), &["parse", "examples/english", sentence], b"");
-        format!("{sentence}\n  {}\n", run.err.lines().next().unwrap_or_default())
+        format!(
+            "{sentence}\n  {}\n",
+            run.err.lines().filter(|line| line.starts_with("note")).collect::<Vec<_>>().join("\n  ")
+        )
     };
     let sentences = [
         "she sleep",
@@ -142,5 +145,5 @@ fn the_english_example_explains_its_failures() {
         "there tries to be a dog",
         "kim likes",
     ];
-    assert_snapshot!(sentences.map(first_line).concat());
+    assert_snapshot!(sentences.map(headlines).concat());
 }

@@ -1,5 +1,6 @@
 //! The engine against naive oracles, on small random grammars. The cases are the same on every run.
 
+mod chart;
 mod cycles;
 mod models;
 mod tables;

@@ -222,7 +222,7 @@ impl<'t> Scanner<'t> {
             c.is_alphanumeric() || matches!(c, '_' | '-') || is_plain && matches!(c, '/' | '^' | '<' | '>')
         });
         // An arrow may touch the name.
-        let arrow = self.text[start..].find("->").filter(|&at| start + at < self.position);
+        let arrow = self.text[start..self.text.ceil_char_boundary(self.position + 1)].find("->");
         self.position = arrow.map_or(self.position, |at| start + at);
         &self.text[start..self.position]
     }
