@@ -6,11 +6,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::edges::{Chart, EdgeId, Link};
 use super::states::StateId;
+use crate::engine::Fingerprint;
 
 pub(super) struct Forest<'c> {
     chart: &'c Chart,
-    /// Two rules that build the same sign from the same daughters give one tree.
-    merges_rules: bool,
     /// A derivation that contains itself is left out, rather than reported.
     skips_cycles: bool,
     nodes: Vec<Node>,
@@ -18,6 +17,10 @@ pub(super) struct Forest<'c> {
 }
 
 pub(super) type NodeId = u32;
+
+/// If trees are counted rather than derivations: two links that build a sign from the same daughters
+/// give one tree, unless this tells them apart.
+pub(super) type Label<'a> = dyn Fn(Link, StateId) -> Fingerprint + 'a;
 
 /// One edge, or where rules are merged, all the active edges that the same daughters complete.
 type Edges = SmallVec<[EdgeId; 2]>;
@@ -44,19 +47,19 @@ pub(super) struct Step {
 }
 
 impl<'c> Forest<'c> {
-    pub fn new(chart: &'c Chart, merges_rules: bool, skips_cycles: bool) -> Self {
-        Forest { chart, merges_rules, skips_cycles, nodes: Vec::new(), by_edges: FxHashMap::default() }
+    pub fn new(chart: &'c Chart, skips_cycles: bool) -> Self {
+        Forest { chart, skips_cycles, nodes: Vec::new(), by_edges: FxHashMap::default() }
     }
 
     /// The error is a rule by which a derivation contains itself.
-    pub fn count(&mut self, edge: EdgeId) -> Result<(NodeId, BigUint), u32> {
+    pub fn count(&mut self, edge: EdgeId, label: Option<&Label>) -> Result<(NodeId, BigUint), u32> {
         let top = self.node(smallvec![edge]);
         // Each entry has the number of its links that are done.
         let mut path = vec![(top, 0)];
         while let Some((id, done)) = path.last_mut() {
             let (id, position) = (*id as usize, *done);
             if let Count::Unknown = self.nodes[id].count {
-                (self.nodes[id].links, self.nodes[id].count) = (self.links(id), Count::InProgress);
+                (self.nodes[id].links, self.nodes[id].count) = (self.links(id, label), Count::InProgress);
             }
             let Some(&link) =
                 self.nodes[id].links.get(position).filter(|_| matches!(self.nodes[id].count, Count::InProgress))
@@ -84,16 +87,13 @@ impl<'c> Forest<'c> {
     }
 
     /// Merging is the subset construction: it makes the sequences of daughters unambiguous.
-    fn links(&mut self, node: usize) -> Vec<Link> {
+    fn links(&mut self, node: usize, label: Option<&Label>) -> Vec<Link> {
         let (chart, mut groups) = (self.chart, Vec::<(Link, Edges)>::new());
-        let mut by_daughter = FxHashMap::default();
+        let (mut by_daughter, state) = (FxHashMap::default(), chart.edges[self.nodes[node].edges[0] as usize].state);
         for &link in self.nodes[node].edges.iter().flat_map(|&edge| &chart.edges[edge as usize].links) {
             let (before, last) = if let Link::Rule { before, last, .. } = link { (before, last) } else { (None, None) };
-            let position = if self.merges_rules {
-                *by_daughter.entry((before.is_some(), last)).or_insert(groups.len())
-            } else {
-                groups.len()
-            };
+            let group = label.map(|label| (before.is_some(), last, label(link, state)));
+            let position = group.map_or(groups.len(), |group| *by_daughter.entry(group).or_insert(groups.len()));
             if position == groups.len() {
                 groups.push((link, Edges::new()));
             }

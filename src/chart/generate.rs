@@ -9,7 +9,7 @@ use super::forest::Forest;
 use super::lexicon::AnalysisId;
 use super::{Parser, add_empties, top};
 use crate::engine::{Stop, fingerprint};
-use crate::program::{Call, Tradition};
+use crate::program::Call;
 use crate::source::Diagnostic;
 
 /// The sentences of one run have this many of each kind of word.
@@ -96,14 +96,13 @@ impl<'p> Parser<'p> {
         add_empties(chart, Cover(0), lexicon, states)?;
         chart.close(states, &mut ())?;
 
-        let (mut forest, mut given) =
-            (Forest::new(chart, program.phrases.tradition == Tradition::Nltk, true), FxHashSet::default());
+        let (mut forest, mut given) = (Forest::new(chart, true), FxHashSet::default());
         let roots: Vec<_> = root.map_or_else(|| program.phrases.roots.iter().collect(), |root| vec![root]);
         for edge in chart.signs_over(bag.whole, states) {
             if top(states, chart.edges[edge as usize].state, roots.iter().copied(), 0, &mut ())?.is_empty() {
                 continue;
             }
-            let Ok((node, count)) = forest.count(edge) else { continue };
+            let Ok((node, count)) = forest.count(edge, None) else { continue };
             for number in 0..count.try_into().unwrap_or(u64::MAX) {
                 states.solver.check_limits(given.capacity() * size_of::<u128>())?;
                 let words = forest.derivation(node, number).into_iter().filter_map(|step| match step.link {

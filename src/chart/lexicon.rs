@@ -3,6 +3,7 @@
 //! Spelling is undone on strings alone, which gives the entries that the word may come from. The
 //! rules then run forwards from those, through the forms that can still lead to the word.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -30,6 +31,7 @@ pub(super) type AnalysisId = u32;
 pub(super) struct Analysis {
     pub form: String,
     pub stem: String,
+    pub entry: RelationId,
     pub chain: Vec<RelationId>,
     pub state: StateId,
 }
@@ -105,7 +107,8 @@ impl Lexicon {
         observer: &mut impl Observer,
     ) -> Result<Vec<Analysis>, Stop> {
         let rules = &states.solver.code().program.phrases.lexical_rules;
-        let base = |state| Analysis { form: stem.into(), stem: stem.into(), chain: Vec::new(), state };
+        let base =
+            |state| Analysis { form: stem.into(), stem: stem.into(), entry: entry.relation, chain: Vec::new(), state };
         let (mut agenda, mut found): (Vec<_>, Vec<_>) =
             (states.signs(entry, None, observer)?.into_iter().map(base).rev().collect(), Vec::new());
         while let Some(input) = agenda.pop() {
@@ -116,14 +119,20 @@ impl Lexicon {
             }
             for rule in rules.iter().rev().filter(|_| !stem.is_empty()) {
                 let Some(form) = rule.spelling.apply(&input.form).filter(|form| wanted(form)) else { continue };
-                let key = (rule.call.relation, input.state);
-                if !self.applications.contains_key(&key) {
+                let outputs = match self.applications.entry((rule.call.relation, input.state)) {
+                    Entry::Occupied(known) => known.into_mut(),
                     // Most lexical rules are not meant for the word at hand, so their failures explain nothing.
-                    self.applications.insert(key, states.signs(&rule.call, Some(input.state), &mut ())?);
-                }
+                    Entry::Vacant(new) => new.insert(states.signs(&rule.call, Some(input.state), &mut ())?),
+                };
                 let chain = [&input.chain[..], &[rule.call.relation]].concat();
-                let output = |&state| Analysis { form: form.clone(), stem: stem.into(), chain: chain.clone(), state };
-                agenda.extend(self.applications[&key].iter().rev().map(output));
+                let output = |&state| Analysis {
+                    form: form.clone(),
+                    stem: stem.into(),
+                    entry: entry.relation,
+                    chain: chain.clone(),
+                    state,
+                };
+                agenda.extend(outputs.iter().rev().map(output));
             }
             found.push(input);
         }

@@ -5,6 +5,7 @@ mod explain;
 mod forest;
 mod generate;
 mod key;
+mod labels;
 mod lexicon;
 mod states;
 mod tree;
@@ -88,12 +89,14 @@ impl<'p> Parser<'p> {
         let Parser { states, lexicon, chart: Some(chart), .. } = self else { return Ok(BigUint::ZERO) };
         let phrases = &states.solver.code().program.phrases;
         let is_nltk = phrases.tradition == Tradition::Nltk;
-        let (mut forest, mut tops) = (Forest::new(chart, is_nltk, is_nltk), Vec::new());
+        let (mut forest, mut tops) = (Forest::new(chart, is_nltk), Vec::new());
         for edge in chart.signs_over(Cover::span(0, words.len()), states) {
             let answers = top(states, chart.edges[edge as usize].state, phrases.roots.iter(), words.len(), observer)?;
             if !answers.is_empty() {
-                let (node, count) =
-                    forest.count(edge).map_err(|rule| Stop::Loop(phrases.rules[rule as usize].call.relation))?;
+                let label = |link, sign| labels::variable_names(link, sign, lexicon, states);
+                let (node, count) = forest
+                    .count(edge, is_nltk.then_some(&label))
+                    .map_err(|rule| Stop::Loop(phrases.rules[rule as usize].call.relation))?;
                 tops.extend(answers.into_iter().map(|answer| (node, count.clone(), answer)));
             }
         }

@@ -3,6 +3,7 @@
 mod control;
 mod description;
 mod emit;
+mod goal;
 mod grammar;
 mod load;
 mod path;

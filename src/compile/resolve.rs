@@ -4,7 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::description::{Description, Form, Goal, Variable, Variables};
+use super::description::{Description, Form, Variable, Variables};
 use crate::program::{BuiltIn, Names, RelationId};
 use crate::signature::{ClassId, Extent, Feature, MAX_ARITY, Runs, Signature, Sort, Symbol, TypeId};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
@@ -263,7 +263,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The type that a bare name means, unless a relation of the grammar hides it.
-    fn type_named(&self, name: &str) -> Option<TypeId> {
+    pub fn type_named(&self, name: &str) -> Option<TypeId> {
         let class = self.signature.hierarchy().find(name)?;
         (!class.is_built_in() || self.names.get(name, 0).is_none()).then(|| self.signature.type_of(class))
     }
@@ -293,7 +293,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// With whether it has a result.
-    fn relation(&mut self, name: &Name, arguments: usize) -> Option<(RelationId, bool)> {
+    pub fn relation(&mut self, name: &Name, arguments: usize) -> Option<(RelationId, bool)> {
         let found = self.names.get(&name.text, arguments).map(|entry| (entry.relation, entry.has_result));
         if found.is_none() && !self.unread.contains(&name.text) {
             let error = self.unknown(name, arguments);
@@ -421,68 +421,5 @@ impl<'a> Resolver<'a> {
             alternatives[position].form = Form::Sort(self.signature.join(sorts));
         }
         if alternatives.len() == 1 { alternatives.remove(0).form } else { Form::Or(alternatives) }
-    }
-
-    /// Whether a query that is only this has no node to give as its answer.
-    pub fn is_goal(&self, expr: &Expr) -> bool {
-        match &*expr.kind {
-            Kind::Chain(Connective::Comma | Connective::Or, _) => true,
-            Kind::Binary(operator, _) => operator.is_test(),
-            Kind::Call(name, arguments) if arguments.is_empty() && self.type_named(&name.text).is_some() => false,
-            Kind::Call(name, arguments) => match self.names.get(&name.text, arguments.len()) {
-                Some(entry) => !entry.has_result,
-                None => arguments.is_empty() && matches!(&*name.text, "true" | "fail"),
-            },
-            _ => false,
-        }
-    }
-
-    pub fn goals(&mut self, expr: Option<&Expr>) -> Vec<Goal> {
-        let mut goals = Vec::new();
-        expr.into_iter().for_each(|expr| self.goal(expr, &mut goals));
-        goals
-    }
-
-    fn goal(&mut self, expr: &Expr, goals: &mut Vec<Goal>) {
-        let span = expr.span;
-        match &*expr.kind {
-            Kind::Chain(Connective::Comma, parts) => parts.iter().for_each(|part| self.goal(part, goals)),
-            Kind::Chain(Connective::Or, branches) => {
-                goals.push(Goal::Or(branches.iter().map(|branch| self.goals(Some(branch))).collect(), span));
-            }
-            Kind::Binary(operator, operands) if operator.is_test() => {
-                let (left, right) = (self.description(&operands[0]), self.description(&operands[1]));
-                let test = |built_in: BuiltIn, a, b| Goal::Call(built_in.id(), vec![a, b], span);
-                goals.push(match operator {
-                    Operator::Unequal => test(BuiltIn::Unequal, left, right),
-                    Operator::Less => test(BuiltIn::Less, left, right),
-                    Operator::AtMost => test(BuiltIn::AtMost, left, right),
-                    Operator::Greater => test(BuiltIn::Greater, left, right),
-                    Operator::AtLeast => test(BuiltIn::AtLeast, left, right),
-                    _ => Goal::Equal(left, right),
-                });
-            }
-            Kind::Call(name, arguments) => match (&*name.text, self.names.get(&name.text, arguments.len())) {
-                ("true", None) if arguments.is_empty() => {}
-                ("fail", None) if arguments.is_empty() => goals.push(Goal::Fail(span)),
-                _ => {
-                    let arguments = self.descriptions(arguments);
-                    goals.extend(
-                        self.relation(name, arguments.len()).map(|(relation, _)| Goal::Call(relation, arguments, span)),
-                    );
-                }
-            },
-            kind => {
-                self.description(expr);
-                let help = match kind {
-                    Kind::Chain(Connective::Semicolon, _) => "alternative goals are joined by `or`",
-                    Kind::Chain(Connective::Ampersand, _) => {
-                        "goals are joined by `,`; a description needs a node, as in `X = …`"
-                    }
-                    _ => "say which node it describes, as in `X = …`",
-                };
-                self.diagnostics.push(Diagnostic::error("expected a goal, found a description").at(span).help(help));
-            }
-        }
     }
 }

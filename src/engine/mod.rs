@@ -22,6 +22,7 @@ mod sentence;
 mod snapshot;
 mod solver;
 mod table;
+mod unfold;
 mod witness;
 
 use std::time::{Duration, Instant};

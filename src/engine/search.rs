@@ -8,8 +8,7 @@ use super::determinacy::Verdict;
 use super::event::{Event, Observer, Purpose, Scene};
 use super::goals::{Goals, Line, State};
 use super::{Stats, Stop};
-use crate::program::{Call, Clause, Code, Instruction, Kind, Op};
-use crate::signature::Sort;
+use crate::program::{Call, Code, Kind};
 use crate::source::{Diagnostic, Span};
 use crate::store::{Fail, GoalId, NodeId, Recording, Store};
 
@@ -272,43 +271,8 @@ impl<'p> Search<'p> {
         goal.call
     }
 
-    /// Runs the call, and then each clause's first call for as long as the clause is obvious, as
-    /// Prolog does with last calls: from register to register.
-    #[inline(always)]
-    fn call<O: Observer>(&mut self, mut call: &'p Call, pause: u64, observer: &mut O) -> Result<(), Fail> {
-        let first = self.stack.len() - call.arguments.len();
-        load(&mut self.registers, &self.stack[first..]);
-        self.stack.truncate(first);
-        loop {
-            self.branch.steps += 1;
-            let relation = self.code.relation(call.relation);
-            let obvious =
-                (relation.is_plain && !O::LISTENS).then(|| relation.index.obvious(&self.store, &self.registers));
-            let Some(clause) = obvious.flatten().map(|only| &relation.clauses[only]) else {
-                return self.reduce(call, observer);
-            };
-            self.reserve(clause.registers);
-            self.run_inline(&clause.head, 0)?;
-            if !clause.body.is_empty() {
-                self.run(&clause.body, 0)?;
-            }
-            match &clause.calls[..] {
-                [next, later @ ..] if clause.shifts_in_place && self.branch.steps < pause => {
-                    self.push_calls(later);
-                    let registers = &mut self.registers[..];
-                    next.arguments.iter().enumerate().for_each(|(to, &from)| registers[to] = registers[from as usize]);
-                    call = next;
-                }
-                calls => {
-                    self.push_calls(calls);
-                    return Ok(());
-                }
-            }
-        }
-    }
-
     #[inline(never)]
-    fn reduce(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
+    pub fn reduce(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
         match self.examine(call, false, self.scope.owner) {
             Verdict::Unfold(clause) => self.unfold(call, clause, observer)?,
             Verdict::Solved => self.emit(observer, Event::Solve, call),
@@ -369,74 +333,6 @@ impl<'p> Search<'p> {
     fn sleep(&mut self, goal: GoalId, state: State) {
         let watch = self.goals.set_state(goal, state);
         self.watched.drain(..).for_each(|node| self.store.watch(node, watch));
-    }
-
-    #[inline]
-    fn unfold<O: Observer>(&mut self, call: &'p Call, clause: &'p Clause, observer: &mut O) -> Result<(), Fail> {
-        if O::LISTENS {
-            self.report_misses(call, Some(clause), observer);
-        }
-        let outcome = self.unify_head(clause).and_then(|()| self.enter_body(clause));
-        self.emit(observer, if outcome.is_ok() { Event::Unfold(clause) } else { Event::Fail }, call);
-        outcome
-    }
-
-    #[inline]
-    pub fn unify_head(&mut self, clause: &Clause) -> Result<(), Fail> {
-        self.reserve(clause.registers);
-        self.run(&clause.head, 0)
-    }
-
-    /// Runs the clause's equations, and pushes its calls.
-    #[inline]
-    pub fn enter_body(&mut self, clause: &'p Clause) -> Result<(), Fail> {
-        if !clause.body.is_empty() {
-            self.run(&clause.body, 0)?;
-        }
-        self.push_calls(&clause.calls);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn push_calls(&mut self, calls: &'p [Call]) {
-        for call in calls.iter().rev() {
-            call.arguments.iter().for_each(|&register| self.stack.push(self.registers[register as usize]));
-            self.frames.push(Frame::Call(call));
-        }
-    }
-
-    #[inline]
-    pub fn reserve(&mut self, registers: usize) {
-        if self.registers.len() < registers {
-            self.registers.resize(registers, NodeId::default());
-        }
-    }
-
-    /// Runs instructions on the registers from `base` on.
-    #[inline(never)]
-    pub fn run(&mut self, instructions: &[Instruction], base: usize) -> Result<(), Fail> {
-        self.run_inline(instructions, base)
-    }
-
-    #[inline(always)]
-    fn run_inline(&mut self, instructions: &[Instruction], base: usize) -> Result<(), Fail> {
-        let (store, registers) = (&mut self.store, &mut self.registers[base..]);
-        for Instruction { op, span } in instructions {
-            store.blame(*span);
-            match *op {
-                Op::Make(register, sort) => registers[register as usize] = store.make(sort),
-                Op::Narrow(register, sort) => {
-                    let node = registers[register as usize];
-                    let is_word = store.is_recording() && matches!(store.sort(node), Sort::Str(_));
-                    store.narrow(node, sort)?;
-                    self.branch.matched += u32::from(is_word && self.counts_words);
-                }
-                Op::Describe(register, ref shape) => store.describe(registers[register as usize], shape, registers)?,
-                Op::Unify(a, b) => store.unify(registers[a as usize], registers[b as usize])?,
-                Op::Fail => return Err(Fail),
-            }
-        }
-        Ok(())
     }
 
     #[cold]

@@ -1,22 +1,23 @@
 //! A compiled grammar: definite clauses as data. It is immutable, and searches share it.
 
 mod clause;
+mod constraints;
 mod control;
 mod index;
+mod names;
 mod phrases;
 mod spelling;
 mod vocabulary;
 
-use std::borrow::Cow;
-use std::sync::OnceLock;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::signature::{Feature, Signature, Sort, Symbol};
 use crate::source::Span;
 pub(crate) use clause::{Call, Clause, Instruction, Op, Register};
+pub(crate) use constraints::Constraints;
 pub(crate) use control::{Control, Delay, Pattern, TypeControl};
 pub(crate) use index::{Candidates, Index, Switch};
+pub(crate) use names::Names;
 pub(crate) use phrases::{Daughter, Entry, LexicalRule, Phrases, Rule, Tradition};
 pub(crate) use spelling::Spelling;
 pub(crate) use vocabulary::{Vocabulary, Word, Words};
@@ -217,72 +218,6 @@ impl Relation {
     /// Whether the compiler made it from a part of some statement.
     pub fn is_auxiliary(&self) -> bool {
         matches!(self.kind, Kind::Disjunction | Kind::Or | Kind::Case)
-    }
-}
-
-/// Relations by name and number of arguments.
-#[derive(Clone, Default)]
-pub(crate) struct Names(FxHashMap<Box<str>, Vec<Named>>);
-
-#[derive(Clone, Copy)]
-pub(crate) struct Named {
-    pub relation: RelationId,
-    pub arguments: usize,
-    pub has_result: bool,
-}
-
-impl Names {
-    pub fn get(&self, name: &str, arguments: usize) -> Option<Named> {
-        self.all(name).iter().copied().find(|named| named.arguments == arguments)
-    }
-
-    pub fn all(&self, name: &str) -> &[Named] {
-        self.0.get(name).map_or(&[], Vec::as_slice)
-    }
-
-    /// Hides any relation that had this one's name and number of arguments.
-    pub fn insert(&mut self, id: RelationId, relation: &Relation) {
-        let all = self.0.entry(relation.name.clone()).or_default();
-        all.retain(|named| named.arguments != relation.arguments());
-        all.push(Named { relation: id, arguments: relation.arguments(), has_result: relation.has_result });
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(|name| &**name)
-    }
-}
-
-/// The goals that a node gets for being of a type: principles, and `expand`.
-pub(crate) struct Constraints {
-    all: Vec<(Sort, Call)>,
-    /// The join of their domains.
-    pub domain: Sort,
-    /// What each declared type inherits. Few of a large hierarchy's types ever label a node, so an
-    /// entry is made when it is first needed, once for all searches.
-    inherited: Vec<OnceLock<Box<[u32]>>>,
-}
-
-impl Constraints {
-    pub fn new(signature: &Signature, all: Vec<(Sort, Call)>) -> Constraints {
-        let domain = signature.join(all.iter().map(|&(domain, _)| domain));
-        let inherited = signature.hierarchy().classes().map(|_| OnceLock::new()).collect();
-        Constraints { all, domain, inherited }
-    }
-
-    pub fn call_of(&self, relation: RelationId) -> Option<&Call> {
-        self.all.iter().map(|(_, call)| call).find(|call| call.relation == relation)
-    }
-
-    /// The calls whose domain a node of this sort may be in. As the node narrows, none is added.
-    pub fn on(&self, signature: &Signature, sort: Sort) -> impl DoubleEndedIterator<Item = &Call> {
-        let inherit =
-            || (0..).zip(&self.all).filter(|(_, (domain, _))| signature.overlap(*domain, sort)).map(|(at, _)| at);
-        let entry = if let Sort::Type(ty) = sort { self.inherited.get(ty.index()) } else { None };
-        let positions: Cow<[u32]> = match entry {
-            Some(entry) => Cow::Borrowed(entry.get_or_init(|| inherit().collect())),
-            None => Cow::Owned(inherit().collect()),
-        };
-        (0..positions.len()).map(move |index| &self.all[positions[index] as usize].1)
     }
 }
 

@@ -20,6 +20,8 @@ pub(crate) enum ReadError {
     TooLarge,
     #[error("it is not text in UTF-8, UTF-16 or Latin-1")]
     NotText,
+    #[error("it is UTF-8, but for a stray byte on line {0}")]
+    StrayByte(usize),
 }
 
 fn without_code(error: &io::Error) -> String {
@@ -44,6 +46,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, ReadError> {
         },
         None => match str::from_utf8(bytes) {
             Ok(text) => Cow::Borrowed(text),
+            // Latin-1 seldom forms a sequence of UTF-8 by chance.
+            Err(fault) if is_mostly_utf8(bytes) => {
+                return Err(ReadError::StrayByte(
+                    1 + bytes[..fault.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count(),
+                ));
+            }
             Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
         },
     };
@@ -51,6 +59,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, ReadError> {
         return Err(ReadError::NotText);
     }
     Ok(normalise(&text))
+}
+
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let wide = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    wide.count() > bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 pub(crate) fn normalise(text: &str) -> String {
@@ -147,6 +160,11 @@ mod tests {
             let lines: Vec<_> = std::iter::from_fn(|| lines.next_line().unwrap()).map(Result::unwrap).collect();
             assert_eq!(lines, ["größe", "", "zwei"]);
         }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_turn_utf8_into_latin1() {
+        assert!(matches!(decode(&[TEXT.as_bytes(), b"\xff"].concat()), Err(ReadError::StrayByte(4))));
     }
 
     #[test]

@@ -122,6 +122,8 @@ fn nltk_counts_distinct_trees_and_respects_gaps() {
     assert_eq!(counts.concat(), "1\n0\n1\n0\n0\n");
     let twice = "S -> A[F=1] B\nS -> A B\nA[F=1] -> 'a'\nB -> 'b'";
     assert_eq!(nltk(twice, &["parse", "a b", "--count"]).out, "1\n");
+    let renamed = "S -> A\nA[F=?x] -> B\nA[F=?y] -> B\nA[F=?x] -> B[G=1]\nB -> 'b'";
+    assert_eq!(nltk(renamed, &["parse", "b", "--count"]).out, "2\n");
 }
 
 #[test]
