@@ -28,6 +28,8 @@ pub(super) struct Chart {
     links: usize,
     /// Two edges would have combined, but for the limit of a bag.
     pub overflowed: bool,
+    /// A rule does not take a daughter unless something follows that may be its next.
+    pub looks_ahead: bool,
 }
 
 pub(super) type EdgeId = u32;
@@ -65,6 +67,13 @@ pub(super) enum Layout {
     Bag { limit: u64, guards: u64 },
 }
 
+impl Link {
+    pub fn parts(self) -> impl Iterator<Item = EdgeId> {
+        let (before, last) = if let Link::Rule { before, last, .. } = self { (before, last) } else { (None, None) };
+        before.into_iter().chain(last)
+    }
+}
+
 impl Cover {
     pub fn span(start: usize, end: usize) -> Cover {
         Cover((start as u64) << 32 | end as u64)
@@ -91,10 +100,10 @@ impl Layout {
 }
 
 impl Chart {
-    pub fn new(states: &States, layout: Layout, positions: usize) -> Chart {
+    pub fn new(states: &States, rules: &[(u32, StateId)], layout: Layout, positions: usize) -> Chart {
         let shelves = || (0..positions).map(|_| Shelf::default()).collect();
         let mut openings = Shelf::default();
-        for &(rule, state) in states.openings.iter().filter(|&&(_, state)| states[state].dot.is_some()) {
+        for &(rule, state) in rules.iter().filter(|&&(_, state)| states[state].dot.is_some()) {
             openings.add(states[state].key, (rule, state));
         }
         let (edges, packed) = Default::default();
@@ -108,6 +117,7 @@ impl Chart {
             openings,
             links: 0,
             overflowed: false,
+            looks_ahead: true,
         }
     }
 
@@ -165,10 +175,9 @@ impl Chart {
             return Ok(());
         };
         let (range, Some(dot)) = (self.layout.range(cover), states[active].dot) else { return Ok(()) };
-        if states[active]
-            .next_key
-            .is_some_and(|next| !range.is_empty() && self.signs[range.end].matching(next).next().is_none())
-        {
+        if states[active].next_key.is_some_and(|next| {
+            self.looks_ahead && !range.is_empty() && self.signs[range.end].matching(next).next().is_none()
+        }) {
             return Ok(());
         }
         let under = [left, Some(right)].into_iter().flatten().filter(|edge| edge.cover == cover);

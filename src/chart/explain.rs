@@ -1,18 +1,26 @@
 //! What a chart can tell of a sentence without a reading.
 
+use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 
-use super::edges::Link;
+use super::edges::{Edge, Link};
 use super::{Label, Parser, Request};
 use crate::engine::{Miss, Misses, PATIENCE, Settings};
 use crate::program::{Code, Word};
-use crate::store::{Frozen, Recording};
+use crate::store::{Frozen, NodeId, Recording};
 
 pub(crate) struct Constituent {
     pub words: Range<usize>,
     /// What built it, if a rule or an entry did.
     pub origin: Option<Label>,
     pub sign: Frozen,
+}
+
+/// A rule that has found some of its daughters, and nothing for the next.
+pub(crate) struct Unfinished {
+    pub words: Range<usize>,
+    pub rule: Label,
+    pub needs: (Frozen, NodeId),
 }
 
 const COUNT: Request = Request { max: Some(1), listed: 0, trees: false };
@@ -33,24 +41,52 @@ pub(crate) fn nearest_misses(code: Code, words: &[Word], settings: Settings) -> 
     })
 }
 
-/// All the signs that were found, those that most went into first.
-pub(crate) fn constituents(code: Code, words: &[Word], settings: Settings) -> Vec<Constituent> {
-    let Ok(mut parser) = Parser::new(code, settings, Recording::Off) else { return Vec::new() };
-    let _ = parser.fill(words, &mut ());
-    let edges = parser.chart.iter().flat_map(|chart| &chart.edges);
-    let mut signs: Vec<_> = edges
-        .filter(|edge| parser.states[edge.state].dot.is_none() && !matches!(edge.links[0], Link::Word(_)))
-        .collect();
-    signs.sort_by_key(|edge| {
-        std::cmp::Reverse((
-            edge.height,
-            if let Link::Entry(id) = edge.links[0] { parser.lexicon[id].chain.len() } else { 0 },
-        ))
-    });
-    let constituent = |edge: &super::edges::Edge| Constituent {
-        words: edge.cover.range(),
-        origin: Some(Label::of(edge.links[0], &parser.lexicon, code)),
-        sign: parser.states[edge.state].snapshot.structure.clone(),
+/// All the signs that were found, those that most went into first, and the rules that got stuck.
+pub(crate) fn findings(code: Code, words: &[Word], settings: Settings) -> (Vec<Constituent>, Vec<Unfinished>) {
+    let Ok(mut parser) = Parser::new(code, settings, Recording::Off) else { return Default::default() };
+    let _ = parser.fill(words, false, &mut ());
+    let Parser { states, lexicon, chart: Some(chart), .. } = &parser else { return Default::default() };
+    let (mut signs, active): (Vec<_>, Vec<_>) = chart.edges.iter().partition(|edge| states[edge.state].dot.is_none());
+
+    let mut is_used = vec![false; chart.edges.len()];
+    let mut agenda = signs.clone();
+    while let Some(edge) = agenda.pop() {
+        let parts = edge.links.iter().flat_map(|link| link.parts());
+        agenda.extend(
+            parts
+                .filter(|&part| !std::mem::replace(&mut is_used[part as usize], true))
+                .map(|part| &chart.edges[part as usize]),
+        );
+    }
+    // A rule that could have gone on from a finished phrase is no news. One that alone wants its first daughter is.
+    let is_stuck = |edge: &&Edge| {
+        let links = std::iter::successors(Some(edge.links[0]), |link| match link {
+            Link::Rule { before: Some(before), .. } => Some(chart.edges[*before as usize].links[0]),
+            _ => None,
+        });
+        !edge.cover.range().is_empty()
+            && links.last().is_some_and(|first| first.parts().all(|daughter| !is_used[daughter as usize]))
     };
-    signs.into_iter().map(constituent).collect()
+    let unfinished = |edge: &Edge| {
+        let structure = &states[edge.state].snapshot.structure;
+        Unfinished {
+            words: edge.cover.range(),
+            rule: Label::of(edge.links[0], lexicon, code),
+            needs: (structure.clone(), structure.roots()[1]),
+        }
+    };
+
+    signs.retain(|edge| !matches!(edge.links[0], Link::Word(_)));
+    signs.sort_by_key(|edge| {
+        Reverse((edge.height, if let Link::Entry(id) = edge.links[0] { lexicon[id].chain.len() } else { 0 }))
+    });
+    let constituent = |edge: &Edge| Constituent {
+        words: edge.cover.range(),
+        origin: Some(Label::of(edge.links[0], lexicon, code)),
+        sign: states[edge.state].snapshot.structure.clone(),
+    };
+    const SHOWN: usize = 4;
+    let mut stuck: Vec<_> = active.into_iter().filter(is_stuck).collect();
+    stuck.sort_by_key(|edge| Reverse((edge.cover.range().len(), edge.cover.range().end)));
+    (signs.into_iter().map(constituent).collect(), stuck.into_iter().take(SHOWN).map(unfinished).collect())
 }

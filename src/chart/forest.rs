@@ -68,7 +68,7 @@ impl<'c> Forest<'c> {
                 path.pop();
                 continue;
             };
-            let open = parts(link).find(|&part| !matches!(self.nodes[part as usize].count, Count::Known(_)));
+            let open = link.parts().find(|&part| !matches!(self.nodes[part as usize].count, Count::Known(_)));
             match (open.map(|part| (part, &self.nodes[part as usize].count)), link) {
                 (None, _) => *done += 1,
                 (Some((part, Count::Unknown)), _) => path.push((part, 0)),
@@ -117,7 +117,7 @@ impl<'c> Forest<'c> {
     }
 
     fn weight(&self, link: Link) -> BigUint {
-        parts(link).filter_map(|part| self.known(part)).product()
+        link.parts().filter_map(|part| self.known(part)).product()
     }
 
     /// No derivation has a number this large, so a count may stop there.
@@ -128,7 +128,7 @@ impl<'c> Forest<'c> {
     /// The link of the node's derivation with this number, and the number among that link's.
     fn choose(&self, node: NodeId, mut number: u64) -> Option<(Link, u64)> {
         self.nodes[node as usize].links.iter().find_map(|&link| {
-            let weight = parts(link).map(|part| self.bounded(part)).fold(1, u64::saturating_mul);
+            let weight = link.parts().map(|part| self.bounded(part)).fold(1, u64::saturating_mul);
             if number < weight {
                 return Some((link, number));
             }
@@ -156,9 +156,4 @@ impl<'c> Forest<'c> {
         }
         steps
     }
-}
-
-fn parts(link: Link) -> impl Iterator<Item = NodeId> {
-    let (before, last) = if let Link::Rule { before, last, .. } = link { (before, last) } else { (None, None) };
-    before.into_iter().chain(last)
 }

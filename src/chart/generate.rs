@@ -78,7 +78,10 @@ impl<'p> Parser<'p> {
         take: &mut Take,
     ) -> Result<ControlFlow<()>, Stop> {
         let Parser { states, lexicon, chart, .. } = self;
-        let (program, chart) = (states.solver.code().program, chart.insert(Chart::new(states, bag.layout, 1)));
+        let program = states.solver.code().program;
+        let roots: Vec<_> = root.map_or_else(|| program.phrases.roots.iter().collect(), |root| vec![root]);
+        let rules = states.openings_under(&roots)?;
+        let chart = chart.insert(Chart::new(states, &rules, bag.layout, 1));
         let add = |chart: &mut Chart, form: &str, state, link| match form
             .split(' ')
             .try_fold(Cover(0), |cover, word| bag.layout.join(cover, Cover((bag.unit)(word)?)))
@@ -97,7 +100,6 @@ impl<'p> Parser<'p> {
         chart.close(states, &mut ())?;
 
         let (mut forest, mut given) = (Forest::new(chart, true), FxHashSet::default());
-        let roots: Vec<_> = root.map_or_else(|| program.phrases.roots.iter().collect(), |root| vec![root]);
         for edge in chart.signs_over(bag.whole, states) {
             if top(states, chart.edges[edge as usize].state, roots.iter().copied(), 0, &mut ())?.is_empty() {
                 continue;

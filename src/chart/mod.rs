@@ -18,7 +18,7 @@ use crate::engine::{Answer, Observer, Runaway, Settings, Solver, Stats, Stop};
 use crate::program::{Call, Code, RelationId, Tradition, Word};
 use crate::store::Recording;
 use edges::{Chart, Cover, Layout, Link};
-pub(crate) use explain::{Constituent, constituents, nearest_misses};
+pub(crate) use explain::{Constituent, Unfinished, findings, nearest_misses};
 use forest::Forest;
 use key::Key;
 use lexicon::Lexicon;
@@ -85,7 +85,7 @@ impl<'p> Parser<'p> {
         observer: &mut impl Observer,
         mut take: impl FnMut(Reading) -> ControlFlow<()>,
     ) -> Result<BigUint, Stop> {
-        self.fill(words, observer)?;
+        self.fill(words, true, observer)?;
         let Parser { states, lexicon, chart: Some(chart), .. } = self else { return Ok(BigUint::ZERO) };
         let phrases = &states.solver.code().program.phrases;
         let is_nltk = phrases.tradition == Tradition::Nltk;
@@ -117,11 +117,12 @@ impl<'p> Parser<'p> {
         Ok(tops.into_iter().map(|(_, count, _)| count).sum())
     }
 
-    fn fill(&mut self, words: &[Word], observer: &mut impl Observer) -> Result<(), Stop> {
+    fn fill(&mut self, words: &[Word], looks_ahead: bool, observer: &mut impl Observer) -> Result<(), Stop> {
         let Parser { states, lexicon, longest_form, chart } = self;
         let code = states.solver.code();
         states.solver.restart();
-        let chart = chart.insert(Chart::new(states, Layout::Spans, words.len() + 1));
+        let chart = chart.insert(Chart::new(states, &states.openings, Layout::Spans, words.len() + 1));
+        chart.looks_ahead = looks_ahead;
         for start in (0..=words.len()).rev() {
             add_empties(chart, Cover::span(start, start), lexicon, states)?;
             let mut forms = vec![String::new()];

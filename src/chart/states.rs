@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::key::{Key, KeyPath};
 use crate::engine::{Fingerprint, Observer, Snapshot, Solver, Stop, fingerprint};
@@ -241,6 +241,38 @@ impl<'p> States<'p> {
             self.states.push(State { snapshot, dot, key, next_key });
             StateId(self.states.len() as u32 - 1)
         })
+    }
+
+    /// The openings of the rules that can be part of a sign that fits one of the roots, as far as keys tell.
+    pub fn openings_under(&mut self, roots: &[&'p Call]) -> Result<Vec<(u32, StateId)>, Stop> {
+        let mut wanted: FxHashSet<Key> = roots.is_empty().then_some(Key::Open).into_iter().collect();
+        for root in roots {
+            wanted.extend(self.signs(root, None, &mut ())?.into_iter().map(|sign| self[sign].key));
+        }
+        let (mut useful, mut others) = (Vec::new(), self.openings.clone());
+        while useful.len() < self.openings.len() {
+            let before = useful.len();
+            useful.extend(others.extract_if(.., |&mut (_, state)| {
+                let (structure, types) =
+                    (&self.states[state.0 as usize].snapshot.structure, &mut self.solver.store().types);
+                let mut keys =
+                    structure.roots().iter().map(|&root| self.key_path.key(types, structure, root, Daughter::Sign));
+                let is_useful = keys
+                    .next()
+                    .is_some_and(|key| key == Key::Open || wanted.contains(&key) || wanted.contains(&Key::Open));
+                let is_word = |root: &NodeId| matches!(structure.sort(*root), Sort::Str(_));
+                wanted.extend(
+                    keys.zip(&structure.roots()[1..])
+                        .filter(|(_, root)| is_useful && !is_word(root))
+                        .map(|(key, _)| key),
+                );
+                is_useful
+            }));
+            if useful.len() == before {
+                break;
+            }
+        }
+        Ok(useful)
     }
 
     /// Adds the state to the solver's problem, and returns its mother.

@@ -9,6 +9,7 @@ mod test;
 mod why;
 
 use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -55,8 +56,8 @@ pub fn main() -> ExitCode {
 fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
     match command {
         Command::Check { grammar: path } => {
-            let grammar = Grammar::load(&path)?;
-            let warnings = match warn(&grammar)? {
+            let grammar = load(&path)?;
+            let warnings = match warn(grammar)? {
                 0 => "no warnings".into(),
                 1 => "1 warning".into(),
                 count => format!("{count} warnings"),
@@ -65,20 +66,25 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
             Ok(Status::Success)
         }
         Command::Compile { grammar } => {
-            let grammar = Grammar::load(grammar)?;
+            let grammar = load(grammar)?;
             console.print(render::listing::program(&grammar.program, &grammar.sources))?;
             Ok(Status::Success)
         }
         Command::Query { grammar, query, output, search } => {
-            Session::new(&Grammar::load(grammar)?, &output, &search)?.query(&query, console)
+            Session::new(load(grammar)?, &output, &search)?.query(&query, console)
         }
         Command::Parse { grammar, sentence, output, search } => {
-            Session::new(&Grammar::load(grammar)?, &output, &search)?.parse(sentence.as_deref(), console)
+            Session::new(load(grammar)?, &output, &search)?.parse(sentence.as_deref(), console)
         }
-        Command::Why { grammar, sentence, search } => why::run(&Grammar::load(grammar)?, &sentence, &search, console),
-        Command::Generate { grammar, generation } => generate::run(&Grammar::load(grammar)?, &generation, console),
+        Command::Why { grammar, sentence, search } => why::run(load(grammar)?, &sentence, &search, console),
+        Command::Generate { grammar, generation } => generate::run(load(grammar)?, &generation, console),
         Command::Test { grammar, suites, search } => test::run(&grammar, &suites, &search, console),
     }
+}
+
+/// The grammar lives until the process ends. Freeing a large one would take a tenth of the run.
+fn load(path: impl AsRef<Path>) -> Result<&'static Grammar, Error> {
+    Ok(Box::leak(Box::new(Grammar::load(path)?)))
 }
 
 /// Reports all the grammar's warnings, and returns their number.

@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Search;
 use super::console::{Console, colours};
-use super::{Abort, Status, batch};
+use super::{Abort, Status, batch, load};
 use crate::engine::Stats;
 use crate::inquiry::Workspace;
 use crate::source::{Diagnostic, Diagnostics};
 use crate::suite::{self, Grade, Item};
-use crate::{Error, Grammar, compile};
+use crate::{Error, compile};
 
 pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mut Console) -> Result<Status, Abort> {
-    let grammar = Grammar::load(path)?;
+    let grammar = load(path)?;
     let beside = [compile::main_file(path)?.with_extension("suite")];
     let (mut sources, mut diagnostics, mut items) = (grammar.sources.clone(), Diagnostics::default(), Vec::new());
     for suite in if suites.is_empty() { &beside } else { suites } {
@@ -34,7 +34,7 @@ pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mu
 
     let (mut passed, mut worst, mut stats) = (0, Grade::Passed, Stats::default());
     let work = |workspace: &mut _, item: &Item, console: &mut Console| {
-        let report = item.run(&grammar, &sources, workspace);
+        let report = item.run(grammar, &sources, workspace);
         for message in &report.messages {
             match report.grade {
                 Grade::Passed => console.report(message, &sources)?,

@@ -18,7 +18,7 @@ use std::path::Path;
 use crate::import::nltk;
 use crate::program::{Program, Query, Tradition};
 use crate::source::{Diagnostics, Sources, Span};
-use crate::syntax::parse_query;
+use crate::syntax::{ast, parse_query};
 pub(crate) use load::{main_file, read};
 
 /// The compiler recurses on the nesting of expressions, up to its limit. That must fit on any caller's thread.
@@ -45,5 +45,13 @@ pub(crate) fn grammar(
 }
 
 pub(crate) fn query(program: &Program, sources: &Sources, span: Span) -> Result<Query, Diagnostics> {
-    stacker::grow(STACK, || query::query(program, &parse_query(sources.text(span.file), span)?))
+    stacker::grow(STACK, || {
+        let (text, has_gaps) = (sources.text(span.file), program.signature.feature(nltk::SLASH).is_some());
+        let category =
+            (program.phrases.tradition == Tradition::Nltk).then(|| nltk::category(text, span, has_gaps)).flatten();
+        query::query(
+            program,
+            &category.map_or_else(|| parse_query(text, span), |subject| Ok(ast::Query { subject, goals: None }))?,
+        )
+    })
 }

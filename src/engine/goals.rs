@@ -27,6 +27,8 @@ pub(super) struct Goal<'p> {
     pub owner: Option<NodeId>,
     /// Goals are numbered as they are made.
     pub serial: u64,
+    /// It is lazy, and an earlier search has unfolded it as far as it may go.
+    pub is_spent: bool,
     line: Line,
     status: Status,
 }
@@ -149,8 +151,15 @@ impl<'p> Goals<'p> {
         let previous = if next.is_null() { self.summary.ends[line as usize][1] } else { self[next].status.previous };
         let status = Status { state: State::Ready, forced: false, epoch: 0, previous, next, saved_under: 0 };
         let serial = self.summary.next_serial;
-        let id =
-            self.goals.insert(Goal { call, arguments: SmallVec::from_slice(arguments), owner, serial, line, status });
+        let id = self.goals.insert(Goal {
+            call,
+            arguments: SmallVec::from_slice(arguments),
+            owner,
+            serial,
+            is_spent: false,
+            line,
+            status,
+        });
         self.summary.next_serial += 1;
         self.summary.lengths[line as usize] += 1;
         if self.floor.number != 0 {
@@ -198,6 +207,11 @@ impl<'p> Goals<'p> {
             self.summary.open[rank as usize] += 1;
         }
         Watch { goal: id, epoch }
+    }
+
+    /// For a goal that has just been inserted.
+    pub fn mark_spent(&mut self, id: GoalId) {
+        self.goals[id].is_spent = true;
     }
 
     pub fn force(&mut self, id: GoalId) {

@@ -52,6 +52,18 @@ impl Search<'_> {
         ranks.into_iter().find_map(|&rank| self.goals.leftmost_where(rank, may_split))
     }
 
+    /// A goal that travels with an edge is not unfolded again at each rule, but only once it has
+    /// something to descend into. Until then, this adds the nodes that it waits on to `watched`.
+    pub fn stays_spent(&mut self, goal: GoalId) -> bool {
+        let rests = self.goals[goal].is_spent
+            && !self.goals[goal].is_forced()
+            && self.sizes(goal).iter().all(|&size| size <= 1);
+        for node in self.goals[goal].arguments.iter().filter(|_| rests) {
+            self.watched.extend(self.store.unknown_part(*node));
+        }
+        rests
+    }
+
     pub fn is_stalled(&self) -> bool {
         matches!(self.branch.laziness, Laziness::Stalled)
     }

@@ -309,7 +309,8 @@ impl<'p> Search<'p> {
         self.branch.steps += 1;
         let call = self.load(goal);
         let verdict = self.examine(call, self.goals[goal].is_forced(), self.goals[goal].owner);
-        self.carry_out(goal, verdict, observer)
+        let rests = matches!(verdict, Verdict::Wait(State::Open(_))) && self.stays_spent(goal);
+        self.carry_out(goal, if rests { Verdict::Wait(State::Delayed) } else { verdict }, observer)
     }
 
     /// The goal's arguments are in the registers.

@@ -21,6 +21,7 @@ pub(crate) struct Snapshot<'p> {
 struct Residue<'p> {
     call: &'p Call,
     owned: bool,
+    is_spent: bool,
 }
 
 /// Stands for a value that is not kept. At 128 bits, no two will collide.
@@ -50,7 +51,7 @@ impl Snapshot<'_> {
 impl Hash for Snapshot<'_> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.structure.hash(hasher);
-        self.goals.iter().for_each(|goal| (goal.call.relation, goal.owned).hash(hasher));
+        self.goals.iter().for_each(|goal| (goal.call.relation, goal.owned, goal.is_spent).hash(hasher));
     }
 }
 
@@ -80,7 +81,8 @@ impl<'p> Search<'p> {
         let residue = |&id: &GoalId| {
             let goal = &self.goals[id];
             roots.extend(goal.arguments.iter().chain(&goal.owner));
-            Residue { call: goal.call, owned: goal.owner.is_some() }
+            let is_stalled = keep == Keep::Solution && self.code.relation(goal.call.relation).is_lazy;
+            Residue { call: goal.call, owned: goal.owner.is_some(), is_spent: goal.is_spent || is_stalled }
         };
         let goals = goals.iter().map(residue).collect();
         Snapshot { structure: self.store.freeze(&roots, keep), goals, matched: self.branch.matched }
@@ -112,7 +114,11 @@ impl<'p> Search<'p> {
             let (arguments, own_owner) = mine.split_at(goal.call.arguments.len());
             let line = self.line_of(goal.call);
             let next = if line == super::goals::Line::Main { place } else { GoalId::null() };
-            self.goals.insert(goal.call, arguments, own_owner.first().copied().or(owner), line, next)
+            let id = self.goals.insert(goal.call, arguments, own_owner.first().copied().or(owner), line, next);
+            if goal.is_spent {
+                self.goals.mark_spent(id);
+            }
+            id
         };
         let goals = snapshot.goals.iter().map(thaw).collect();
         roots.truncate(own);

@@ -35,8 +35,26 @@ impl Inquiry<'_> {
                 Diagnostic::remark(format!("{start}: {}", failure::summary(self.code(), miss))),
             )
         };
-        let fallback = misses.is_empty().then(|| Diagnostic::remark(format!("{verdict}: {cause}")));
-        misses.iter().enumerate().map(remark).chain(fallback).collect()
+        let mut remarks: Vec<_> = misses.iter().enumerate().map(remark).collect();
+        if misses.iter().all(|miss| miss.culprit.is_none()) {
+            let first = remarks.pop().unwrap_or_else(|| Diagnostic::remark(format!("{verdict}: {cause}")));
+            remarks.push(self.unfinished_rules(settings).into_iter().fold(first, Diagnostic::note));
+        }
+        remarks
+    }
+
+    /// When no one feature is to blame, a word is probably missing or out of place.
+    fn unfinished_rules(&self, settings: Settings) -> Vec<String> {
+        let Subject::Sentence(None, words) = &self.subject else { return Vec::new() };
+        let (_, unfinished) = chart::findings(self.code(), words, Settings { timeout: PATIENCE, ..settings });
+        let mut lines: Vec<_> =
+            unfinished.iter().map(|rule| tree::unfinished(self.program, &self.texts(words), rule)).collect();
+        lines.dedup();
+        lines
+    }
+
+    fn texts(&self, words: &[Word]) -> Vec<&str> {
+        words.iter().map(|word| self.program.signature.text(word[0])).collect()
     }
 
     /// A table of the sentence's words by the largest constituents that they form.
@@ -44,10 +62,9 @@ impl Inquiry<'_> {
         let Subject::Sentence(start, words) = &self.subject else { return None };
         let found = match start {
             Some(start) => self.constituents_by_search(start, words, Settings { timeout: PATIENCE, ..settings }),
-            None => chart::constituents(self.code(), words, settings),
+            None => chart::findings(self.code(), words, settings).0,
         };
-        let words: Vec<_> = words.iter().map(|word| self.program.signature.text(word[0])).collect();
-        Some(tree::constituents(self.program, &words, found, width))
+        Some(tree::constituents(self.program, &self.texts(words), found, width))
     }
 
     /// Without a chart, the constituents are what the tables hold of the input. Without those, they

@@ -39,9 +39,11 @@ impl Spelling {
         if self.0.is_empty() {
             return Some(form.into());
         }
-        self.0
+        let made = self
+            .0
             .iter()
-            .find_map(|[from, to]| from.stem_of(form).filter(|stem| to.allows(stem)).map(|stem| to.with_stem(stem)))
+            .find_map(|[from, to]| from.stem_of(form).filter(|stem| to.allows(stem)).map(|stem| to.with_stem(stem)));
+        made.filter(|made| !made.is_empty())
     }
 
     /// The other forms of which [`Spelling::apply`] makes this one.

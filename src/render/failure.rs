@@ -3,7 +3,7 @@
 use super::term::brief_goal;
 use super::view::title;
 use crate::engine::{Limit, Miss, Reason, Root, Runaway, Settings};
-use crate::program::{Code, Kind, Relation};
+use crate::program::{BuiltIn, Code, Kind, Relation};
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::{Diagnostic, Span};
 use crate::store::Clash;
@@ -37,6 +37,9 @@ fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature
         Root::Answer => relation.is_rule().then(|| title(relation)),
         Root::Argument(_) if relation.is_rule() => Some(title(relation)),
         Root::Argument(0) if relation.principle.is_some() || relation.is_auxiliary() => None,
+        Root::Argument(_) if matches!(relation.kind, Kind::BuiltIn(BuiltIn::Computed) | Kind::Path(_)) => {
+            Some("the value at the end of this path".into())
+        }
         Root::Argument(_) if relation.is_auxiliary() => return String::new(),
         Root::Argument(position) if position == relation.arguments() => {
             Some(format!("the result of {}", title(relation)))

@@ -13,8 +13,11 @@ use crate::syntax::show;
 const DEEPEST: usize = 300;
 
 pub(crate) fn category(signature: &Signature, structure: &Frozen) -> String {
-    let mut writer = Writer::new(signature, structure);
-    structure.roots().first().map(|&root| writer.value(Value::Node(root))).unwrap_or_default()
+    structure.roots().first().map(|&root| value(signature, structure, root)).unwrap_or_default()
+}
+
+pub(crate) fn value(signature: &Signature, structure: &Frozen, node: NodeId) -> String {
+    Writer::new(signature, structure).value(Value::Node(node))
 }
 
 /// The structure with each lambda term, tuple and set replaced by the text of its value.

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::{nltk, term};
-use crate::chart::{Constituent, Label, Tree};
+use crate::chart::{Constituent, Label, Tree, Unfinished};
 use crate::program::{Program, Tradition};
 use crate::signature::Signature;
 use crate::syntax::quote_string;
@@ -61,8 +61,10 @@ pub(crate) fn constituents(program: &Program, words: &[&str], mut found: Vec<Con
         let range = same[0].words.clone();
         if !is_covered[range.clone()].contains(&true) {
             is_covered[range.clone()].fill(true);
-            let more = (same.len() > SIGNS).then(|| format!("and {} more", same.len() - SIGNS));
-            rows.push((range, same.iter().take(SIGNS).map(|one| sign(program, one, width / 2)).chain(more).collect()));
+            let mut signs: Vec<_> = same.iter().take(SIGNS).map(|one| sign(program, one, width / 2)).collect();
+            signs.dedup();
+            signs.extend((same.len() > signs.len()).then(|| format!("and {} more", same.len() - signs.len())));
+            rows.push((range, signs));
         }
     }
     rows.extend(
@@ -76,6 +78,26 @@ pub(crate) fn constituents(program: &Program, words: &[&str], mut found: Vec<Con
         format!("  {words}{gap}{}\n", signs.join(&indent))
     };
     rows.into_iter().map(row).collect()
+}
+
+/// One sentence about a rule that got stuck.
+pub(crate) fn unfinished(
+    program: &Program,
+    words: &[&str],
+    Unfinished { words: found, rule, needs: (structure, node) }: &Unfinished,
+) -> String {
+    let signature = &program.signature;
+    let needs = match program.phrases.tradition {
+        Tradition::Nltk => nltk::value(signature, structure, *node),
+        Tradition::Sortal => term::brief(signature, structure, *node, 60),
+    };
+    let next =
+        words.get(found.end).map_or("the sentence ends".into(), |word| format!("{} follows", quote_string(word)));
+    format!(
+        "`{}` has {} and needs `{needs}`, but {next}",
+        label(signature, rule),
+        quote_string(&words[found.clone()].join(" "))
+    )
 }
 
 fn sign(program: &Program, Constituent { origin, sign, .. }: &Constituent, length: usize) -> String {

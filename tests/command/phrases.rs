@@ -25,6 +25,19 @@ fn why_shows_the_constituents_and_the_nearest_miss() {
 }
 
 #[test]
+fn why_shows_what_a_rule_is_waiting_for() {
+    assert_snapshot!(example(&["why", "examples/first", "the dog chases"]));
+}
+
+#[test]
+fn generation_takes_an_nltk_category_and_ignores_rules_that_it_cannot_use() {
+    let grammar = "S -> N V\nN[NUM=sg] -> 'kim' | 'jo'\nN[NUM=pl] -> 'we'\nV -> 'ran'\nX -> 'x' | X X";
+    let run = nltk(grammar, &["generate"]);
+    assert_eq!((&run.out[..], run.code), ("kim ran\njo ran\nwe ran\n", 0));
+    assert_eq!(nltk(grammar, &["generate", "N[NUM=pl]"]).out, "we\n");
+}
+
+#[test]
 fn why_works_without_phrase_rules() {
     assert_snapshot!(example(&["why", "examples/english", "her likes the dog"]));
 }

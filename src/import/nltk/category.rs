@@ -1,7 +1,7 @@
 //! Categories and their values: `NP[NUM=?n, +WH, SEM=<\x.dog(x)>]/NP`.
 
 use super::usage::Usage;
-use super::{CONCATENATION, Dialect, FALSE, LOGIC, NAME, SET, SLASH, TRUE, TUPLE, UNION, logic};
+use super::{CONCATENATION, Dialect, FALSE, LOGIC, NAME, NONE, SET, SLASH, TRUE, TUPLE, UNION, logic};
 use crate::source::{Diagnostic, FileId, Span};
 use crate::syntax::ast::{Connective, Expr, Kind, MAX_NESTING, Name};
 
@@ -125,7 +125,7 @@ impl<'t> Scanner<'t> {
         Name { text: text.into(), span: self.span(start) }
     }
 
-    fn truth(&self, start: usize, value: &str) -> Outcome {
+    fn constant(&self, start: usize, value: &str) -> Outcome {
         self.node(start, Kind::Call(self.name(start, value), Vec::new()))
     }
 
@@ -194,7 +194,7 @@ impl<'t> Scanner<'t> {
         }
         if self.has_gaps {
             let end = self.position;
-            values.push(if self.eat("/") { self.nested(Self::structure)?.0 } else { self.truth(start, FALSE)? });
+            values.push(if self.eat("/") { self.nested(Self::structure)?.0 } else { self.constant(start, FALSE)? });
             features.push(self.name(end.min(self.position), SLASH));
         }
         let record = self.node(start, Kind::Record(features, values))?;
@@ -258,7 +258,7 @@ impl<'t> Scanner<'t> {
             }
             self.usage.feature(name, feature.span);
             values.push(match sign {
-                Some(sign) => self.truth(start, sign)?,
+                Some(sign) => self.constant(start, sign)?,
                 None if self.eat("->") => self.reference()?,
                 None if self.eat("=") => self.value()?,
                 None => return Err(self.expected("`=`").help(format!("write `{name}=value`, `+{name}` or `-{name}`"))),
@@ -303,8 +303,9 @@ impl<'t> Scanner<'t> {
             }
             _ => match self.category_name() {
                 "" | "?" => Err(self.expected("a value")),
-                "True" => self.truth(start, TRUE),
-                "False" => self.truth(start, FALSE),
+                "True" => self.constant(start, TRUE),
+                NONE => self.constant(start, NONE),
+                "False" => self.constant(start, FALSE),
                 name if name.starts_with('?') => self.node(start, Kind::Variable(name.into())),
                 name => self.node(start, name.parse().map_or_else(|_| Kind::String(name.into()), Kind::Integer)),
             },

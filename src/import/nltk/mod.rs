@@ -19,6 +19,7 @@ pub(crate) const SLASH: &str = "*slash*";
 /// The types of `+F` and `-F`.
 pub(crate) const TRUE: &str = "+";
 pub(crate) const FALSE: &str = "-";
+const NONE: &str = "None";
 /// The labels of the terms that stand for values. Each has a list as its last argument.
 pub(crate) const LOGIC: &str = "<>";
 pub(crate) const TUPLE: &str = "()";
@@ -43,7 +44,7 @@ impl Dialect {
 }
 
 pub(crate) fn read(text: &str, file: FileId, dialect: Dialect, diagnostics: &mut Diagnostics) -> Parsed {
-    let truth_value = |name: &str| {
+    let constant = |name: &str| {
         let name = Name { text: name.into(), span: Span::default() };
         Statement::Type(Box::new(TypeDeclaration {
             open: false,
@@ -55,7 +56,7 @@ pub(crate) fn read(text: &str, file: FileId, dialect: Dialect, diagnostics: &mut
     };
     let has_slash = |line: &str| !line.trim_start().starts_with('#') && line.contains('/');
     let mut scanner = Scanner::new(text, file, dialect, dialect == Dialect::Features && text.lines().any(has_slash));
-    let mut statements = vec![Statement::Untyped, truth_value(TRUE), truth_value(FALSE)];
+    let mut statements = vec![Statement::Untyped, constant(TRUE), constant(FALSE), constant(NONE)];
     let (mut start, mut first_mother) = (None, None);
     while scanner.next_line() {
         let outcome = if scanner.eat("%") {
@@ -79,6 +80,13 @@ pub(crate) fn read(text: &str, file: FileId, dialect: Dialect, diagnostics: &mut
         None => {}
     }
     Parsed { statements, ..Parsed::default() }
+}
+
+/// The category that this span of the text is, if it is one and nothing more.
+pub(crate) fn category(text: &str, span: Span, has_gaps: bool) -> Option<Expr> {
+    let mut scanner = Scanner::new(&text[..span.range().end], span.file, Dialect::Features, has_gaps);
+    scanner.position = span.range().start;
+    scanner.category().ok().filter(|_| scanner.at_line_end()).map(|(category, _)| category)
 }
 
 fn rule(name: Option<Name>, span: Span, mother: Expr, body: RuleBody) -> Statement {
