@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::console::{Chunk, Console};
 
@@ -26,7 +26,7 @@ pub(super) fn run<I: Send, S, R: Send>(
         let mut state = state();
         for input in inputs {
             gather(work(&mut state, input?, console)?);
-            progress.inc(1);
+            advance(&progress);
             // Whoever feeds the batch may wait for this answer before sending the next line.
             console.flush()?;
         }
@@ -56,21 +56,26 @@ pub(super) fn run<I: Send, S, R: Send>(
         for (output, result) in in_order {
             output.into_iter().try_for_each(|chunk| console.emit(chunk))?;
             gather(result.recv().map_err(io::Error::other)??);
-            progress.inc(1);
+            advance(&progress);
         }
         Ok(())
     })
 }
 
-/// Only where someone watches, and is not typing the input.
+/// It is hidden at first, so that a short batch does not flicker.
 fn progress(length: Option<usize>) -> ProgressBar {
-    if !io::stderr().is_terminal() || length.is_none() && io::stdin().is_terminal() {
-        return ProgressBar::hidden();
-    }
     let template =
         if length.is_some() { "{bar:30} {pos}/{len}, {eta} left" } else { "{spinner} {pos} done, {elapsed}" };
-    let bar = length.map_or_else(ProgressBar::no_length, |length| ProgressBar::new(length as u64));
-    bar.enable_steady_tick(Duration::from_millis(200));
-    bar.with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(indicatif::ProgressFinish::AndClear)
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::with_draw_target(length.map(|length| length as u64), ProgressDrawTarget::hidden());
+    bar.with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+/// The bar appears only where someone watches, and is not typing the input.
+fn advance(bar: &ProgressBar) {
+    bar.inc(1);
+    let is_typed = || bar.length().is_none() && io::stdin().is_terminal();
+    if bar.is_hidden() && bar.elapsed() > Duration::from_millis(500) && io::stderr().is_terminal() && !is_typed() {
+        bar.set_draw_target(ProgressDrawTarget::stderr());
+    }
 }

@@ -24,7 +24,7 @@ pub(super) struct ResolvedClause {
 /// The program means something only if no error was reported.
 pub(super) fn program(
     library: &[Statement],
-    grammar: &Parsed,
+    grammar: Parsed,
     tradition: Tradition,
     diagnostics: &mut Diagnostics,
 ) -> Program {
@@ -58,7 +58,12 @@ pub(super) fn program(
     let expansions: Vec<_> = expansions.collect();
     strings.append(&mut resolver.strings);
 
-    let mut emitter = Emitter::new(&signature, resolver.variables, &[], relations);
+    let (variables, is_lazy) =
+        (resolver.variables, statements.iter().any(|statement| matches!(statement, Statement::Lazy)));
+    // The syntax tree of a large lexicon takes as much room as its clauses will.
+    drop(grammar);
+
+    let mut emitter = Emitter::new(&signature, variables, &[], relations);
     for ResolvedClause { relation, head, goals, span } in clauses {
         let head = head.iter().map(|argument| vec![Part::applied(argument)]).collect();
         let clause = emitter.clause(relation, Draft { head, goals: &goals, deep_guard: false, span });
@@ -93,7 +98,7 @@ pub(super) fn program(
     strings.dedup();
     let constraints = Constraints::new(&signature, constraints);
     let mut program = Program { signature, relations, names, constraints, type_controls, start, phrases, strings };
-    if statements.iter().any(|statement| matches!(statement, Statement::Lazy)) {
+    if is_lazy {
         mark_lazy(&mut program);
     }
     program

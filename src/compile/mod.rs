@@ -40,7 +40,7 @@ pub(crate) fn grammar(
             }
             None => (load::grammar(path, text, sources, diagnostics)?, Tradition::Sortal),
         };
-        Some(grammar::program(&library, &parsed, tradition, diagnostics)).filter(|_| diagnostics.errors() == 0)
+        Some(grammar::program(&library, parsed, tradition, diagnostics)).filter(|_| diagnostics.errors() == 0)
     })
 }
 

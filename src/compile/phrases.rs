@@ -41,7 +41,10 @@ pub(super) fn resolve(
         let relation = RelationId(relations.len() as u32);
         let call = Call::entry(relation, head.len(), *span);
         let name = name.as_ref().map_or(default_name.into(), |name| name.text.clone());
-        relations.push(Relation::new(name, Kind::Rule(role), head.len(), false, *span));
+        relations.push(Relation {
+            clauses: Vec::with_capacity(1),
+            ..Relation::new(name, Kind::Rule(role), head.len(), false, *span)
+        });
         clauses.push(ResolvedClause { relation, head, goals, span: *span });
         match body {
             RuleBody::Phrase(daughters) => {

@@ -94,8 +94,9 @@ impl Words<'_> {
     fn strip<'s>(&self, piece: &'s str) -> Option<(&'s str, Word, &'s str)> {
         let offsets: Vec<usize> = piece.char_indices().map(|(at, _)| at).chain([piece.len()]).collect();
         let length = offsets.len() - 1;
-        let leading = piece.chars().take_while(|&c| is_punctuation(c)).count();
-        let trailing = piece.chars().rev().take_while(|&c| is_punctuation(c)).count();
+        const MOST_MARKS: usize = 100;
+        let leading = piece.chars().take(MOST_MARKS).take_while(|&c| is_punctuation(c)).count();
+        let trailing = piece.chars().rev().take(MOST_MARKS).take_while(|&c| is_punctuation(c)).count();
         (1..=length.min(self.vocabulary.longest)).rev().find_map(|kept| {
             let lost = length - kept;
             (lost.saturating_sub(trailing)..=lost.min(leading)).find_map(|before| {
