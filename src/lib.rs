@@ -18,12 +18,14 @@ mod chart;
 #[doc(hidden)]
 pub mod cli;
 mod compile;
+mod dominance;
 mod engine;
 mod import;
 mod inquiry;
 mod lint;
 mod program;
 mod render;
+mod sets;
 mod signature;
 mod source;
 mod store;

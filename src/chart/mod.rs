@@ -179,7 +179,7 @@ fn top<'p>(
     for root in roots {
         states.solver.begin(words as u32);
         let node = states.load(sign);
-        states.solver.demand(root, node);
+        states.solver.demand(root, &[node]);
         for solution in states.solver.solutions(vec![node], observer)? {
             states.solver.begin(words as u32);
             let roots = states.solver.load(&solution);

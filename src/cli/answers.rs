@@ -4,14 +4,13 @@ use std::cell::RefCell;
 use std::io::{self, BufReader, IsTerminal};
 use std::ops::ControlFlow;
 
-use serde_json::json;
-
 use super::arguments::{Format, Output, Search};
 use super::console::{Console, say};
+use super::report::{Report, Tally};
 use super::{Abort, Status, batch};
 use crate::Grammar;
-use crate::engine::{Limit, Stats};
-use crate::inquiry::{Ending, Inquiry, Outcome, Reading, Request, Workspace};
+use crate::engine::Stats;
+use crate::inquiry::{Inquiry, Outcome, Reading, Request, Workspace};
 use crate::render::trace::Trace;
 use crate::render::{avm, json, term, tree};
 use crate::signature::Feature;
@@ -75,7 +74,7 @@ impl<'g> Session<'g> {
     }
 
     fn finish(&self, (status, stats): (Status, Stats), console: &mut Console) -> Result<Status, Abort> {
-        if self.search.stats {
+        if self.search.limits.stats {
             console.stats(stats)?;
         }
         Ok(status)
@@ -85,27 +84,21 @@ impl<'g> Session<'g> {
         if io::stdin().is_terminal() {
             say("Type a sentence a line. Ctrl-D ends.\n")?;
         }
-        let (mut lines, mut worst, mut total) =
-            (Lines::new(BufReader::new(io::stdin()))?, Status::Success, Stats::default());
+        let (mut lines, mut tally) = (Lines::new(BufReader::new(io::stdin()))?, Tally::new());
         let inputs = (1..).map_while(|number| Some(lines.next_line().transpose()?.map(|line| (number, line))));
         let work = |workspace: &mut _, (number, line): (_, Result<_, _>), console: &mut _| {
             let line = line.map_err(|cause| Diagnostic::error(format!("cannot read this line: {cause}")));
             self.sentence(line, Some(number), workspace, console)
         };
         batch::run(
-            self.search.jobs.into(),
+            self.search.limits.jobs.into(),
             inputs,
             console,
             || self.workspace(),
             work,
-            |(status, stats)| {
-                if status == Status::BadInput || status == Status::CutOff && worst == Status::Success {
-                    worst = status;
-                }
-                total += stats;
-            },
+            |outcome| tally.add(outcome),
         )?;
-        Ok((worst, total))
+        Ok((tally.status, tally.stats))
     }
 
     fn sentence(
@@ -130,50 +123,16 @@ impl<'g> Session<'g> {
         workspace: &mut Workspace<'g>,
         console: &mut Console,
     ) -> io::Result<(Status, Stats)> {
-        match self.format() {
-            Some(Format::Json) => console.print(format_args!("{{\"input\":{},\"answers\":[", json!(text)))?,
-            Some(Format::Text) if line.is_some() => console.line(format_args!("% {text}"))?,
-            _ => {}
-        }
+        let report = Report::begin(&self.output.listing, text, line.is_some(), console)?;
         let searched = inquiry.as_ref().ok().map(|inquiry| self.search(inquiry, sources, workspace, console));
         let Outcome { count, ending, stats } = searched.transpose()?.unwrap_or_default();
-        let (stop, status, messages) = match (inquiry, ending) {
-            (Err(errors), _) => ("refused", Status::BadInput, errors.into_errors()),
-            (_, Ending::Enough) => ("max", Status::Success, Vec::new()),
-            (_, Ending::Exhausted) if count.bits() > 0 => ("exhausted", Status::Success, Vec::new()),
-            (Ok(inquiry), Ending::Exhausted) if line.is_some() => {
-                ("exhausted", Status::Failure, inquiry.unknown_words().to_vec())
-            }
-            (Ok(inquiry), Ending::Exhausted) => ("exhausted", Status::Failure, inquiry.explain(workspace.settings)),
-            (_, Ending::CutOff(Limit::Time, reason)) => ("timeout", Status::CutOff, vec![reason]),
-            (_, Ending::CutOff(Limit::Memory, reason)) => ("max-memory", Status::CutOff, vec![reason]),
-            (_, Ending::CutOff(Limit::Loop, reason)) => ("loop", Status::CutOff, vec![reason]),
-            (_, Ending::Error(error)) => ("refused", Status::BadInput, vec![error]),
+        let ending = inquiry.is_ok().then_some(ending);
+        let reasons = || match inquiry {
+            Err(errors) => errors.into_errors(),
+            Ok(inquiry) if line.is_some() => inquiry.unknown_words().to_vec(),
+            Ok(inquiry) => inquiry.explain(workspace.settings),
         };
-        match (self.format(), status) {
-            (None, Status::Success | Status::Failure) => console.line(count)?,
-            (None, _) => console.line("?")?,
-            (Some(Format::Json), _) => {
-                let messages: Vec<_> = messages.iter().map(Diagnostic::message).collect();
-                console
-                    .line(format_args!("],\"count\":{count},\"stop\":\"{stop}\",\"messages\":{}}}", json!(messages)))?;
-            }
-            (Some(Format::Text), Status::Failure) if line.is_some() => console.line("no reading\n")?,
-            (Some(Format::Text), _) if line.is_some() => console.line("")?,
-            _ => {}
-        }
-        for message in messages {
-            console.report(
-                &line.into_iter().fold(message, |message, line| message.note(format!("on line {line} of the input"))),
-                sources,
-            )?;
-        }
-        Ok((status, stats))
-    }
-
-    /// `None` if answers are only counted.
-    fn format(&self) -> Option<Format> {
-        (!self.output.count).then_some(self.output.format)
+        Ok((report.end((count, ending), reasons, (sources, line), console)?, stats))
     }
 
     fn search(
@@ -183,11 +142,11 @@ impl<'g> Session<'g> {
         workspace: &mut Workspace<'g>,
         console: &mut Console,
     ) -> io::Result<Outcome> {
-        let listed = if self.output.count { 0 } else { u64::MAX };
+        let listed = if self.output.listing.count { 0 } else { u64::MAX };
         let request = Request {
-            max: self.output.max,
+            max: self.output.listing.max,
             listed,
-            trees: self.output.format != Format::Term && self.output.path.is_none(),
+            trees: self.output.listing.format != Format::Term && self.output.path.is_none(),
         };
         let (console, mut printed, mut number) = (RefCell::new(console), Ok(()), 0);
         let take = |reading| {
@@ -227,7 +186,7 @@ impl<'g> Session<'g> {
             }
         }
         let separator = |separator| if number > 1 { separator } else { "" };
-        match self.output.format {
+        match self.output.listing.format {
             Format::Text => {
                 let tree = tree.map(|tree| tree::text(signature, &tree) + "\n").unwrap_or_default();
                 console.line(format_args!(

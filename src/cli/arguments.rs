@@ -6,6 +6,7 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::dominance::Method;
 use crate::engine::Settings;
 
 /// A workbench for typed feature grammars
@@ -70,6 +71,8 @@ pub(super) enum Command {
         #[command(flatten)]
         generation: Generation,
     },
+    /// Solve the dominance constraints or MRSs in a file
+    Scope(Scope),
     /// Run test suites
     Test {
         /// A .tfl, .fcfg or .cfg file, or a grammar's folder
@@ -102,8 +105,21 @@ pub(super) struct Generation {
 }
 
 #[derive(Args)]
+pub(super) struct Scope {
+    /// Descriptions in domcon-oz, mrs-prolog or SimpleMRS; `-` is standard input
+    pub file: PathBuf,
+    /// How to solve them
+    #[arg(long, value_enum, default_value_t = Method::Auto)]
+    pub solver: Method,
+    #[command(flatten)]
+    pub listing: Listing,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Output")]
-pub(super) struct Output {
+pub(super) struct Listing {
     /// Print only the number of answers, a line for each input
     #[arg(long)]
     pub count: bool,
@@ -113,6 +129,13 @@ pub(super) struct Output {
     /// How to print an answer
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    #[command(flatten)]
+    pub listing: Listing,
     /// Show only this part of each answer
     #[arg(long, value_name = "F.G")]
     pub path: Option<String>,
@@ -123,7 +146,7 @@ pub(super) struct Output {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(super) enum Format {
-    /// An attribute-value matrix
+    /// For people: matrices, trees and arcs
     Text,
     /// One line, in the language's own syntax
     Term,
@@ -143,6 +166,16 @@ pub(super) struct Search {
     /// Enumerate the cases of undecided principles
     #[arg(long)]
     expand: bool,
+    /// Make no choice: show what propagation alone finds
+    #[arg(long, conflicts_with_all = ["expand", "depth"])]
+    no_search: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub(super) struct Limits {
     /// The seconds that one input may take [default: 30]
     #[arg(long, value_name = "S", value_parser = seconds)]
     timeout: Option<Duration>,
@@ -167,13 +200,18 @@ enum Strategy {
 
 impl Search {
     pub fn settings(&self) -> Settings {
+        let Search { depth, expand, no_search, .. } = *self;
+        Settings { fair: self.search == Strategy::Fair, depth, expand, no_search, ..self.limits.settings() }
+    }
+}
+
+impl Limits {
+    pub fn settings(&self) -> Settings {
         let default = Settings::default();
         Settings {
-            fair: self.search == Strategy::Fair,
-            depth: self.depth,
-            expand: self.expand,
             timeout: self.timeout.unwrap_or(default.timeout),
             max_memory: self.max_memory.unwrap_or(default.max_memory),
+            ..default
         }
     }
 }

@@ -5,6 +5,8 @@ mod arguments;
 mod batch;
 mod console;
 mod generate;
+mod report;
+mod scope;
 mod test;
 mod why;
 
@@ -78,6 +80,7 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
         }
         Command::Why { grammar, sentence, search } => why::run(load(grammar)?, &sentence, &search, console),
         Command::Generate { grammar, generation } => generate::run(load(grammar)?, &generation, console),
+        Command::Scope(options) => scope::run(&options, console),
         Command::Test { grammar, suites, search } => test::run(&grammar, &suites, &search, console),
     }
 }

@@ -44,7 +44,7 @@ pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mu
         Ok(report)
     };
     batch::run(
-        search.jobs.into(),
+        search.limits.jobs.into(),
         items.iter().map(Ok),
         console,
         || Workspace::new(search.settings()),
@@ -55,7 +55,7 @@ pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mu
             stats += report.stats;
         },
     )?;
-    if search.stats {
+    if search.limits.stats {
         console.stats(stats)?;
     }
     console.line(format_args!("{passed} passed, {} failed", items.len() - passed))?;

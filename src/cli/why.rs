@@ -14,7 +14,7 @@ pub(super) fn run(grammar: &Grammar, sentence: &str, search: &Search, console: &
     let (inquiry, settings) = (Inquiry::sentence(grammar, &normalise(sentence))?, search.settings());
     let request = Request { max: Some(1), listed: 0, trees: false };
     let outcome = inquiry.run(&mut Workspace::new(settings), request, &mut (), |_| ControlFlow::Break(()));
-    if search.stats {
+    if search.limits.stats {
         console.stats(outcome.stats)?;
     }
     match outcome.ending {

@@ -137,13 +137,14 @@ fn to_pattern(signature: &Signature, description: &Description) -> Pattern {
     let all = |parts: &[Description]| parts.iter().map(|part| to_pattern(signature, part)).collect();
     match &description.form {
         Form::Sort(sort) => Pattern::Sort(*sort),
+        Form::Set(elements, is) => Pattern::Set(elements.clone(), *is),
         Form::Variable(variable) => Pattern::Variable(variable.0 as u32),
         Form::Feature(feature, value) => Pattern::Feature(*feature, Box::new(to_pattern(signature, value))),
         Form::And(parts) => Pattern::All(all(parts)),
         Form::Or(parts) => Pattern::Any(all(parts)),
         Form::Not(inner) => refutation(signature, inner),
         // The resolver allows none of these in a pattern.
-        Form::List(..) | Form::Path(..) | Form::Call(..) | Form::Along(..) => Pattern::Sort(Sort::TOP),
+        Form::List(..) | Form::Path(..) | Form::Call(..) | Form::Sum(..) | Form::Along(..) => Pattern::Sort(Sort::TOP),
     }
 }
 
@@ -155,6 +156,7 @@ fn refutation(signature: &Signature, description: &Description) -> Pattern {
         Form::Feature(feature, value) => Pattern::Feature(*feature, Box::new(refutation(signature, value))),
         Form::And(parts) => Pattern::Any(each(parts)),
         Form::Or(parts) => Pattern::All(each(parts)),
+        Form::Set(elements, is) => Pattern::Set(elements.clone(), !is),
         Form::Not(inner) => to_pattern(signature, inner),
         _ => return outside,
     };

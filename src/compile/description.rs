@@ -1,7 +1,9 @@
 //! Descriptions and goals with their names resolved, and the logic that the compiler does on them.
 
+use super::implication::Test;
 use crate::program::{Regex, RelationId};
-use crate::signature::{Feature, Signature, Sort, TypeId};
+use crate::sets::Linear;
+use crate::signature::{Feature, Runs, Signature, Sort, TypeId};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -24,6 +26,10 @@ pub(super) enum Form {
     Or(Vec<Description>),
     Not(Box<Description>),
     Call(RelationId, Vec<Description>),
+    /// The sum of the terms, each times its coefficient.
+    Sum(Vec<i32>, Vec<Description>),
+    /// The set of these integers, or if `false`, anything else.
+    Set(Runs, bool),
     /// The node has a path that the text leaves open. The parts are its end, and for a computed feature its name.
     Along(Option<Regex>, Vec<Description>),
 }
@@ -33,7 +39,9 @@ pub(super) enum Goal {
     /// A result, if the relation has one, is not among the arguments.
     Call(RelationId, Vec<Description>, Span),
     Equal(Description, Description),
+    Linear(Linear, Vec<Description>, Span),
     Or(Vec<Vec<Goal>>, Span),
+    Implies(Box<[Test; 2]>, Span),
     Fail(Span),
 }
 
@@ -81,6 +89,14 @@ impl Description {
         path.iter().rev().fold(self, |inner, &feature| inner.under(feature))
     }
 
+    /// A list as nested cells.
+    pub fn cells(items: Vec<Description>, tail: Description, span: Span) -> Description {
+        let cell = |rest: Description, item: Description| {
+            Form::And(vec![item.under(Feature::HD), rest.under(Feature::TL)]).at(span)
+        };
+        items.into_iter().rev().fold(tail, cell)
+    }
+
     pub fn negated(self) -> Description {
         let span = self.span;
         Form::Not(Box::new(self)).at(span)
@@ -88,11 +104,13 @@ impl Description {
 
     pub fn parts(&self) -> impl Iterator<Item = &Description> {
         let (several, one): (&[Description], Option<&Description>) = match &self.form {
-            Form::Sort(_) | Form::Variable(_) => (&[], None),
+            Form::Sort(_) | Form::Variable(_) | Form::Set(..) => (&[], None),
             Form::Feature(_, one) | Form::Path(one, _) | Form::Not(one) => (&[], Some(one)),
-            Form::And(several) | Form::Or(several) | Form::Call(_, several) | Form::Along(_, several) => {
-                (several, None)
-            }
+            Form::And(several)
+            | Form::Or(several)
+            | Form::Call(_, several)
+            | Form::Sum(_, several)
+            | Form::Along(_, several) => (several, None),
             Form::List(items, tail) => (items, Some(tail)),
         };
         several.iter().chain(one)
@@ -128,6 +146,7 @@ impl Description {
         match &self.form {
             Form::Feature(feature, _) => Sort::Type(signature.domain(*feature)),
             Form::List(..) => Sort::Type(TypeId::NE_LIST),
+            Form::Set(_, true) => Sort::Type(TypeId::SET),
             Form::And(parts) => {
                 parts.iter().fold(Sort::TOP, |bound, part| signature.meet(bound, part.bound(signature)))
             }
@@ -139,6 +158,9 @@ impl Description {
     /// The ways in which a node of sort `known` can fail this description, which has no variables,
     /// calls or flat lists. They exclude each other: the n-th says that the parts before it hold.
     pub fn negation(&self, signature: &Signature, known: Sort) -> Vec<Description> {
+        if let Form::Set(elements, is) = &self.form {
+            return vec![Form::Set(elements.clone(), !is).at(self.span)];
+        }
         let bound = self.bound(signature);
         let (inside, outside) = (signature.meet(known, bound), signature.without(known, bound));
         let mut ways: Vec<_> =
@@ -176,7 +198,10 @@ impl Description {
 impl Goal {
     pub fn variables(&self, found: &mut Vec<Variable>) {
         match self {
-            Goal::Call(_, arguments, _) => arguments.iter().for_each(|argument| argument.variables(found)),
+            Goal::Implies(tests, _) => tests.iter().for_each(|test| test.variables(found)),
+            Goal::Call(_, arguments, _) | Goal::Linear(_, arguments, _) => {
+                arguments.iter().for_each(|argument| argument.variables(found))
+            }
             Goal::Equal(left, right) => [left, right].into_iter().for_each(|side| side.variables(found)),
             Goal::Or(branches, _) => branches.iter().flatten().for_each(|goal| goal.variables(found)),
             Goal::Fail(_) => {}

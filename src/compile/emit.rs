@@ -1,7 +1,7 @@
 //! Descriptions and goals to the instructions of a clause.
 //!
 //! All that is said of one node is gathered first, so a node is matched by one instruction, whatever
-//! the order of the text. A disjunction becomes a relation of its own, with a clause for each alternative.
+//! the order of the text.
 
 use std::collections::BTreeMap;
 
@@ -9,24 +9,25 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::description::{Description, Form, Goal, Variable, Variables};
 use crate::program::{BuiltIn, Call, Clause, Control, Index, Instruction, Kind, Op, Register, Relation, RelationId};
+use crate::sets::{Comparison, Constraint, Linear};
 use crate::signature::{Feature, Signature, Sort, TypeId};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Sources, Span};
 use crate::store::Shape;
-
-/// Negations within negations are copied, so a short text can ask for very many.
-const MOST_NEGATIONS: usize = 10_000;
 
 /// Collects the relations of a program or a query.
 pub(super) struct Emitter<'a> {
     pub signature: &'a Signature,
+    pub sources: &'a Sources,
     pub variables: Variables,
     /// The program's, when a query is compiled.
     shared: &'a [Relation],
     pub relations: Vec<Relation>,
     /// The relation whose statement is being compiled.
-    host: RelationId,
-    auxiliaries: FxHashMap<RelationId, usize>,
-    negations: usize,
+    pub host: RelationId,
+    pub auxiliaries: FxHashMap<RelationId, usize>,
+    pub negations: usize,
+    /// By their form, and whether they have a result.
+    linear: FxHashMap<(Linear, bool), RelationId>,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -44,11 +45,11 @@ pub(super) struct Draft<'d> {
 /// One conjunct of what is said of a node.
 #[derive(Clone, Copy)]
 pub(super) struct Part<'d> {
-    description: &'d Description,
+    pub description: &'d Description,
     /// For a list, how many of its items lie before the node.
-    skip: usize,
+    pub skip: usize,
     /// It belongs to an antecedent, so its disjunctions are cases.
-    tested: bool,
+    pub tested: bool,
 }
 
 impl<'d> Part<'d> {
@@ -77,12 +78,24 @@ impl<'d> Part<'d> {
 impl<'a> Emitter<'a> {
     pub fn new(
         signature: &'a Signature,
+        sources: &'a Sources,
         variables: Variables,
         shared: &'a [Relation],
         relations: Vec<Relation>,
     ) -> Self {
-        let (auxiliaries, errors) = Default::default();
-        Emitter { signature, variables, shared, relations, host: RelationId(0), auxiliaries, negations: 0, errors }
+        let (auxiliaries, linear, errors) = Default::default();
+        Emitter {
+            signature,
+            sources,
+            linear,
+            variables,
+            shared,
+            relations,
+            host: RelationId(0),
+            auxiliaries,
+            negations: 0,
+            errors,
+        }
     }
 
     pub fn add(&mut self, relation: Relation) -> RelationId {
@@ -90,12 +103,22 @@ impl<'a> Emitter<'a> {
         RelationId((self.shared.len() + self.relations.len() - 1) as u32)
     }
 
-    fn relation(&self, id: RelationId) -> &Relation {
+    pub fn relation(&self, id: RelationId) -> &Relation {
         self.shared.get(id.index()).unwrap_or_else(|| &self.relations[id.index() - self.shared.len()])
     }
 
     pub fn relation_mut(&mut self, id: RelationId) -> &mut Relation {
         &mut self.relations[id.index() - self.shared.len()]
+    }
+
+    fn linear(&mut self, linear: Linear, has_result: bool) -> RelationId {
+        let key = (linear, has_result);
+        self.linear.get(&key).copied().unwrap_or_else(|| {
+            let (name, arity) = (key.0.comparison.symbol(), key.0.coefficients.len());
+            let kind = Kind::Constraint(Constraint::Linear(key.0.clone()));
+            let id = self.add(Relation::new(name, kind, arity, has_result, Span::default()));
+            *self.linear.entry(key).or_insert(id)
+        })
     }
 
     /// Compiles a clause of a statement about `host`.
@@ -114,33 +137,21 @@ impl<'a> Emitter<'a> {
         }
         (self.relations, self.errors)
     }
-
-    fn auxiliary(&mut self, kind: Kind, drafts: Vec<Draft>, premise: Option<Draft>, span: Span) -> RelationId {
-        let number = *self.auxiliaries.entry(self.host).and_modify(|count| *count += 1).or_insert(1);
-        let host = self.relation(self.host);
-        let word = if matches!(kind, Kind::Case) { "case" } else { "or" };
-        let arity = drafts.first().map_or(0, |draft| draft.head.len());
-        let mut relation = Relation::new(format!("{}-{word}-{number}", host.name), kind, arity, false, span);
-        relation.principle = host.principle;
-        relation.clauses = drafts.into_iter().map(|draft| ClauseEmitter::emit(self, draft)).collect();
-        relation.premise = premise.map(|draft| Box::new(ClauseEmitter::emit(self, draft)));
-        self.add(relation)
-    }
 }
 
-struct ClauseEmitter<'e, 'a, 'd> {
-    emitter: &'e mut Emitter<'a>,
-    registers: Register,
-    bound: FxHashMap<Variable, Register>,
-    instructions: Vec<Instruction>,
+pub(super) struct ClauseEmitter<'e, 'a, 'd> {
+    pub emitter: &'e mut Emitter<'a>,
+    pub registers: Register,
+    pub bound: FxHashMap<Variable, Register>,
+    pub instructions: Vec<Instruction>,
     /// Disjunctions that are met now are guards.
-    in_head: bool,
+    pub in_head: bool,
     /// Calls whose arguments are not built yet, in the order of the text.
-    pending: Vec<Pending<'d>>,
-    calls: Vec<Call>,
+    pub pending: Vec<Pending<'d>>,
+    pub calls: Vec<Call>,
 }
 
-enum Pending<'d> {
+pub(super) enum Pending<'d> {
     Call { relation: RelationId, arguments: &'d [Description], result: Option<Register>, span: Span },
     Ready(Call),
 }
@@ -153,7 +164,7 @@ enum Job<'d> {
 }
 
 impl<'d> ClauseEmitter<'_, '_, 'd> {
-    fn emit(emitter: &mut Emitter, draft: Draft<'d>) -> Clause {
+    pub fn emit(emitter: &mut Emitter, draft: Draft<'d>) -> Clause {
         let (bound, instructions, pending, calls) = Default::default();
         let registers = draft.head.len() as Register;
         let mut this = ClauseEmitter { emitter, registers, bound, instructions, in_head: true, pending, calls };
@@ -168,7 +179,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         }
         this.flush();
         draft.goals.iter().for_each(|goal| this.goal(goal));
-        let calls = tests_first(this.calls);
+        let calls = tests_first(this.emitter, this.calls);
         let mut body = this.instructions;
         if draft.deep_guard {
             std::mem::swap(&mut head, &mut body);
@@ -176,7 +187,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
 
         let named =
             |(variable, register): (Variable, Register)| (register, this.emitter.variables[variable].name.clone());
-        let mut variables: Box<[_]> = this.bound.into_iter().map(named).collect();
+        let mut variables: Box<[_]> = this.bound.into_iter().map(named).filter(|(_, name)| !name.is_empty()).collect();
         variables.sort();
         let registers = this.registers as usize;
         let shifts_in_place =
@@ -192,7 +203,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         }
     }
 
-    fn push(&mut self, op: Op, span: Span) {
+    pub fn push(&mut self, op: Op, span: Span) {
         self.instructions.push(Instruction { op, span });
     }
 
@@ -212,20 +223,19 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
                 let result = self.emitter.relation(*relation).has_result.then(|| self.make(Sort::TOP, *span));
                 self.pending.push(Pending::Call { relation: *relation, arguments, result, span: *span });
             }
-            Goal::Or(branches, span) => {
-                let shared = self.shared_variables(|found| goal.variables(found), *span);
-                let head = || shared.iter().map(|variable| vec![Part::applied(variable)]).collect();
-                let drafts = branches.iter().map(|goals| Draft { head: head(), goals, deep_guard: true, span: *span });
-                let relation = self.emitter.auxiliary(Kind::Or, drafts.collect(), None, *span);
-                self.call_auxiliary(relation, None, &shared, *span);
+            Goal::Linear(linear, arguments, span) => {
+                let relation = self.emitter.linear(linear.clone(), false);
+                self.pending.push(Pending::Call { relation, arguments, result: None, span: *span });
             }
+            Goal::Or(branches, span) => self.alternative_goals(goal, branches, *span),
+            Goal::Implies(sides, span) => self.implication(sides, *span),
             Goal::Fail(span) => self.push(Op::Fail, *span),
         }
         self.flush();
     }
 
     /// Builds the arguments of the pending calls. Inner calls come before outer ones.
-    fn flush(&mut self) {
+    pub fn flush(&mut self) {
         for pending in std::mem::take(&mut self.pending) {
             let call = match pending {
                 Pending::Ready(call) => call,
@@ -233,7 +243,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
                     let built = arguments.iter().map(|argument| self.build(vec![Part::applied(argument)]));
                     let arguments = built.chain(result).collect();
                     self.flush();
-                    let guard = self.in_head && relation.index() < BuiltIn::ALL.len();
+                    let guard = self.in_head && self.emitter.relation(relation).is_built_in();
                     Call { relation, arguments, guard, span }
                 }
             };
@@ -241,7 +251,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         }
     }
 
-    fn make(&mut self, sort: Sort, span: Span) -> Register {
+    pub fn make(&mut self, sort: Sort, span: Span) -> Register {
         let register = self.register();
         self.push(Op::Make(register, sort), span);
         register
@@ -300,7 +310,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
     }
 
     /// The parts are flat, and their variables are bound.
-    fn describe(&mut self, register: Register, parts: Vec<Part<'d>>) {
+    pub fn describe(&mut self, register: Register, parts: Vec<Part<'d>>) {
         let mut jobs = vec![Job::Match(register, parts)];
         while let Some(job) = jobs.pop() {
             match job {
@@ -369,6 +379,19 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
             Form::Call(relation, arguments) => {
                 self.pending.push(Pending::Call { relation: *relation, arguments, result: Some(register), span });
             }
+            Form::Sum(coefficients, arguments) => {
+                let coefficients = coefficients.iter().copied().chain([-1]).collect();
+                let relation = self.emitter.linear(Linear { coefficients, comparison: Comparison::Equal }, true);
+                self.pending.push(Pending::Call { relation, arguments, result: Some(register), span });
+            }
+            Form::Set(elements, true) => self.push(Op::Set(register, elements.clone()), span),
+            Form::Set(elements, false) => {
+                let (set, test) =
+                    (self.make(Sort::TOP, span), if part.tested { BuiltIn::Apart } else { BuiltIn::Unequal });
+                self.push(Op::Set(set, elements.clone()), span);
+                let call = Call { relation: test.id(), arguments: [register, set].into(), guard: self.in_head, span };
+                self.pending.push(Pending::Ready(call));
+            }
             Form::Along(regex, parts) => {
                 let relation = regex.as_ref().map_or(BuiltIn::Computed.id(), |regex| {
                     let name = format!("<{}>", regex.text(self.emitter.signature));
@@ -389,98 +412,32 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
             _ => {}
         }
     }
-
-    fn negation(&mut self, register: Register, sort: Sort, part: Part, inner: &Description) {
-        let span = part.description.span;
-        self.emitter.negations += 1;
-        if self.emitter.negations >= MOST_NEGATIONS {
-            let error = Diagnostic::error("negations and disjunctions are nested too deeply here").at(span);
-            return self.emitter.errors.extend((self.emitter.negations == MOST_NEGATIONS).then_some(error));
-        }
-        match &inner.negation(self.emitter.signature, sort)[..] {
-            [] => self.push(Op::Narrow(register, Sort::BOTTOM), span),
-            [only] => self.describe_apart(register, Part { description: only, ..part }),
-            ways => self.disjunction(register, part, ways, Some(inner)),
-        }
-    }
-
-    /// For a description that does not outlive this call. It has no variables and no calls.
-    fn describe_apart(&mut self, register: Register, part: Part) {
-        let (bound, pending, calls) = Default::default();
-        let (registers, in_head, instructions) = (self.registers, self.in_head, std::mem::take(&mut self.instructions));
-        let mut inner =
-            ClauseEmitter { emitter: self.emitter, registers, bound, instructions, in_head, pending, calls };
-        inner.describe(register, flattened(vec![part]));
-        inner.flush();
-        (self.registers, self.instructions) = (inner.registers, inner.instructions);
-        self.pending.extend(inner.calls.into_iter().map(Pending::Ready));
-    }
-
-    /// The goal holds for sure once `premise` cannot.
-    fn disjunction(
-        &mut self,
-        register: Register,
-        part: Part,
-        alternatives: &[Description],
-        premise: Option<&Description>,
-    ) {
-        let span = part.description.span;
-        let shared = self.shared_variables(|found| part.description.variables(found), span);
-        let kind = if part.tested { Kind::Case } else { Kind::Disjunction };
-        let drafts =
-            alternatives.iter().map(|alternative| about(Part { description: alternative, ..part }, &shared)).collect();
-        let premise = premise.map(|premise| about(Part::tested(premise), &shared));
-        let relation = self.emitter.auxiliary(kind, drafts, premise, span);
-        self.call_auxiliary(relation, Some(register), &shared, span);
-    }
-
-    /// The variables of a disjunction that also occur outside it, as descriptions.
-    fn shared_variables(&self, collect: impl FnOnce(&mut Vec<Variable>), span: Span) -> Vec<Description> {
-        let mut inside = Vec::new();
-        collect(&mut inside);
-        inside.sort_unstable();
-        let shared =
-            inside.chunk_by(|a, b| a == b).filter(|uses| uses.len() < self.emitter.variables[uses[0]].occurrences);
-        shared.map(|uses| Form::Variable(uses[0]).at(span)).collect()
-    }
-
-    fn call_auxiliary(&mut self, relation: RelationId, node: Option<Register>, shared: &[Description], span: Span) {
-        let mut arguments: Vec<_> = node.into_iter().collect();
-        for description in shared {
-            let Form::Variable(variable) = description.form else { continue };
-            let register = self.bound.get(&variable).copied().unwrap_or_else(|| self.make(Sort::TOP, span));
-            self.bound.insert(variable, register);
-            arguments.push(register);
-        }
-        self.pending.push(Pending::Ready(Call { relation, arguments: arguments.into(), guard: self.in_head, span }));
-    }
 }
 
 /// Moves the comparisons to the front, with the arithmetic that feeds them. They are never split, so
 /// their place does not show, and they often exist to stop a recursion that the text has before them.
-fn tests_first(calls: Vec<Call>) -> Vec<Call> {
+fn tests_first(emitter: &Emitter, calls: Vec<Call>) -> Vec<Call> {
     let (mut needed, mut first, mut others) = (FxHashSet::default(), Vec::new(), Vec::new());
     for call in calls.into_iter().rev() {
-        match BuiltIn::ALL.get(call.relation.index()) {
-            Some(&(.., has_result))
-                if !has_result || call.arguments.last().is_some_and(|result| needed.contains(result)) =>
-            {
-                needed.extend(call.arguments.iter().copied());
-                first.push(call);
-            }
-            _ => others.push(call),
+        let relation = emitter.relation(call.relation);
+        let is_arithmetic = matches!(
+            relation.kind,
+            Kind::BuiltIn(BuiltIn::Unequal | BuiltIn::Apart | BuiltIn::Range | BuiltIn::Number | BuiltIn::Computed)
+                | Kind::Constraint(Constraint::Linear(_) | Constraint::Times)
+        );
+        if is_arithmetic
+            && (!relation.has_result || call.arguments.last().is_some_and(|result| needed.contains(result)))
+        {
+            needed.extend(call.arguments.iter().copied());
+            first.push(call);
+        } else {
+            others.push(call);
         }
     }
     first.into_iter().rev().chain(others.into_iter().rev()).collect()
 }
 
-/// A clause of a disjunction: about its node, and then its shared variables.
-fn about<'d>(node: Part<'d>, shared: &'d [Description]) -> Draft<'d> {
-    let head = [node].into_iter().chain(shared.iter().map(Part::applied)).map(|part| vec![part]).collect();
-    Draft { head, span: node.description.span, ..Draft::default() }
-}
-
-fn flattened(parts: Vec<Part>) -> Vec<Part> {
+pub(super) fn flattened(parts: Vec<Part>) -> Vec<Part> {
     let mut flat = Vec::new();
     parts.into_iter().for_each(|part| part.flatten(&mut flat));
     flat

@@ -1,9 +1,12 @@
 //! Expressions to goals.
 
-use super::description::Goal;
+use super::arithmetic::comparison;
+use super::description::{Description, Form, Goal};
 use super::resolve::Resolver;
-use crate::program::BuiltIn;
-use crate::source::Diagnostic;
+use crate::program::{BuiltIn, RelationId};
+use crate::sets::{Comparison, Constraint, Strategy};
+use crate::signature::Sort;
+use crate::source::{Diagnostic, closest};
 use crate::syntax::ast::{Connective, Expr, Kind, Operator};
 
 impl Resolver<'_> {
@@ -12,6 +15,7 @@ impl Resolver<'_> {
         match &*expr.kind {
             Kind::Chain(Connective::Comma | Connective::Or, _) => true,
             Kind::Binary(operator, _) => operator.is_test(),
+            _ if self.is_implication(expr) => true,
             Kind::Call(name, arguments) if arguments.is_empty() && self.type_named(&name.text).is_some() => false,
             Kind::Call(name, arguments) => match self.names.get(&name.text, arguments.len()) {
                 Some(entry) => !entry.has_result,
@@ -27,6 +31,16 @@ impl Resolver<'_> {
         goals
     }
 
+    fn check_strategy(&mut self, strategy: &Description) {
+        let Form::Sort(Sort::Str(name)) = strategy.form else { return };
+        let name = self.signature.text(name);
+        if Strategy::named(name).is_none() {
+            let error =
+                Diagnostic::error(format!("unknown strategy \"{name}\"")).at(strategy.span).note(Strategy::HELP);
+            self.mistake(error.suggest(closest(name, Strategy::ALL.map(|(name, _)| name))));
+        }
+    }
+
     fn goal(&mut self, expr: &Expr, goals: &mut Vec<Goal>) {
         let span = expr.span;
         match &*expr.kind {
@@ -36,24 +50,34 @@ impl Resolver<'_> {
             }
             Kind::Binary(operator, operands) if operator.is_test() => {
                 let (left, right) = (self.description(&operands[0]), self.description(&operands[1]));
-                let test = |built_in: BuiltIn, a, b| Goal::Call(built_in.id(), vec![a, b], span);
+                let sums = [&left, &right].iter().filter(|side| matches!(side.form, Form::Sum(..))).count();
                 goals.push(match operator {
-                    Operator::Unequal => test(BuiltIn::Unequal, left, right),
-                    Operator::Less => test(BuiltIn::Less, left, right),
-                    Operator::AtMost => test(BuiltIn::AtMost, left, right),
-                    Operator::Greater => test(BuiltIn::Greater, left, right),
-                    Operator::AtLeast => test(BuiltIn::AtLeast, left, right),
+                    Operator::In => Goal::Call(RelationId::of(&Constraint::In), vec![left, right], span),
+                    Operator::NotIn => Goal::Call(RelationId::of(&Constraint::NotIn), vec![left, right], span),
+                    Operator::Unequal if sums == 0 => Goal::Call(BuiltIn::Unequal.id(), vec![left, right], span),
+                    Operator::Unequal => comparison(left, Comparison::Unequal, right, span),
+                    Operator::Less => comparison(left, Comparison::Less, right, span),
+                    Operator::AtMost => comparison(left, Comparison::AtMost, right, span),
+                    Operator::Greater => comparison(left, Comparison::Greater, right, span),
+                    Operator::AtLeast => comparison(left, Comparison::AtLeast, right, span),
+                    _ if sums == 2 => comparison(left, Comparison::Equal, right, span),
                     _ => Goal::Equal(left, right),
                 });
+            }
+            _ if self.is_implication(expr) => {
+                let test = self.test(expr, goals);
+                goals.extend(test.goals(span));
             }
             Kind::Call(name, arguments) => match (&*name.text, self.names.get(&name.text, arguments.len())) {
                 ("true", None) if arguments.is_empty() => {}
                 ("fail", None) if arguments.is_empty() => goals.push(Goal::Fail(span)),
                 _ => {
                     let arguments = self.descriptions(arguments);
-                    goals.extend(
-                        self.relation(name, arguments.len()).map(|(relation, _)| Goal::Call(relation, arguments, span)),
-                    );
+                    let Some((relation, _)) = self.relation(name, arguments.len()) else { return };
+                    if relation == BuiltIn::DistributeBy.id() {
+                        self.check_strategy(&arguments[1]);
+                    }
+                    goals.push(Goal::Call(relation, arguments, span));
                 }
             },
             kind => {

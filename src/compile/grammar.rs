@@ -5,12 +5,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::control::Controls;
 use super::description::{Description, Form, Goal};
 use super::emit::{Draft, Emitter, Part};
+use super::load::Library;
 use super::principle::{self, Principle};
 use super::resolve::{Context, Resolver};
 use super::{phrases, types};
-use crate::program::{BuiltIn, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start, Tradition};
+use crate::program::{
+    Access, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start, Tradition, built_in_relations,
+};
 use crate::signature::{Signature, Sort};
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{self, Statement};
 
@@ -23,9 +26,10 @@ pub(super) struct ResolvedClause {
 
 /// The program means something only if no error was reported.
 pub(super) fn program(
-    library: &[Statement],
+    Library { statements: library, first_private }: &Library,
     grammar: Parsed,
     tradition: Tradition,
+    sources: &Sources,
     diagnostics: &mut Diagnostics,
 ) -> Program {
     let statements = &grammar.statements[..];
@@ -37,8 +41,11 @@ pub(super) fn program(
     let (signature, mut strings) = types::signature(&declarations, untyped, &grammar.unread, diagnostics);
 
     let mut table = Table::new();
-    table.declare_relations(library, &signature, diagnostics);
-    let library_names = table.names.clone();
+    table.declare_relations(&library[..*first_private], &signature, diagnostics);
+    let public_names = table.names.clone();
+    table.declare_private_built_ins();
+    table.declare_relations(&library[*first_private..], &signature, diagnostics);
+    let library_names = std::mem::replace(&mut table.names, public_names);
     table.declare_relations(statements, &signature, diagnostics);
     table.declare_principles(statements, diagnostics);
     let Table { mut relations, mut names, principles: principle_ids } = table;
@@ -63,7 +70,7 @@ pub(super) fn program(
     // The syntax tree of a large lexicon takes as much room as its clauses will.
     drop(grammar);
 
-    let mut emitter = Emitter::new(&signature, variables, &[], relations);
+    let mut emitter = Emitter::new(&signature, sources, variables, &[], relations);
     for ResolvedClause { relation, head, goals, span } in clauses {
         let head = head.iter().map(|argument| vec![Part::applied(argument)]).collect();
         let clause = emitter.clause(relation, Draft { head, goals: &goals, deep_guard: false, span });
@@ -94,10 +101,13 @@ pub(super) fn program(
         call: Call::entry(id, relation.arity, relation.span),
         spelling: Call::entry(member.relation, 2, relation.span),
     });
+    let configuration = library_names.get("configuration", 1).expect("the library defines it").relation;
+    let configuration = Call::entry(configuration, 2, relations[configuration.index()].span);
     strings.sort_unstable();
     strings.dedup();
     let constraints = Constraints::new(&signature, constraints);
-    let mut program = Program { signature, relations, names, constraints, type_controls, start, phrases, strings };
+    let mut program =
+        Program { signature, relations, names, constraints, type_controls, start, configuration, phrases, strings };
     if is_lazy {
         mark_lazy(&mut program);
     }
@@ -124,11 +134,18 @@ struct Table {
 impl Table {
     fn new() -> Table {
         let mut table = Table { relations: Vec::new(), names: Names::default(), principles: FxHashMap::default() };
-        for (built_in, name, arity, has_result) in BuiltIn::ALL {
-            let relation = Relation::new(name, Kind::BuiltIn(built_in), arity, has_result, Span::default());
-            table.add(relation, built_in == BuiltIn::Number);
+        for (relation, access) in built_in_relations() {
+            table.add(relation, access == Access::Grammar);
         }
         table
+    }
+
+    fn declare_private_built_ins(&mut self) {
+        for (id, (relation, access)) in (0..).map(RelationId).zip(built_in_relations()) {
+            if access == Access::Library {
+                self.names.insert(id, &relation);
+            }
+        }
     }
 
     fn add(&mut self, relation: Relation, visible: bool) -> RelationId {

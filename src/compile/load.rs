@@ -4,15 +4,25 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use crate::source::{self, Diagnostic, Diagnostics, Sources};
+use crate::source::{self, Diagnostic, Diagnostics, ReadError, Sources};
 use crate::syntax::ast::Statement;
 use crate::syntax::{Parsed, parse_file};
 
-const LIBRARY: &str = include_str!("../../grammar-lang/library.tfl");
+const LISTS: &str = include_str!("../../grammar-lang/library.tfl");
+const DOMINANCE: &str = include_str!("../../grammar-lang/dominance.tfl");
 
-pub(super) fn library(sources: &mut Sources, diagnostics: &mut Diagnostics) -> Vec<Statement> {
-    let file = sources.add("<library>", LIBRARY.into());
-    parse_file(LIBRARY, file, diagnostics).statements
+pub(super) struct Library {
+    pub statements: Vec<Statement>,
+    /// Grammars know the names that the statements before this one define.
+    pub first_private: usize,
+}
+
+pub(super) fn library(sources: &mut Sources, diagnostics: &mut Diagnostics) -> Library {
+    let file = sources.add("<library>", [LISTS, DOMINANCE].concat());
+    let statements = parse_file(sources.text(file), file, diagnostics).statements;
+    let is_private =
+        |statement: &Statement| statement.as_clause().is_some_and(|clause| clause.span.range().start >= LISTS.len());
+    Library { first_private: statements.iter().take_while(|statement| !is_private(statement)).count(), statements }
 }
 
 /// The statements of `text`, which is the file at `path`, with those of an included file in its place.
@@ -66,15 +76,18 @@ pub(crate) fn main_file(path: &Path) -> Result<PathBuf, Diagnostic> {
     })
 }
 
-/// Reads a file that a user named. If there is none, a neighbour with a similar name is suggested.
+/// Reads a file that a user named.
 pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
-    source::read(path).map_err(|cause| {
-        let error = Diagnostic::error(format!("cannot read `{}`: {cause}", path.display()));
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let entries = folder.read_dir().into_iter().flatten().flatten().filter(|_| !path.exists());
-        let neighbours: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let completed = neighbours.iter().map(String::as_str).find(|other| other.strip_suffix(".tfl") == Some(&name));
-        error.suggest(completed.or_else(|| source::closest(&name, neighbours.iter().map(String::as_str))))
-    })
+    source::read(path).map_err(|cause| unreadable(path, cause))
+}
+
+/// If there is no such file, a neighbour with a similar name is suggested.
+pub(crate) fn unreadable(path: &Path, cause: ReadError) -> Diagnostic {
+    let error = Diagnostic::error(format!("cannot read `{}`: {cause}", path.display()));
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let entries = folder.read_dir().into_iter().flatten().flatten().filter(|_| !path.exists());
+    let neighbours: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let completed = neighbours.iter().map(String::as_str).find(|other| other.strip_suffix(".tfl") == Some(&name));
+    error.suggest(completed.or_else(|| source::closest(&name, neighbours.iter().map(String::as_str))))
 }

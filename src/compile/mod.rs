@@ -1,10 +1,13 @@
 //! Syntax trees to programs. One run reports every error that it can find.
 
+mod arithmetic;
+mod auxiliary;
 mod control;
 mod description;
 mod emit;
 mod goal;
 mod grammar;
+mod implication;
 mod load;
 mod path;
 mod phrases;
@@ -12,6 +15,7 @@ mod principle;
 mod query;
 mod resolve;
 mod types;
+mod wording;
 
 use std::path::Path;
 
@@ -19,7 +23,7 @@ use crate::import::nltk;
 use crate::program::{Program, Query, Tradition};
 use crate::source::{Diagnostics, Sources, Span};
 use crate::syntax::{ast, parse_query};
-pub(crate) use load::{main_file, read};
+pub(crate) use load::{main_file, read, unreadable};
 
 /// The compiler recurses on the nesting of expressions, up to its limit. That must fit on any caller's thread.
 const STACK: usize = 64 << 20;
@@ -40,7 +44,7 @@ pub(crate) fn grammar(
             }
             None => (load::grammar(path, text, sources, diagnostics)?, Tradition::Sortal),
         };
-        Some(grammar::program(&library, parsed, tradition, diagnostics)).filter(|_| diagnostics.errors() == 0)
+        Some(grammar::program(&library, parsed, tradition, sources, diagnostics)).filter(|_| diagnostics.errors() == 0)
     })
 }
 
@@ -51,6 +55,7 @@ pub(crate) fn query(program: &Program, sources: &Sources, span: Span) -> Result<
             (program.phrases.tradition == Tradition::Nltk).then(|| nltk::category(text, span, has_gaps)).flatten();
         query::query(
             program,
+            sources,
             &category.map_or_else(|| parse_query(text, span), |subject| Ok(ast::Query { subject, goals: None }))?,
         )
     })

@@ -7,10 +7,14 @@ use super::emit::{Draft, Emitter, Part};
 use super::resolve::Resolver;
 use crate::program::{Call, Kind, Program, Query, Relation};
 use crate::signature::{Sort, TypeId};
-use crate::source::Diagnostics;
+use crate::source::{Diagnostics, Sources};
 use crate::syntax::ast;
 
-pub(super) fn query(program: &Program, ast::Query { subject, goals }: &ast::Query) -> Result<Query, Diagnostics> {
+pub(super) fn query(
+    program: &Program,
+    sources: &Sources,
+    ast::Query { subject, goals }: &ast::Query,
+) -> Result<Query, Diagnostics> {
     let (mut diagnostics, unread) = (Diagnostics::default(), FxHashSet::default());
     let mut resolver = Resolver::new(&program.signature, &program.names, &unread, &mut diagnostics);
     let span = subject.span.to(goals.as_ref().unwrap_or(subject).span);
@@ -18,15 +22,16 @@ pub(super) fn query(program: &Program, ast::Query { subject, goals }: &ast::Quer
         let goals = resolver.goals(Some(subject));
         let infos = &mut resolver.variables.0;
         infos.iter_mut().for_each(|info| info.occurrences += 1);
-        let items: Vec<_> = (0..infos.len()).map(|number| Form::Variable(Variable(number)).at(span)).collect();
+        let named = || infos.iter().enumerate().filter(|(_, info)| !info.name.is_empty());
+        let items: Vec<_> = named().map(|(number, _)| Form::Variable(Variable(number)).at(span)).collect();
         let end = Form::Sort(Sort::Type(TypeId::E_LIST)).at(span);
         let answer = if items.is_empty() { end } else { Form::List(items, Box::new(end)).at(span) };
-        (answer, goals, Some(infos.iter().map(|info| info.name.clone()).collect()))
+        (answer, goals, Some(named().map(|(_, info)| info.name.clone()).collect()))
     } else {
         (resolver.description(subject), resolver.goals(goals.as_ref()), None)
     };
 
-    let mut emitter = Emitter::new(&program.signature, resolver.variables, &program.relations, Vec::new());
+    let mut emitter = Emitter::new(&program.signature, sources, resolver.variables, &program.relations, Vec::new());
     let id = emitter.add(Relation::new("query", Kind::Defined, 1, true, span));
     let clause =
         emitter.clause(id, Draft { head: vec![vec![Part::applied(&answer)]], goals: &goals, deep_guard: false, span });

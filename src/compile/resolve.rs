@@ -5,10 +5,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::description::{Description, Form, Variable, Variables};
-use crate::program::{BuiltIn, Names, RelationId};
-use crate::signature::{ClassId, Extent, Feature, MAX_ARITY, Runs, Signature, Sort, Symbol, TypeId};
+use crate::program::{Names, RelationId};
+use crate::signature::{ClassId, Feature, MAX_ARITY, Signature, Sort, Symbol, TypeId};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
-use crate::syntax::ast::{Connective, Expr, Kind, MAX_NESTING, Name, Operator};
+use crate::syntax::ast::{Connective, Expr, Kind, MAX_NESTING, Name};
 
 /// A negation is quadratic in the size of what it negates.
 const LARGEST_TEST: usize = 2000;
@@ -151,10 +151,8 @@ impl<'a> Resolver<'a> {
                     .as_sort(self.signature)
                     .map_or(Form::Not(Box::new(inner)), |sort| Form::Sort(self.signature.complement(sort)))
             }
-            Kind::Negative(operand) => {
-                let operands = vec![Form::Sort(Sort::Int(0)).at(expr.span), self.description(operand)];
-                self.call(BuiltIn::Minus.id(), operands, expr.span)
-            }
+            Kind::Negative(operand) => self.negative(operand, expr.span),
+            Kind::Set(items) => self.set(items, expr.span),
             Kind::List(items, tail) => self.list(items, tail.as_ref(), expr.span),
             Kind::Term(label, arguments) => self.term(label, arguments, expr.span),
             Kind::Chain(Connective::Ampersand, parts) => Form::And(self.descriptions(parts)),
@@ -330,26 +328,16 @@ impl<'a> Resolver<'a> {
         self.unread.contains(&name.text)
     }
 
-    fn call(&mut self, relation: RelationId, arguments: Vec<Description>, span: Span) -> Form {
-        match self.context {
-            Context::Free => Form::Call(relation, arguments),
-            context => self.mistake(Diagnostic::error(format!("{} cannot hold a call", context.name())).at(span)),
-        }
+    pub fn call(&mut self, relation: RelationId, arguments: Vec<Description>, span: Span) -> Form {
+        self.computed(Form::Call(relation, arguments), span)
     }
 
-    fn operation(&mut self, operator: Operator, operands: &[Expr; 2], span: Span) -> Form {
-        let operands = self.descriptions(operands);
-        let relation = match (operator, &operands[0].form, &operands[1].form) {
-            (Operator::Range, &Form::Sort(Sort::Int(first)), &Form::Sort(Sort::Int(last))) => {
-                return Form::Sort(self.signature.sort(&Extent::of_ints(Runs::between(first, last))));
-            }
-            (Operator::Range, ..) => BuiltIn::Range.id(),
-            (Operator::Plus, ..) => BuiltIn::Plus.id(),
-            (Operator::Minus, ..) => BuiltIn::Minus.id(),
-            (Operator::Times, ..) => BuiltIn::Times.id(),
-            _ => RelationId::APPEND,
-        };
-        self.call(relation, operands, span)
+    /// A form that takes a goal to work out, where that is allowed.
+    pub fn computed(&mut self, form: Form, span: Span) -> Form {
+        match self.context {
+            Context::Free => form,
+            context => self.mistake(Diagnostic::error(format!("{} cannot hold a call", context.name())).at(span)),
+        }
     }
 
     fn list(&mut self, items: &[Expr], tail: Option<&Expr>, span: Span) -> Form {
@@ -366,10 +354,7 @@ impl<'a> Resolver<'a> {
             let message = format!("the lists in {} may have {} items at most", self.context.name(), MAX_NESTING / 4);
             return self.mistake(Diagnostic::error(message).at(span));
         }
-        let cell = |rest: Description, item: Description| {
-            Form::And(vec![item.under(Feature::HD), rest.under(Feature::TL)]).at(span)
-        };
-        items.into_iter().rev().fold(tail, cell).form
+        Description::cells(items, tail, span).form
     }
 
     fn term(&mut self, label: &Expr, arguments: &[Expr], span: Span) -> Form {

@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashSet;
 
+use super::determinacy::Verdict;
 use super::goals::{Rank, State};
 use super::search::Search;
 use crate::program::{BuiltIn, RelationId};
@@ -85,19 +86,24 @@ impl Search<'_> {
         Answer { structure: self.store.freeze(&roots, Keep::Value), conditions }
     }
 
-    fn condition(&mut self, goal: GoalId, residue: Residue) -> Option<(RelationId, Vec<NodeId>)> {
-        let goal = self.goals[goal].clone();
-        let relation = match goal.state() {
-            State::Open(Rank::Inequation) => {
-                let counts = goal.call.relation == BuiltIn::Unequal.id() || residue == Residue::Cases;
-                (counts && !self.are_incompatible(goal.arguments[0], goal.arguments[1]))
-                    .then_some(BuiltIn::Unequal.id())?
+    fn condition(&mut self, id: GoalId, residue: Residue) -> Option<(RelationId, Vec<NodeId>)> {
+        let goal = self.goals[id].clone();
+        let is_apart = goal.call.relation == BuiltIn::Apart.id();
+        let counts = match goal.state() {
+            _ if is_apart && residue != Residue::Cases => false,
+            State::Open(Rank::Inequation) => !self.are_incompatible(goal.arguments[0], goal.arguments[1]),
+            State::Propagating => !self.is_entailed(id),
+            State::Open(Rank::Case) => residue == Residue::Doubtful,
+            State::Open(Rank::Expand) => false,
+            // `distribute` learns that it is done only when its turn comes.
+            State::Open(Rank::Call) if self.code.relation(goal.call.relation).is_built_in() => {
+                let call = self.load(id);
+                !matches!(self.built_in(call, 0), Verdict::Solved)
             }
-            State::Open(Rank::Case) if residue == Residue::Doubtful => goal.call.relation,
-            // Only a lazy grammar leaves a call unsplit.
-            State::Delayed | State::Open(Rank::Table | Rank::Call | Rank::Disjunction | Rank::Or) => goal.call.relation,
-            _ => return None,
+            // Only a lazy grammar, or `--no-search`, leaves a call unsplit.
+            _ => true,
         };
+        let relation = counts.then_some(if is_apart { BuiltIn::Unequal.id() } else { goal.call.relation })?;
         // What waits of a principle is shown as the principle.
         let (relation, nodes) = match (self.code.relation(relation).principle, &goal.owner) {
             (Some(principle), Some(owner)) => (principle, std::slice::from_ref(owner)),

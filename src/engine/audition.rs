@@ -76,7 +76,6 @@ fn feeds<'p>(search: &mut Search<'p>, test: &Test<'p>, clause: &'p Clause, argum
                 alternatives.iter().any(|alternative| feeds(search, test, alternative, &arguments))
             })
     };
-    search.store.undo(&mark);
-    search.store.release(&mark);
+    search.store.retract(&mark);
     found
 }

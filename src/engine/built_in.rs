@@ -1,140 +1,132 @@
-//! Inequations and plain arithmetic. A goal waits until enough of its integers are known.
+//! The built-in goals that are no propagators. Each waits until enough of its arguments are known.
+
+use std::sync::LazyLock;
 
 use super::determinacy::Verdict;
+use super::fault::Fault;
 use super::goals::{Rank, State};
 use super::search::Search;
-use crate::program::BuiltIn;
-use crate::signature::{Extent, Runs, Sort, TypeId};
+use crate::program::{BuiltIn, Call, Kind};
+use crate::sets::{Comparison, Constraint, Linear, Operand};
+use crate::signature::{Feature, Runs, Sort, TypeId};
 use crate::source::Span;
-use crate::store::{Fail, NodeId};
+use crate::store::{Fail, NodeId, Shape};
 
-/// `None` once the goal holds.
-type Outcome = Result<Option<State>, Fail>;
+pub(super) type Outcome<'p> = Result<Verdict<'p>, Fail>;
+
+static UNEQUAL_INTEGERS: LazyLock<Constraint> =
+    LazyLock::new(|| Constraint::Linear(Linear { coefficients: vec![1, -1], comparison: Comparison::Unequal }));
 
 impl<'p> Search<'p> {
     /// Runs the goal whose arguments are in the registers from `base` on.
-    pub fn built_in(&mut self, built_in: BuiltIn, span: Span, base: usize) -> Verdict<'p> {
-        self.store.blame(span);
+    pub fn built_in(&mut self, call: &Call, base: usize) -> Verdict<'p> {
+        self.store.blame(call.span);
         self.store.take_clash();
-        let (a, b) = (self.registers[base], self.registers[base + 1]);
-        let outcome = match built_in {
-            BuiltIn::Unequal | BuiltIn::Apart => self.unequal(a, b),
-            BuiltIn::Less => self.compare(a, b, |a, b| a < b),
-            BuiltIn::AtMost => self.compare(a, b, |a, b| a <= b),
-            BuiltIn::Greater => self.compare(a, b, |a, b| a > b),
-            BuiltIn::AtLeast => self.compare(a, b, |a, b| a >= b),
-            BuiltIn::Plus => self.add([a, b, self.registers[base + 2]], span),
-            BuiltIn::Minus => self.add([self.registers[base + 2], b, a], span),
-            BuiltIn::Times => self.multiply([a, b, self.registers[base + 2]], span),
-            BuiltIn::Range => self.range(a, b, self.registers[base + 2]),
-            BuiltIn::Computed => self.computed_feature(a, b, self.registers[base + 2]),
-            BuiltIn::Number => self.number(a, b, span),
+        let argument = |position: usize| self.registers[base + position];
+        let outcome = match &self.code.relation(call.relation).kind {
+            Kind::Constraint(constraint) => self.constrain(constraint, call, base),
+            Kind::BuiltIn(BuiltIn::Unequal | BuiltIn::Apart) => self.unequal(argument(0), argument(1), call.span),
+            Kind::BuiltIn(BuiltIn::Range) => self.range([0, 1, 2].map(argument), false),
+            Kind::BuiltIn(BuiltIn::Interval) => self.range([0, 1, 2].map(argument), true),
+            Kind::BuiltIn(BuiltIn::Computed) => self.computed_feature(argument(0), argument(1), argument(2)),
+            Kind::BuiltIn(BuiltIn::Number) => self.number(argument(0), argument(1), call.span),
+            Kind::BuiltIn(BuiltIn::Reading) => self.await_description(argument(0), call.span),
+            _ => self
+                .next_decision(call, base)
+                .map(|decision| decision.err().unwrap_or(Verdict::Wait(State::Open(Rank::Call)))),
         };
-        outcome.map_or(Verdict::Fail, |state| state.map_or(Verdict::Solved, Verdict::Wait))
+        outcome.unwrap_or(Verdict::Fail)
     }
 
-    fn unequal(&mut self, a: NodeId, b: NodeId) -> Outcome {
+    pub fn wait_on(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Verdict<'p> {
+        self.watched.extend(nodes);
+        Verdict::Wait(State::Delayed)
+    }
+
+    /// Appends the items of a list to `operands`. The result is its open end, unless it is complete.
+    pub fn gather_list(&mut self, mut cell: NodeId) -> Result<Option<NodeId>, Fail> {
+        // A list with more cells than the store has is a cycle.
+        for _ in 0..=self.store.len() {
+            if let &[item, rest] = self.store.arcs(cell)
+                && (item.feature, rest.feature) == (Feature::HD, Feature::TL)
+            {
+                self.operands.push(item.value);
+                cell = rest.value;
+                continue;
+            }
+            self.store.narrow(cell, Sort::Type(TypeId::LIST))?;
+            let sort = self.store.sort(cell);
+            match [TypeId::E_LIST, TypeId::NE_LIST].map(|ty| self.store.types.overlap(sort, Sort::Type(ty))) {
+                [true, true] => return Ok(Some(cell)),
+                [true, false] => return Ok(None),
+                _ => {}
+            }
+            let shape =
+                Shape::new(self.store.signature(), TypeId::NE_LIST, [(Feature::HD, 0, false), (Feature::TL, 1, false)]);
+            let mut parts = [cell; 2];
+            self.store.describe(cell, &shape, &mut parts)?;
+            self.operands.push(parts[0]);
+            cell = parts[1];
+        }
+        Err(Fail)
+    }
+
+    fn unequal(&mut self, a: NodeId, b: NodeId, span: Span) -> Outcome<'p> {
         if self.store.identical(a, b) {
             return Err(Fail);
         }
+        if let Some(kind) = self.kind_of(a).filter(|&kind| self.kind_of(b) == Some(kind)) {
+            self.operands.clear();
+            self.operands.extend([a, b]);
+            self.give_domains(0, kind)?;
+            return self.first_run(if kind == Operand::Int { &UNEQUAL_INTEGERS } else { &Constraint::Distinct }, span);
+        }
         if !self.store.types.overlap(self.store.sort(a), self.store.sort(b)) {
-            return Ok(None);
+            return Ok(Verdict::Solved);
         }
         for (constant, other) in [(self.store.sort(a), b), (self.store.sort(b), a)] {
             if self.store.types.is_constant(constant) {
                 let rest = self.store.signature().without(self.store.sort(other), constant);
-                return self.store.narrow(other, rest).map(|()| None);
+                return self.store.narrow(other, rest).map(|()| Verdict::Solved);
             }
         }
         self.watched.extend([a, b]);
-        Ok(Some(State::Open(Rank::Inequation)))
+        Ok(Verdict::Wait(State::Open(Rank::Inequation)))
     }
 
-    /// Makes the nodes integers, and returns those that are known.
-    fn integers<const N: usize>(&mut self, nodes: [NodeId; N]) -> Result<[Option<i64>; N], Fail> {
-        let mut known = [None; N];
-        for (node, known) in nodes.into_iter().zip(&mut known) {
-            if !matches!(self.store.sort(node), Sort::Int(_)) {
-                self.store.narrow(node, Sort::Type(TypeId::INT))?;
-            }
-            if let Sort::Int(int) = self.store.sort(node) {
-                *known = Some(int);
-            }
-        }
-        Ok(known)
-    }
-
-    fn wait_on(&mut self, nodes: &[NodeId]) -> Outcome {
-        self.watched.extend(nodes);
-        Ok(Some(State::Delayed))
-    }
-
-    fn assign(&mut self, node: NodeId, value: Option<i64>, span: Span) -> Outcome {
-        let Some(value) = value else {
-            self.branch.overflow.get_or_insert(span);
-            return Ok(None);
+    /// `A..B`, or `{A..B}`.
+    fn range(&mut self, [first, last, result]: [NodeId; 3], is_set: bool) -> Outcome<'p> {
+        self.store.make_integer(first)?;
+        self.store.make_integer(last)?;
+        if is_set { self.store.make_set(result) } else { self.store.make_integer(result) }?;
+        let (Some(low), Some(high)) = (self.store.integer(first), self.store.integer(last)) else {
+            return Ok(self.wait_on([first, last]));
         };
-        self.store.narrow(node, Sort::Int(value)).map(|()| None)
+        let range = Runs::between(low, high);
+        if is_set { self.store.equate(result, &range) } else { self.store.restrict(result, &range) }?;
+        Ok(Verdict::Solved)
     }
 
-    fn compare(&mut self, a: NodeId, b: NodeId, holds: fn(i64, i64) -> bool) -> Outcome {
-        match self.integers([a, b])? {
-            [Some(a), Some(b)] => holds(a, b).then_some(None).ok_or(Fail),
-            _ => self.wait_on(&[a, b]),
-        }
-    }
-
-    fn add(&mut self, nodes @ [a, b, sum]: [NodeId; 3], span: Span) -> Outcome {
-        match self.integers(nodes)? {
-            [Some(a), Some(b), _] => self.assign(sum, a.checked_add(b), span),
-            [Some(a), None, Some(sum)] => self.assign(b, sum.checked_sub(a), span),
-            [None, Some(b), Some(sum)] => self.assign(a, sum.checked_sub(b), span),
-            _ => self.wait_on(&nodes),
-        }
-    }
-
-    fn multiply(&mut self, nodes @ [a, b, product]: [NodeId; 3], span: Span) -> Outcome {
-        let (unknown, factor, product) = match self.integers(nodes)? {
-            [Some(a), Some(b), _] => return self.assign(product, a.checked_mul(b), span),
-            [Some(0), ..] | [_, Some(0), _] => return self.assign(product, Some(0), span),
-            [Some(factor), None, Some(product)] => (b, factor, product),
-            [None, Some(factor), Some(product)] => (a, factor, product),
-            _ => return self.wait_on(&nodes),
-        };
-        if product.wrapping_rem(factor) == 0 {
-            self.assign(unknown, product.checked_div(factor), span)
-        } else {
-            Err(Fail)
-        }
-    }
-
-    fn range(&mut self, first: NodeId, last: NodeId, member: NodeId) -> Outcome {
-        let range = match self.integers([first, last, member])? {
-            [Some(first), Some(last), Some(member)] if (first..=last).contains(&member) => return Ok(None),
-            [Some(first), Some(last), _] => Extent::of_ints(Runs::between(first, last)),
-            _ => return self.wait_on(&[first, last]),
-        };
-        self.store.narrow(member, self.store.signature().sort(&range)).map(|()| None)
-    }
-
-    fn number(&mut self, numeral: NodeId, number: NodeId, span: Span) -> Outcome {
+    fn number(&mut self, numeral: NodeId, number: NodeId, span: Span) -> Outcome<'p> {
         self.store.narrow(numeral, Sort::Type(TypeId::STRING))?;
-        self.integers([number])?;
-        let Sort::Str(symbol) = self.store.sort(numeral) else { return self.wait_on(&[numeral]) };
+        self.store.narrow(number, Sort::Type(TypeId::INT))?;
+        let Sort::Str(symbol) = self.store.sort(numeral) else { return Ok(self.wait_on([numeral])) };
         let text = self.store.signature().text(symbol);
         let digits = text.strip_prefix('-').unwrap_or(text);
         if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
             return Err(Fail);
         }
-        self.assign(number, text.parse().ok(), span)
+        match text.parse() {
+            Ok(value) => self.store.narrow(number, Sort::Int(value)).map(|()| Verdict::Solved),
+            Err(_) => Ok(self.fault(Fault::Overflow, span)),
+        }
     }
 
     /// Whether the two can no longer be unified, so that an inequation between them holds.
     pub fn are_incompatible(&mut self, a: NodeId, b: NodeId) -> bool {
         let mark = self.store.mark();
         let outcome = self.store.unify(a, b);
-        self.store.undo(&mark);
-        self.store.release(&mark);
+        self.store.retract(&mark);
         outcome.is_err()
     }
 }

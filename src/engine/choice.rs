@@ -7,8 +7,9 @@ use super::path::walk;
 use super::search::{Branch, Search};
 use super::table::{TableId, Tables};
 use crate::program::{BuiltIn, Candidates, Kind, Relation};
+use crate::sets::Decision;
 use crate::signature::{Runs, Sort};
-use crate::store::{Fail, GoalId, Mark, NodeId};
+use crate::store::{Fail, GoalId, Mark, NodeId, Store};
 
 #[derive(Clone)]
 pub(super) struct Choice {
@@ -26,6 +27,8 @@ pub(super) enum Alternatives {
     Clauses(GoalId, Candidates),
     /// Parts of the node's sort. The goal, if any, is the one that asked.
     Sorts(Option<GoalId>, NodeId, Vec<Sort>),
+    /// It holds, or else it does not.
+    Decision(Option<GoalId>, Decision),
     /// The nodes at which a regular path may end.
     Ends(GoalId, Vec<NodeId>),
     Answers {
@@ -73,6 +76,13 @@ impl<'p> Search<'p> {
         }
         let call = self.load(goal);
         let (relation, forced) = (self.code.relation(call.relation), self.goals[goal].is_forced());
+        match relation.kind {
+            Kind::BuiltIn(BuiltIn::Distribute | BuiltIn::DistributeBy) => {
+                return self.distribute(goal, observer).map(|()| None);
+            }
+            Kind::BuiltIn(BuiltIn::Reading) => return self.solve_description(goal, observer).map(|()| None),
+            _ => {}
+        }
         if let (false, Some(inputs)) = (forced, &relation.control.memo) {
             self.emit(observer, Event::Split, call);
             return Ok(Some(tables.find(call, inputs, self)));
@@ -171,7 +181,11 @@ impl<'p> Search<'p> {
             Alternatives::Sorts(goal, node, ref sorts) => {
                 let (sort, more) = (sorts[next], next + 1 < sorts.len());
                 self.restore(more);
-                Some((self.take_sort(goal, node, sort, observer), more))
+                Some((self.take(goal, |store| store.narrow(node, sort), observer), more))
+            }
+            Alternatives::Decision(goal, decision) => {
+                self.restore(next == 0);
+                Some((self.take(goal, |store| decision.take(store, next == 0), observer), next == 0))
             }
             Alternatives::Ends(goal, ref ends) => {
                 let (end, more) = (ends.get(next).copied(), next + 1 < ends.len());
@@ -246,17 +260,17 @@ impl<'p> Search<'p> {
         outcome
     }
 
-    fn take_sort(
+    /// An alternative that says more of some node.
+    fn take(
         &mut self,
         goal: Option<GoalId>,
-        node: NodeId,
-        sort: Sort,
+        narrow: impl FnOnce(&mut Store) -> Result<(), Fail>,
         observer: &mut impl Observer,
     ) -> Result<(), Fail> {
-        let Some(goal) = goal else { return self.store.narrow(node, sort) };
+        let Some(goal) = goal else { return narrow(&mut self.store) };
         let call = self.load(goal);
         self.store.blame(call.span);
-        let outcome = self.store.narrow(node, sort);
+        let outcome = narrow(&mut self.store);
         self.emit(observer, if outcome.is_ok() { Event::Choose(Alternative::Node) } else { Event::Fail }, call);
         outcome
     }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::search::Search;
 use crate::program::{Control, Kind, Pattern, Relation};
-use crate::signature::Sort;
+use crate::signature::{Runs, Sort, TypeId};
 use crate::store::NodeId;
 
 /// A value, which may not have been made yet.
@@ -78,6 +78,13 @@ impl<'p> Search<'p> {
         };
         let entailed = match pattern {
             Pattern::Sort(wanted) => self.store.types.subsumes(*wanted, sort),
+            Pattern::Set(elements, is) => {
+                match self.store.bounds::<Runs>(node).filter(|_| matches!(place, Place::Node(_))) {
+                    Some(bounds) if *is => bounds.is_fixed() && bounds.lower == *elements,
+                    Some(bounds) => !(bounds.lower.is_subset(elements) && elements.is_subset(&bounds.upper)),
+                    None => !is && !self.store.types.overlap(sort, Sort::Type(TypeId::SET)),
+                }
+            }
             Pattern::All(parts) => return parts.iter().all(|part| self.entails(place, part, bindings)),
             Pattern::Any(alternatives) => {
                 let bound = bindings.len();

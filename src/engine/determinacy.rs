@@ -8,6 +8,7 @@ use super::event::{Event, Observer};
 use super::goals::{Rank, State};
 use super::search::Search;
 use crate::program::{Call, Clause, Kind, Relation};
+use crate::sets::Constraint;
 use crate::source::Span;
 use crate::store::NodeId;
 
@@ -15,6 +16,11 @@ pub(super) enum Verdict<'p> {
     Unfold(&'p Clause),
     Solved,
     Fail,
+    /// It becomes a propagator on `Search::operands`, which may have more to do at once.
+    Post {
+        constraint: &'p Constraint,
+        is_due: bool,
+    },
     /// On the nodes in `Search::watched`.
     Wait(State),
 }
@@ -26,7 +32,7 @@ impl<'p> Search<'p> {
         let relation = self.code.relation(call.relation);
         self.watched.clear();
         let rank = match relation.kind {
-            Kind::BuiltIn(built_in) => return self.built_in(built_in, call.span, 0),
+            Kind::BuiltIn(_) | Kind::Constraint(_) => return self.built_in(call, 0),
             Kind::Principle { domain, .. } | Kind::Expand(domain)
                 if !self.store.types.overlap(self.store.sort(self.registers[0]), domain) =>
             {
@@ -37,6 +43,7 @@ impl<'p> Search<'p> {
             Kind::Defined | Kind::Rule(_) => Rank::Call,
             Kind::Disjunction => Rank::Disjunction,
             Kind::Or => Rank::Or,
+            Kind::Implication => Rank::Implication,
             Kind::Principle { .. } | Kind::Case => Rank::Case,
         };
         if !forced && self.may_be_delayed(relation) && self.is_delayed(relation) {
@@ -104,8 +111,7 @@ impl<'p> Search<'p> {
 
     /// Whether the head unifies with the registers from `base` on. If so, adds to `watched`.
     fn fits(&mut self, clause: &Clause, base: usize) -> bool {
-        let (mark, watched, notes) =
-            (self.store.mark(), self.watched.len(), (self.branch.matched, self.branch.overflow));
+        let (mark, watched, notes) = (self.store.mark(), self.watched.len(), (self.branch.matched, self.branch.fault));
         self.reserve(base + clause.registers);
         let fits = self.run(&clause.head, base).is_ok() && self.failing_guard(clause, base).is_none();
         if fits {
@@ -117,28 +123,38 @@ impl<'p> Search<'p> {
         } else {
             self.watched.truncate(watched);
         }
-        self.store.undo(&mark);
-        self.store.release(&mark);
-        (self.branch.matched, self.branch.overflow) = notes;
+        self.store.retract(&mark);
+        (self.branch.matched, self.branch.fault) = notes;
         fits
     }
 
-    /// Leaves that guard's arguments in the registers after the clause's.
+    /// Leaves that guard's arguments in the registers after the clause's. Propagators among the guards
+    /// are run until they agree, or for long enough: what they miss fails later.
     fn failing_guard<'c>(&mut self, clause: &'c Clause, base: usize) -> Option<&'c Call> {
-        let inner = base + clause.registers;
-        clause.calls.iter().filter(|call| call.guard).find(|call| {
-            self.reserve(inner + call.arguments.len());
-            for (position, &register) in call.arguments.iter().enumerate() {
-                self.registers[inner + position] = self.registers[base + register as usize];
+        const MOST_ROUNDS: usize = 100;
+        let (inner, guards) = (base + clause.registers, clause.calls.iter().filter(|call| call.guard));
+        for _ in 0..MOST_ROUNDS {
+            let version = self.store.version();
+            let failing = guards.clone().find(|call| {
+                self.reserve(inner + call.arguments.len());
+                for (position, &register) in call.arguments.iter().enumerate() {
+                    self.registers[inner + position] = self.registers[base + register as usize];
+                }
+                !self.may_hold(call, inner)
+            });
+            if failing.is_some() || self.store.version() == version {
+                return failing;
             }
-            !self.may_hold(call, inner)
-        })
+        }
+        None
     }
 
     fn may_hold(&mut self, call: &Call, base: usize) -> bool {
         let relation = self.code.relation(call.relation);
-        if let Kind::BuiltIn(built_in) = relation.kind {
-            return !matches!(self.built_in(built_in, call.span, base), Verdict::Fail);
+        if relation.is_built_in() {
+            let verdict = self.built_in(call, base);
+            self.watched.extend(self.operands.iter().filter(|_| matches!(verdict, Verdict::Post { .. })));
+            return !matches!(verdict, Verdict::Fail);
         }
         let candidates = relation.index.candidates(&mut self.store, &self.registers[base..]);
         candidates.iter().any(|&clause| self.fits(&relation.clauses[clause as usize], base))
@@ -149,7 +165,7 @@ impl<'p> Search<'p> {
     pub fn report_misses<O: Observer>(&mut self, call: &'p Call, taken: Option<&Clause>, observer: &mut O) {
         let relation = self.code.relation(call.relation);
         let is_routine = taken.is_some() && (relation.span.in_library() || relation.clauses.len() == 1);
-        if O::LISTENS && self.store.is_recording() && !is_routine && !matches!(relation.kind, Kind::BuiltIn(_)) {
+        if O::LISTENS && self.store.is_recording() && !is_routine && !relation.is_built_in() {
             self.rehearse(call, relation, 0, taken.is_none(), observer);
             self.store.take_clash();
             self.store.blame(Span::default());
@@ -180,8 +196,7 @@ impl<'p> Search<'p> {
                     _ => self.emit(observer, Event::Miss { clause, fatal }, call),
                 }
             }
-            self.store.undo(&mark);
-            self.store.release(&mark);
+            self.store.retract(&mark);
             self.branch = branch;
         }
     }

@@ -29,6 +29,8 @@ pub(crate) enum Event<'a> {
     /// It holds, and leaves no goals.
     Solve,
     Wait(State),
+    /// It is a propagator, and has made some domains smaller.
+    Narrow,
     /// Nothing else could run, so its alternatives will be tried in turn.
     Split,
     /// One alternative was taken.

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::{Event, Machine, Observer, Purpose, Question, Scene, Settings};
-use crate::program::{Kind, Program, RelationId};
+use crate::program::{Program, RelationId};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Span;
 use crate::store::{Clash, Frozen, Keep, NodeId, Recording, Store};
@@ -124,20 +124,21 @@ impl Observer for Misses {
             _ => return,
         };
         let clash = scene.store.take_clash();
-        let is_test = matches!(scene.code.relation(scene.call.relation).kind, Kind::BuiltIn(_));
+        let is_test = scene.code.relation(scene.call.relation).is_built_in();
         if clash.is_none() && clause.is_none() && !is_test && scene.store.blamed() == Span::default() {
             // The goal had no clause, and each has been told of.
             return;
         }
-        let path = clash.and_then(|clash| locate(&scene, clash));
+        let path = clash.as_ref().and_then(|clash| locate(&scene, clash));
         let features = || path.iter().flat_map(|(_, path)| path).copied().filter(|&feature| feature != Feature::TL);
         let in_argument = path.as_ref().is_some_and(|(root, _)| *root != Root::Answer);
-        let about_words = |clash: Clash| {
+        let about_words = |clash: &Clash| {
             let is_list_of_input = in_argument && features().all(|feature| feature == Feature::HD);
             is_list_of_input && is_list(clash.found.sort) || is_about_strings(scene.store, clash, is_list_of_input)
         };
         let nearness = Nearness {
-            about_grammar: scene.code.relation(scene.call.relation).is_rule() || !clash.is_some_and(about_words),
+            about_grammar: scene.code.relation(scene.call.relation).is_rule()
+                || !clash.as_ref().is_some_and(about_words),
             words: scene.matched,
             in_query: scene.purpose != Purpose::Table && (fatal || scene.matched > 0),
             depth: features().count(),
@@ -147,7 +148,8 @@ impl Observer for Misses {
         let feature = features().rfind(|&feature| feature != Feature::HD && !feature.is_of_terms());
         if self.0.get(&feature).is_none_or(|(best, _)| *best < nearness) {
             let is_simple = |sort| scene.store.signature().is_featureless(sort) && !is_list(sort);
-            let is_leaf = clash.is_some_and(|clash| is_simple(clash.found.sort) && is_simple(clash.wanted.sort));
+            let is_leaf =
+                clash.as_ref().is_some_and(|clash| is_simple(clash.found.sort) && is_simple(clash.wanted.sort));
             let (at, reason) = match clash {
                 Some(clash) => (clause.unwrap_or(scene.call.span), Reason::Clash { clash, path }),
                 None => (scene.store.blamed(), Reason::Goal(scene.store.freeze(scene.arguments, Keep::Value))),
@@ -165,15 +167,15 @@ fn is_list(sort: Sort) -> bool {
 }
 
 /// Whether a list of strings is involved, or where `bare` is set, a string.
-fn is_about_strings(store: &Store, clash: Clash, bare: bool) -> bool {
-    [clash.found, clash.wanted].into_iter().any(|value| {
+fn is_about_strings(store: &Store, clash: &Clash, bare: bool) -> bool {
+    [&clash.found, &clash.wanted].into_iter().any(|value| {
         let first = value.node.and_then(|node| store.value(node, Feature::HD)).map(|first| store.sort(first));
         matches!(first.or(bare.then_some(value.sort)), Some(Sort::Str(_)))
     })
 }
 
 /// The shortest path to the clash: from the answer if there is one, else from the goal's arguments.
-fn locate(scene: &Scene, clash: Clash) -> Option<(Root, Vec<Feature>)> {
+fn locate(scene: &Scene, clash: &Clash) -> Option<(Root, Vec<Feature>)> {
     let targets = [clash.found.node, clash.wanted.node];
     let answer = scene
         .roots

@@ -18,6 +18,8 @@ impl Search<'_> {
         self.choose(Alternatives::Barrier);
         let (frames, stack, scope) = (std::mem::take(&mut self.frames), std::mem::take(&mut self.stack), self.scope);
 
+        let queue = std::mem::take(&mut self.queue);
+
         // The oldest first: the younger ones may be the runaway's own.
         let (mut arguments, mut outcome) = (&stack[..], Ok(()));
         for &frame in &frames {
@@ -42,8 +44,9 @@ impl Search<'_> {
                 break;
             }
         }
+        self.abandon();
         self.restore(false);
-        (self.frames, self.stack, self.scope, self.stuck) = (frames, stack, scope, false);
+        (self.frames, self.stack, self.queue, self.scope, self.stuck) = (frames, stack, queue, scope, false);
         outcome
     }
 }

@@ -5,6 +5,7 @@
 use slotmap::{Key, SlotMap};
 use smallvec::SmallVec;
 
+use super::propagation::Propagator;
 use crate::program::Call;
 use crate::store::{GoalId, NodeId, Watch};
 
@@ -29,6 +30,7 @@ pub(super) struct Goal<'p> {
     pub serial: u64,
     /// It is lazy, and an earlier search has unfolded it as far as it may go.
     pub is_spent: bool,
+    pub propagator: Option<Propagator<'p>>,
     line: Line,
     status: Status,
 }
@@ -53,6 +55,8 @@ pub(crate) enum State {
     /// Replaced by a clause's goals, whose place it keeps.
     Running,
     Delayed,
+    /// A propagator that is not yet entailed.
+    Propagating,
     /// Nondeterminate: it waits to become determinate, or for its turn to be split.
     Open(Rank),
     Done,
@@ -69,6 +73,9 @@ pub(crate) enum Rank {
     Path,
     Or,
     Expand,
+    /// A `distribute` that has only variables without bounds left. If its turn comes, that is an error.
+    Unbounded,
+    Implication,
     /// An undecided antecedent.
     Case,
     Inequation,
@@ -77,24 +84,26 @@ pub(crate) enum Rank {
 impl Rank {
     /// What is split to build a table's answer or a chart's edge. The other goals travel with it.
     pub(super) const BUILDING: &[Rank] = &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Or];
-    pub(super) const TESTING: &[Rank] = &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or];
+    pub(super) const TESTING: &[Rank] =
+        &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or, Rank::Implication];
     pub(super) const ANSWERING: &[Rank] =
-        &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or, Rank::Expand];
+        &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or, Rank::Expand, Rank::Unbounded];
 }
 
-/// Undecided principles are many and are seldom split, so they stand in a line of their own.
+/// Undecided principles are many and are seldom split, so they stand in a line of their own. So do propagators.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Line {
     Main,
     Side,
+    Propagators,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Summary {
     /// The first and the last goal of each line.
-    ends: [[GoalId; 2]; 2],
+    ends: [[GoalId; 2]; 3],
     open: [u32; Rank::Inequation as usize + 1],
-    lengths: [u32; 2],
+    lengths: [u32; 3],
     next_serial: u64,
 }
 
@@ -157,6 +166,7 @@ impl<'p> Goals<'p> {
             owner,
             serial,
             is_spent: false,
+            propagator: None,
             line,
             status,
         });
@@ -214,6 +224,17 @@ impl<'p> Goals<'p> {
         self.goals[id].is_spent = true;
     }
 
+    /// For a goal that has just been inserted.
+    pub fn attach(&mut self, id: GoalId, propagator: Propagator<'p>) {
+        self.goals[id].propagator = Some(propagator);
+    }
+
+    /// Unless it has been entailed.
+    #[inline(always)]
+    pub fn propagator(&mut self, watch: Watch) -> Option<&mut Propagator<'p>> {
+        self.goals.get_mut(watch.goal).filter(|goal| goal.status.epoch == watch.epoch)?.propagator.as_mut()
+    }
+
     pub fn force(&mut self, id: GoalId) {
         self.status(id).forced = true;
     }
@@ -226,13 +247,13 @@ impl<'p> Goals<'p> {
         self.get(watch.goal).is_some_and(|goal| goal.status.epoch == watch.epoch)
     }
 
-    fn line(&self, line: Line) -> impl Iterator<Item = (GoalId, &Goal<'p>)> {
+    pub fn line(&self, line: Line) -> impl Iterator<Item = (GoalId, &Goal<'p>)> {
         let entry = |id| Some((id, self.get(id)?));
         std::iter::successors(entry(self.summary.ends[line as usize][0]), move |(_, goal)| entry(goal.status.next))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (GoalId, &Goal<'p>)> {
-        self.line(Line::Main).chain(self.line(Line::Side))
+        self.line(Line::Main).chain(self.line(Line::Propagators)).chain(self.line(Line::Side))
     }
 
     pub fn any_open(&self, rank: Rank) -> bool {
@@ -251,6 +272,11 @@ impl<'p> Goals<'p> {
 
     pub fn count(&self, line: Line) -> u32 {
         self.summary.lengths[line as usize]
+    }
+
+    /// Of those that are not undecided principles.
+    pub fn waiting(&self) -> u32 {
+        self.count(Line::Main) + self.count(Line::Propagators)
     }
 
     pub fn next_serial(&self) -> u64 {
@@ -285,7 +311,10 @@ impl<'p> Goals<'p> {
 
     /// Hands out the nodes of the goals that are newer than the newest mark, and forgets those that are gone.
     pub fn compact(&mut self, mut keep: impl FnMut(&mut NodeId)) {
-        let mut keep_goal = |goal: &mut Goal| goal.arguments.iter_mut().chain(&mut goal.owner).for_each(&mut keep);
+        let mut keep_goal = |goal: &mut Goal| {
+            let operands = goal.propagator.iter_mut().flat_map(|propagator| &mut propagator.operands);
+            goal.arguments.iter_mut().chain(&mut goal.owner).chain(operands).for_each(&mut keep);
+        };
         if self.floor.number == 0 {
             return self.goals.values_mut().for_each(keep_goal);
         }

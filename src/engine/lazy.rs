@@ -3,7 +3,7 @@
 //! After `lazy.`, a branch goes on from the split of a recursive goal only if that was progress.
 //! Otherwise it stalls: its calls are split no further, and become the conditions of its answer.
 
-use super::goals::{Goal, Line, Rank, State};
+use super::goals::{Goal, Rank, State};
 use super::search::Search;
 use crate::program::RelationId;
 use crate::store::{GoalId, NodeId};
@@ -34,7 +34,7 @@ impl Search<'_> {
     pub fn note_split(&mut self, goal: GoalId) {
         let relation = self.goals[goal].call.relation;
         if self.code.relation(relation).is_lazy {
-            let (sizes, waiting) = (self.sizes(goal), self.goals.count(Line::Main));
+            let (sizes, waiting) = (self.sizes(goal), self.goals.waiting());
             self.branch.laziness =
                 Laziness::OnTrial(Trial { relation, sizes, waiting, first_serial: self.goals.next_serial() });
         }
@@ -43,7 +43,7 @@ impl Search<'_> {
     /// The goal to split in a quiescent branch: the leftmost of the first of these ranks that has one.
     pub fn next_to_split(&mut self, ranks: &[Rank]) -> Option<GoalId> {
         if let Laziness::OnTrial(trial) = self.branch.laziness {
-            let is_progress = self.goals.count(Line::Main) < trial.waiting || self.descends(trial);
+            let is_progress = self.goals.waiting() < trial.waiting || self.descends(trial);
             self.branch.laziness = if is_progress { Laziness::Going } else { Laziness::Stalled };
         }
         let is_stalled = self.is_stalled();

@@ -10,12 +10,16 @@ mod choice;
 mod deepening;
 mod delay;
 mod determinacy;
+mod distribute;
 mod event;
 mod explain;
 mod fairness;
+mod fault;
 mod goals;
 mod lazy;
 mod path;
+mod propagation;
+mod reading;
 mod runaway;
 mod search;
 mod sentence;
@@ -29,7 +33,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
-use crate::program::{Code, Kind, Program, Query, RelationId, Start, Word};
+use crate::program::{BuiltIn, Code, Program, Query, RelationId, Start, Word};
 use crate::signature::Sort;
 use crate::source::Diagnostic;
 use crate::store::{GoalId, Recording};
@@ -82,6 +86,8 @@ pub(crate) struct Settings {
     pub depth: u32,
     /// Enumerate the cases of undecided principles.
     pub expand: bool,
+    /// Stop at the first fixpoint, with all that waits there as conditions.
+    pub no_search: bool,
     pub timeout: Duration,
     pub max_memory: usize,
 }
@@ -126,7 +132,24 @@ struct Hunger {
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { fair: false, depth: 0, expand: false, timeout: Duration::from_secs(30), max_memory: 2_000_000_000 }
+        Settings {
+            fair: false,
+            depth: 0,
+            expand: false,
+            no_search: false,
+            timeout: Duration::from_secs(30),
+            max_memory: 2_000_000_000,
+        }
+    }
+}
+
+impl Settings {
+    /// Whether work that began then, and holds this much memory, is within the limits.
+    pub fn check(&self, started: Instant, bytes: usize) -> Result<(), Limit> {
+        if bytes > self.max_memory {
+            return Err(Limit::Memory);
+        }
+        if started.elapsed() > self.timeout { Err(Limit::Time) } else { Ok(()) }
     }
 }
 
@@ -196,10 +219,8 @@ impl<'p> Machine<'p> {
 
     fn check_limits(&self, other_bytes: usize) -> Result<(), Limit> {
         let fingerprints = self.given.capacity() * size_of::<Fingerprint>() + other_bytes;
-        if self.search.bytes() + self.worker.bytes() + self.tables.bytes() + fingerprints > self.settings.max_memory {
-            return Err(Limit::Memory);
-        }
-        if self.started.elapsed() > self.settings.timeout { Err(Limit::Time) } else { Ok(()) }
+        self.settings
+            .check(self.started, self.search.bytes() + self.worker.bytes() + self.tables.bytes() + fingerprints)
     }
 
     /// Makes one choice, or takes up to `budget` determinate steps. The budget changes only where
@@ -212,7 +233,7 @@ impl<'p> Machine<'p> {
         } else if !self.search.is_quiescent() {
             self.search.propagate(budget, observer);
         } else {
-            self.search.check_overflow()?;
+            self.search.check_fault()?;
             return Ok(self.go_on(observer));
         }
         Ok(None)
@@ -298,6 +319,13 @@ impl<'p> Machine<'p> {
     fn go_on(&mut self, observer: &mut impl Observer) -> Option<Answer> {
         let next = match &mut self.candidate {
             Some((.., witness)) => witness.next(&mut self.search),
+            // Taking a tree description apart is no choice.
+            None if self.settings.no_search => {
+                match self.search.goals.leftmost_where(Rank::Call, |goal| goal.call.relation == BuiltIn::Reading.id()) {
+                    Some(goal) => Next::Split(goal),
+                    None => return self.propose(),
+                }
+            }
             None => match self.search.next_to_split(Rank::ANSWERING) {
                 Some(goal) => Next::Split(goal),
                 None if self.release_waiting_goals() => Next::Nothing,
@@ -332,7 +360,7 @@ impl<'p> Machine<'p> {
         let mut waiting = search.live_goals();
         waiting.retain(|&id| {
             let goal = &search.goals[id];
-            goal.state() == State::Delayed && !matches!(search.code.relation(goal.call.relation).kind, Kind::BuiltIn(_))
+            goal.state() == State::Delayed && !search.code.relation(goal.call.relation).is_built_in()
         });
         search.branch.rounds += 1;
         let was_stalled = search.is_stalled();
@@ -348,7 +376,7 @@ impl<'p> Machine<'p> {
     fn propose(&mut self) -> Option<Answer> {
         let answer = self.search.answer(if self.settings.expand { Residue::Cases } else { Residue::Implied });
         let print = fingerprint(&answer);
-        if !self.given.contains(&print) && Witness::is_needed(&self.search) {
+        if !self.settings.no_search && Witness::is_needed(&self.search) && !self.given.contains(&print) {
             self.candidate = Some((answer, print, Witness::begin(&mut self.search)));
             return None;
         }

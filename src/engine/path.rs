@@ -2,24 +2,22 @@
 
 use rustc_hash::FxHashSet;
 
-use super::goals::State;
+use super::built_in::Outcome;
+use super::determinacy::Verdict;
 use super::search::Search;
 use crate::program::Regex;
 use crate::signature::{Sort, TypeId};
 use crate::store::{Fail, NodeId, Shape, Store};
 
-impl Search<'_> {
+impl<'p> Search<'p> {
     /// `<$Name>:Value`, on this node.
-    pub fn computed_feature(&mut self, node: NodeId, name: NodeId, value: NodeId) -> Result<Option<State>, Fail> {
+    pub fn computed_feature(&mut self, node: NodeId, name: NodeId, value: NodeId) -> Outcome<'p> {
         self.store.narrow(name, Sort::Type(TypeId::STRING))?;
-        let Sort::Str(name) = self.store.sort(name) else {
-            self.watched.push(name);
-            return Ok(Some(State::Delayed));
-        };
+        let Sort::Str(name) = self.store.sort(name) else { return Ok(self.wait_on([name])) };
         let signature = self.store.signature();
         let feature = signature.feature_in_any_case(&signature.text(name).to_lowercase()).ok_or(Fail)?;
         let shape = Shape::new(signature, signature.domain(feature), [(feature, 0, true)]);
-        self.store.describe(node, &shape, &mut [value]).map(|()| None)
+        self.store.describe(node, &shape, &mut [value]).map(|()| Verdict::Solved)
     }
 }
 

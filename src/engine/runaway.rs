@@ -10,11 +10,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::snapshot::{Fingerprint, fingerprint};
 use super::{Audition, Event, Machine, Observer, Scene};
 use crate::program::{Kind, RelationId};
+use crate::source::Span;
 use crate::store::Keep;
 
 /// The relation or principle that most likely loops.
 pub(crate) struct Runaway {
     pub relation: RelationId,
+    /// One place where it is called.
+    pub call: Span,
     /// It keeps being split, rather than running on without a choice.
     pub splits: bool,
     /// Which of its arguments were fully known, if it came up again with the same ones.
@@ -26,6 +29,7 @@ struct Census(FxHashMap<RelationId, Entry>);
 
 #[derive(Default)]
 struct Entry {
+    call: Span,
     steps: u64,
     splits: u64,
     inputs: FxHashSet<Fingerprint>,
@@ -55,7 +59,7 @@ impl Machine<'_> {
             (can_loop && entry.splits > 0, feeds, can_loop, makes_nodes, entry.splits, entry.steps, Reverse(*id))
         };
         let (relation, entry) = census.0.into_iter().max_by_key(suspicion)?;
-        Some(Runaway { relation, splits: entry.splits > 0, repeated: entry.repeated })
+        Some(Runaway { relation, call: entry.call, splits: entry.splits > 0, repeated: entry.repeated })
     }
 }
 
@@ -63,12 +67,15 @@ impl Observer for Census {
     fn notify(&mut self, event: Event, scene: Scene) {
         let relation = scene.code.relation(scene.call.relation);
         let id = relation.principle.unwrap_or(scene.call.relation);
-        if relation.is_auxiliary() && relation.principle.is_none() || matches!(relation.kind, Kind::BuiltIn(_)) {
+        if relation.is_auxiliary() && relation.principle.is_none()
+            || relation.is_built_in() && !matches!(event, Event::Narrow | Event::Choose(_))
+        {
             return;
         }
         let entry = self.0.entry(id).or_default();
+        entry.call = scene.call.span;
         match event {
-            Event::Unfold(_) | Event::Tabulate => entry.steps += 1,
+            Event::Unfold(_) | Event::Tabulate | Event::Narrow => entry.steps += 1,
             Event::Choose(_) => entry.splits += 1,
             _ => {}
         }

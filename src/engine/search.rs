@@ -2,14 +2,16 @@
 
 use slotmap::Key;
 
+use super::Stats;
 use super::choice::Choice;
 use super::deepening::Deepening;
 use super::determinacy::Verdict;
 use super::event::{Event, Observer, Purpose, Scene};
+use super::fault::Fault;
 use super::goals::{Goals, Line, State};
-use super::{Stats, Stop};
+use super::propagation::Queue;
 use crate::program::{Call, Code, Kind};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::store::{Fail, GoalId, NodeId, Recording, Store};
 
 /// A search looks up from its work this often: at the limits, the woken goals and its garbage.
@@ -36,6 +38,9 @@ pub(super) struct Search<'p> {
     pub registers: Vec<NodeId>,
     /// The nodes that can decide the current goal.
     pub watched: Vec<NodeId>,
+    /// The arguments of the current built-in goal, with the items of its lists in their place.
+    pub operands: Vec<NodeId>,
+    pub queue: Queue,
     pub frames: Vec<Frame<'p>>,
     /// The arguments of the calls among the frames.
     pub stack: Vec<NodeId>,
@@ -72,7 +77,7 @@ pub(super) struct Branch {
     /// How often `--depth` has released the waiting goals.
     pub rounds: u32,
     pub matched: u32,
-    pub overflow: Option<Span>,
+    pub fault: Option<(Fault, Span)>,
     pub laziness: super::lazy::Laziness,
     pub witness: super::witness::Progress,
 }
@@ -95,6 +100,8 @@ impl<'p> Search<'p> {
             counts_words: true,
             registers: Vec::new(),
             watched: Vec::new(),
+            operands: Vec::new(),
+            queue: Queue::default(),
             frames: Vec::new(),
             stack: Vec::new(),
             scope: Scope::default(),
@@ -113,6 +120,7 @@ impl<'p> Search<'p> {
 
     /// Ends the branch.
     pub fn abandon(&mut self) {
+        self.queue.clear(&mut self.goals);
         self.frames.clear();
         self.stack.clear();
         (self.scope, self.stuck) = (Scope::default(), true);
@@ -120,7 +128,7 @@ impl<'p> Search<'p> {
 
     /// Whether only a choice can take the branch further.
     pub fn is_quiescent(&self) -> bool {
-        self.frames.is_empty() && !self.store.has_news()
+        self.frames.is_empty() && !self.store.has_news() && self.queue.is_empty()
     }
 
     pub fn push_call(&mut self, call: &'p Call, arguments: &[NodeId]) {
@@ -158,6 +166,7 @@ impl<'p> Search<'p> {
                 Some(Frame::Resume(goal)) => self.resume(goal, observer)?,
                 Some(Frame::Check(node)) => self.post_principles(node),
                 Some(Frame::Leave(outer)) => self.leave(outer),
+                None if self.store.has_changes() || !self.queue.is_empty() => self.run_propagators(pause, observer)?,
                 None if self.store.has_news() => self.admit_news(),
                 None => break,
             }
@@ -172,19 +181,17 @@ impl<'p> Search<'p> {
         }
     }
 
-    /// An overflow is an error only on a branch that no determinate goal refutes: the test that
-    /// should have prevented it may run later.
-    pub fn check_overflow(&self) -> Result<(), Stop> {
-        let error = |span| Diagnostic::error("the result does not fit in a 64-bit integer").at(span);
-        self.branch.overflow.map_or(Ok(()), |span| Err(Stop::Error(error(span))))
-    }
-
     /// Keeps a long determinate run from starving the other goals, or filling the memory.
     #[cold]
     fn look_up(&mut self, observer: &mut impl Observer) -> Result<(), Fail> {
         if self.bound.cuts_steps(self.branch.steps) {
             self.abandon();
             return Ok(());
+        }
+        if !self.frames.is_empty() {
+            let steps = self.branch.steps;
+            self.run_propagators(steps + SLICE / 8, observer)?;
+            self.stats.steps += std::mem::replace(&mut self.branch.steps, steps) - steps;
         }
         self.admit_news();
         if self.bytes() > self.collect_at && !self.store.is_recording() {
@@ -216,6 +223,7 @@ impl<'p> Search<'p> {
     /// Turns what has changed in the store into frames. Woken goals come first, in the order they woke.
     #[inline(never)]
     fn admit_news(&mut self) {
+        self.queue_propagators();
         while let Some(node) = self.store.next_due() {
             self.frames.push(Frame::Check(node));
         }
@@ -277,6 +285,10 @@ impl<'p> Search<'p> {
             Verdict::Unfold(clause) => self.unfold(call, clause, observer)?,
             Verdict::Solved => self.emit(observer, Event::Solve, call),
             Verdict::Fail => return Err(self.no_clause(call, observer)),
+            Verdict::Post { constraint, is_due } => {
+                self.post(call, self.scope.owner, constraint, is_due);
+                self.emit(observer, Event::Wait(State::Propagating), call);
+            }
             Verdict::Wait(state) => {
                 let line = self.line_of(call);
                 let next = if line == Line::Main { self.scope.place } else { GoalId::null() };
@@ -326,6 +338,11 @@ impl<'p> Search<'p> {
                 self.emit(observer, Event::Solve, call);
             }
             Verdict::Fail => return Err(self.no_clause(call, observer)),
+            Verdict::Post { constraint, is_due } => {
+                self.post(call, self.goals[goal].owner, constraint, is_due);
+                self.goals.remove(goal);
+                self.emit(observer, Event::Wait(State::Propagating), call);
+            }
             Verdict::Wait(state) => self.sleep(goal, state),
         }
         Ok(())

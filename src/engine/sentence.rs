@@ -2,8 +2,8 @@
 
 use super::search::Search;
 use crate::program::{Start, Word};
-use crate::signature::{Feature, Sort, TypeId};
-use crate::store::{Fail, NodeId, Shape};
+use crate::signature::Sort;
+use crate::store::{Fail, NodeId};
 
 impl<'p> Search<'p> {
     pub fn push_sentence(
@@ -18,11 +18,11 @@ impl<'p> Search<'p> {
             let spellings: Vec<_> = word.iter().map(|&spelling| self.store.make(Sort::Str(spelling))).collect();
             let node = if let [only] = spellings[..] { only } else { self.store.make(Sort::TOP) };
             if spellings.len() > 1 {
-                undecided.push([self.list(&spellings)?, node]);
+                undecided.push([self.store.make_list(&spellings), node]);
             }
             nodes.push(node);
         }
-        let list = self.list(&nodes)?;
+        let list = self.store.make_list(&nodes);
         // A generator's answer is the words, as is that of a `start` without a result.
         let mut result = result;
         if generates || start.call.arguments.len() == 1 {
@@ -35,14 +35,5 @@ impl<'p> Search<'p> {
         calls.insert(if generates { 0 } else { calls.len() }, (&start.call, &arguments[..start.call.arguments.len()]));
         calls.into_iter().rev().for_each(|(call, arguments)| self.push_call(call, arguments));
         Ok(())
-    }
-
-    fn list(&mut self, items: &[NodeId]) -> Result<NodeId, Fail> {
-        let store = &mut self.store;
-        let cell = Shape::new(store.signature(), TypeId::NE_LIST, [(Feature::HD, 0, true), (Feature::TL, 1, true)]);
-        items.iter().rev().try_fold(store.make(Sort::Type(TypeId::E_LIST)), |rest, &item| {
-            let list = store.make(Sort::TOP);
-            store.describe(list, &cell, &mut [item, rest]).map(|()| list)
-        })
     }
 }

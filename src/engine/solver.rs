@@ -87,9 +87,9 @@ impl<'p> Solver<'p> {
         arguments
     }
 
-    /// Adds a goal on this node.
-    pub fn demand(&mut self, call: &'p Call, node: NodeId) {
-        self.machine.search.push_call(call, &[node]);
+    /// Adds a goal on these nodes.
+    pub fn demand(&mut self, call: &'p Call, arguments: &[NodeId]) {
+        self.machine.search.push_call(call, arguments);
     }
 
     /// Tells the observer that the store has failed, on behalf of a goal.
@@ -119,7 +119,7 @@ impl<'p> Solver<'p> {
         if machine.search.stuck {
             return Ok(None);
         }
-        machine.search.check_overflow()?;
+        machine.search.check_fault()?;
         let goals = machine.search.live_goals();
         Ok(Some(machine.search.snapshot(&goals, Keep::State)))
     }
@@ -128,12 +128,19 @@ impl<'p> Solver<'p> {
     /// and undecided principles are part of them.
     pub fn solutions(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
         self.machine.search.roots = roots;
+        let no_search = std::mem::take(&mut self.machine.settings.no_search);
+        let solutions = self.split_all(observer);
+        self.machine.settings.no_search = no_search;
+        solutions
+    }
+
+    fn split_all(&mut self, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
         let (mut solutions, mut seen) = (Vec::<Snapshot>::new(), FxHashSet::default());
         for steps in 1u64.. {
             let machine = &mut self.machine;
             let is_solution = machine.hunger.is_none() && !machine.search.stuck && machine.search.is_quiescent();
             if is_solution
-                && machine.search.check_overflow().map(|()| machine.search.next_to_split(Rank::BUILDING))?.is_none()
+                && machine.search.check_fault().map(|()| machine.search.next_to_split(Rank::BUILDING))?.is_none()
             {
                 let is_last = machine.search.choices.is_empty();
                 let solution = self.solution()?;
@@ -183,6 +190,15 @@ impl<'p> Solver<'p> {
             }
         }
         isolated.into_iter().collect()
+    }
+
+    /// Says what the answers of [`Solver::next_answer`] are about.
+    pub fn ask_for(&mut self, roots: Vec<NodeId>) {
+        self.machine.search.roots = roots;
+    }
+
+    pub fn next_answer(&mut self, observer: &mut impl Observer) -> Result<Answer, Stop> {
+        self.machine.next_answer(observer)
     }
 
     /// The answers, as for a query.

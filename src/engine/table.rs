@@ -113,7 +113,7 @@ impl<'p> Tables<'p> {
             }
         } else if !worker.is_quiescent() {
             worker.propagate(budget, observer);
-        } else if let Some(goal) = worker.check_overflow().map(|()| worker.next_to_split(Rank::BUILDING))? {
+        } else if let Some(goal) = worker.check_fault().map(|()| worker.next_to_split(Rank::BUILDING))? {
             let outcome = worker.split(goal, self, observer);
             if let Ok(Some(source)) = outcome {
                 self.consume(worker, goal, self.parent(task), source);

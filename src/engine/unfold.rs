@@ -103,6 +103,7 @@ impl<'p> Search<'p> {
                     self.branch.matched += u32::from(is_word && self.counts_words);
                 }
                 Op::Describe(register, ref shape) => store.describe(registers[register as usize], shape, registers)?,
+                Op::Set(register, ref elements) => store.equate(registers[register as usize], elements)?,
                 Op::Unify(a, b) => store.unify(registers[a as usize], registers[b as usize])?,
                 Op::Fail => return Err(Fail),
             }

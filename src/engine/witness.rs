@@ -1,4 +1,4 @@
-//! The test that an answer's undecided principles can all hold together.
+//! The test that an answer's undecided principles and its propagators can all hold together.
 //!
 //! Their cases are not readings, so the answer stays general, and one way to satisfy them is
 //! enough. The search for it runs above a barrier in the same store, and is then undone.
@@ -11,8 +11,9 @@
 use super::choice::Alternatives;
 use super::deepening::Deepening;
 use super::event::Purpose;
-use super::goals::Rank;
+use super::goals::{Line, Rank, State};
 use super::search::Search;
+use crate::sets::{Strategy, decide};
 use crate::signature::Sort;
 use crate::store::GoalId;
 
@@ -61,6 +62,8 @@ impl Witness {
     pub fn is_needed(search: &Search) -> bool {
         search.goals.any_open(Rank::Case)
             || search.goals.any_open(Rank::Inequation)
+            || search.goals.any_open(Rank::Implication)
+            || search.goals.count(Line::Propagators) > 0
             || search.store.covariant_cases(&mut 0).is_some()
     }
 
@@ -110,6 +113,16 @@ impl Witness {
         }
         if let Some((node, types)) = search.store.covariant_cases(&mut search.branch.witness.covariant_nodes_done) {
             search.choose(Alternatives::Sorts(None, node, types.into_iter().map(Sort::Type).collect()));
+            return Next::Nothing;
+        }
+        let suspects = self.conflicts.iter().filter_map(|&id| Some((id, search.goals.get(id)?)));
+        let decision = suspects.chain(search.goals.line(Line::Propagators)).find_map(|(id, goal)| {
+            let operands = &goal.propagator.as_ref().filter(|_| goal.state() == State::Propagating)?.operands;
+            Some((id, decide(&search.store, operands.iter().copied(), Strategy::Split).ok()??))
+        });
+        if let Some((goal, decision)) = decision {
+            self.last_case = Some(goal);
+            search.choose(Alternatives::Decision(None, decision));
             return Next::Nothing;
         }
         search.goals.leftmost(Rank::Inequation).map_or(Next::Found, Next::Split)

@@ -1,7 +1,7 @@
 //! A clause as flat instructions over registers that hold nodes.
 
 use super::RelationId;
-use crate::signature::Sort;
+use crate::signature::{Runs, Sort};
 use crate::source::Span;
 use crate::store::Shape;
 
@@ -36,6 +36,8 @@ pub(crate) enum Op {
     Make(Register, Sort),
     Narrow(Register, Sort),
     Describe(Register, Shape),
+    /// The node is the set of these integers.
+    Set(Register, Runs),
     Unify(Register, Register),
     Fail,
 }

@@ -1,6 +1,6 @@
 //! `delay` and `memo` declarations. They change when a goal runs, never what it means.
 
-use crate::signature::{Feature, Sort};
+use crate::signature::{Feature, Runs, Sort};
 use crate::source::Span;
 
 #[derive(Default)]
@@ -30,6 +30,8 @@ pub(crate) struct Delay {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pattern {
     Sort(Sort),
+    /// The node is this set, or if `false`, it cannot be.
+    Set(Runs, bool),
     /// The node is of the feature's domain, and the value entails the pattern.
     Feature(Feature, Box<Pattern>),
     /// All its occurrences are identical nodes.

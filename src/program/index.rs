@@ -156,6 +156,7 @@ fn demands(arity: usize, clause: &Clause) -> BTreeMap<Place, Sort> {
         let (register, sort, slots) = match &instruction.op {
             Op::Narrow(register, sort) => (register, *sort, &[][..]),
             Op::Describe(register, shape) => (register, Sort::Type(shape.ty), &shape.slots[..]),
+            Op::Set(register, _) => (register, Sort::Type(TypeId::SET), &[][..]),
             Op::Make(..) | Op::Unify(..) | Op::Fail => continue,
         };
         let Some((argument, path)) = places[*register as usize].clone() else { continue };

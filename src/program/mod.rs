@@ -1,5 +1,6 @@
 //! A compiled grammar: definite clauses as data. It is immutable, and searches share it.
 
+mod built_in;
 mod clause;
 mod constraints;
 mod control;
@@ -11,8 +12,10 @@ mod vocabulary;
 
 use rustc_hash::FxHashSet;
 
+use crate::sets::Constraint;
 use crate::signature::{Feature, Signature, Sort, Symbol};
 use crate::source::Span;
+pub(crate) use built_in::{Access, BuiltIn, built_in_relations};
 pub(crate) use clause::{Call, Clause, Instruction, Op, Register};
 pub(crate) use constraints::Constraints;
 pub(crate) use control::{Control, Delay, Pattern, TypeControl};
@@ -30,6 +33,8 @@ pub(crate) struct Program {
     pub constraints: Constraints,
     pub type_controls: Vec<TypeControl>,
     pub start: Option<Start>,
+    /// The library's solver of tree descriptions, which `reading` hands them to.
+    pub configuration: Call,
     pub phrases: Phrases,
     /// Every string in the grammar.
     pub strings: Vec<Symbol>,
@@ -71,7 +76,18 @@ pub(crate) struct Relation {
     pub premise: Option<Box<Clause>>,
     /// The principle that this relation is, or was split off from.
     pub principle: Option<RelationId>,
+    /// For a part of a statement: how a goal on it was written.
+    pub wording: Box<[Piece]>,
     pub span: Span,
+}
+
+/// A goal is written with text between its arguments.
+#[derive(Clone)]
+pub(crate) enum Piece {
+    Text(String),
+    Argument(usize),
+    /// An argument that needs brackets unless it is a primary.
+    Operand(usize),
 }
 
 pub(crate) enum Kind {
@@ -81,6 +97,8 @@ pub(crate) enum Kind {
     Disjunction,
     /// `G or H`.
     Or,
+    /// `implies((G), (H))`, with the clauses `~G` and `G, H`. It waits rather than being split.
+    Implication,
     /// `t => ~A ; A & C`, where `domain` is t. The last clause is `A & C`.
     Principle {
         domain: Sort,
@@ -96,6 +114,7 @@ pub(crate) enum Kind {
     /// `expand t.`
     Expand(Sort),
     BuiltIn(BuiltIn),
+    Constraint(Constraint),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -114,47 +133,6 @@ pub(crate) enum Regex {
     Repeat { inner: Box<Regex>, at_least_once: bool },
 }
 
-/// The relations that are not made of clauses. They are the first relations of every program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum BuiltIn {
-    Unequal,
-    /// `!=` from a negated antecedent. The principle implies it, so it is no condition of an answer.
-    Apart,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-    Plus,
-    Minus,
-    Times,
-    Range,
-    Number,
-    /// `<$F>:V`, with the node, the name and the value.
-    Computed,
-}
-
-impl BuiltIn {
-    /// With the name, the arity and whether the last argument is a result.
-    pub const ALL: [(BuiltIn, &str, usize, bool); 12] = [
-        (BuiltIn::Unequal, "!=", 2, false),
-        (BuiltIn::Apart, "!=", 2, false),
-        (BuiltIn::Less, "<", 2, false),
-        (BuiltIn::AtMost, "<=", 2, false),
-        (BuiltIn::Greater, ">", 2, false),
-        (BuiltIn::AtLeast, ">=", 2, false),
-        (BuiltIn::Plus, "+", 3, true),
-        (BuiltIn::Minus, "-", 3, true),
-        (BuiltIn::Times, "*", 3, true),
-        (BuiltIn::Range, "..", 3, true),
-        (BuiltIn::Number, "number", 2, true),
-        (BuiltIn::Computed, "<$>", 3, false),
-    ];
-
-    pub fn id(self) -> RelationId {
-        RelationId(self as u32)
-    }
-}
-
 impl Regex {
     pub fn text(&self, signature: &Signature) -> String {
         let joined = |parts: &[Regex], by| parts.iter().map(|part| part.text(signature)).collect::<Vec<_>>().join(by);
@@ -169,9 +147,6 @@ impl Regex {
 }
 
 impl RelationId {
-    /// `++` is the first relation of the library.
-    pub const APPEND: RelationId = RelationId(BuiltIn::ALL.len() as u32);
-
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -192,6 +167,7 @@ impl Relation {
             is_lazy: false,
             premise: None,
             principle: None,
+            wording: Box::default(),
             span,
         }
     }
@@ -203,7 +179,12 @@ impl Relation {
 
     /// Whether it is written between its two arguments.
     pub fn is_operator(&self) -> bool {
-        self.span.in_library() && !self.name.starts_with(char::is_alphabetic)
+        matches!(self.kind, Kind::Constraint(Constraint::In | Constraint::NotIn))
+            || self.span.in_library() && !self.name.starts_with(char::is_alphabetic)
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        matches!(self.kind, Kind::BuiltIn(_) | Kind::Constraint(_))
     }
 
     /// Whether its clauses are the grammar's alternatives, rather than the cases of a list or a principle.
@@ -217,7 +198,7 @@ impl Relation {
 
     /// Whether the compiler made it from a part of some statement.
     pub fn is_auxiliary(&self) -> bool {
-        matches!(self.kind, Kind::Disjunction | Kind::Or | Kind::Case)
+        matches!(self.kind, Kind::Disjunction | Kind::Or | Kind::Implication | Kind::Case)
     }
 }
 

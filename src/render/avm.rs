@@ -8,10 +8,11 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
-use super::view::{Look, Piece, Value, View, goal_pieces};
+use super::goal;
+use super::view::{Look, Value, View};
 use crate::engine::Answer;
 use crate::import::nltk::{FALSE, NAME, SLASH};
-use crate::program::{Code, Relation, Tradition};
+use crate::program::{Code, Piece, Relation, Tradition};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Arc, NodeId};
 use crate::syntax::{quote_name, show};
@@ -88,6 +89,7 @@ impl Layout<'_> {
         match self.view.look(value) {
             Look::Sort(Sort::Type(TypeId::E_LIST)) => vec!["⟨⟩".into()],
             Look::Sort(sort) => self.sort(sort, width),
+            Look::Set(text) => fill(text.split_inclusive(", ").map(|part| vec![part.into()]), width.max(NEEDED)),
             Look::Record(sort, arcs) => self.matrix(sort, arcs, width),
             Look::List(items, tail) => {
                 let mut items: Vec<_> = items.into_iter().map(|item| (", ", item)).collect();
@@ -186,10 +188,10 @@ impl Layout<'_> {
 
     fn goal(&mut self, relation: &Relation, arguments: &[NodeId], width: usize) -> Lines {
         let mut blocks: Vec<Lines> = Vec::new();
-        for piece in goal_pieces(relation) {
+        for piece in goal::worded(relation) {
             let block = match (piece, blocks.pop()) {
                 (Piece::Text(text), last) => suffixed(last.unwrap_or_else(|| vec![String::new()]), &text),
-                (Piece::Argument(position), last) => {
+                (Piece::Argument(position) | Piece::Operand(position), last) => {
                     blocks.extend(last);
                     self.value(Value::Node(arguments[position]), width - 3)
                 }

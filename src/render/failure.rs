@@ -6,15 +6,18 @@ use crate::engine::{Limit, Miss, Reason, Root, Runaway, Settings};
 use crate::program::{BuiltIn, Code, Kind, Relation};
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::{Diagnostic, Span};
-use crate::store::Clash;
-use crate::syntax::{quote_name, show};
+use crate::store::{Clash, Value};
+use crate::syntax::{quote_name, set_notation, show};
 
 /// What went wrong, as the end of a sentence.
 pub(crate) fn summary(code: Code, miss: &Miss) -> String {
     let (signature, relation) = (&code.program.signature, code.relation(miss.relation));
     match &miss.reason {
+        _ if miss.at.in_library() && miss.at.range().start >= code.program.configuration.span.range().start => {
+            "no tree satisfies the description that `reading` was given".into()
+        }
         Reason::Clash { clash, path } => {
-            let [found, wanted] = [clash.found, clash.wanted].map(|value| show(signature, value.sort));
+            let [found, wanted] = [&clash.found, &clash.wanted].map(|value| value_text(signature, value));
             let place = path.as_ref().map(|(root, path)| place(signature, relation, *root, path)).unwrap_or_default();
             match clash.wanted.sort {
                 Sort::BOTTOM if clash.found.sort == Sort::TOP => format!("nothing fits the description{place}"),
@@ -22,14 +25,21 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
                 _ => format!("`{found}` clashes with `{wanted}`{place}"),
             }
         }
-        Reason::Goal(arguments) if matches!(relation.kind, Kind::BuiltIn(_)) => {
-            format!("`{}` is false", brief_goal(signature, relation, arguments, 60))
+        Reason::Goal(arguments) if relation.is_built_in() => {
+            let is_known =
+                |node| arguments.bounds(node).map_or(signature.is_species(arguments.sort(node)), |set| set.is_fixed());
+            let verdict = if arguments.nodes().all(is_known) { "is false" } else { "cannot hold" };
+            format!("`{}` {verdict}", brief_goal(signature, relation, arguments, 60))
         }
         Reason::Goal(_) if matches!(relation.kind, Kind::Path(_)) => {
             format!("nothing has mentioned a path `{}`", relation.name)
         }
         Reason::Goal(_) => "a goal that cannot hold is reached".into(),
     }
+}
+
+fn value_text(signature: &Signature, value: &Value) -> String {
+    value.set.as_ref().map_or_else(|| show(signature, value.sort), |set| set_notation(&set.lower, &set.upper))
 }
 
 fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature]) -> String {
@@ -74,7 +84,7 @@ pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Dia
     for value in [found, wanted].into_iter().filter(|value| !value.origin.in_library()) {
         let message = match value.sort {
             Sort::BOTTOM => "this rules it out".into(),
-            sort => format!("`{}` comes from here", show(&code.program.signature, sort)),
+            _ => format!("`{}` comes from here", value_text(&code.program.signature, value)),
         };
         diagnostic = diagnostic.label(value.origin, message);
         shown.push(value.origin);
@@ -103,26 +113,39 @@ pub(crate) fn cut_off(
     runaway: Option<Runaway>,
     busiest: Option<&Relation>,
 ) -> Diagnostic {
-    let (error, option) = match limit {
-        Limit::Time => (format!("after {} s", settings.timeout.as_secs_f64()), "--timeout"),
-        Limit::Memory | Limit::Loop => {
-            (format!("at {} of memory", bytesize::ByteSize(settings.max_memory as u64).display().si()), "--max-memory")
-        }
-    };
-    let mut error = Diagnostic::error(format!("the search was stopped {error}, so there may be further answers"));
+    let (mut error, option) = stopped(limit, settings);
     if let (None, Some(rule)) = (&runaway, busiest) {
         error = error.label(rule.span, format!("{} built the most edges", title(rule))).help("it may feed itself");
     }
     if let Some(runaway) = runaway {
         let relation = code.relation(runaway.relation);
-        let activity = if runaway.splits { "splitting" } else { "unfolding" };
-        error = match relation.span.in_library() {
-            true => error.note(format!("it kept {activity} {}", title(relation))),
-            false => error.label(relation.span, format!("it kept {activity} {}", title(relation))),
+        let (activity, span) = match (runaway.splits, relation.is_built_in()) {
+            (true, true) => ("splitting", runaway.call),
+            (true, false) => ("splitting", relation.span),
+            (false, true) => ("narrowing domains by", runaway.call),
+            (false, false) => ("unfolding", relation.span),
         };
+        let activity = format!("it kept {activity} {}", title(relation));
+        error = if span.in_library() { error.note(activity) } else { error.label(span, activity) };
         error = cures(relation, &runaway, settings).into_iter().fold(error, Diagnostic::help);
     }
     error.help(format!("if the search is merely large, raise `{option}`"))
+}
+
+pub(crate) fn scope_cut_off(limit: Limit, settings: Settings) -> Diagnostic {
+    let (error, option) = stopped(limit, settings);
+    error.help(format!("ask for a few with `--max N`, or raise `{option}`; the chart counts a net without listing it"))
+}
+
+/// With the option that sets the limit.
+fn stopped(limit: Limit, settings: Settings) -> (Diagnostic, &'static str) {
+    let (when, option) = match limit {
+        Limit::Time => (format!("after {} s", settings.timeout.as_secs_f64()), "--timeout"),
+        Limit::Memory | Limit::Loop => {
+            (format!("at {} of memory", bytesize::ByteSize(settings.max_memory as u64).display().si()), "--max-memory")
+        }
+    };
+    (Diagnostic::error(format!("the search was stopped {when}, so there may be further answers")), option)
 }
 
 pub(crate) fn self_feeding(rule: &Relation) -> Diagnostic {
@@ -149,6 +172,10 @@ fn cures(relation: &Relation, runaway: &Runaway, settings: Settings) -> Vec<Stri
         return vec![format!(
             "the tables of `{name}` keep growing: check that its arguments and results cannot grow without end"
         )];
+    }
+    if relation.is_built_in() {
+        let creeping = "constraints that contradict each other may shrink a huge range a value at a time";
+        return vec![if runaway.splits { "ask for a few answers, with `--max N`" } else { creeping }.into()];
     }
     if relation.span.in_library() {
         return vec!["a list may be cyclic, or its end may never become known".into()];

@@ -6,7 +6,8 @@ use serde_json::{Map, Value as Json, json};
 use super::term;
 use super::view::{Look, Value, View};
 use crate::engine::Answer;
-use crate::program::Code;
+use crate::program::{Code, Kind};
+use crate::sets::Constraint;
 use crate::signature::{Sort, TypeId};
 use crate::store::NodeId;
 use crate::syntax::{Style, notation};
@@ -18,7 +19,15 @@ pub(crate) fn answer(code: Code, answer: &Answer) -> Json {
         let relation = code.relation(relation);
         let positions: Vec<_> = nodes.iter().map(|node| node.index()).collect();
         let (arguments, result) = positions.split_at(relation.arguments());
-        json!({ "relation": relation.name, "arguments": arguments, "result": result.first() })
+        let mut condition = json!({ "relation": relation.name, "arguments": arguments, "result": result.first() });
+        match &relation.kind {
+            Kind::Constraint(Constraint::Linear(linear)) => {
+                condition["coefficients"] = linear.coefficients[..arguments.len()].into();
+            }
+            Kind::Constraint(Constraint::Not(_)) => condition["negated"] = true.into(),
+            _ => {}
+        }
+        condition
     });
     let conditions: Vec<_> = conditions.collect();
     json!({ "term": term::answer(code, answer), "root": answer.value().index(), "nodes": nodes, "conditions": conditions })
@@ -30,6 +39,10 @@ fn node(view: &View, answer: &Answer, id: NodeId) -> Json {
     if let Some(Look::Term(label, arguments)) = signature.arity(sort).map(|_| view.look(Value::Node(id))) {
         let arguments: Vec<_> = arguments.into_iter().map(position).collect();
         return json!({ "type": "term", "label": position(label), "arguments": arguments });
+    }
+    if let Some(bounds) = answer.structure.bounds(id) {
+        let [lower, upper] = [bounds.lower, bounds.upper].map(|set| set.runs().collect::<Vec<_>>());
+        return json!({ "type": "set", "lower": lower, "upper": upper });
     }
     let ty = match sort {
         Sort::Str(symbol) => return json!({ "type": "string", "value": signature.text(symbol) }),

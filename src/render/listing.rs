@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::program::{Control, Kind, Pattern, Program, Relation, RelationId};
 use crate::signature::{ClassId, Signature, Sort};
 use crate::source::Sources;
-use crate::syntax::{Level, Style, notation, quote_name};
+use crate::syntax::{Level, Style, notation, quote_name, set_notation};
 
 pub(crate) fn program(program: &Program, sources: &Sources) -> String {
     let mut listing = Listing { program, sources, text: String::new() };
@@ -78,6 +78,7 @@ impl Listing<'_> {
             Kind::Case => ", from an antecedent: its cases are not enumerated",
             Kind::Disjunction => ", a disjunction: split after calls",
             Kind::Or => ", an `or`: split last",
+            Kind::Implication => ", an implication: it waits until one clause is left",
             _ => "",
         };
         self.line(format!("\n% {}/{}{kind}", relation.name, relation.arguments()));
@@ -149,6 +150,7 @@ fn pattern(signature: &Signature, of: &Pattern, level: Level) -> String {
     match of {
         Pattern::Sort(Sort::TOP) => "_".into(),
         Pattern::Sort(sort) => notation(signature, *sort, Style::Brief).at(Level::Prefix),
+        Pattern::Set(elements, is) => format!("{}{}", if *is { "" } else { "~" }, set_notation(elements, elements)),
         Pattern::Variable(number) => format!("V{number}"),
         Pattern::Feature(feature, value) => {
             format!("{}:{}", quote_name(signature.feature_name(*feature)), pattern(signature, value, Level::Prefix))

@@ -2,9 +2,11 @@
 
 pub(crate) mod avm;
 pub(crate) mod failure;
+mod goal;
 pub(crate) mod json;
 pub(crate) mod listing;
 pub(crate) mod nltk;
+pub(crate) mod scope;
 pub(crate) mod term;
 pub(crate) mod trace;
 pub(crate) mod tree;

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::view::{Look, Piece, Value, View, goal_pieces};
+use super::goal;
+use super::view::{Look, Value, View};
 use crate::engine::Answer;
-use crate::program::{Code, Relation};
+use crate::program::{Code, Piece, Relation};
 use crate::signature::{Signature, Sort, TypeId};
 use crate::store::{Frozen, NodeId};
 use crate::syntax::{Level, Notation, Style, notation, quote_name};
@@ -65,13 +66,11 @@ impl<'a> Writer<'a> {
     }
 
     fn goal(&mut self, relation: &Relation, arguments: &[NodeId]) {
-        for piece in goal_pieces(relation) {
+        for piece in goal::worded(relation) {
             match piece {
                 Piece::Text(text) => self.text.push_str(&text),
-                Piece::Argument(position) => {
-                    let is_operand = relation.is_operator() && relation.has_result && position < 2;
-                    self.value(arguments[position], if is_operand { Level::Primary } else { Level::Disjunction });
-                }
+                Piece::Argument(position) => self.value(arguments[position], Level::Disjunction),
+                Piece::Operand(position) => self.value(arguments[position], Level::Primary),
             }
         }
     }
@@ -116,6 +115,7 @@ impl<'a> Writer<'a> {
         let first = self.agenda.len();
         match look {
             Look::Sort(sort) => self.sort(sort, level),
+            Look::Set(text) => self.text += &text,
             Look::Record(sort, arcs) => {
                 let is_typed = !self.view.is_untyped(sort);
                 if is_typed {

@@ -28,6 +28,8 @@ impl<F: FnMut(&str)> Observer for Trace<'_, F> {
             Event::Solve => ("holds", scene.call.span),
             Event::Wait(State::Open(Rank::Case)) => ("undecided", scene.call.span),
             Event::Wait(State::Delayed) => ("delay", scene.call.span),
+            Event::Wait(State::Propagating) => ("post", scene.call.span),
+            Event::Narrow => ("narrow", scene.call.span),
             Event::Wait(_) => ("wait", scene.call.span),
             Event::Split => ("split", scene.call.span),
             Event::Tabulate => ("memo", scene.call.span),

@@ -1,9 +1,9 @@
 //! A frozen structure as its readers see it: lists, terms and records, some of them shared.
 
-use crate::program::{BuiltIn, Kind, Relation, Role};
+use crate::program::{Kind, Relation, Role};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::store::{Arc, Frozen, NodeId};
-use crate::syntax::quote_name;
+use crate::syntax::set_notation;
 
 pub(super) struct View<'a> {
     pub signature: &'a Signature,
@@ -22,6 +22,8 @@ pub(super) enum Value {
 
 pub(super) enum Look<'a> {
     Sort(Sort),
+    /// A set of which something is known, as it is written.
+    Set(String),
     Record(Sort, &'a [Arc]),
     /// The items, and the tail unless it is `[]`.
     List(Vec<Value>, Option<Value>),
@@ -85,6 +87,11 @@ impl<'a> View<'a> {
 
     pub fn look(&self, value: Value) -> Look<'a> {
         let sort = self.sort(value);
+        if let Value::Node(node) = value
+            && let Some(bounds) = self.structure.bounds(node)
+        {
+            return Look::Set(set_notation(&bounds.lower, &bounds.upper));
+        }
         if self.is_list_cell(value) {
             return self.list(value);
         }
@@ -127,48 +134,6 @@ impl<'a> View<'a> {
     }
 }
 
-/// A goal is written with text between its arguments.
-pub(super) enum Piece {
-    Text(String),
-    Argument(usize),
-}
-
-/// `a < b`, `name(a, b)`, or with a result, `c = name(a, b)`.
-pub(super) fn goal_pieces(relation: &Relation) -> Vec<Piece> {
-    let text = |text: &str| Piece::Text(text.into());
-    let mut pieces = Vec::new();
-    if relation.has_result {
-        pieces.extend([Piece::Argument(relation.arguments()), text(" = ")]);
-    }
-    match relation.kind {
-        Kind::BuiltIn(BuiltIn::Computed) => {
-            return vec![
-                Piece::Argument(0),
-                text(" = <$("),
-                Piece::Argument(1),
-                text(")>:("),
-                Piece::Argument(2),
-                text(")"),
-            ];
-        }
-        Kind::Path(_) => {
-            return vec![Piece::Argument(0), text(&format!(" = {}:(", relation.name)), Piece::Argument(1), text(")")];
-        }
-        _ => {}
-    }
-    if relation.is_operator() {
-        let operator = if &*relation.name == ".." { "..".into() } else { format!(" {} ", relation.name) };
-        pieces.extend([Piece::Argument(0), Piece::Text(operator), Piece::Argument(1)]);
-        return pieces;
-    }
-    pieces.push(text(&quote_name(&relation.name)));
-    for position in 0..relation.arguments() {
-        pieces.extend([text(if position == 0 { "(" } else { ", " }), Piece::Argument(position)]);
-    }
-    pieces.extend((relation.arguments() > 0).then(|| text(")")));
-    pieces
-}
-
 /// How a message refers to a relation.
 pub(super) fn title(relation: &Relation) -> String {
     match relation.kind {
@@ -179,6 +144,7 @@ pub(super) fn title(relation: &Relation) -> String {
         Kind::Rule(Role::Lexical) => format!("the lexical rule `{}`", relation.name),
         Kind::Rule(Role::Phrase) => format!("the rule `{}`", relation.name),
         Kind::Disjunction | Kind::Or | Kind::Case => "this disjunction".into(),
+        Kind::Implication => "this implication".into(),
         _ => format!("`{}`", relation.name),
     }
 }

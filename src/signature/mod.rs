@@ -4,6 +4,7 @@
 //! of types are operations on sets. This module knows nothing of nodes or of syntax.
 
 mod appropriateness;
+mod elements;
 mod extent;
 mod hierarchy;
 mod interner;
@@ -18,6 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::source::Span;
 use appropriateness::Features;
 pub(crate) use appropriateness::{Feature, MAX_ARITY, MAX_FEATURES};
+pub(crate) use elements::{Bits, Elements};
 pub(crate) use extent::Extent;
 pub(crate) use hierarchy::{Class, ClassId, Hierarchy};
 use interner::Interner;

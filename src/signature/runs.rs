@@ -8,11 +8,23 @@ pub(crate) struct Runs(SmallVec<[(i64, i64); 1]>);
 
 impl Runs {
     pub fn between(first: i64, last: i64) -> Runs {
-        [(first, last)].into_iter().collect()
+        if first <= last { Runs(SmallVec::from_buf([(first, last)])) } else { Runs::default() }
     }
 
     pub fn point(point: i64) -> Runs {
         Runs::between(point, point)
+    }
+
+    pub fn all() -> Runs {
+        Runs::between(i64::MIN, i64::MAX)
+    }
+
+    pub fn first(&self) -> Option<i64> {
+        self.0.first().map(|run| run.0)
+    }
+
+    pub fn last(&self) -> Option<i64> {
+        self.0.last().map(|run| run.1)
     }
 
     pub fn runs(&self) -> impl Iterator<Item = (i64, i64)> + '_ {
@@ -52,19 +64,29 @@ impl Runs {
             .all(|(first, last)| other.reaching(first).first().is_some_and(|run| run.0 <= first && last <= run.1))
     }
 
+    pub fn union(&self, other: &Runs) -> Runs {
+        match (self.is_empty(), other.is_empty()) {
+            (true, _) => other.clone(),
+            (_, true) => self.clone(),
+            _ => self.runs().chain(other.runs()).collect(),
+        }
+    }
+
     pub fn intersection(&self, other: &Runs) -> Runs {
         Runs(self.common(other).collect())
     }
 
     pub fn difference(&self, other: &Runs) -> Runs {
-        let mut gaps = SmallVec::new();
-        let mut next = Some(i64::MIN);
-        for (first, last) in other.runs() {
-            gaps.extend(next.filter(|&next| next < first).map(|next| (next, first - 1)));
-            next = last.checked_add(1);
+        let mut rest = SmallVec::new();
+        for (first, last) in self.runs() {
+            let mut next = Some(first);
+            for &(start, end) in other.reaching(first).iter().take_while(|run| run.0 <= last) {
+                rest.extend(next.filter(|&next| next < start).map(|next| (next, start - 1)));
+                next = end.checked_add(1);
+            }
+            rest.extend(next.filter(|&next| next <= last).map(|next| (next, last)));
         }
-        gaps.extend(next.map(|next| (next, i64::MAX)));
-        self.intersection(&Runs(gaps))
+        Runs(rest)
     }
 
     /// The runs that end at or after `point`.
@@ -119,6 +141,7 @@ mod tests {
             let (x, y): (BTreeSet<_>, BTreeSet<_>) = (a.points().collect(), b.points().collect());
             let as_runs = |set: BTreeSet<i64>| set.into_iter().map(|point| (point, point)).collect::<Runs>();
             prop_assert_eq!(a.intersection(&b), as_runs(&x & &y));
+            prop_assert_eq!(a.union(&b), as_runs(&x | &y));
             prop_assert_eq!(a.difference(&b), as_runs(&x - &y));
             prop_assert_eq!(a.intersects(&b), !x.is_disjoint(&y));
             prop_assert_eq!(a.is_subset(&b), x.is_subset(&y));

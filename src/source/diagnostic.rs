@@ -69,6 +69,10 @@ impl Diagnostic {
         self.0.severity == Severity::Error
     }
 
+    pub fn has_place(&self) -> bool {
+        !self.0.labels.is_empty()
+    }
+
     pub fn message(&self) -> &str {
         &self.0.message
     }

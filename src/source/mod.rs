@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use codespan_reporting::files::{self, Files, SimpleFile};
 
-pub(crate) use decode::{Lines, decode, normalise, read};
+pub(crate) use decode::{Lines, ReadError, decode, normalise, read};
 pub(crate) use diagnostic::{Diagnostic, Diagnostics};
 pub(crate) use suggest::closest;
 
@@ -17,6 +17,8 @@ pub(crate) use suggest::closest;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
     files: Vec<Arc<SimpleFile<String, String>>>,
+    /// For an excerpt, the number of lines that come before it.
+    skipped_lines: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -60,6 +62,14 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// A part of a stream, which starts on this line.
+    pub fn excerpt(name: &str, line: usize, text: String) -> (Sources, FileId) {
+        let mut sources = Sources { files: Vec::new(), skipped_lines: line - 1 };
+        sources.add("<library>", String::new());
+        let file = sources.add(name, text);
+        (sources, file)
+    }
+
     pub fn text(&self, file: FileId) -> &str {
         self.file(file).source()
     }
@@ -68,7 +78,7 @@ impl Sources {
     pub fn place(&self, span: Span) -> String {
         let file = self.file(span.file);
         let line = file.line_index((), span.start as usize).unwrap_or(0);
-        format!("{}:{}", file.name(), line + 1)
+        format!("{}:{}", file.name(), self.skipped_lines + line + 1)
     }
 
     fn file(&self, file: FileId) -> &SimpleFile<String, String> {
@@ -91,6 +101,10 @@ impl<'a> Files<'a> for Sources {
 
     fn line_index(&'a self, file: FileId, byte: usize) -> Result<usize, files::Error> {
         self.file(file).line_index((), byte)
+    }
+
+    fn line_number(&'a self, _: FileId, line: usize) -> Result<usize, files::Error> {
+        Ok(self.skipped_lines + line + 1)
     }
 
     fn line_range(&'a self, file: FileId, line: usize) -> Result<Range<usize>, files::Error> {

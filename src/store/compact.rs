@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use super::wake::Who;
-use super::{Arc, Mark, Node, NodeId, Record, Store, Waiter, WaiterId, Watch};
+use super::{Arc, Domain, Finite, Mark, Node, NodeId, Record, Store, Waiter, WaiterId, Watch};
 
 /// A collection in progress. Its owner passes every node id that it holds through [`Compaction::keep`].
 pub(crate) struct Compaction<'a, 's> {
@@ -13,6 +13,7 @@ pub(crate) struct Compaction<'a, 's> {
     floor: Mark,
     nodes: Vec<Node>,
     arcs: Vec<Arc>,
+    domains: Vec<Domain>,
     waiters: Vec<Waiter>,
 }
 
@@ -21,7 +22,8 @@ impl<'s> Store<'s> {
     pub fn compact(&mut self, floor: Mark) -> Compaction<'_, 's> {
         debug_assert!(!self.has_news() && !self.is_recording() && self.boundary.0 == floor.nodes);
         self.marks.resize(self.marks.len().max(self.nodes.len()), 0);
-        Compaction { store: self, floor, nodes: Vec::new(), arcs: Vec::new(), waiters: Vec::new() }
+        let (nodes, arcs, domains, waiters) = Default::default();
+        Compaction { store: self, floor, nodes, arcs, domains, waiters }
     }
 }
 
@@ -70,6 +72,7 @@ impl Compaction<'_, '_> {
         store.covariant.append(&mut covariant);
         replace_from(&mut store.nodes, floor.nodes, &self.nodes);
         replace_from(&mut store.arcs, floor.arcs, &self.arcs);
+        replace_from(&mut store.domains, floor.domains, &self.domains);
         replace_from(&mut store.waiters, floor.waiters, &self.waiters);
     }
 
@@ -97,6 +100,14 @@ impl Compaction<'_, '_> {
                 }
                 Node::Record(Record { waiters: self.moved_waiters(record.waiters, waits), ..record })
             }
+            Node::Finite(Finite { mut domain, waiters, propagators }) => {
+                if domain >= self.floor.domains {
+                    self.domains.push(self.store.domains[domain as usize].clone());
+                    domain = self.floor.domains + self.domains.len() as u32 - 1;
+                }
+                let [waiters, propagators] = [waiters, propagators].map(|first| self.moved_waiters(first, waits));
+                Node::Finite(Finite { domain, waiters, propagators })
+            }
             atom => atom,
         }
     }
@@ -108,7 +119,7 @@ impl Compaction<'_, '_> {
             let Waiter { mut who, next: rest } = self.store.waiters[next.0 as usize];
             next = rest;
             match &mut who {
-                Who::Goal(watch) if waits(*watch) => {}
+                Who::Goal(watch) | Who::Propagator(watch, _) if waits(*watch) => {}
                 Who::Holder(holder) if self.is_covariant(*holder) => self.keep(holder),
                 _ => continue,
             }
@@ -120,7 +131,7 @@ impl Compaction<'_, '_> {
     }
 }
 
-fn replace_from<T: Copy>(cells: &mut Vec<T>, floor: u32, kept: &[T]) {
+fn replace_from<T: Clone>(cells: &mut Vec<T>, floor: u32, kept: &[T]) {
     cells.truncate(floor as usize);
     cells.extend_from_slice(kept);
 }

@@ -5,8 +5,8 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHashMap;
 
 use super::node::find;
-use super::{Arc, Check, Node, NodeId, Record, Store, Task, Types, WaiterId};
-use crate::signature::{Feature, Sort};
+use super::{Arc, Bounds, Check, Domain, Finite, Node, NodeId, Record, Store, Task, Types, WaiterId, Width};
+use crate::signature::{Feature, Runs, Sort, TypeId};
 use crate::source::Span;
 
 /// A canonical copy: structures that say the same hash the same. Values that say no more than
@@ -15,6 +15,8 @@ use crate::source::Span;
 pub(crate) struct Frozen {
     nodes: Vec<Node>,
     arcs: Vec<Arc>,
+    /// Only of sets. The values of an integer are its sort.
+    domains: Vec<Domain>,
     roots: Vec<NodeId>,
     /// Empty unless the store was recording.
     origins: Vec<Span>,
@@ -56,6 +58,12 @@ impl Frozen {
         find(self.arcs(id), feature)
     }
 
+    /// For a set of which something is known.
+    pub fn bounds(&self, id: NodeId) -> Option<Bounds> {
+        let Node::Finite(finite) = self.nodes[id.index()] else { return None };
+        Runs::read(&self.domains[finite.domain as usize])
+    }
+
     /// Where its values come from, if the store was recording.
     pub fn origins(&self) -> &[Span] {
         &self.origins
@@ -85,7 +93,14 @@ impl Frozen {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(self) + size_of_val(&self.nodes[..]) + size_of_val(&self.arcs[..]) + size_of_val(&self.roots[..])
+        let cells = size_of_val(&self.nodes[..]) + size_of_val(&self.arcs[..]) + size_of_val(&self.domains[..]);
+        size_of_val(self) + cells + size_of_val(&self.roots[..])
+    }
+
+    fn set(&mut self, domain: &Domain) -> Node {
+        self.domains.push(domain.plain());
+        let domain = self.domains.len() as u32 - 1;
+        Node::Finite(Finite { domain, waiters: WaiterId::NONE, propagators: WaiterId::NONE })
     }
 }
 
@@ -93,7 +108,12 @@ impl Hash for Frozen {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.roots.hash(hasher);
         self.arcs.iter().for_each(|arc| arc.hash(hasher));
-        self.nodes.iter().for_each(|node| (node.sort(), node.arcs().len() as u16).hash(hasher));
+        for &node in &self.nodes {
+            match node {
+                Node::Finite(finite) => (u8::MAX, &self.domains[finite.domain as usize]).hash(hasher),
+                _ => (node.sort(), node.arcs().len() as u16).hash(hasher),
+            }
+        }
     }
 }
 
@@ -130,7 +150,10 @@ impl Store<'_> {
             }
             if let Some(copy) = visit.copy {
                 let record = self.frozen_record(visit.record, keep).with_arcs_from(first, &frozen.arcs);
-                frozen.nodes[copy.index()] = Node::Record(record);
+                frozen.nodes[copy.index()] = match (record.ty == TypeId::SET).then(|| self.plain_cell(visit.id).1) {
+                    Some(Node::Finite(finite)) => frozen.set(self.domain_of(finite)),
+                    _ => Node::Record(record),
+                };
             }
         }
         frozen.roots = roots.iter().map(|&root| self.copy_of(root, &visits, &mut frozen)).collect();
@@ -172,7 +195,11 @@ impl Store<'_> {
 
     #[inline]
     fn visit(&mut self, id: NodeId, shared: bool, visits: &mut Vec<Visit>) {
-        let (id, Node::Record(record)) = self.cell(id) else { return };
+        let (id, record) = match self.plain_cell(id) {
+            (id, Node::Record(record)) => (id, record),
+            (id, Node::Finite(set)) if !self.domain_of(set).is_fixed() => (id, Record::bare(TypeId::SET, Check::Due)),
+            _ => return,
+        };
         match self.marks[id.index()] {
             0 if record.arc_count == 0 && self.types.is_constant(Sort::Type(record.ty)) => {}
             0 => {
@@ -197,9 +224,10 @@ impl Store<'_> {
             }
             for index in holder.arcs().rev() {
                 let Arc { feature, value } = self.arcs[index];
-                let (value, node) = self.cell(value);
+                let (value, node) = self.plain_cell(value);
                 let visit = (self.marks[value.index()] as usize).checked_sub(1).map(|at| &mut visits[at]);
                 let empty = visit.as_ref().is_none_or(|visit| visit.bare && !visit.shared)
+                    && !matches!(node, Node::Finite(_))
                     && node.sort() == self.types.value(holder.ty, feature).0;
                 match visit {
                     Some(visit) if empty => visit.copy = None,
@@ -216,7 +244,11 @@ impl Store<'_> {
         let (id, node) = self.cell(id);
         let visit = (self.marks[id.index()] as usize).checked_sub(1).map(|at| &visits[at]);
         visit.and_then(|visit| visit.copy).unwrap_or_else(|| {
-            frozen.nodes.push(Node::bare(node.sort(), Check::Due));
+            let copy = match node {
+                Node::Finite(set) => frozen.set(self.domain_of(set)),
+                _ => Node::bare(node.sort(), Check::Due),
+            };
+            frozen.nodes.push(copy);
             frozen.origins.extend(self.provenance.as_ref().map(|provenance| provenance.origin(id)));
             NodeId(frozen.nodes.len() as u32 - 1)
         })
@@ -239,7 +271,15 @@ impl Store<'_> {
         self.arcs.extend(frozen.arcs.iter().map(|arc| Arc { value: moved(arc.value), ..*arc }));
         self.nodes.extend_from_slice(&frozen.nodes);
         for id in (0..frozen.nodes.len() as u32).map(|index| moved(NodeId(index))) {
-            let Node::Record(record) = &mut self.nodes[id.index()] else { continue };
+            let record = match &mut self.nodes[id.index()] {
+                Node::Record(record) => record,
+                Node::Finite(set) => {
+                    self.domains.push(frozen.domains[set.domain as usize].clone());
+                    set.domain = self.domains.len() as u32 - 1;
+                    continue;
+                }
+                _ => continue,
+            };
             record.first_arc += first_arc;
             let record = *record;
             if self.is_due(record) {

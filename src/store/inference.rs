@@ -13,6 +13,9 @@ impl Store<'_> {
     #[inline]
     pub(super) fn impose(&mut self, id: NodeId, allowed: Sort, holder: TypeId, feature: Feature) -> Result<(), Fail> {
         let (id, node) = self.cell(id);
+        if let Node::Finite(_) = node {
+            return self.narrow_finite(id, allowed).map_err(|Fail| self.refuse_value(id, allowed, holder, feature));
+        }
         let meet = self.types.meet(node.sort(), allowed);
         if meet == Sort::BOTTOM {
             return Err(self.refuse_value(id, allowed, holder, feature));

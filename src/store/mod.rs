@@ -3,7 +3,10 @@
 //! The store unifies, infers types and tells who waits on what has changed. It does not know what
 //! a goal or a principle is. Nothing here recurses on the depth of a structure.
 
+mod bounds;
+mod build;
 mod compact;
+mod finite;
 mod frozen;
 mod inference;
 mod node;
@@ -14,15 +17,16 @@ mod unify;
 mod wake;
 
 use crate::signature::{Feature, Signature, Sort, TypeId};
+pub(crate) use bounds::{Bounds, Domain, Width};
 pub(crate) use frozen::{Frozen, Keep};
 pub(crate) use node::{Arc, NodeId};
-use node::{Check, Node, Record};
+use node::{Check, Finite, Node, Record};
 use provenance::Provenance;
-pub(crate) use provenance::{Clash, Recording};
+pub(crate) use provenance::{Clash, Recording, Value};
 pub(crate) use shape::Shape;
 pub(crate) use types::Types;
 use unify::Task;
-pub(crate) use wake::{GoalId, Watch};
+pub(crate) use wake::{Change, GoalId, Watch};
 use wake::{Waiter, WaiterId};
 
 #[derive(Clone)]
@@ -30,14 +34,20 @@ pub(crate) struct Store<'s> {
     pub types: Types<'s>,
     nodes: Vec<Node>,
     arcs: Vec<Arc>,
+    domains: Vec<Domain>,
     waiters: Vec<Waiter>,
     trail: Vec<(NodeId, Node)>,
     /// Nodes from here on are newer than the newest mark, so their changes need no trailing.
     boundary: NodeId,
+    /// The same for domains.
+    first_new_domain: u32,
+    version: u64,
     /// What the current unification has yet to do.
     agenda: Vec<Task>,
     /// The waiter lists of nodes that changed.
     woken: Vec<WaiterId>,
+    /// The propagators of domains that changed.
+    changes: Vec<(WaiterId, Change)>,
     /// Nodes that may have become due for their principles.
     due: Vec<NodeId>,
     /// Every node that is, or once was, covariant.
@@ -56,13 +66,17 @@ pub(crate) struct Fail;
 pub(crate) struct Mark {
     nodes: u32,
     arcs: u32,
+    domains: u32,
     waiters: u32,
     trail: u32,
     woken: u32,
+    changes: u32,
     due: u32,
     covariant: u32,
     origins: u32,
     outer_boundary: NodeId,
+    outer_domains: u32,
+    version: u64,
 }
 
 impl<'s> Store<'s> {
@@ -72,9 +86,13 @@ impl<'s> Store<'s> {
             types: Types::new(signature, constrained),
             nodes: Vec::new(),
             arcs: Vec::new(),
+            domains: Vec::new(),
             waiters: Vec::new(),
             trail: Vec::new(),
             boundary: NodeId(0),
+            first_new_domain: 0,
+            version: 0,
+            changes: Vec::new(),
             agenda: Vec::new(),
             woken: Vec::new(),
             due: Vec::new(),
@@ -128,7 +146,12 @@ impl<'s> Store<'s> {
 
     #[inline(always)]
     pub fn sort(&self, id: NodeId) -> Sort {
-        self.cell(id).1.sort()
+        self.sort_of(self.cell(id).1)
+    }
+
+    #[inline(always)]
+    fn sort_of(&self, node: Node) -> Sort {
+        if let Node::Finite(finite) = node { self.finite_sort(finite) } else { node.sort() }
     }
 
     #[inline]
@@ -145,6 +168,9 @@ impl<'s> Store<'s> {
     /// Whether `!=` fails on the two: they are one node, or the same constant.
     pub fn identical(&mut self, a: NodeId, b: NodeId) -> bool {
         let ((a, first), (b, second)) = (self.cell(a), self.cell(b));
+        if let (Node::Finite(first), Node::Finite(second)) = (first, second) {
+            return a == b || self.domain_of(first).is_fixed() && self.domain_of(first) == self.domain_of(second);
+        }
         a == b || first.sort() == second.sort() && self.types.is_constant(first.sort())
     }
 
@@ -153,7 +179,11 @@ impl<'s> Store<'s> {
         let mut seen = rustc_hash::FxHashSet::default();
         let mut agenda = vec![root];
         while let Some(id) = agenda.pop() {
-            let (id, Node::Record(record)) = self.cell(id) else { continue };
+            let (id, record) = match self.cell(id) {
+                (id, Node::Record(record)) => (id, record),
+                (id, Node::Finite(finite)) if !self.domain_of(finite).is_fixed() => return Some(id),
+                _ => continue,
+            };
             let arcs = &self.arcs[record.arcs()];
             let open = self.types.open_features(record.ty);
             if !open.is_some_and(|open| open.iter().all(|&feature| node::find(arcs, feature).is_some())) {
@@ -174,7 +204,7 @@ impl<'s> Store<'s> {
                     self.write(id, Node::Record(Record { check: Check::Posted, ..record }));
                     return Some(id);
                 }
-                (atom, Node::Str(_) | Node::Int(_)) if atom == id => return Some(id),
+                (atom, Node::Str(_) | Node::Int(_) | Node::Finite(_)) if atom == id => return Some(id),
                 _ => {}
             }
         }
@@ -210,6 +240,10 @@ impl<'s> Store<'s> {
         Mark {
             nodes: self.nodes.len() as u32,
             arcs: self.arcs.len() as u32,
+            domains: self.domains.len() as u32,
+            changes: self.changes.len() as u32,
+            version: self.version,
+            outer_domains: std::mem::replace(&mut self.first_new_domain, self.domains.len() as u32),
             waiters: self.waiters.len() as u32,
             trail: self.trail.len() as u32,
             woken: self.woken.len() as u32,
@@ -227,12 +261,15 @@ impl<'s> Store<'s> {
         }
         self.nodes.truncate(mark.nodes as usize);
         self.arcs.truncate(mark.arcs as usize);
+        self.domains.truncate(mark.domains as usize);
+        self.changes.truncate(mark.changes as usize);
         self.waiters.truncate(mark.waiters as usize);
         self.woken.truncate(mark.woken as usize);
         self.due.truncate(mark.due as usize);
         self.covariant.truncate(mark.covariant as usize);
         self.agenda.clear();
-        self.boundary = NodeId(mark.nodes);
+        self.version = mark.version;
+        (self.boundary, self.first_new_domain) = (NodeId(mark.nodes), mark.domains);
         if let Some(provenance) = &mut self.provenance {
             provenance.undo(mark.origins, mark.nodes);
         }
@@ -240,7 +277,13 @@ impl<'s> Store<'s> {
 
     /// Gives up a mark that has just been returned to.
     pub fn release(&mut self, mark: &Mark) {
-        self.boundary = mark.outer_boundary;
+        (self.boundary, self.first_new_domain) = (mark.outer_boundary, mark.outer_domains);
+    }
+
+    /// Ends a trial, as if it had never been.
+    pub fn retract(&mut self, mark: &Mark) {
+        self.undo(mark);
+        self.release(mark);
     }
 
     /// Empties the store, and keeps its memory and what it knows of types.
@@ -274,9 +317,14 @@ impl<'s> Store<'s> {
         !self.covariant.is_empty()
     }
 
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..])
             + size_of_val(&self.arcs[..])
+            + size_of_val(&self.domains[..])
             + size_of_val(&self.waiters[..])
             + size_of_val(&self.trail[..])
     }

@@ -13,6 +13,7 @@ pub(super) enum Node {
     Record(Record),
     Str(Symbol),
     Int(i64),
+    Finite(Finite),
     /// Unified with another node, which stands for both.
     Forward(NodeId),
 }
@@ -31,6 +32,15 @@ pub(super) struct Record {
     pub check: Check,
     /// Its species disagree about the value of one of its arcs, so inference runs both ways.
     pub covariant: bool,
+}
+
+/// A set, or an integer that is not yet known: see [`super::finite`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Finite {
+    pub domain: u32,
+    pub waiters: WaiterId,
+    /// Unlike the waiters, they stay when the node changes.
+    pub propagators: WaiterId,
 }
 
 /// How far the principles have got with a node. Of two nodes that merge, the further one stays.
@@ -65,12 +75,13 @@ impl Node {
         }
     }
 
-    /// A forwarded node says nothing itself.
+    /// A forwarded node says nothing itself. Only a store knows the sort of an integer with a domain.
     pub fn sort(self) -> Sort {
         match self {
             Node::Record(record) => Sort::Type(record.ty),
             Node::Str(symbol) => Sort::Str(symbol),
             Node::Int(int) => Sort::Int(int),
+            Node::Finite(_) => Sort::Type(TypeId::SET),
             Node::Forward(_) => Sort::TOP,
         }
     }

@@ -1,7 +1,7 @@
 //! Where each node's value came from, and what clashed. Recording is off unless a failure is to be
 //! explained, and then costs a test of one pointer.
 
-use super::{Fail, NodeId, Store};
+use super::{Bounds, Fail, NodeId, Store};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Span;
 
@@ -24,7 +24,7 @@ pub(crate) enum Recording {
 }
 
 /// Two values that do not unify.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Clash {
     pub found: Value,
     pub wanted: Value,
@@ -32,9 +32,10 @@ pub(crate) struct Clash {
     pub at: Span,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Value {
     pub sort: Sort,
+    pub set: Option<Box<Bounds>>,
     pub origin: Span,
     /// The node that has the value, unless only a description does.
     pub node: Option<NodeId>,
@@ -116,23 +117,37 @@ impl Store<'_> {
 
     #[inline]
     pub(super) fn refuse(&mut self, id: NodeId, sort: Sort) -> Fail {
-        self.record(id, |_, provenance| Value { sort, origin: provenance.current, node: None })
+        self.record(id, |_, provenance| Value { sort, set: None, origin: provenance.current, node: None })
+    }
+
+    pub(super) fn refuse_set(&mut self, id: NodeId, bounds: Bounds) -> Fail {
+        let sort = Sort::Type(TypeId::SET);
+        self.record(id, |_, provenance| Value {
+            sort,
+            set: Some(bounds.into()),
+            origin: provenance.current,
+            node: None,
+        })
+    }
+
+    fn value_of(&self, id: NodeId, provenance: &Provenance) -> Value {
+        Value { sort: self.sort(id), set: self.bounds(id).map(Box::new), origin: provenance.origin(id), node: Some(id) }
     }
 
     #[inline]
     pub(super) fn refuse_pair(&mut self, a: NodeId, b: NodeId) -> Fail {
-        self.record(a, |store, provenance| Value { sort: store.sort(b), origin: provenance.origin(b), node: Some(b) })
+        self.record(a, |store, provenance| store.value_of(b, provenance))
     }
 
     pub(super) fn refuse_value(&mut self, id: NodeId, sort: Sort, holder: TypeId, feature: Feature) -> Fail {
         let declared = |store: &Store| store.signature().value_declared_at(holder, feature).unwrap_or_default();
-        self.record(id, |store, _| Value { sort, origin: declared(store), node: None })
+        self.record(id, |store, _| Value { sort, set: None, origin: declared(store), node: None })
     }
 
     #[inline]
     fn record(&mut self, id: NodeId, wanted: impl FnOnce(&Store, &Provenance) -> Value) -> Fail {
         if let Some(mut provenance) = self.provenance.take() {
-            let found = Value { sort: self.sort(id), origin: provenance.origin(id), node: Some(id) };
+            let found = self.value_of(id, &provenance);
             provenance.clash = Some(Clash { found, wanted: wanted(self, &provenance), at: provenance.current });
             self.provenance = Some(provenance);
         }

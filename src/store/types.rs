@@ -156,7 +156,9 @@ impl<'s> Types<'s> {
         let open = || signature.features_of(ty).into_iter().filter(|&f| !is_fixed(signature.value(ty, f).0)).collect();
         self.open_features
             .entry(ty)
-            .or_insert_with(|| (signature.is_species(Sort::Type(ty)) && ty != TypeId::RECORD).then(open))
+            .or_insert_with(|| {
+                (signature.is_species(Sort::Type(ty)) && ty != TypeId::RECORD && ty != TypeId::SET).then(open)
+            })
             .as_deref()
     }
 

@@ -23,6 +23,9 @@ impl Store<'_> {
     #[inline]
     pub fn narrow(&mut self, id: NodeId, sort: Sort) -> Result<(), Fail> {
         let (id, node) = self.cell(id);
+        if let Node::Finite(_) = node {
+            return self.narrow_finite(id, sort).map_err(|Fail| self.refuse(id, sort)).and_then(|()| self.settle());
+        }
         match (self.types.meet(node.sort(), sort), node) {
             (Sort::BOTTOM, _) => Err(self.refuse(id, sort)),
             (meet, Node::Record(record)) if meet != node.sort() => {
@@ -81,6 +84,11 @@ impl Store<'_> {
         if a == b {
             return Ok(());
         }
+        match (first, second) {
+            (Node::Finite(_), _) => return self.merge_finite(a, b).map_err(|Fail| self.refuse_pair(a, b)),
+            (_, Node::Finite(_)) => return self.merge_finite(b, a).map_err(|Fail| self.refuse_pair(a, b)),
+            _ => {}
+        }
         let meet = self.types.meet(first.sort(), second.sort());
         match (first, second) {
             _ if meet == Sort::BOTTOM => return Err(self.refuse_pair(a, b)),
@@ -102,7 +110,7 @@ impl Store<'_> {
     }
 
     #[inline(always)]
-    fn forward(&mut self, id: NodeId, record: Record, to: NodeId) {
+    pub(super) fn forward(&mut self, id: NodeId, record: Record, to: NodeId) {
         self.wake(record.waiters);
         self.write(id, Node::Forward(to));
     }

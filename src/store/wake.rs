@@ -1,6 +1,6 @@
 //! Who waits on a node, and waking them when it changes.
 
-use super::{Node, NodeId, Record, Store, Task};
+use super::{Finite, Node, NodeId, Record, Store, Task};
 
 slotmap::new_key_type! {
     /// Something outside the store that waits on nodes.
@@ -28,8 +28,20 @@ pub(super) struct Waiter {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Who {
     Goal(Watch),
+    /// It is woken by every change of this kind, or a greater one, for as long as its sleep lasts.
+    Propagator(Watch, Change),
     /// A covariant node that has this one as a value.
     Holder(NodeId),
+}
+
+/// What happened to a domain. Each implies those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Change {
+    /// An integer lost an inner value, or more is known of the cardinality of a set.
+    Any,
+    Bounds,
+    /// An integer became known, or two nodes became one.
+    Fixed,
 }
 
 impl WaiterId {
@@ -43,20 +55,57 @@ impl Store<'_> {
     }
 
     pub(super) fn add_waiter(&mut self, id: NodeId, who: Who) {
-        let (id, Node::Record(record)) = self.cell(id) else { return };
+        let (id, mut node) = self.cell(id);
+        let first = match (&mut node, who) {
+            (Node::Finite(finite), _) if self.domain_of(*finite).is_fixed() => return,
+            (Node::Finite(finite), Who::Propagator(..)) => &mut finite.propagators,
+            (Node::Finite(Finite { waiters, .. }) | Node::Record(Record { waiters, .. }), _) => waiters,
+            _ => return,
+        };
         let known = match who {
-            Who::Goal(_) => self.waiting(record.waiters).next() == Some(who),
-            Who::Holder(_) => self.waiting(record.waiters).any(|other| other == who),
+            Who::Holder(_) => list(&self.waiters, *first).any(|other| other == who),
+            _ => list(&self.waiters, *first).next() == Some(who),
         };
         if !known {
-            let waiters = WaiterId(self.waiters.len() as u32);
-            self.waiters.push(Waiter { who, next: record.waiters });
-            self.write(id, Node::Record(Record { waiters, ..record }));
+            let next = std::mem::replace(first, WaiterId(self.waiters.len() as u32));
+            self.waiters.push(Waiter { who, next });
+            self.write(id, node);
         }
     }
 
-    fn waiting(&self, first: WaiterId) -> impl Iterator<Item = Who> {
-        list(&self.waiters, first)
+    /// Wakes the goal whenever the node's domain changes in this way.
+    pub fn subscribe(&mut self, id: NodeId, watch: Watch, change: Change) {
+        self.add_waiter(id, Who::Propagator(watch, change));
+    }
+
+    pub(super) fn inherit_propagators(&mut self, id: NodeId, mut next: WaiterId) {
+        while let Some(&waiter) = self.waiters.get(next.0 as usize) {
+            self.add_waiter(id, waiter.who);
+            next = waiter.next;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn wake_propagators(&mut self, propagators: WaiterId, change: Change) {
+        if propagators != WaiterId::NONE {
+            self.changes.push((propagators, change));
+        }
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !self.changes.is_empty()
+    }
+
+    #[inline]
+    pub fn drain_changes(&mut self, mut wake: impl FnMut(Watch, Change)) {
+        for (first, change) in self.changes.drain(..) {
+            for who in list(&self.waiters, first) {
+                match who {
+                    Who::Propagator(watch, wanted) if change >= wanted => wake(watch, change),
+                    _ => {}
+                }
+            }
+        }
     }
 
     /// Goals are woken after the unification, covariant holders within it.
@@ -73,13 +122,13 @@ impl Store<'_> {
         if self.has_covariance() {
             self.agenda.extend(list(&self.waiters, waiters).filter_map(|who| match who {
                 Who::Holder(holder) => Some(Task::Infer(holder)),
-                Who::Goal(_) => None,
+                _ => None,
             }));
         }
     }
 
     pub fn has_news(&self) -> bool {
-        !(self.woken.is_empty() && self.due.is_empty())
+        !(self.woken.is_empty() && self.due.is_empty() && self.changes.is_empty())
     }
 
     pub fn drain_woken(&mut self, mut wake: impl FnMut(Watch)) {

@@ -147,6 +147,7 @@ pub(crate) enum Kind {
     Record(Vec<Name>, Vec<Expr>),
     Negative(Expr),
     List(Vec<Expr>, Option<Expr>),
+    Set(Vec<Expr>),
     Term(Expr, Vec<Expr>),
     Chain(Connective, Vec<Expr>),
     Binary(Operator, [Expr; 2]),
@@ -176,6 +177,8 @@ pub(crate) enum Operator {
     AtMost,
     Greater,
     AtLeast,
+    In,
+    NotIn,
     Append,
     Range,
     Plus,
@@ -238,7 +241,9 @@ impl Kind {
             Kind::Along(path, value) => (std::slice::from_ref(path), Some(value)),
             Kind::Computed(one) | Kind::Repeated(one, _) => (&[], Some(one)),
             Kind::Feature(_, one) | Kind::Path(one, _) | Kind::Not(one) | Kind::Negative(one) => (&[], Some(one)),
-            Kind::Call(_, several) | Kind::Record(_, several) | Kind::Chain(_, several) => (several, None),
+            Kind::Call(_, several) | Kind::Record(_, several) | Kind::Chain(_, several) | Kind::Set(several) => {
+                (several, None)
+            }
             Kind::List(items, tail) => (items, tail.as_ref()),
             Kind::Term(label, arguments) => (arguments, Some(label)),
             Kind::Binary(_, operands) => (&operands[..], None),
@@ -250,6 +255,6 @@ impl Kind {
 impl Operator {
     pub fn is_test(self) -> bool {
         use Operator::*;
-        matches!(self, Equal | Unequal | Less | AtMost | Greater | AtLeast)
+        matches!(self, Equal | Unequal | Less | AtMost | Greater | AtLeast | In | NotIn)
     }
 }

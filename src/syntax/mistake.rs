@@ -77,6 +77,9 @@ impl Attempt<'_, '_> {
             Token::Implies => error.help("a principle starts with `principle`"),
             Token::Equal if matches!(previous, Some((_, Token::Equal, _))) => error.help("equality is `=`"),
             Token::Equal if expects(expected, ":=") => error.help("a clause's result follows `:=`"),
+            Token::Name(word) if after_operand && matches!(&**word, "not" | "notin" | "not_in") => {
+                error.help("the opposite of `in` is `not-in`")
+            }
             Token::Bar if after_operand && self.open_bracket(index).is_none() => error.help("disjunction is `;`"),
             Token::Comma if after_operand => error.help("descriptions are joined by `&`"),
             Token::Variable(_) if expects(expected, "name") => {
@@ -127,7 +130,8 @@ fn expectation(expected: &[String]) -> String {
     if expects(expected, "principle") {
         return "expected a statement".into();
     }
-    const OPERATORS: [&str; 14] = ["(", ".", "..", "+", "++", "-", "*", "!=", "<=", ">", ">=", "<", "=", "or"];
+    const OPERATORS: [&str; 16] =
+        ["(", ".", "..", "+", "++", "-", "*", "!=", "<=", ">", ">=", "<", "=", "or", "in", "not-in"];
     let after_operand = expects(expected, "*") || expects(expected, "&");
     let terminals = expected.iter().map(|terminal| terminal.trim_matches('"'));
     let worded: Vec<String> = terminals

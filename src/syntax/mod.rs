@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 use crate::source::{Diagnostic, Diagnostics, FileId, Span};
 use lexer::{Lexer, Place, Spanned};
 use mistake::Attempt;
-pub(crate) use notation::{Level, Notation, Style, notation, show};
+pub(crate) use notation::{Level, Notation, Style, notation, set_notation, show};
 use token::{Keyword, Token};
 pub(crate) use token::{quote_name, quote_string};
 
@@ -72,6 +72,13 @@ pub(crate) fn parse_query(text: &str, span: Span) -> Result<ast::Query, Diagnost
     }
     let attempt = Attempt { text, file, tokens: &tokens, end };
     tfl::QueryParser::new().parse(file, tokens.iter().cloned()).map_err(|error| attempt.explain(error))
+}
+
+/// The tokens of a span that has been parsed, each with its name if it is a variable.
+pub(crate) fn tokens(text: &str, span: Span) -> impl Iterator<Item = (Span, Option<&str>)> {
+    Lexer::new(text, span, Place::Elsewhere).flatten().map(move |(start, token, end)| {
+        (Span::new(span.file, start..end), if let Token::Variable(name) = token { Some(name) } else { None })
+    })
 }
 
 /// The tokens up to the next final dot, where that dot stands, and the first fault on the way.

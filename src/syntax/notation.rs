@@ -83,6 +83,24 @@ pub(crate) fn notation(signature: &Signature, sort: Sort, style: Style) -> Notat
     Notation::any(parts)
 }
 
+/// A set with these bounds. Long runs are written as ranges, so the text is no larger than the bounds are.
+pub(crate) fn set_notation(lower: &Runs, upper: &Runs) -> String {
+    const LONGEST_LISTED: u64 = 1000;
+    let literal = |set: &Runs| {
+        let run = |(first, last): (i64, i64)| match last.abs_diff(first) {
+            ..LONGEST_LISTED => (first..=last).map(|element| element.to_string()).collect(),
+            _ => vec![format!("{first}..{last}")],
+        };
+        format!("{{{}}}", set.runs().flat_map(run).collect::<Vec<_>>().join(", "))
+    };
+    match (lower == upper, *upper == Runs::all()) {
+        (true, _) => literal(lower),
+        (_, true) if lower.is_empty() => "set".into(),
+        (_, true) => format!("between({}, set)", literal(lower)),
+        _ => format!("between({}, {})", literal(lower), literal(upper)),
+    }
+}
+
 fn string(signature: &Signature, text: &str) -> Notation {
     let is_bare = signature.is_string(text) && quote_name(text) == text;
     Notation::new(if is_bare { text.into() } else { quote_string(text) }, Level::Primary)

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::program::{Clause, Instruction, Op, Program, Register, Relation};
-use crate::render::view::{Piece, goal_pieces};
+use crate::program::{Clause, Instruction, Op, Piece, Program, Register, Relation};
+use crate::render::goal;
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::store::Shape;
-use crate::syntax::{Level, Style, notation, quote_name};
+use crate::syntax::{Level, Style, notation, quote_name, set_notation};
 
 /// Anything deeper gets a variable and an equation.
 const DEEPEST: usize = 64;
@@ -26,12 +26,10 @@ pub(super) fn text(program: &Program, relation: &Relation, clause: &Clause) -> S
     goals.extend(reader.equations(&clause.body));
     for call in &clause.calls {
         let callee = &program.relations[call.relation.index()];
-        let level = |position| {
-            if callee.is_operator() && callee.has_result && position < 2 { Level::Primary } else { Level::Disjunction }
-        };
-        let pieces = goal_pieces(callee).into_iter().map(|piece| match piece {
+        let pieces = goal::pieces(callee).into_iter().map(|piece| match piece {
             Piece::Text(text) => text,
-            Piece::Argument(position) => reader.node(call.arguments[position], level(position), 0),
+            Piece::Argument(position) => reader.node(call.arguments[position], Level::Disjunction, 0),
+            Piece::Operand(position) => reader.node(call.arguments[position], Level::Primary, 0),
         });
         goals.push(pieces.collect());
         goals.extend(reader.equations(&[]));
@@ -142,6 +140,7 @@ impl<'a> Reader<'a> {
                 Op::Make(_, sort) | Op::Narrow(_, sort) => parts.push(self.sort(*sort)),
                 Op::Unify(_, other) => parts.push(self.node(*other, Level::Prefix, depth + 1)),
                 Op::Describe(_, shape) => self.shape(shape, depth + 1, &mut parts),
+                Op::Set(_, elements) => parts.push(set_notation(elements, elements)),
                 Op::Fail => {}
             }
         }
@@ -201,9 +200,11 @@ fn is_cell(shape: &Shape) -> bool {
 
 fn subject(op: &Op) -> Option<Register> {
     match op {
-        Op::Make(register, _) | Op::Narrow(register, _) | Op::Describe(register, _) | Op::Unify(register, _) => {
-            Some(*register)
-        }
+        Op::Make(register, _)
+        | Op::Narrow(register, _)
+        | Op::Describe(register, _)
+        | Op::Set(register, _)
+        | Op::Unify(register, _) => Some(*register),
         Op::Fail => None,
     }
 }

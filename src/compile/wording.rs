@@ -1,0 +1,92 @@
+//! How a goal that the compiler split off was written, so that an answer can show it as a condition.
+
+use super::description::{Description, Form, VariableInfo};
+use super::emit::Emitter;
+use super::implication::Test;
+use crate::program::Piece;
+use crate::source::{Sources, Span};
+use crate::syntax::tokens;
+
+pub(super) struct Wording<'a> {
+    sources: &'a Sources,
+    /// The variables that are arguments, with their positions.
+    shared: Vec<(usize, &'a VariableInfo)>,
+    pieces: Vec<Piece>,
+}
+
+impl<'a> Wording<'a> {
+    /// The shared variables are the arguments from `first` on.
+    pub fn new(emitter: &'a Emitter, shared: &[Description], first: usize) -> Self {
+        let info = |shared: &Description| match shared.form {
+            Form::Variable(variable) => Some(&emitter.variables[variable]),
+            _ => None,
+        };
+        Wording {
+            sources: emitter.sources,
+            shared: (first..).zip(shared.iter().filter_map(info)).collect(),
+            pieces: Vec::new(),
+        }
+    }
+
+    pub fn finish(self) -> Box<[Piece]> {
+        self.pieces.into()
+    }
+
+    pub fn piece(mut self, piece: Piece) -> Self {
+        self.pieces.push(piece);
+        self
+    }
+
+    pub fn text(mut self, text: &str) -> Self {
+        match self.pieces.last_mut() {
+            Some(Piece::Text(last)) => last.push_str(text),
+            _ => self.pieces.push(Piece::Text(text.into())),
+        }
+        self
+    }
+
+    /// The text on one line. Its own variables get a `_`, which keeps them apart from an answer's.
+    pub fn source(mut self, span: Span) -> Self {
+        let (text, mut end) = (self.sources.text(span.file), span.range().start);
+        for (token, name) in tokens(text, span) {
+            let start = token.range().start;
+            if start < end {
+                continue;
+            }
+            // A variable without a name stands for the call that it was made for.
+            let argument = self.shared.iter().copied().find(|(_, info)| match &*info.name {
+                "" => info.first.range().start == start,
+                own => Some(own) == name,
+            });
+            self = self.text(if start > end { " " } else { "" });
+            end = argument.filter(|(_, info)| info.name.is_empty()).map_or(token, |(_, info)| info.first).range().end;
+            self = match (argument, name) {
+                (Some((position, _)), _) => self.piece(Piece::Operand(position)),
+                (None, Some(name)) if !name.starts_with('_') => self.text("_").text(name),
+                _ => self.text(&text[token.range()]),
+            };
+        }
+        self
+    }
+
+    pub fn implication(self, [antecedent, consequent]: &[Test; 2]) -> Self {
+        self.text("implies((").test(antecedent).text("), (").test(consequent).text("))")
+    }
+
+    fn test(self, test: &Test) -> Self {
+        match test {
+            Test::Simple { span, .. } => self.source(*span),
+            Test::All(tests) => match tests.split_first() {
+                Some((first, rest)) => {
+                    rest.iter().fold(self.test(first), |wording, test| wording.text(", ").test(test))
+                }
+                None => self.text("true"),
+            },
+            Test::Not(inner) => match test.as_implication() {
+                Some(sides) => self.implication(&sides),
+                None if matches!(**inner, Test::All(_)) => self.text("fail"),
+                None => self.text("implies((").test(inner).text("), (fail))"),
+            },
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Errors that only running a goal can find.
+//!
+//! One counts only on a branch that no determinate goal refutes: the test that should have
+//! prevented it may run later.
+
+use super::Stop;
+use super::determinacy::Verdict;
+use super::search::Search;
+use crate::sets::Strategy;
+use crate::source::{Diagnostic, Span};
+
+#[derive(Clone, Copy)]
+pub(super) enum Fault {
+    Overflow,
+    Unbounded,
+    Strategy,
+    /// This item of a tree description, from 1, is no constraint.
+    Description(u32),
+}
+
+impl<'p> Search<'p> {
+    /// Notes the fault, and is done with the goal.
+    pub fn fault(&mut self, fault: Fault, span: Span) -> Verdict<'p> {
+        self.branch.fault.get_or_insert((fault, span));
+        Verdict::Solved
+    }
+
+    pub fn check_fault(&self) -> Result<(), Stop> {
+        let Some((fault, span)) = self.branch.fault else { return Ok(()) };
+        let error = match fault {
+            Fault::Overflow => Diagnostic::error("the result does not fit in a 64-bit integer"),
+            Fault::Unbounded => Diagnostic::error("`distribute` cannot enumerate a variable that has no bounds").help(
+                "give an integer a range, as in `X = 0..9`, and a set an upper bound, as in `S = between({}, {1..9})`",
+            ),
+            Fault::Strategy => Diagnostic::error("`distribute` has no such strategy").note(Strategy::HELP),
+            Fault::Description(item) => Diagnostic::error(format!(
+                "item {item} of this tree description is no constraint"
+            ))
+            .note("the constraints are #label, #dom, #not-dom, #strict, #apart and #neq, each with two arguments"),
+        };
+        Err(Stop::Error(error.at(span)))
+    }
+}

@@ -1,0 +1,111 @@
+//! The relations that are not made of clauses. They are the first relations of every program.
+
+use super::{Kind, Relation, RelationId};
+use crate::sets::Constraint;
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BuiltIn {
+    Unequal,
+    /// `!=` from a negated antecedent. The principle implies it, so it is no condition of an answer.
+    Apart,
+    Range,
+    /// `{A..B}`.
+    Interval,
+    Number,
+    /// `<$F>:V`, with the node, the name and the value.
+    Computed,
+    Reading,
+    Distribute,
+    /// `distribute` with a strategy.
+    DistributeBy,
+}
+
+/// Who can call a relation by its name.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Access {
+    Grammar,
+    Library,
+    /// Only the compiler, for some piece of syntax.
+    Nobody,
+}
+
+/// The name, the number of arguments, whether there is a result, and who knows the name.
+type Form = (&'static str, usize, bool, Access);
+
+const BUILT_IN: [(BuiltIn, Form); 9] = [
+    (BuiltIn::Unequal, ("!=", 2, false, Access::Nobody)),
+    (BuiltIn::Apart, ("!=", 2, false, Access::Nobody)),
+    (BuiltIn::Range, ("..", 2, true, Access::Nobody)),
+    (BuiltIn::Interval, ("{..}", 2, true, Access::Nobody)),
+    (BuiltIn::Number, ("number", 1, true, Access::Grammar)),
+    (BuiltIn::Computed, ("<$>", 3, false, Access::Nobody)),
+    (BuiltIn::Reading, ("reading", 1, true, Access::Grammar)),
+    (BuiltIn::Distribute, ("distribute", 1, false, Access::Grammar)),
+    (BuiltIn::DistributeBy, ("distribute", 2, false, Access::Grammar)),
+];
+
+static CONSTRAINTS: [(Constraint, Form); 27] = [
+    (Constraint::Times, ("*", 2, true, Access::Nobody)),
+    (Constraint::Distinct, ("distinct", 1, false, Access::Grammar)),
+    (Constraint::In, ("in", 2, false, Access::Nobody)),
+    (Constraint::NotIn, ("not-in", 2, false, Access::Nobody)),
+    (Constraint::Singleton, ("{}", 1, true, Access::Nobody)),
+    (Constraint::Card, ("card", 1, true, Access::Grammar)),
+    (Constraint::Min, ("min", 1, true, Access::Grammar)),
+    (Constraint::Max, ("max", 1, true, Access::Grammar)),
+    (Constraint::Subset, ("subset", 2, false, Access::Grammar)),
+    (Constraint::Between, ("between", 2, true, Access::Grammar)),
+    (Constraint::Disjoint, ("disjoint", 2, false, Access::Grammar)),
+    (Constraint::Precedes, ("precedes", 2, false, Access::Grammar)),
+    (Constraint::Convex, ("convex", 1, false, Access::Grammar)),
+    (Constraint::Union, ("union", 1, true, Access::Grammar)),
+    (Constraint::Intersection, ("intersection", 1, true, Access::Grammar)),
+    (Constraint::Partition, ("partition", 1, true, Access::Grammar)),
+    (Constraint::Select, ("select", 2, true, Access::Grammar)),
+    (Constraint::SelectUnion, ("select-union", 2, true, Access::Grammar)),
+    (Constraint::SelectIntersection, ("select-intersection", 2, true, Access::Grammar)),
+    (Constraint::SelectPartition, ("select-partition", 2, true, Access::Grammar)),
+    (Constraint::SelectSum, ("select-sum", 2, true, Access::Grammar)),
+    (Constraint::Converse, ("converse", 2, false, Access::Library)),
+    (Constraint::Not(&Constraint::Distinct), ("distinct", 1, false, Access::Nobody)),
+    (Constraint::Not(&Constraint::Subset), ("subset", 2, false, Access::Nobody)),
+    (Constraint::Not(&Constraint::Disjoint), ("disjoint", 2, false, Access::Nobody)),
+    (Constraint::Not(&Constraint::Precedes), ("precedes", 2, false, Access::Nobody)),
+    (Constraint::Not(&Constraint::Convex), ("convex", 1, false, Access::Nobody)),
+];
+
+pub(crate) fn built_in_relations() -> impl Iterator<Item = (Relation, Access)> {
+    let plain = BUILT_IN.into_iter().map(|(built_in, form)| (Kind::BuiltIn(built_in), form));
+    let constraints = CONSTRAINTS.iter().map(|(constraint, form)| (Kind::Constraint(constraint.clone()), *form));
+    plain.chain(constraints).map(|(kind, (name, arguments, has_result, access))| {
+        (Relation::new(name, kind, arguments + usize::from(has_result), has_result, Span::default()), access)
+    })
+}
+
+impl BuiltIn {
+    pub fn id(self) -> RelationId {
+        RelationId(self as u32)
+    }
+}
+
+impl RelationId {
+    /// `++` is the first relation of the library.
+    pub const APPEND: RelationId = RelationId((BUILT_IN.len() + CONSTRAINTS.len()) as u32);
+
+    /// For any constraint but a linear one, which gets a relation when it is met.
+    pub fn of(constraint: &Constraint) -> RelationId {
+        RelationId((BUILT_IN.len() + CONSTRAINTS.iter().take_while(|(other, _)| other != constraint).count()) as u32)
+    }
+
+    /// The built-in test that holds just where this one does not.
+    pub fn opposite(self) -> Option<RelationId> {
+        let (own, _) = CONSTRAINTS.get(self.index().checked_sub(BUILT_IN.len())?)?;
+        let opposite = match own {
+            Constraint::In => Constraint::NotIn,
+            Constraint::NotIn => Constraint::In,
+            _ => Constraint::Not(own),
+        };
+        Some(RelationId::of(&opposite)).filter(|&id| id < RelationId::APPEND)
+    }
+}

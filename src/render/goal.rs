@@ -1,0 +1,74 @@
+//! How a goal is written around its arguments.
+
+use crate::program::{BuiltIn, Kind, Piece, Relation};
+use crate::sets::{Constraint, Linear};
+use crate::syntax::quote_name;
+
+/// `a < b`, `name(a, b)`, or with a result, `c = name(a, b)`.
+pub(super) fn pieces(relation: &Relation) -> Vec<Piece> {
+    use Piece::{Argument, Operand};
+    let value = match &relation.kind {
+        Kind::BuiltIn(BuiltIn::Computed) => {
+            vec![Argument(0), text(" = <$("), Argument(1), text(")>:("), Argument(2), text(")")]
+        }
+        Kind::Path(_) => vec![Argument(0), text(format!(" = {}:(", relation.name)), Argument(1), text(")")],
+        Kind::BuiltIn(BuiltIn::Range) => vec![Operand(0), text(".."), Operand(1)],
+        Kind::BuiltIn(BuiltIn::Interval) => vec![text("{"), Operand(0), text(".."), Operand(1), text("}")],
+        // Alone, a range would stand for all its integers.
+        Kind::Constraint(Constraint::Singleton) => vec![text("{int & "), Operand(0), text("}")],
+        Kind::Constraint(Constraint::Linear(linear)) if relation.has_result => {
+            sum(linear.coefficients[..relation.arguments()].iter().copied().enumerate())
+        }
+        Kind::Constraint(Constraint::Linear(linear)) => comparison(linear),
+        Kind::Constraint(Constraint::Not(_)) => {
+            [vec![text("implies((")], call(relation), vec![text("), (fail))")]].concat()
+        }
+        _ if relation.is_operator() => {
+            let side = if relation.has_result { Operand } else { Argument };
+            vec![side(0), text(format!(" {} ", relation.name)), side(1)]
+        }
+        _ => call(relation),
+    };
+    let result = relation.has_result.then(|| [Argument(relation.arguments()), text(" = ")]);
+    result.into_iter().flatten().chain(value).collect()
+}
+
+/// The same, but a part of a statement is shown as it was written.
+pub(super) fn worded(relation: &Relation) -> Vec<Piece> {
+    if relation.wording.is_empty() { pieces(relation) } else { relation.wording.to_vec() }
+}
+
+fn text(text: impl Into<String>) -> Piece {
+    Piece::Text(text.into())
+}
+
+fn call(relation: &Relation) -> Vec<Piece> {
+    let mut pieces = vec![text(quote_name(&relation.name))];
+    for position in 0..relation.arguments() {
+        pieces.extend([text(if position == 0 { "(" } else { ", " }), Piece::Argument(position)]);
+    }
+    pieces.extend((relation.arguments() > 0).then(|| text(")")));
+    pieces
+}
+
+/// Each term stands on the side where it is added.
+fn comparison(Linear { coefficients, comparison }: &Linear) -> Vec<Piece> {
+    let terms = || coefficients.iter().copied().enumerate();
+    let side = |terms: Vec<_>| match terms[..] {
+        [(position, 1)] => vec![Piece::Argument(position)],
+        _ => sum(terms),
+    };
+    let left = side(terms().filter(|&(_, factor)| factor >= 0).collect());
+    let right = side(terms().filter(|&(_, factor)| factor < 0).map(|(position, factor)| (position, -factor)).collect());
+    [left, vec![text(format!(" {} ", comparison.symbol()))], right].concat()
+}
+
+fn sum(terms: impl IntoIterator<Item = (usize, i32)>) -> Vec<Piece> {
+    let mut pieces = Vec::new();
+    for (position, factor) in terms {
+        let sign = [["", "-"], [" + ", " - "]][usize::from(!pieces.is_empty())][usize::from(factor < 0)];
+        let factor = if factor.abs() == 1 { String::new() } else { format!("{} * ", factor.abs()) };
+        pieces.extend([text(format!("{sign}{factor}")), Piece::Operand(position)]);
+    }
+    if pieces.is_empty() { vec![text("0")] } else { pieces }
+}

@@ -1,0 +1,44 @@
+//! Lists and terms for code that makes or reads them by hand.
+
+use super::{Arc, Check, Fail, Node, NodeId, Record, Shape, Store};
+use crate::signature::{Feature, Sort, TypeId};
+
+impl Store<'_> {
+    pub fn make_list(&mut self, items: &[NodeId]) -> NodeId {
+        items.iter().rev().fold(self.make(Sort::Type(TypeId::E_LIST)), |rest, &item| {
+            self.make_record(TypeId::NE_LIST, [(Feature::HD, item), (Feature::TL, rest)])
+        })
+    }
+
+    /// The label is a string.
+    pub fn make_term(&mut self, label: NodeId, arguments: &[NodeId]) -> NodeId {
+        let arcs = arguments.iter().enumerate().map(|(position, &argument)| (Feature::argument(position), argument));
+        self.make_record(self.signature().term(arguments.len()), [(Feature::LABEL, label)].into_iter().chain(arcs))
+    }
+
+    pub fn make_named_term(&mut self, label: &str, arguments: &[NodeId]) -> NodeId {
+        let label = self.make(Sort::Str(self.signature().symbol(label)));
+        self.make_term(label, arguments)
+    }
+
+    /// The arcs are in order, and their values are appropriate.
+    fn make_record(&mut self, ty: TypeId, arcs: impl IntoIterator<Item = (Feature, NodeId)>) -> NodeId {
+        let first = self.arcs.len();
+        self.arcs.extend(arcs.into_iter().map(|(feature, value)| Arc { feature, value }));
+        let record = Record::bare(ty, Check::Due).with_arcs_from(first, &self.arcs);
+        let id = self.push(Node::Record(record));
+        self.note_origin(id);
+        self.update(id, record);
+        id
+    }
+
+    /// The label and the arguments, if the node is a term whose number of arguments is known.
+    pub fn term_parts(&mut self, id: NodeId) -> Result<Option<(NodeId, Vec<NodeId>)>, Fail> {
+        let Some(arity) = self.signature().arity(self.sort(id)) else { return Ok(None) };
+        let features = [Feature::LABEL].into_iter().chain((0..arity).map(Feature::argument));
+        let slots = features.zip(0..).map(|(feature, register)| (feature, register, false));
+        let mut parts = vec![id; arity + 1];
+        self.describe(id, &Shape::new(self.signature(), self.signature().term(arity), slots), &mut parts)?;
+        Ok(Some((parts.remove(0), parts)))
+    }
+}
