@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Measure whole runs of Sortal, beside the peers that are installed, and print a Markdown table.
 
-Usage: cargo build --release && benches/compare.py [--bin PATH] [--alvey FOLDER] [WORD ...]
+Usage: cargo build --release && benches/compare.py [--bin PATH] [--alvey FOLDER] [--rondane FILE] [WORD ...]
 
 Only the rows whose names hold one of the words are run. The Alvey row needs a folder with NLTK's
-`alvey.fcfg`, and `alvey.tsv` with a sentence, a tab and its count on each line.
+`alvey.fcfg`, and `alvey.tsv` with a sentence, a tab and its count on each line. The Rondane row needs a
+file with a count, a tab and a graph on each line.
 """
 
 import argparse
@@ -24,6 +25,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 WORKLOADS = ROOT / "benches" / "workloads"
 ENGLISH = str(ROOT / "examples" / "english")
+PUZZLES = str(ROOT / "examples" / "puzzles")
 SENTENCE = "Which book did the student who likes Kim give to the teacher?"
 
 
@@ -31,7 +33,8 @@ SENTENCE = "Which book did the student who likes Kim give to the teacher?"
 class Row:
     name: str
     arguments: list[str]
-    expected: str
+    expected: str | int
+    """What it prints, or how many lines."""
     stdin: str = ""
     peer: list[str] | None = None
 
@@ -43,7 +46,8 @@ def run_once(command: list[str], row: Row) -> float:
         stdin.seek(0)
         _, _, usage = wait4(subprocess.Popen(command, stdin=stdin, stdout=stdout).pid, 0)
         stdout.seek(0)
-        if stdout.read().split() != row.expected.split():
+        printed = stdout.read()
+        if printed.count("\n") != row.expected and printed.split() != str(row.expected).split():
             sys.exit(f"{row.name}: wrong output from {command[0]}")
     return usage.ru_utime + usage.ru_stime
 
@@ -94,7 +98,21 @@ def stems(words: int) -> str:
     return 'untyped.\nlexrule plural :: cat:stem & pred:P -> cat:noun & pred:P spell "*" -> "*s".\n' + entries
 
 
-def rows(folder: Path, alvey: Path | None) -> Iterator[Row]:
+def chain(length: int) -> str:
+    """Quantifiers in a row, each sharing a leaf with the next. The readings are the Catalan numbers."""
+    links = (f"label(x{n} f{n}(l{n} r{n})) label(y{n} a{n}) dom(l{n} y{n - 1}) dom(r{n} y{n})" for n in range(1, length + 1))
+    return f"[label(y0 a0) {' '.join(links)}]"
+
+
+def gecode(folder: Path) -> list[str] | None:
+    """The command that counts trees with Gecode, if that is installed."""
+    libraries = [f"-lgecode{name}" for name in ("search", "set", "int", "kernel", "support")]
+    command = ["c++", "-O2", str(WORKLOADS / "trees.cpp"), "-o", str(folder / "trees"), *libraries]
+    is_built = shutil.which("c++") and subprocess.run(command, capture_output=True, check=False).returncode == 0
+    return [str(folder / "trees"), "7"] if is_built else None
+
+
+def rows(folder: Path, alvey: Path | None, rondane: Path | None) -> Iterator[Row]:
     def file(name: str, text: str) -> str:
         (folder / name).write_text(text)
         return str(folder / name)
@@ -119,6 +137,13 @@ def rows(folder: Path, alvey: Path | None) -> Iterator[Row]:
         grammar, name = str(alvey / "alvey.fcfg"), "Alvey grammar: count 129 sentences"
         peer = [sys.executable, str(WORKLOADS / "nltk_count.py"), grammar] if find_spec("nltk") else None
         yield Row(name, ["parse", grammar, "--count"], counts, sentences, peer)
+    yield Row("Sets: the 117,649 trees over 7 words", ["query", PUZZLES, "trees(7)", "--count"], "117649", peer=gecode(folder))
+    yield Row("Sets: the 724 ways to place 10 queens", ["query", PUZZLES, "queens(10)", "--count"], "724")
+    if rondane:
+        counts, graphs = ("\n".join(column) for column in zip(*(line.split("\t") for line in rondane.read_text().splitlines())))
+        yield Row("Scope: count 512 Rondane graphs", ["scope", "-", "--count"], counts, graphs)
+    yield Row("Scope: print the 208,012 readings of a chain of 12", ["scope", "-", "--format", "term"], 208_012, chain(12))
+    yield Row("Scope: the 1,430 of a chain of 8, by sets", ["scope", "-", "--format", "term", "--solver", "sets"], 1430, chain(8))
     for n in (100_000, 1_000_000):
         yield Row(f"Build and reverse a list of {n:,}", ["query", nrev, f"reverse(countdown({n})).hd"], "1")
 
@@ -127,12 +152,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--bin", default=str(ROOT / "target" / "release" / "sortal"))
     parser.add_argument("--alvey", type=Path)
+    parser.add_argument("--rondane", type=Path)
     parser.add_argument("words", nargs="*")
     options = parser.parse_args()
 
     print("| Workload | CPU time | Memory | Peer's time | Ratio |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
-        for row in rows(Path(folder), options.alvey):
+        for row in rows(Path(folder), options.alvey, options.rondane):
             if options.words and not any(word in row.name for word in options.words):
                 continue
             command = [options.bin, *row.arguments]

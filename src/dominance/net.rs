@@ -152,11 +152,11 @@ pub(super) fn unsolvable(graph: &Graph, roots: &[usize]) -> Diagnostic {
     const MOST_NAMED: usize = 8;
     let mut names: Vec<_> = roots.iter().take(MOST_NAMED).map(|&root| name(graph, root)).collect();
     names.extend((roots.len() > MOST_NAMED).then(|| "…".into()));
-    let remark = match &names[..] {
-        [only] => format!("no reading: {only} would be below itself"),
-        _ => format!("no reading: none of {} can be above the others", names.join(", ")),
-    };
-    Diagnostic::remark(remark).note("each is dominated by one of them, or has two holes that need the same fragment")
+    match &names[..] {
+        [only] => Diagnostic::remark(format!("no reading: {only} would be below itself")),
+        _ => Diagnostic::remark(format!("no reading: none of {} can be above the others", names.join(", ")))
+            .note("each is dominated by one of them, or has two holes that need the same fragment"),
+    }
 }
 
 fn name(graph: &Graph, node: usize) -> String {

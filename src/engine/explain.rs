@@ -29,6 +29,8 @@ pub(crate) struct Miss {
     pub reason: Reason,
     /// Ignoring this feature is enough to give an answer.
     pub culprit: Option<Feature>,
+    /// It was met while values were tried for the variables that an answer leaves open.
+    pub is_trial: bool,
     /// The clash is between two values without parts, such as two cases.
     is_leaf: bool,
 }
@@ -156,7 +158,17 @@ impl Observer for Misses {
             };
             self.0.insert(
                 feature,
-                (nearness, Miss { relation: scene.call.relation, at, reason, culprit: None, is_leaf }),
+                (
+                    nearness,
+                    Miss {
+                        relation: scene.call.relation,
+                        at,
+                        reason,
+                        culprit: None,
+                        is_trial: is_test && scene.purpose == Purpose::Witness,
+                        is_leaf,
+                    },
+                ),
             );
         }
     }

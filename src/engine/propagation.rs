@@ -113,10 +113,13 @@ impl<'p> Search<'p> {
         self.first_run(constraint, call.span)
     }
 
-    /// `select` among items that are not known to be integers or sets waits for its selector.
+    /// `select` among items that are not known to be integers or sets goes by their sorts, and waits for its selector.
     fn select_any(&mut self) -> Outcome<'p> {
         let &[ref items @ .., selector, item] = &self.operands[..] else { return Err(Fail) };
         self.store.restrict(selector, &Runs::between(1, items.len() as i64))?;
+        let (wanted, mut fitting) = (self.store.sort(item), self.store.values(selector).points().collect::<Vec<_>>());
+        fitting.retain(|&position| self.store.types.overlap(self.store.sort(items[position as usize - 1]), wanted));
+        self.store.restrict(selector, &fitting.into_iter().map(|position| (position, position)).collect())?;
         match self.store.integer(selector) {
             Some(position) => self.store.unify(items[position as usize - 1], item).map(|()| Verdict::Solved),
             None => {

@@ -77,6 +77,10 @@ fn step(signature: &Signature, feature: Feature) -> String {
 /// Adds the places that the miss comes from.
 pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Diagnostic {
     let relation = code.relation(miss.relation);
+    if miss.is_trial {
+        diagnostic =
+            diagnostic.note("that is for one choice of the values left open, and every other choice fails too");
+    }
     let Reason::Clash { clash: Clash { found, wanted, at }, .. } = &miss.reason else {
         return if miss.at.in_library() { diagnostic } else { diagnostic.label(miss.at, "this fails") };
     };

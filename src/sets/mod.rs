@@ -72,7 +72,7 @@ pub(crate) enum Operand {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Status {
-    /// It holds of all the values that are left, whatever is known of cardinalities.
+    /// It holds of all the values that are left. Only a negation, which derives no cardinalities, may rely on them.
     Entailed,
     Waiting,
 }

@@ -72,8 +72,8 @@ pub(crate) fn notation(signature: &Signature, sort: Sort, style: Style) -> Notat
     if let Some(name) = signature.name(ty) {
         return Notation::new(quote_name(name), Level::Primary);
     }
-    // No grammar lists sets among a value's alternatives unless it means "anything but".
-    if signature.overlap(Sort::Type(TypeId::SET), sort) {
+    // No grammar lists both of these among a value's alternatives unless it means "anything but".
+    if [TypeId::SET, TypeId::RECORD].into_iter().all(|ty| signature.overlap(Sort::Type(ty), sort)) {
         return notation(signature, signature.complement(sort), style).negated();
     }
     let Extent { species, strings, ints } = signature.denotation(ty);

@@ -4,6 +4,7 @@ mod messages;
 mod output;
 mod phrases;
 mod search;
+mod sets;
 mod suites;
 
 use std::io::Write;

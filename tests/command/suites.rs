@@ -31,7 +31,10 @@ fn the_examples_pass_their_suites() {
 fn the_examples_have_no_warnings() {
     for suite in suites(&project().join("examples")) {
         let run = sortal(&project(), &["check", suite.with_extension("tfl").to_str().unwrap()], b"");
-        assert!(run.err.ends_with("no errors, no warnings\n"), "{}", run.err);
+        // The puzzles are there for queries to call.
+        let excused =
+            if suite.ends_with("puzzles.suite") { run.err.matches("warning: nothing calls").count() } else { 0 };
+        assert_eq!((run.code, run.err.matches("warning: ").count()), (0, excused), "{}", run.err);
     }
 }
 
