@@ -18,6 +18,7 @@ mod chart;
 #[doc(hidden)]
 pub mod cli;
 mod compile;
+mod dependency;
 mod dominance;
 mod engine;
 mod import;

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::engine::Audition;
+use crate::dependency;
+use crate::engine::{Audition, PATIENCE, Settings};
 use crate::program::{Call, Clause, Kind, Op, Program, Relation, RelationId, Role};
 use crate::render::failure;
 use crate::signature::Sort;
@@ -17,6 +18,7 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
         let message = match (&relation.kind, &relation.premise) {
             (Kind::Defined, _) => "this clause can never hold",
             (Kind::Rule(Role::Entry), _) => "this entry can never hold",
+            (Kind::Rule(Role::Edge), _) => "no edge can satisfy this statement",
             (Kind::Rule(_), _) => "this rule can never apply",
             (Kind::Disjunction | Kind::Or, None) => "this alternative can never hold",
             (Kind::Principle { .. }, _) => {
@@ -38,7 +40,18 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
         let warning = Diagnostic::warning(format!("nothing calls `{}`", relation.name)).at(relation.span);
         lint.warnings.push(warning.note("only a query can reach it"));
     }
+    lint.warnings.extend(unplaced_entries(program));
     lint.warnings
+}
+
+fn unplaced_entries(program: &Program) -> Vec<Diagnostic> {
+    let parser = (!program.trees.is_empty())
+        .then(|| dependency::Parser::new(program.code(), None, Settings { timeout: PATIENCE, ..Settings::default() }));
+    let warning = |(entry, tree): (&Call, usize)| {
+        let warning = Diagnostic::warning(format!("this entry has no `at` for `{}`", program.trees.trees[tree].name));
+        warning.at(entry.span).note("the word may stand at any place, and each that fits is an analysis")
+    };
+    parser.into_iter().flatten().flat_map(|mut parser| parser.unplaced_entries()).map(warning).collect()
 }
 
 /// Through its disjunctions too.

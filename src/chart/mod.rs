@@ -14,7 +14,7 @@ use std::ops::ControlFlow;
 
 use num_bigint::BigUint;
 
-use crate::engine::{Answer, Observer, Runaway, Settings, Solver, Stats, Stop};
+use crate::engine::{Answer, Observer, Runaway, Settings, Snapshot, Solver, Stats, Stop};
 use crate::program::{Call, Code, RelationId, Tradition, Word};
 use crate::store::Recording;
 use edges::{Chart, Cover, Layout, Link};
@@ -38,9 +38,17 @@ pub(crate) struct Parser<'p> {
 }
 
 /// An answer, with its derivation if that was asked for.
-pub(crate) struct Reading {
+pub(crate) struct Derivation {
     pub answer: Answer,
     pub tree: Option<Tree>,
+}
+
+/// What an entry, and perhaps lexical rules, make of a word.
+pub(crate) struct Sign<'p> {
+    pub form: String,
+    pub stem: String,
+    pub entry: RelationId,
+    pub snapshot: Snapshot<'p>,
 }
 
 /// How many readings are wanted, and in what detail.
@@ -77,13 +85,28 @@ impl<'p> Parser<'p> {
         (self.states.solver.runaway(), self.chart.as_ref().and_then(|chart| chart.busiest_rule(&self.states)))
     }
 
+    /// The signs of one word, or else of every word, for a parser that needs only the lexicon.
+    pub fn signs(&mut self, form: Option<&str>) -> Result<Vec<Sign<'p>>, Stop> {
+        let Parser { states, lexicon, .. } = self;
+        states.solver.restart();
+        let analyses = match form {
+            Some(form) => lexicon.analyse(form, states, &mut ())?,
+            None => lexicon.synthesise(&|_| true, states)?,
+        };
+        let sign = |id| {
+            let lexicon::Analysis { form, stem, entry, state, .. } = lexicon[id].clone();
+            Sign { form, stem, entry, snapshot: states[state].snapshot.clone() }
+        };
+        Ok(analyses.map(sign).collect())
+    }
+
     /// Returns the number of readings, having handed out those that are requested.
     pub fn parse(
         &mut self,
         words: &[Word],
         request: Request,
         observer: &mut impl Observer,
-        mut take: impl FnMut(Reading) -> ControlFlow<()>,
+        mut take: impl FnMut(Derivation) -> ControlFlow<()>,
     ) -> Result<BigUint, Stop> {
         self.fill(words, true, observer)?;
         let Parser { states, lexicon, chart: Some(chart), .. } = self else { return Ok(BigUint::ZERO) };
@@ -110,7 +133,7 @@ impl<'p> Parser<'p> {
                 .trees
                 .then(|| tree::build(&forest.derivation(node, number), answer, chart, lexicon, states))
                 .transpose()?;
-            if take(Reading { answer: answer.clone(), tree }).is_break() {
+            if take(Derivation { answer: answer.clone(), tree }).is_break() {
                 break;
             }
         }

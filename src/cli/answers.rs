@@ -7,12 +7,13 @@ use std::ops::ControlFlow;
 use super::arguments::{Format, Output, Search};
 use super::console::{Console, say};
 use super::report::{Report, Tally};
-use super::{Abort, Status, batch};
+use super::{Abort, Status, batch, no_conllu, preferences};
 use crate::Grammar;
+use crate::dependency::Treebank;
 use crate::engine::Stats;
-use crate::inquiry::{Inquiry, Outcome, Reading, Request, Workspace};
+use crate::inquiry::{Inquiry, Outcome, Reading, Request, Structure, Workspace};
 use crate::render::trace::Trace;
-use crate::render::{avm, json, term, tree};
+use crate::render::{avm, dependency, json, term, tree};
 use crate::signature::Feature;
 use crate::source::{Diagnostic, Diagnostics, Lines, Sources, closest, normalise};
 
@@ -20,6 +21,7 @@ pub(super) struct Session<'a> {
     grammar: &'a Grammar,
     output: &'a Output,
     search: &'a Search,
+    treebank: Option<&'a Treebank>,
     path: Vec<Feature>,
     width: usize,
 }
@@ -48,10 +50,13 @@ impl<'g> Session<'g> {
         };
         let path =
             output.path.iter().flat_map(|path| path.split(['.', ':', '|'])).map(feature).collect::<Result<_, _>>()?;
-        Ok(Session { grammar, output, search, path, width: Console::width() })
+        Ok(Session { grammar, output, search, treebank: preferences(grammar, search)?, path, width: Console::width() })
     }
 
     pub fn query(&self, text: &str, console: &mut Console) -> Result<Status, Abort> {
+        if self.output.listing.format == Format::Conllu {
+            return Err(no_conllu());
+        }
         let text = normalise(text);
         let (sources, span) = self.grammar.with_query(text.clone());
         let input =
@@ -62,6 +67,9 @@ impl<'g> Session<'g> {
 
     pub fn parse(&self, sentence: Option<&str>, console: &mut Console) -> Result<Status, Abort> {
         self.grammar.words()?;
+        if self.output.listing.format == Format::Conllu && !self.grammar.program.parses_by_configuration() {
+            return Err(no_conllu());
+        }
         let outcome = match sentence {
             Some(sentence) => self.sentence(Ok(normalise(sentence)), None, &mut self.workspace(), console)?,
             None => self.batch(console)?,
@@ -70,7 +78,7 @@ impl<'g> Session<'g> {
     }
 
     fn workspace(&self) -> Workspace<'g> {
-        Workspace::new(self.search.settings())
+        Workspace::new(self.search.settings()).preferring(self.treebank)
     }
 
     fn finish(&self, (status, stats): (Status, Stats), console: &mut Console) -> Result<Status, Abort> {
@@ -124,7 +132,7 @@ impl<'g> Session<'g> {
         console: &mut Console,
     ) -> io::Result<(Status, Stats)> {
         let report = Report::begin(&self.output.listing, text, line.is_some(), console)?;
-        let searched = inquiry.as_ref().ok().map(|inquiry| self.search(inquiry, sources, workspace, console));
+        let searched = inquiry.as_ref().ok().map(|inquiry| self.search(inquiry, (sources, line), workspace, console));
         let Outcome { count, ending, stats } = searched.transpose()?.unwrap_or_default();
         let ending = inquiry.is_ok().then_some(ending);
         let reasons = || match inquiry {
@@ -138,7 +146,7 @@ impl<'g> Session<'g> {
     fn search(
         &self,
         inquiry: &Inquiry<'g>,
-        sources: &Sources,
+        (sources, line): (&Sources, Option<usize>),
         workspace: &mut Workspace<'g>,
         console: &mut Console,
     ) -> io::Result<Outcome> {
@@ -151,7 +159,7 @@ impl<'g> Session<'g> {
         let (console, mut printed, mut number) = (RefCell::new(console), Ok(()), 0);
         let take = |reading| {
             number += 1;
-            printed = self.print(inquiry, number, reading, &mut console.borrow_mut());
+            printed = self.print(inquiry, (line, number), reading, &mut console.borrow_mut());
             if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let write_line = |line: &str| {
@@ -167,17 +175,27 @@ impl<'g> Session<'g> {
         printed.map(|()| outcome)
     }
 
+    /// `line` is the number of the input in a batch, and `number` that of the reading.
     fn print(
         &self,
         inquiry: &Inquiry,
-        number: u64,
-        Reading { mut answer, tree }: Reading,
+        (line, number): (Option<usize>, u64),
+        Reading { mut answer, mut structure }: Reading,
         console: &mut Console,
     ) -> io::Result<()> {
         let (code, mut variables) = (inquiry.code(), inquiry.variables());
-        let signature = &code.program.signature;
+        let (program, signature) = (code.program, &code.program.signature);
+        if let (Format::Conllu, Some(Structure::Dependency(analysis))) = (self.output.listing.format, &structure) {
+            let id = format!("{}-{number}", line.unwrap_or(1));
+            return console.line(dependency::conllu(program, analysis, &answer, &id)).and_then(|()| console.keep_up());
+        }
         if let Some(path) = &self.output.path {
-            match answer.at_path(signature, &self.path) {
+            // In a dependency tree, a path starts at the sign of the root.
+            let start = match structure.take() {
+                Some(Structure::Dependency(analysis)) => analysis.root().map(dependency::path_to_sign),
+                _ => Some(Vec::new()),
+            };
+            match start.and_then(|start| answer.at_path(signature, &[&start[..], &self.path].concat())) {
                 Some(part) => (answer, variables) = (part, None),
                 None => console.report(
                     &Diagnostic::warning(format!("answer {number} has no path `{path}`, and is shown whole")),
@@ -188,17 +206,24 @@ impl<'g> Session<'g> {
         let separator = |separator| if number > 1 { separator } else { "" };
         match self.output.listing.format {
             Format::Text => {
-                let tree = tree.map(|tree| tree::text(signature, &tree) + "\n").unwrap_or_default();
-                console.line(format_args!(
-                    "{}{tree}{}",
-                    separator("\n"),
-                    avm::answer(code, &answer, variables, self.width)
-                ))?;
+                let matrix = || avm::answer(code, &answer, variables, self.width);
+                let text = match &structure {
+                    Some(Structure::Dependency(analysis)) => dependency::text(code, analysis, &answer, self.width),
+                    Some(Structure::Derivation(tree)) => tree::text(signature, tree) + "\n" + &matrix(),
+                    None => matrix(),
+                };
+                console.line(format_args!("{}{text}", separator("\n")))?;
             }
-            Format::Term => console.line(term::answer(code, &answer))?,
+            Format::Term | Format::Conllu => console.line(term::answer(code, &answer))?,
             Format::Json => {
                 let mut json = json::answer(code, &answer);
-                tree.into_iter().for_each(|tree| json["tree"] = tree::json(signature, &tree));
+                match &structure {
+                    Some(Structure::Dependency(analysis)) => {
+                        json["words"] = dependency::json(&program.trees, analysis, &answer)
+                    }
+                    Some(Structure::Derivation(tree)) => json["tree"] = tree::json(signature, tree),
+                    None => {}
+                }
                 console.print(format_args!("{}{json}", separator(",")))?;
             }
         }

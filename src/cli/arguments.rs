@@ -152,6 +152,8 @@ pub(super) enum Format {
     Term,
     /// One line for each input
     Json,
+    /// CoNLL-U, for dependency trees
+    Conllu,
 }
 
 #[derive(Args)]
@@ -169,6 +171,9 @@ pub(super) struct Search {
     /// Make no choice: show what propagation alone finds
     #[arg(long, conflicts_with_all = ["expand", "depth"])]
     no_search: bool,
+    /// For dependency trees: try first the edges that are most frequent in this treebank
+    #[arg(long, value_name = "FILE.conllu")]
+    pub prefer: Option<PathBuf>,
     #[command(flatten)]
     pub limits: Limits,
 }

@@ -17,7 +17,7 @@ pub(super) fn run(grammar: &Grammar, options: &Generation, console: &mut Console
     let known = grammar.words()?;
     let wanted = match options.words.as_deref().map(normalise) {
         None => Wanted::All(options.max_words),
-        Some(text) => match known.split(&text).ok().filter(|words| !words.is_empty()) {
+        Some(text) => match known.split(&text).ok().map(|(words, _)| words).filter(|words| !words.is_empty()) {
             Some(words) => Wanted::Orders(words),
             None => {
                 let reasons = Inquiry::sentence(grammar, &text)?.explain(options.search.settings());

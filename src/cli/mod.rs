@@ -10,16 +10,18 @@ mod scope;
 mod test;
 mod why;
 
-use std::io;
+use std::fs::File;
+use std::io::{self, BufReader};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::source::{Diagnostic, Diagnostics, Sources};
-use crate::{Error, Grammar, lint, render};
+use crate::dependency::Treebank;
+use crate::source::{Diagnostic, Diagnostics, Lines, Sources};
+use crate::{Error, Grammar, compile, lint, render};
 use answers::Session;
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, Search};
 use console::{Console, colours, say};
 
 /// What the exit code says.
@@ -88,6 +90,27 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
 /// The grammar lives until the process ends. Freeing a large one would take a tenth of the run.
 fn load(path: impl AsRef<Path>) -> Result<&'static Grammar, Error> {
     Ok(Box::leak(Box::new(Grammar::load(path)?)))
+}
+
+/// The treebank that `--prefer` names.
+fn preferences(grammar: &Grammar, search: &Search) -> Result<Option<&'static Treebank>, Abort> {
+    let Some(path) = &search.prefer else { return Ok(None) };
+    if grammar.program.trees.is_empty() {
+        return Err(Diagnostic::error("`--prefer` is for dependency trees, and this grammar declares none").into());
+    }
+    let lines = File::open(path).and_then(|file| Lines::new(BufReader::new(file)));
+    let lines = lines.map_err(|cause| compile::unreadable(path, cause.into()))?;
+    let treebank = Treebank::read(&path.display().to_string(), lines, &grammar.program.trees)
+        .map_err(|(error, sources)| Error { diagnostics: error.into(), sources })?;
+    if !treebank.is_relevant() {
+        let warning = Diagnostic::warning(format!("no edge in `{}` has a label of this grammar", path.display()));
+        say(warning.render(&grammar.sources, colours(&io::stderr())))?;
+    }
+    Ok(Some(Box::leak(Box::new(treebank))))
+}
+
+fn no_conllu() -> Abort {
+    Diagnostic::error("`--format conllu` is for parsing with dependency trees").into()
 }
 
 /// Reports all the grammar's warnings, and returns their number.

@@ -20,6 +20,7 @@ pub(super) struct Report {
 
 /// How a batch has gone so far.
 pub(super) struct Tally {
+    pub inputs: usize,
     pub status: Status,
     pub stats: Stats,
 }
@@ -76,7 +77,7 @@ impl Report {
 
 impl Tally {
     pub fn new() -> Tally {
-        Tally { status: Status::Success, stats: Stats::default() }
+        Tally { inputs: 0, status: Status::Success, stats: Stats::default() }
     }
 
     /// An input without an answer is no failure of the batch.
@@ -84,6 +85,7 @@ impl Tally {
         if status == Status::BadInput || status == Status::CutOff && self.status == Status::Success {
             self.status = status;
         }
+        self.inputs += 1;
         self.stats += stats;
     }
 }

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::arguments::{Format, Scope};
 use super::console::{Console, say};
 use super::report::{Report, Tally};
-use super::{Abort, Status, batch};
+use super::{Abort, Status, batch, no_conllu};
 use crate::dominance::{self, Descriptions, Excerpt, Graph, Solutions, Task};
 use crate::engine::{Stats, Stop};
 use crate::inquiry::Ending;
@@ -18,6 +18,9 @@ use crate::source::{Diagnostic, Lines, Sources};
 use crate::{Grammar, compile};
 
 pub(super) fn run(options: &Scope, console: &mut Console) -> Result<Status, Abort> {
+    if options.listing.format == Format::Conllu {
+        return Err(no_conllu());
+    }
     let (path, library) = (&options.file, OnceLock::new());
     let is_piped = path.as_os_str() == "-";
     let unreadable = |cause: io::Error| compile::unreadable(path, cause.into());
@@ -36,6 +39,9 @@ pub(super) fn run(options: &Scope, console: &mut Console) -> Result<Status, Abor
     let (inputs, mut tally) = (Descriptions::new(Lines::new(input).map_err(unreadable)?), Tally::new());
     let work = |_: &mut (), excerpt, console: &mut _| answer(excerpt, &name, &task, options, console);
     batch::run(options.limits.jobs.into(), inputs, console, || (), work, |outcome| tally.add(outcome))?;
+    if tally.inputs == 0 {
+        console.report(&Diagnostic::warning(format!("`{name}` holds no description")), &Sources::default())?;
+    }
     if options.limits.stats {
         console.stats(tally.stats)?;
     }

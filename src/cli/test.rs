@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Search;
 use super::console::{Console, colours};
-use super::{Abort, Status, batch, load};
+use super::{Abort, Status, batch, load, preferences};
 use crate::engine::Stats;
 use crate::inquiry::Workspace;
 use crate::source::{Diagnostic, Diagnostics};
@@ -14,6 +14,7 @@ use crate::{Error, compile};
 
 pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mut Console) -> Result<Status, Abort> {
     let grammar = load(path)?;
+    let treebank = preferences(grammar, search)?;
     let beside = [compile::main_file(path)?.with_extension("suite")];
     let (mut sources, mut diagnostics, mut items) = (grammar.sources.clone(), Diagnostics::default(), Vec::new());
     for suite in if suites.is_empty() { &beside } else { suites } {
@@ -47,7 +48,7 @@ pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mu
         search.limits.jobs.into(),
         items.iter().map(Ok),
         console,
-        || Workspace::new(search.settings()),
+        || Workspace::new(search.settings()).preferring(treebank),
         work,
         |report| {
             passed += usize::from(report.grade == Grade::Passed);

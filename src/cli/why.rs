@@ -22,10 +22,11 @@ pub(super) fn run(grammar: &Grammar, sentence: &str, search: &Search, console: &
             console.line("The sentence has a reading. `sortal parse` shows it.").map(|()| Ok(Status::Success))?
         }
         Ending::Exhausted => {
-            if let Some(table) = inquiry.constituents(settings, Console::width()) {
-                console.line(format_args!("The largest constituents:\n\n{table}\nThe nearest miss:\n"))?;
+            let explanation = inquiry.why(settings, Console::width());
+            if let Some(findings) = explanation.findings {
+                console.line(format_args!("{findings}\nThe nearest miss:\n"))?;
             }
-            for reason in inquiry.explain(settings) {
+            for reason in explanation.reasons {
                 console.print(reason.render(&grammar.sources, colours(&io::stdout())))?;
             }
             Ok(Status::Failure)

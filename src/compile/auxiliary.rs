@@ -121,8 +121,10 @@ impl ClauseEmitter<'_, '_, '_> {
         let mut inside = Vec::new();
         collect(&mut inside);
         inside.sort_unstable();
-        let shared =
-            inside.chunk_by(|a, b| a == b).filter(|uses| uses.len() < self.emitter.variables[uses[0]].occurrences);
+        let all = |variable| {
+            self.emitter.variables[variable].occurrences.saturating_add(self.emitter.variables[variable].copies)
+        };
+        let shared = inside.chunk_by(|a, b| a == b).filter(|uses| uses.len() < all(uses[0]));
         shared.map(|uses| Form::Variable(uses[0]).at(span)).collect()
     }
 

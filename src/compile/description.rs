@@ -56,11 +56,13 @@ pub(super) struct VariableInfo {
     pub name: Box<str>,
     pub first: Span,
     pub occurrences: usize,
+    /// Further occurrences that the compiler has made.
+    pub copies: usize,
 }
 
 impl Variables {
     pub fn add(&mut self, name: &str, first: Span, occurrences: usize) -> Variable {
-        self.0.push(VariableInfo { name: name.into(), first, occurrences });
+        self.0.push(VariableInfo { name: name.into(), first, occurrences, copies: 0 });
         Variable(self.0.len() - 1)
     }
 }

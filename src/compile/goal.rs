@@ -77,6 +77,10 @@ impl Resolver<'_> {
                     if relation == BuiltIn::DistributeBy.id() {
                         self.check_strategy(&arguments[1]);
                     }
+                    if relation.word_relation().is_some() {
+                        let error = Diagnostic::error(format!("`{}` is a description, not a goal", name.text)).at(span);
+                        self.mistake(error.help(format!("say what it describes: `X = {}(…)`", name.text)));
+                    }
                     goals.push(Goal::Call(relation, arguments, span));
                 }
             },

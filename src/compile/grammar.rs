@@ -8,7 +8,7 @@ use super::emit::{Draft, Emitter, Part};
 use super::load::Library;
 use super::principle::{self, Principle};
 use super::resolve::{Context, Resolver};
-use super::{phrases, types};
+use super::{phrases, trees, types};
 use crate::program::{
     Access, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start, Tradition, built_in_relations,
 };
@@ -33,12 +33,15 @@ pub(super) fn program(
     diagnostics: &mut Diagnostics,
 ) -> Program {
     let statements = &grammar.statements[..];
-    let declarations: Vec<_> = statements.iter().filter_map(Statement::as_type).collect();
+    let tree_types: Vec<_> = statements.iter().filter_map(Statement::as_tree).map(trees::as_type).collect();
+    let declarations: Vec<_> = tree_types.iter().chain(statements.iter().filter_map(Statement::as_type)).collect();
     let clauses = statements.iter().filter_map(Statement::as_clause);
     let without_arguments = clauses.filter(|clause| clause.arguments.is_empty()).map(|clause| clause.name.text.clone());
     let is_untyped = statements.iter().any(|statement| matches!(statement, Statement::Untyped));
     let untyped = is_untyped.then(|| without_arguments.chain(grammar.unread.iter().cloned()).collect());
     let (signature, mut strings) = types::signature(&declarations, untyped, &grammar.unread, diagnostics);
+
+    let mut trees = trees::declare(statements, &signature, diagnostics);
 
     let mut table = Table::new();
     table.declare_relations(&library[..*first_private], &signature, diagnostics);
@@ -50,13 +53,14 @@ pub(super) fn program(
     table.declare_principles(statements, diagnostics);
     let Table { mut relations, mut names, principles: principle_ids } = table;
 
-    let mut resolver = Resolver::new(&signature, &library_names, &grammar.unread, diagnostics);
+    let mut resolver = Resolver::new(&signature, &library_names, &trees, &grammar.unread, diagnostics);
     let mut clauses = resolve_clauses(&mut resolver, library);
     let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
     library.iter().for_each(|statement| controls.apply(&mut resolver, statement));
     resolver.names = &names;
     clauses.extend(resolve_clauses(&mut resolver, statements));
     let phrases = phrases::resolve(&mut resolver, statements, tradition, &mut relations, &mut clauses);
+    let edges = trees::resolve_edges(&mut resolver, statements, &mut relations, &mut clauses);
     let principles = resolve_principles(&mut resolver, statements, &principle_ids, &mut relations);
     let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
     statements.iter().for_each(|statement| controls.apply(&mut resolver, statement));
@@ -67,6 +71,7 @@ pub(super) fn program(
 
     let (variables, is_lazy) =
         (resolver.variables, statements.iter().any(|statement| matches!(statement, Statement::Lazy)));
+    edges.into_iter().for_each(|(label, call)| trees.labels[label].statements.push(call));
     // The syntax tree of a large lexicon takes as much room as its clauses will.
     drop(grammar);
 
@@ -106,8 +111,18 @@ pub(super) fn program(
     strings.sort_unstable();
     strings.dedup();
     let constraints = Constraints::new(&signature, constraints);
-    let mut program =
-        Program { signature, relations, names, constraints, type_controls, start, configuration, phrases, strings };
+    let mut program = Program {
+        signature,
+        relations,
+        names,
+        constraints,
+        type_controls,
+        start,
+        configuration,
+        phrases,
+        trees,
+        strings,
+    };
     if is_lazy {
         mark_lazy(&mut program);
     }

@@ -74,6 +74,15 @@ impl Resolver<'_> {
             Kind::Call(name, sides) if self.is_implication(expr) => {
                 let [first, second] = [0, 1].map(|side| self.test(&sides[side], outside));
                 let converse = (&*name.text == "equiv").then(|| second.clone().implying(first.clone()));
+                let mut copied = Vec::new();
+                converse.iter().for_each(|converse| converse.variables(&mut copied));
+                if copied.len() > MAX_NESTING {
+                    self.mistake(
+                        Diagnostic::error("this equivalence is too large").at(expr.span).help("state it in parts"),
+                    );
+                    return Test::All(Vec::new());
+                }
+                copied.into_iter().for_each(|variable| self.variables.0[variable.0].copies += 1);
                 converse
                     .into_iter()
                     .fold(first.implying(second), |forward, converse| Test::All(vec![forward, converse]))

@@ -14,6 +14,7 @@ mod phrases;
 mod principle;
 mod query;
 mod resolve;
+mod trees;
 mod types;
 mod wording;
 

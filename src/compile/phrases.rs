@@ -38,6 +38,11 @@ pub(super) fn resolve(
             resolver.end_statement_quietly()
         }
 
+        // The root of a dependency tree is one word, which must satisfy any of the statements.
+        if let (RuleBody::Root, Some(first), false) = (body, phrases.roots.first(), resolver.trees.is_empty()) {
+            clauses.push(ResolvedClause { relation: first.relation, head, goals, span: *span });
+            continue;
+        }
         let relation = RelationId(relations.len() as u32);
         let call = Call::entry(relation, head.len(), *span);
         let name = name.as_ref().map_or(default_name.into(), |name| name.text.clone());

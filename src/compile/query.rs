@@ -16,7 +16,7 @@ pub(super) fn query(
     ast::Query { subject, goals }: &ast::Query,
 ) -> Result<Query, Diagnostics> {
     let (mut diagnostics, unread) = (Diagnostics::default(), FxHashSet::default());
-    let mut resolver = Resolver::new(&program.signature, &program.names, &unread, &mut diagnostics);
+    let mut resolver = Resolver::new(&program.signature, &program.names, &program.trees, &unread, &mut diagnostics);
     let span = subject.span.to(goals.as_ref().unwrap_or(subject).span);
     let (answer, goals, variables) = if goals.is_none() && resolver.is_goal(subject) {
         let goals = resolver.goals(Some(subject));

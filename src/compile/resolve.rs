@@ -5,7 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::description::{Description, Form, Variable, Variables};
-use crate::program::{Names, RelationId};
+use crate::program::{Names, RelationId, Trees};
 use crate::signature::{ClassId, Feature, MAX_ARITY, Signature, Sort, Symbol, TypeId};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
 use crate::syntax::ast::{Connective, Expr, Kind, MAX_NESTING, Name};
@@ -16,6 +16,7 @@ const LARGEST_TEST: usize = 2000;
 pub(super) struct Resolver<'a> {
     pub signature: &'a Signature,
     pub names: &'a Names,
+    pub trees: &'a Trees,
     unread: &'a FxHashSet<Box<str>>,
     pub diagnostics: &'a mut Diagnostics,
     pub variables: Variables,
@@ -51,6 +52,7 @@ impl<'a> Resolver<'a> {
     pub fn new(
         signature: &'a Signature,
         names: &'a Names,
+        trees: &'a Trees,
         unread: &'a FxHashSet<Box<str>>,
         diagnostics: &'a mut Diagnostics,
     ) -> Self {
@@ -58,6 +60,7 @@ impl<'a> Resolver<'a> {
         Resolver {
             signature,
             names,
+            trees,
             unread,
             diagnostics,
             variables,
@@ -280,7 +283,13 @@ impl<'a> Resolver<'a> {
         }
         let arguments = self.descriptions(arguments);
         match self.relation(name, arguments.len()) {
-            Some((relation, true)) => self.call(relation, arguments, span),
+            Some((relation, true)) => {
+                relation
+                    .word_relation()
+                    .into_iter()
+                    .for_each(|relation| self.check_word_relation(relation, &arguments, span));
+                self.call(relation, arguments, span)
+            }
             Some((_, false)) => {
                 let error =
                     Diagnostic::error(format!("`{}` has no result, so it describes nothing", name.text)).at(span);
@@ -322,6 +331,11 @@ impl<'a> Resolver<'a> {
             }
         };
         error.at(name.span)
+    }
+
+    /// Whether any statement could not be read.
+    pub fn has_unread(&self) -> bool {
+        !self.unread.is_empty()
     }
 
     pub fn is_excused(&self, name: &Name) -> bool {

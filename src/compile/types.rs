@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::resolve::Resolver;
-use crate::program::Names;
+use crate::program::{Names, Trees};
 use crate::signature::{ClassId, Hierarchy, MAX_FEATURES, Signature, Sort, Symbol, TypeId};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
 use crate::syntax::ast::{Connective, Expr, Kind, Name, Operator, TypeDeclaration};
@@ -25,7 +25,8 @@ pub(super) fn signature(
     let mut signature = Signature::new(hierarchy(declarations, unread, diagnostics), untyped);
 
     let (names, mut features) = (Names::default(), Vec::<(&Name, Vec<(TypeId, Sort, Span)>)>::new());
-    let mut resolver = Resolver::new(&signature, &names, unread, diagnostics);
+    let trees = Trees::default();
+    let mut resolver = Resolver::new(&signature, &names, &trees, unread, diagnostics);
     let mut positions = FxHashMap::default();
     for declaration in declarations {
         let holder = signature.named(&declaration.name.text).unwrap_or(TypeId::BOTTOM);

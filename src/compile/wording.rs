@@ -53,8 +53,8 @@ impl<'a> Wording<'a> {
             if start < end {
                 continue;
             }
-            // A variable without a name stands for the call that it was made for.
-            let argument = self.shared.iter().copied().find(|(_, info)| match &*info.name {
+            // A variable without a name stands for the call that it was made for, and is later than those in it.
+            let argument = self.shared.iter().copied().rfind(|(_, info)| match &*info.name {
                 "" => info.first.range().start == start,
                 own => Some(own) == name,
             });

@@ -60,7 +60,8 @@ impl Mrs<'_> {
             }
             let daughters: Vec<_> = daughters.iter().map(|handle| graph.node(&handle.text, handle.span)).collect();
             let (name, others) = (&predication.name, others.iter().map(|value| &*value.text).collect::<Vec<_>>());
-            let gloss = format!("{}[{}]", name.text, others.join(","));
+            let gloss =
+                if others.is_empty() { name.text.to_string() } else { format!("{}[{}]", name.text, others.join(",")) };
             match &mut graph.nodes[node].label {
                 Some(label) => {
                     label.name.extend(["&", &name.text]);
@@ -90,7 +91,8 @@ impl Mrs<'_> {
         bind(&mut graph, &roots, bindings.collect());
         match top {
             Some(top) if graph.is_labelled(roots[top]) => hang_under(&mut graph, &roots, roots[top]),
-            _ => graph.edges.retain(|edge| Some(edge.from) != top),
+            // One to a handle that labels nothing stays, to be reported.
+            _ => graph.edges.retain(|edge| Some(edge.from) != top || graph.nodes[edge.to].label.is_none()),
         }
         graph
     }

@@ -65,7 +65,9 @@ fn unsolvable(graph: &Graph) -> Diagnostic {
     let remark = Diagnostic::remark("no reading: no tree of the labelled nodes satisfies this description");
     match places + 1 {
         wanted if wanted == labels.len() => remark,
-        wanted => remark
-            .note(format!("the root and the daughters need {wanted} labelled nodes, and there are {}", labels.len())),
+        wanted => remark.note(format!(
+            "the root and the daughters are {wanted} in number, and the labelled nodes {}",
+            labels.len()
+        )),
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::determinacy::Verdict;
 use super::goals::{Rank, State};
 use super::search::Search;
-use crate::program::{BuiltIn, RelationId};
+use crate::program::{BuiltIn, RelationId, WordRelation};
 use crate::signature::{Feature, Signature, Sort};
 use crate::store::{Frozen, GoalId, Keep, NodeId, Shape, Store};
 
@@ -90,6 +90,13 @@ impl Search<'_> {
         let goal = self.goals[id].clone();
         let is_apart = goal.call.relation == BuiltIn::Apart.id();
         let counts = match goal.state() {
+            // They are the parser's business, and the analysis shows them.
+            _ if goal.call.relation == BuiltIn::Model.id() => false,
+            _ if self.extension.is_some()
+                && goal.call.relation.word_relation().is_some_and(WordRelation::is_lexical) =>
+            {
+                false
+            }
             _ if is_apart && residue != Residue::Cases => false,
             State::Open(Rank::Inequation) => !self.are_incompatible(goal.arguments[0], goal.arguments[1]),
             State::Propagating => !self.is_entailed(id),

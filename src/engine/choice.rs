@@ -56,10 +56,11 @@ pub(super) enum Backtrack {
 
 impl<'p> Search<'p> {
     /// The next step takes the first alternative.
-    pub fn choose(&mut self, alternatives: Alternatives) {
+    pub fn choose(&mut self, alternatives: Alternatives) -> Mark {
         let (store, goals) = (self.store.mark(), self.goals.mark());
         self.choices.push(Choice { store, goals, branch: self.branch, alternatives, tried: 0, taken: 0 });
         self.stuck = true;
+        store
     }
 
     /// Splits an open goal, unless another look shows that there is no need.

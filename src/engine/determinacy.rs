@@ -31,6 +31,7 @@ impl<'p> Search<'p> {
     pub fn examine(&mut self, call: &'p Call, forced: bool, owner: Option<NodeId>) -> Verdict<'p> {
         let relation = self.code.relation(call.relation);
         self.watched.clear();
+        self.context = owner;
         let rank = match relation.kind {
             Kind::BuiltIn(_) | Kind::Constraint(_) => return self.built_in(call, 0),
             Kind::Principle { domain, .. } | Kind::Expand(domain)

@@ -192,7 +192,7 @@ fn locate(scene: &Scene, clash: &Clash) -> Option<(Root, Vec<Feature>)> {
     let answer = scene
         .roots
         .last()
-        .filter(|_| scene.purpose != Purpose::Table && scene.roots.len() == 1)
+        .filter(|_| scene.purpose != Purpose::Table && scene.roots.len() == 1 && scene.code.program.trees.is_empty())
         .map(|&root| (Root::Answer, root));
     let arguments = scene.arguments.iter().enumerate().map(|(position, &node)| (Root::Argument(position), node));
     shortest_path(scene.store, answer, targets).or_else(|| shortest_path(scene.store, arguments, targets))

@@ -96,14 +96,16 @@ pub(super) enum Line {
     Main,
     Side,
     Propagators,
+    /// Those of an extension, which are no part of an answer.
+    Tasks,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Summary {
     /// The first and the last goal of each line.
-    ends: [[GoalId; 2]; 3],
+    ends: [[GoalId; 2]; 4],
     open: [u32; Rank::Inequation as usize + 1],
-    lengths: [u32; 3],
+    lengths: [u32; 4],
     next_serial: u64,
 }
 

@@ -13,6 +13,7 @@ mod determinacy;
 mod distribute;
 mod event;
 mod explain;
+mod extension;
 mod fairness;
 mod fault;
 mod goals;
@@ -44,6 +45,8 @@ use choice::Backtrack;
 use deepening::Deepening;
 pub(crate) use event::{Alternative, Event, Observer, Purpose, Scene};
 pub(crate) use explain::{Miss, Misses, PATIENCE, Reason, Root, nearest_misses};
+use extension::Leftover;
+pub(crate) use extension::{Extension, Host, Reduction, WordGoal};
 pub(crate) use goals::{Rank, State};
 use lazy::Laziness;
 pub(crate) use runaway::Runaway;
@@ -64,6 +67,7 @@ pub(crate) struct Machine<'p> {
     hunger: Option<Hunger>,
     /// An answer whose undecided principles are being tested.
     candidate: Option<(Answer, Fingerprint, Witness)>,
+    leftover: Leftover,
     given: FxHashSet<Fingerprint>,
     started: Instant,
 }
@@ -182,6 +186,7 @@ impl<'p> Machine<'p> {
             tables: Tables::new(settings.fair),
             hunger: None,
             candidate: None,
+            leftover: Leftover::default(),
             given: FxHashSet::default(),
             started: Instant::now(),
         };
@@ -229,12 +234,12 @@ impl<'p> Machine<'p> {
         if let Some(hunger) = self.hunger {
             self.fill_tables(hunger, budget, observer)?;
         } else if self.search.stuck {
-            return self.backtrack(observer);
+            return Ok(self.backtrack(observer)?.map(|answer| self.settle_for(answer)));
         } else if !self.search.is_quiescent() {
             self.search.propagate(budget, observer);
-        } else {
+        } else if !self.consult(observer) {
             self.search.check_fault()?;
-            return Ok(self.go_on(observer));
+            return Ok(self.go_on(observer).map(|answer| self.settle_for(answer)));
         }
         Ok(None)
     }
@@ -336,7 +341,10 @@ impl<'p> Machine<'p> {
             },
         };
         match next {
-            Next::Split(goal) => self.split(goal, observer),
+            Next::Split(goal) => {
+                self.keep_general();
+                self.split(goal, observer);
+            }
             Next::Nothing => {}
             Next::Found => return self.judge(Finding::Model),
         }

@@ -3,8 +3,10 @@
 //! A propagator is a goal like any other, so it is trailed, frozen and shown as one. It differs in
 //! that its sleep outlasts its runs: it subscribes to its operands once.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
+use rustc_hash::FxHashSet;
 use slotmap::Key;
 use smallvec::SmallVec;
 
@@ -14,7 +16,7 @@ use super::event::{Event, Observer};
 use super::fault::Fault;
 use super::goals::{Goals, Line, State};
 use super::search::Search;
-use crate::program::Call;
+use crate::program::{BuiltIn, Call};
 use crate::sets::{Constraint, Halt, Operand, Parameter, Status};
 use crate::signature::{Runs, Sort, TypeId};
 use crate::source::Span;
@@ -29,7 +31,11 @@ pub(super) struct Propagator<'p> {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Queue([VecDeque<Watch>; IDLE as usize]);
+pub(super) struct Queue {
+    lanes: [VecDeque<Watch>; IDLE as usize],
+    /// Those of an extension, with their numbers. They wait until the branch is quiescent.
+    pub tasks: BinaryHeap<Reverse<(u32, GoalId)>>,
+}
 
 /// A small propagator with a known integer is probably done, so it overtakes the bounds that creep along a chain.
 const URGENT: u8 = 0;
@@ -40,7 +46,7 @@ const IDLE: u8 = 4;
 
 impl Queue {
     pub fn is_empty(&self) -> bool {
-        self.0.iter().all(VecDeque::is_empty)
+        self.lanes.iter().all(VecDeque::is_empty)
     }
 
     #[inline(always)]
@@ -54,16 +60,17 @@ impl Queue {
         };
         if lane < propagator.lane {
             propagator.lane = lane;
-            self.0[usize::from(lane)].push_back(watch);
+            self.lanes[usize::from(lane)].push_back(watch);
         }
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<Watch> {
-        self.0.iter_mut().find_map(VecDeque::pop_front)
+        self.lanes.iter_mut().find_map(VecDeque::pop_front)
     }
 
     pub fn clear(&mut self, goals: &mut Goals) {
+        self.tasks.clear();
         while let Some(watch) = self.pop() {
             goals.propagator(watch).into_iter().for_each(|propagator| propagator.lane = IDLE);
         }
@@ -104,6 +111,9 @@ impl<'p> Search<'p> {
             (None, _) => {
                 let either = self.store.signature().join([TypeId::INT, TypeId::SET].map(Sort::Type));
                 alike.iter().try_for_each(|&node| self.store.narrow(node, either))?;
+                if alike.iter().map(|&node| self.store.resolve(node)).collect::<FxHashSet<_>>().len() < alike.len() {
+                    return Err(Fail);
+                }
                 if alike.iter().all(|&node| self.kind_of(node).is_none()) {
                     return Ok(self.wait_on(alike));
                 }
@@ -186,7 +196,11 @@ impl<'p> Search<'p> {
 
     #[inline]
     pub fn queue_propagators(&mut self) {
-        self.store.drain_changes(|watch, change| self.queue.push(&mut self.goals, watch, change));
+        self.store.drain_changes(|watch, change| {
+            if self.trial.is_none_or(|first| self.goals.get(watch.goal).is_some_and(|goal| goal.serial >= first)) {
+                self.queue.push(&mut self.goals, watch, change);
+            }
+        });
     }
 
     /// Runs propagators to their common fixpoint, or until the branch has taken `pause` steps.
@@ -213,7 +227,10 @@ impl<'p> Search<'p> {
                         Event::Fail,
                         |status| if status == Status::Entailed { Event::Solve } else { Event::Narrow },
                     );
-                self.emit(observer, event, call);
+                // A parser tells of its own model in its own words.
+                if outcome.is_err() || call.relation != BuiltIn::Model.id() {
+                    self.emit(observer, event, call);
+                }
             }
             match outcome {
                 Ok(Status::Waiting) => {}

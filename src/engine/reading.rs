@@ -20,6 +20,7 @@ const CONSTRAINTS: [&str; 6] = ["label", "dom", "not-dom", "strict", "apart", "n
 /// A node of the description, as the solver has it.
 #[derive(Clone, Copy)]
 struct Node {
+    given: NodeId,
     term: NodeId,
     tree: NodeId,
     /// The list of its daughters, if it is labelled.
@@ -85,22 +86,15 @@ fn graph(store: &mut Store, items: &[NodeId]) -> Result<NodeId, Fail> {
             constraints.push(store.make_term(name, &sides));
             continue;
         }
-        nodes.get(store, sides[0]);
-        let (tree, daughters) = match store.term_parts(sides[1])? {
-            Some((label, daughters)) => {
-                let (trees, terms): (Vec<_>, Vec<_>) = daughters
-                    .into_iter()
-                    .map(|daughter| *nodes.get(store, daughter))
-                    .map(|node| (node.tree, node.term))
-                    .unzip();
-                (store.make_term(label, &trees), store.make_list(&terms))
-            }
-            None => (sides[1], store.make_list(&[])),
-        };
-        // A second labelling of a node must agree with the first.
-        let mother = nodes.get(store, sides[0]);
-        store.unify(mother.tree, tree)?;
-        store.unify(*mother.daughters.get_or_insert(daughters), daughters)?;
+        nodes.label(store, sides[0], sides[1])?;
+    }
+    // A node that is written as a term is its own label.
+    let mut done = 0;
+    while let Some(&Node { given, daughters, .. }) = nodes.all.get(done) {
+        if daughters.is_none() && store.term_parts(given)?.is_some() {
+            nodes.label(store, given, given)?;
+        }
+        done += 1;
     }
     let (mut labellings, mut unlabelled) = (Vec::new(), Vec::new());
     for node in nodes.all {
@@ -114,13 +108,29 @@ fn graph(store: &mut Store, items: &[NodeId]) -> Result<NodeId, Fail> {
 }
 
 impl Nodes {
+    fn label(&mut self, store: &mut Store, node: NodeId, label: NodeId) -> Result<(), Fail> {
+        self.get(store, node);
+        let (tree, daughters) = match store.term_parts(label)? {
+            Some((name, daughters)) => {
+                let daughters = daughters.into_iter().map(|daughter| *self.get(store, daughter));
+                let (trees, terms): (Vec<_>, Vec<_>) = daughters.map(|daughter| (daughter.tree, daughter.term)).unzip();
+                (store.make_term(name, &trees), store.make_list(&terms))
+            }
+            None => (label, store.make_list(&[])),
+        };
+        // A second labelling of a node must agree with the first.
+        let mother = self.get(store, node);
+        store.unify(mother.tree, tree)?;
+        store.unify(*mother.daughters.get_or_insert(daughters), daughters)
+    }
+
     fn get(&mut self, store: &mut Store, node: NodeId) -> &mut Node {
         let sort = store.sort(node);
         let identity = if store.types.is_constant(sort) { Err(sort) } else { Ok(store.resolve(node)) };
         let position = *self.positions.entry(identity).or_insert(self.all.len());
         if position == self.all.len() {
             let parts @ [.., tree] = [(); 5].map(|()| store.make(Sort::TOP));
-            self.all.push(Node { term: store.make_named_term("node", &parts), tree, daughters: None });
+            self.all.push(Node { given: node, term: store.make_named_term("node", &parts), tree, daughters: None });
         }
         &mut self.all[position]
     }

@@ -58,7 +58,9 @@ impl Machine<'_> {
             let makes_nodes = clauses().any(|(call, clause)| audition.makes_node(call, clause, &|_, _| true));
             (can_loop && entry.splits > 0, feeds, can_loop, makes_nodes, entry.splits, entry.steps, Reverse(*id))
         };
-        let (relation, entry) = census.0.into_iter().max_by_key(suspicion)?;
+        // A parser's own decisions are no goals, and the statements that follow each are not to blame.
+        let is_suspect = |(id, _): &(RelationId, Entry)| self.search.extension.is_none() || code.is_recursive(*id);
+        let (relation, entry) = census.0.into_iter().filter(is_suspect).max_by_key(suspicion)?;
         Some(Runaway { relation, call: entry.call, splits: entry.splits > 0, repeated: entry.repeated })
     }
 }

@@ -1,5 +1,7 @@
 //! One depth-first search over one store, and its determinate steps.
 
+use std::sync::Arc;
+
 use slotmap::Key;
 
 use super::Stats;
@@ -7,6 +9,7 @@ use super::choice::Choice;
 use super::deepening::Deepening;
 use super::determinacy::Verdict;
 use super::event::{Event, Observer, Purpose, Scene};
+use super::extension::Extension;
 use super::fault::Fault;
 use super::goals::{Goals, Line, State};
 use super::propagation::Queue;
@@ -41,6 +44,11 @@ pub(super) struct Search<'p> {
     /// The arguments of the current built-in goal, with the items of its lists in their place.
     pub operands: Vec<NodeId>,
     pub queue: Queue,
+    pub extension: Option<Arc<dyn Extension<'p> + 'p>>,
+    /// The owner of the goal that is being examined.
+    pub context: Option<NodeId>,
+    /// While an extension attempts something, the serial number of the first goal that belongs to that.
+    pub trial: Option<u64>,
     pub frames: Vec<Frame<'p>>,
     /// The arguments of the calls among the frames.
     pub stack: Vec<NodeId>,
@@ -65,8 +73,8 @@ pub(super) enum Frame<'p> {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Scope {
     /// The running goal whose place they take, or null for the right end.
-    place: GoalId,
-    owner: Option<NodeId>,
+    pub place: GoalId,
+    pub owner: Option<NodeId>,
 }
 
 /// What backtracking restores, apart from the store and the goals.
@@ -77,6 +85,8 @@ pub(super) struct Branch {
     /// How often `--depth` has released the waiting goals.
     pub rounds: u32,
     pub matched: u32,
+    /// The extension has nothing left to decide.
+    pub is_configured: bool,
     pub fault: Option<(Fault, Span)>,
     pub laziness: super::lazy::Laziness,
     pub witness: super::witness::Progress,
@@ -102,6 +112,9 @@ impl<'p> Search<'p> {
             watched: Vec::new(),
             operands: Vec::new(),
             queue: Queue::default(),
+            extension: None,
+            context: None,
+            trial: None,
             frames: Vec::new(),
             stack: Vec::new(),
             scope: Scope::default(),
@@ -114,6 +127,7 @@ impl<'p> Search<'p> {
         self.goals.clear();
         self.choices.clear();
         self.roots.clear();
+        self.extension = None;
         self.abandon();
         (self.branch, self.stuck, self.collect_at) = (Branch::default(), false, NURSERY);
     }
@@ -228,12 +242,17 @@ impl<'p> Search<'p> {
             self.frames.push(Frame::Check(node));
         }
         let first = self.frames.len();
+        let mut tasks = Vec::new();
         self.store.drain_woken(|watch| {
-            if self.goals.waits(watch) {
-                self.goals.set_state(watch.goal, State::Ready);
-                self.frames.push(Frame::Resume(watch.goal));
+            let Some(goal) = self.goals.waits(watch).then_some(watch.goal) else { return };
+            match self.goals[goal].line() {
+                Line::Tasks if self.trial.is_some() => return,
+                Line::Tasks => tasks.push(goal),
+                _ => self.frames.push(Frame::Resume(goal)),
             }
+            self.goals.set_state(goal, State::Ready);
         });
+        tasks.into_iter().for_each(|task| self.wake_task(task));
         self.frames[first..].reverse();
     }
 
@@ -249,7 +268,7 @@ impl<'p> Search<'p> {
         }
     }
 
-    fn enter(&mut self, scope: Scope) {
+    pub fn enter(&mut self, scope: Scope) {
         self.frames.push(Frame::Leave(std::mem::replace(&mut self.scope, scope)));
     }
 

@@ -43,8 +43,27 @@ pub(crate) fn fingerprint(value: &impl Hash) -> Fingerprint {
 }
 
 impl Snapshot<'_> {
+    /// Each goal with its arguments.
+    pub fn goals(&self) -> impl Iterator<Item = (&Call, &[NodeId])> {
+        let roots = self.structure.roots();
+        self.goals.iter().scan(self.own_roots(), |first, goal| {
+            *first += goal.width();
+            Some((goal.call, &roots[*first - goal.width()..][..goal.call.arguments.len()]))
+        })
+    }
+
+    fn own_roots(&self) -> usize {
+        self.structure.roots().len() - self.goals.iter().map(Residue::width).sum::<usize>()
+    }
+
     pub fn bytes(&self) -> usize {
         self.structure.bytes() + size_of_val(&self.goals[..])
+    }
+}
+
+impl Residue<'_> {
+    fn width(&self) -> usize {
+        self.call.arguments.len() + usize::from(self.owned)
     }
 }
 
@@ -105,11 +124,10 @@ impl<'p> Search<'p> {
         place: GoalId,
         owner: Option<NodeId>,
     ) -> Vec<GoalId> {
-        let width = |goal: &Residue| goal.call.arguments.len() + usize::from(goal.owned);
-        let own = roots.len() - snapshot.goals.iter().map(width).sum::<usize>();
+        let own = snapshot.own_roots();
         let mut nodes = &roots[own..];
         let thaw = |goal: &Residue<'p>| {
-            let (mine, rest) = nodes.split_at(width(goal));
+            let (mine, rest) = nodes.split_at(goal.width());
             nodes = rest;
             let (arguments, own_owner) = mine.split_at(goal.call.arguments.len());
             let line = self.line_of(goal.call);

@@ -3,6 +3,7 @@
 //! Principles, relations, tables and limits work as in a query. A solution is frozen with the goals
 //! that still wait, to be a part of the next problem.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use rustc_hash::FxHashSet;
@@ -13,10 +14,10 @@ use super::search::{SLICE, load};
 use super::snapshot::{Snapshot, fingerprint};
 use super::table::Tables;
 use super::witness::Witness;
-use super::{Answer, Event, Machine, Observer, Question, Runaway, Settings, Stats, Stop};
+use super::{Answer, Event, Extension, Host, Machine, Observer, Question, Runaway, Settings, Stats, Stop};
 use crate::program::{Call, Code};
 use crate::signature::Sort;
-use crate::store::{GoalId, Keep, NodeId, Recording, Store};
+use crate::store::{Fail, GoalId, Keep, NodeId, Recording, Store};
 
 pub(crate) struct Solver<'p> {
     machine: Machine<'p>,
@@ -79,6 +80,51 @@ impl<'p> Solver<'p> {
         roots
     }
 
+    /// For setting a problem up, and for adding to it once it has settled.
+    pub fn host(&mut self) -> Host<'_, 'p> {
+        Host::new(&mut self.machine.search)
+    }
+
+    /// Lets the extension take part in this problem. Its value is what the answers are about.
+    pub fn extend(&mut self, extension: Arc<dyn Extension<'p> + 'p>) {
+        let value = self.store().make(Sort::TOP);
+        self.machine.search.roots = vec![value];
+        self.machine.search.extend(extension);
+    }
+
+    /// Counts a failure that was found while the problem was set up.
+    pub fn give_up(&mut self) {
+        self.machine.search.conclude(Err(Fail));
+    }
+
+    /// Whether a short search shows that the goals have no solution.
+    pub fn is_refuted(&mut self) -> bool {
+        const STEPS: usize = 100;
+        let machine = &mut self.machine;
+        for _ in 0..STEPS {
+            let is_at_rest = machine.hunger.is_none() && !machine.search.stuck && machine.search.is_quiescent();
+            match is_at_rest.then(|| machine.search.next_to_split(Rank::BUILDING)) {
+                Some(None) => return false,
+                Some(Some(goal)) => machine.split(goal, &mut ()),
+                None if let Err(stop) = machine.step(SLICE, &mut ()) => return matches!(stop, Stop::Exhausted),
+                None => {}
+            }
+        }
+        false
+    }
+
+    /// Runs the determinate goals, and says whether they hold.
+    pub fn settle(&mut self, observer: &mut impl Observer) -> Result<bool, Stop> {
+        let machine = &mut self.machine;
+        while !machine.search.stuck && !machine.search.is_quiescent() {
+            machine.search.propagate(SLICE, observer);
+            if machine.search.branch.steps >= SLICE {
+                machine.check_limits(0).map_err(Stop::Limit)?;
+            }
+        }
+        Ok(!machine.search.stuck)
+    }
+
     /// Adds a goal whose arguments are new nodes, and returns those.
     pub fn call(&mut self, call: &'p Call) -> Vec<NodeId> {
         let search = &mut self.machine.search;
@@ -108,17 +154,11 @@ impl<'p> Solver<'p> {
         roots: Vec<NodeId>,
         observer: &mut impl Observer,
     ) -> Result<Option<Snapshot<'p>>, Stop> {
-        let machine = &mut self.machine;
-        machine.search.roots = roots;
-        while !machine.search.stuck && !machine.search.is_quiescent() {
-            machine.search.propagate(SLICE, observer);
-            if machine.search.branch.steps >= SLICE {
-                machine.check_limits(0).map_err(Stop::Limit)?;
-            }
-        }
-        if machine.search.stuck {
+        self.machine.search.roots = roots;
+        if !self.settle(observer)? {
             return Ok(None);
         }
+        let machine = &mut self.machine;
         machine.search.check_fault()?;
         let goals = machine.search.live_goals();
         Ok(Some(machine.search.snapshot(&goals, Keep::State)))

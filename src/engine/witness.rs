@@ -11,9 +11,10 @@
 use super::choice::Alternatives;
 use super::deepening::Deepening;
 use super::event::Purpose;
-use super::goals::{Line, Rank, State};
+use super::goals::{Goal, Line, Rank, State};
 use super::search::Search;
-use crate::sets::{Strategy, decide};
+use crate::program::{BuiltIn, Kind};
+use crate::sets::{Constraint, Decision, Strategy, decide};
 use crate::signature::Sort;
 use crate::store::GoalId;
 
@@ -64,6 +65,7 @@ impl Witness {
             || search.goals.any_open(Rank::Inequation)
             || search.goals.any_open(Rank::Implication)
             || search.goals.count(Line::Propagators) > 0
+            || search.goals.line(Line::Main).any(|(_, goal)| finite_decision(search, goal).is_some())
             || search.store.covariant_cases(&mut 0).is_some()
     }
 
@@ -116,10 +118,8 @@ impl Witness {
             return Next::Nothing;
         }
         let suspects = self.conflicts.iter().filter_map(|&id| Some((id, search.goals.get(id)?)));
-        let decision = suspects.chain(search.goals.line(Line::Propagators)).find_map(|(id, goal)| {
-            let operands = &goal.propagator.as_ref().filter(|_| goal.state() == State::Propagating)?.operands;
-            Some((id, decide(&search.store, operands.iter().copied(), Strategy::Split).ok()??))
-        });
+        let goals = suspects.chain(search.goals.line(Line::Propagators)).chain(search.goals.line(Line::Main));
+        let decision = { goals }.find_map(|(id, goal)| Some((id, finite_decision(search, goal)?)));
         if let Some((goal, decision)) = decision {
             self.last_case = Some(goal);
             search.choose(Alternatives::Decision(None, decision));
@@ -162,4 +162,19 @@ impl Witness {
         search.restore(false);
         (search.purpose, search.bound) = (Purpose::Query, self.outer_bound);
     }
+}
+
+/// For a propagator, or a built-in goal that waits for an integer, a way to make one of its variables known.
+fn finite_decision(search: &Search, goal: &Goal) -> Option<Decision> {
+    let waits_for_integer = || {
+        let kind = &search.code.relation(goal.call.relation).kind;
+        matches!(kind, Kind::BuiltIn(BuiltIn::Range | BuiltIn::Interval) | Kind::Constraint(Constraint::Select))
+    };
+    let variables = match (goal.state(), &goal.propagator) {
+        (State::Propagating, Some(propagator)) => &propagator.operands[..],
+        (State::Delayed, _) if waits_for_integer() => &goal.arguments[..2],
+        _ => return None,
+    };
+    let finite = variables.iter().copied().filter(|&node| search.store.domain(node).is_some());
+    decide(&search.store, finite, Strategy::Split).ok()?
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Ending, Inquiry, Subject};
 use crate::chart::Parser;
+use crate::dependency;
 use crate::engine::{Machine, Question, Settings, Stop, fingerprint};
 use crate::program::{Code, Start, Word};
 use crate::signature::{Feature, Sort};
@@ -39,6 +40,14 @@ pub(crate) fn generate(
             }
             None => by_search(code, start, wanted, settings, take),
         };
+    }
+    if code.program.parses_by_configuration() {
+        let settings = Settings { no_search: false, ..settings };
+        let outcome = dependency::Parser::new(code, root, settings).and_then(|mut parser| match wanted {
+            Wanted::All(max_words) => parser.generate(*max_words, take),
+            Wanted::Orders(words) => parser.linearise(words, take),
+        });
+        return outcome.map_or_else(|stop| Ending::of(stop, code, settings, Default::default), |()| Ending::Enough);
     }
     let mut parser = match Parser::new(code, settings, Recording::Off) {
         Ok(parser) => parser,

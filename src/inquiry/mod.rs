@@ -1,5 +1,6 @@
 //! One query or sentence put to a grammar, whichever way the grammar parses.
 
+mod configuration;
 mod generate;
 mod why;
 
@@ -8,7 +9,9 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 
 use crate::chart::Parser;
-pub(crate) use crate::chart::{Reading, Request};
+pub(crate) use crate::chart::Request;
+use crate::chart::{Derivation, Tree};
+use crate::dependency::{self, Analysis, Treebank};
 use crate::engine::{Answer, Limit, Machine, Observer, Question, Runaway, Settings, Stats, Stop};
 use crate::program::{Code, Program, Query, RelationId, Start, Tradition, Word};
 use crate::render::{failure, nltk};
@@ -26,6 +29,8 @@ enum Subject<'g> {
     Query(Query),
     /// For `start`, if the grammar has it, and otherwise for the chart.
     Sentence(Option<&'g Start>, Vec<Word>),
+    /// For a dependency grammar, with each word as it was typed.
+    Configuration(Vec<Word>, Vec<String>),
     /// It has no reading, for these reasons.
     Hopeless(Vec<Diagnostic>),
 }
@@ -33,7 +38,21 @@ enum Subject<'g> {
 /// What one thread keeps from one inquiry to the next.
 pub(crate) struct Workspace<'g> {
     pub settings: Settings,
+    /// It orders the choices of a dependency grammar.
+    treebank: Option<&'g Treebank>,
     parser: Option<Parser<'g>>,
+    configurer: Option<dependency::Parser<'g>>,
+}
+
+/// An answer, with the structure over the words if that was asked for.
+pub(crate) struct Reading {
+    pub answer: Answer,
+    pub structure: Option<Structure>,
+}
+
+pub(crate) enum Structure {
+    Derivation(Tree),
+    Dependency(Analysis),
 }
 
 #[derive(Default)]
@@ -53,9 +72,13 @@ pub(crate) enum Ending {
     Error(Diagnostic),
 }
 
-impl Workspace<'_> {
+impl<'g> Workspace<'g> {
     pub fn new(settings: Settings) -> Self {
-        Workspace { settings, parser: None }
+        Workspace { settings, treebank: None, parser: None, configurer: None }
+    }
+
+    pub fn preferring(self, treebank: Option<&'g Treebank>) -> Self {
+        Workspace { treebank, ..self }
     }
 }
 
@@ -98,8 +121,11 @@ impl<'g> Inquiry<'g> {
                 .suggest(known.suggestion(word).as_deref())
         };
         let subject = match known.split(sentence) {
-            Ok(words) if words.is_empty() => Subject::Hopeless(Vec::new()),
-            Ok(words) => Subject::Sentence(grammar.program.start.as_ref(), words),
+            Ok((words, _)) if words.is_empty() => Subject::Hopeless(Vec::new()),
+            Ok((words, typed)) if grammar.program.parses_by_configuration() => {
+                Subject::Configuration(words, typed.into_iter().map(Into::into).collect())
+            }
+            Ok((words, _)) => Subject::Sentence(grammar.program.start.as_ref(), words),
             Err(words) => Subject::Hopeless(words.into_iter().take(MOST_NAMED).map(unknown).collect()),
         };
         Ok(Inquiry { program: &grammar.program, subject })
@@ -124,7 +150,7 @@ impl<'g> Inquiry<'g> {
         match &self.subject {
             Subject::Query(query) => Some(Question::Query(query)),
             Subject::Sentence(start, words) => start.map(|start| Question::Sentence(start, words)),
-            Subject::Hopeless(_) => None,
+            Subject::Configuration(..) | Subject::Hopeless(_) => None,
         }
     }
 
@@ -142,6 +168,9 @@ impl<'g> Inquiry<'g> {
                 search(Machine::new(self.program, question, workspace.settings), request, observer, take)
             }
             (None, Subject::Sentence(_, words)) => self.parse(words, workspace, request, observer, take),
+            (None, Subject::Configuration(words, typed)) => {
+                configuration::parse(self.program, (words, typed), workspace, request, observer, take)
+            }
             (None, _) => Outcome::default(),
         }
     }
@@ -163,13 +192,12 @@ impl<'g> Inquiry<'g> {
             }
         };
         let mut listed = 0u64;
-        let count = parser.parse(words, request, observer, |mut reading| {
+        let count = parser.parse(words, request, observer, |Derivation { mut answer, tree }| {
             if self.program.phrases.tradition == Tradition::Nltk {
-                reading.answer =
-                    Answer::unconditional(nltk::evaluated(&self.program.signature, &reading.answer.structure));
+                answer = Answer::unconditional(nltk::evaluated(&self.program.signature, &answer.structure));
             }
             listed += 1;
-            take(reading)
+            take(Reading { answer, structure: tree.map(Structure::Derivation) })
         });
         let stats = parser.stats();
         let (count, ending) = match (count, request.max.map(BigUint::from)) {
@@ -192,7 +220,7 @@ fn search(
         match machine.next_answer(observer) {
             Ok(answer) => {
                 count += 1;
-                if count <= request.listed && take(Reading { answer, tree: None }).is_break()
+                if count <= request.listed && take(Reading { answer, structure: None }).is_break()
                     || request.max == Some(count)
                 {
                     break None;

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Inquiry, Subject};
+use super::{Inquiry, Subject, configuration};
 use crate::chart::{self, Constituent};
 use crate::engine::{self, Event, Machine, Observer, PATIENCE, Question, Scene, Settings};
 use crate::program::{Start, Word};
@@ -11,7 +11,22 @@ use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Diagnostic;
 use crate::store::{Keep, NodeId, Store};
 
+pub(crate) struct Explanation {
+    /// What could be made of the words, under a heading.
+    pub findings: Option<String>,
+    pub reasons: Vec<Diagnostic>,
+}
+
 impl Inquiry<'_> {
+    /// The long form, given that there is no answer.
+    pub fn why(&self, settings: Settings, width: usize) -> Explanation {
+        if let Subject::Configuration(words, typed) = &self.subject {
+            return configuration::explain(self.program, (words, typed), settings, width);
+        }
+        let findings = self.constituents(settings, width).map(|table| format!("The largest constituents:\n\n{table}"));
+        Explanation { findings, reasons: self.explain(settings) }
+    }
+
     /// The short form, given that there is no answer.
     pub fn explain(&self, settings: Settings) -> Vec<Diagnostic> {
         let (verdict, cause) = match &self.subject {
@@ -19,6 +34,7 @@ impl Inquiry<'_> {
                 return vec![Diagnostic::remark("no reading: there are no words")];
             }
             Subject::Hopeless(reasons) => return reasons.clone(),
+            Subject::Configuration(..) => return self.why(settings, usize::MAX).reasons.into_iter().take(1).collect(),
             Subject::Query(_) => ("no answer", "a `memo` relation may lack a clause that does not call it"),
             Subject::Sentence(..) => ("no reading", "nothing joins the constituents that were found"),
         };
@@ -58,7 +74,7 @@ impl Inquiry<'_> {
     }
 
     /// A table of the sentence's words by the largest constituents that they form.
-    pub fn constituents(&self, settings: Settings, width: usize) -> Option<String> {
+    fn constituents(&self, settings: Settings, width: usize) -> Option<String> {
         let Subject::Sentence(start, words) = &self.subject else { return None };
         let found = match start {
             Some(start) => self.constituents_by_search(start, words, Settings { timeout: PATIENCE, ..settings }),

@@ -1,6 +1,6 @@
 //! The relations that are not made of clauses. They are the first relations of every program.
 
-use super::{Kind, Relation, RelationId};
+use super::{Kind, Relation, RelationId, WordRelation};
 use crate::sets::Constraint;
 use crate::source::Span;
 
@@ -19,6 +19,9 @@ pub(crate) enum BuiltIn {
     Distribute,
     /// `distribute` with a strategy.
     DistributeBy,
+    /// A propagator or a task that a parser has posted for itself.
+    Model,
+    Word(WordRelation),
 }
 
 /// Who can call a relation by its name.
@@ -33,7 +36,7 @@ pub(crate) enum Access {
 /// The name, the number of arguments, whether there is a result, and who knows the name.
 type Form = (&'static str, usize, bool, Access);
 
-const BUILT_IN: [(BuiltIn, Form); 9] = [
+const BUILT_IN: [(BuiltIn, Form); 17] = [
     (BuiltIn::Unequal, ("!=", 2, false, Access::Nobody)),
     (BuiltIn::Apart, ("!=", 2, false, Access::Nobody)),
     (BuiltIn::Range, ("..", 2, true, Access::Nobody)),
@@ -43,6 +46,14 @@ const BUILT_IN: [(BuiltIn, Form); 9] = [
     (BuiltIn::Reading, ("reading", 1, true, Access::Grammar)),
     (BuiltIn::Distribute, ("distribute", 1, false, Access::Grammar)),
     (BuiltIn::DistributeBy, ("distribute", 2, false, Access::Grammar)),
+    (BuiltIn::Model, ("tree-constraint", 0, false, Access::Nobody)),
+    (BuiltIn::Word(WordRelation::Takes), ("takes", 2, true, Access::Grammar)),
+    (BuiltIn::Word(WordRelation::Fills), ("fills", 1, true, Access::Grammar)),
+    (BuiltIn::Word(WordRelation::At), ("at", 1, true, Access::Grammar)),
+    (BuiltIn::Word(WordRelation::Blocks), ("blocks", 1, true, Access::Grammar)),
+    (BuiltIn::Word(WordRelation::Position), ("position", 1, true, Access::Grammar)),
+    (BuiltIn::Word(WordRelation::Yield), ("yield", 1, true, Access::Grammar)),
+    (BuiltIn::Word(WordRelation::Daughters), ("daughters", 2, true, Access::Grammar)),
 ];
 
 static CONSTRAINTS: [(Constraint, Form); 27] = [
@@ -85,13 +96,17 @@ pub(crate) fn built_in_relations() -> impl Iterator<Item = (Relation, Access)> {
 
 impl BuiltIn {
     pub fn id(self) -> RelationId {
-        RelationId(self as u32)
+        RelationId(BUILT_IN.iter().take_while(|(other, _)| *other != self).count() as u32)
     }
 }
 
 impl RelationId {
     /// `++` is the first relation of the library.
     pub const APPEND: RelationId = RelationId((BUILT_IN.len() + CONSTRAINTS.len()) as u32);
+
+    pub fn word_relation(self) -> Option<WordRelation> {
+        if let (BuiltIn::Word(relation), _) = BUILT_IN.get(self.index())? { Some(*relation) } else { None }
+    }
 
     /// For any constraint but a linear one, which gets a relation when it is met.
     pub fn of(constraint: &Constraint) -> RelationId {

@@ -8,6 +8,7 @@ mod index;
 mod names;
 mod phrases;
 mod spelling;
+mod trees;
 mod vocabulary;
 
 use rustc_hash::FxHashSet;
@@ -23,6 +24,7 @@ pub(crate) use index::{Candidates, Index, Switch};
 pub(crate) use names::Names;
 pub(crate) use phrases::{Daughter, Entry, LexicalRule, Phrases, Rule, Tradition};
 pub(crate) use spelling::Spelling;
+pub(crate) use trees::{Label, Tree, Trees, WordRelation};
 pub(crate) use vocabulary::{Vocabulary, Word, Words};
 
 pub(crate) struct Program {
@@ -36,6 +38,7 @@ pub(crate) struct Program {
     /// The library's solver of tree descriptions, which `reading` hands them to.
     pub configuration: Call,
     pub phrases: Phrases,
+    pub trees: Trees,
     /// Every string in the grammar.
     pub strings: Vec<Symbol>,
 }
@@ -123,6 +126,8 @@ pub(crate) enum Role {
     Lexical,
     Entry,
     Root,
+    /// Its arguments are the head and the dependent.
+    Edge,
 }
 
 #[derive(Clone, Debug)]
@@ -233,6 +238,10 @@ impl Program {
         let has_lists = self.phrases.rules.iter().any(|rule| rule.daughters.contains(&Daughter::List));
         let strings = self.strings.iter().filter(move |_| has_lists && !self.signature.is_untyped());
         self.phrases.words.iter().map(|word| &**word).chain(strings.map(|&string| self.signature.text(string)))
+    }
+
+    pub fn parses_by_configuration(&self) -> bool {
+        self.start.is_none() && !self.trees.is_empty()
     }
 
     pub fn code(&self) -> Code<'_> {

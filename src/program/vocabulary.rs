@@ -46,18 +46,21 @@ impl Vocabulary {
 }
 
 impl Words<'_> {
-    /// The words of the sentence, or those of its pieces that are none.
-    pub fn split<'s>(&self, sentence: &'s str) -> Result<Vec<Word>, Vec<&'s str>> {
+    /// The words of the sentence, each with its text as typed, or else the pieces that are no words.
+    pub fn split<'s>(&self, sentence: &'s str) -> Result<(Vec<Word>, Vec<&'s str>), Vec<&'s str>> {
         let (mut words, mut unknown) = (Vec::new(), Vec::new());
         for piece in sentence.split_whitespace() {
-            let marks = |marks: &'s str| marks.chars().filter_map(|mark| self.look_up(mark.encode_utf8(&mut [0; 4])));
+            let marks = |marks: &'s str| marks.matches(|_| true).filter_map(|mark| Some((self.look_up(mark)?, mark)));
             match (self.strip(piece), piece.trim_matches(is_punctuation)) {
-                (Some((before, word, after)), _) => words.extend(marks(before).chain([word]).chain(marks(after))),
+                (Some((before, word, after)), _) => {
+                    let typed = &piece[before.len()..piece.len() - after.len()];
+                    words.extend(marks(before).chain([(word, typed)]).chain(marks(after)));
+                }
                 (None, "") => {}
                 (None, rest) => unknown.push(rest),
             }
         }
-        if unknown.is_empty() { Ok(words) } else { Err(unknown) }
+        if unknown.is_empty() { Ok(words.into_iter().unzip()) } else { Err(unknown) }
     }
 
     /// The nearest word, or form that one lexical rule spells.

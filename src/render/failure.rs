@@ -3,7 +3,7 @@
 use super::term::brief_goal;
 use super::view::title;
 use crate::engine::{Limit, Miss, Reason, Root, Runaway, Settings};
-use crate::program::{BuiltIn, Code, Kind, Relation};
+use crate::program::{BuiltIn, Code, Kind, Relation, Role};
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::{Diagnostic, Span};
 use crate::store::{Clash, Value};
@@ -45,6 +45,9 @@ fn value_text(signature: &Signature, value: &Value) -> String {
 fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature]) -> String {
     let owner = match root {
         Root::Answer => relation.is_rule().then(|| title(relation)),
+        Root::Argument(position) if matches!(relation.kind, Kind::Rule(Role::Edge)) => {
+            Some(if position == 0 { "the head" } else { "the dependent" }.into())
+        }
         Root::Argument(_) if relation.is_rule() => Some(title(relation)),
         Root::Argument(0) if relation.principle.is_some() || relation.is_auxiliary() => None,
         Root::Argument(_) if matches!(relation.kind, Kind::BuiltIn(BuiltIn::Computed) | Kind::Path(_)) => {

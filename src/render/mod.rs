@@ -1,6 +1,9 @@
 //! Answers, programs, traces and failures as text. Nothing here writes to a terminal.
 
+mod arcs;
 pub(crate) mod avm;
+pub(crate) mod dependency;
+pub(crate) mod diagnosis;
 pub(crate) mod failure;
 mod goal;
 pub(crate) mod json;

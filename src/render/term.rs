@@ -13,11 +13,20 @@ use crate::syntax::{Level, Notation, Style, notation, quote_name};
 pub(crate) fn answer(code: Code, answer: &Answer) -> String {
     let mut writer = Writer::new(&code.program.signature, &answer.structure, Style::Species, usize::MAX);
     writer.value(answer.value(), Level::Disjunction);
-    for (position, (relation, arguments)) in answer.conditions().enumerate() {
-        writer.text.push_str(if position == 0 { " if " } else { ", " });
-        writer.goal(code.relation(relation), arguments);
-    }
+    writer.conditions(code, answer);
     writer.text
+}
+
+/// Some nodes of an answer, each cut short at about `length` bytes, and its conditions. They share their variables.
+pub(crate) fn parts(code: Code, answer: &Answer, nodes: &[NodeId], length: usize) -> (Vec<String>, String) {
+    let mut writer = Writer::new(&code.program.signature, &answer.structure, Style::Brief, length);
+    let part = |&node: &NodeId| {
+        writer.value(node, Level::Disjunction);
+        std::mem::take(&mut writer.text)
+    };
+    let parts = nodes.iter().map(part).collect();
+    writer.conditions(code, answer);
+    (parts, writer.text)
 }
 
 /// A goal whose arguments are the structure's roots, each cut short at about `length` bytes.
@@ -63,6 +72,13 @@ impl<'a> Writer<'a> {
     fn new(signature: &'a Signature, structure: &'a Frozen, style: Style, longest_value: usize) -> Self {
         let (text, variables, notations, agenda) = Default::default();
         Writer { view: View::new(signature, structure), style, longest_value, text, variables, notations, agenda }
+    }
+
+    fn conditions(&mut self, code: Code, answer: &Answer) {
+        for (position, (relation, arguments)) in answer.conditions().enumerate() {
+            self.text.push_str(if position == 0 { " if " } else { ", " });
+            self.goal(code.relation(relation), arguments);
+        }
     }
 
     fn goal(&mut self, relation: &Relation, arguments: &[NodeId]) {

@@ -140,6 +140,7 @@ pub(super) fn title(relation: &Relation) -> String {
         Kind::Principle { .. } if relation.name.starts_with("principle-") => "this principle".into(),
         Kind::Principle { .. } => format!("the principle `{}`", relation.name),
         Kind::Rule(Role::Root) => "`root`".into(),
+        Kind::Rule(Role::Edge) => format!("`edge {}`", relation.name),
         Kind::Rule(Role::Entry) => "this entry".into(),
         Kind::Rule(Role::Lexical) => format!("the lexical rule `{}`", relation.name),
         Kind::Rule(Role::Phrase) => format!("the rule `{}`", relation.name),

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use super::bounds::{Bounds, Domain, Width};
 use super::wake::Change;
 use super::{Check, Fail, Finite, Node, NodeId, Record, Store, WaiterId};
-use crate::signature::{Bits, Extent, Runs, Sort, TypeId};
+use crate::signature::{Bits, Elements, Extent, Runs, Sort, TypeId};
 
 impl Store<'_> {
     /// Makes the node an integer. Unless that is known, it has a domain from now on.
@@ -60,6 +60,16 @@ impl Store<'_> {
     #[inline(always)]
     pub fn bounds<S: Width>(&self, id: NodeId) -> Option<Bounds<S>> {
         S::read(self.domain(id)?)
+    }
+
+    /// Whether the set has the element, if that is decided.
+    pub fn membership(&self, id: NodeId, element: i64) -> Option<bool> {
+        let (is_sure, is_possible) = match self.domain(id)? {
+            Domain::Small(bounds) => (bounds.lower.contains(element), bounds.upper.contains(element)),
+            Domain::Large(bounds) => (bounds.lower.contains(element), bounds.upper.contains(element)),
+            Domain::Int(_) => return None,
+        };
+        (is_sure == is_possible).then_some(is_sure)
     }
 
     #[inline]

@@ -17,6 +17,8 @@ pub(crate) enum Statement {
     Untyped,
     Lazy,
     Rule(Box<Rule>),
+    Tree(Box<Tree>),
+    Edge(Box<Clause>),
 }
 
 #[derive(Clone, Debug)]
@@ -98,6 +100,21 @@ pub(crate) enum RuleBody {
     /// The words. An empty category has none.
     Entry(Vec<Name>),
     Root,
+}
+
+#[derive(Debug)]
+pub(crate) struct Tree {
+    pub name: Name,
+    pub climbs: Option<Name>,
+    pub is_ordered: bool,
+    pub labels: Vec<TreeLabel>,
+}
+
+#[derive(Debug)]
+pub(crate) struct TreeLabel {
+    pub name: Name,
+    /// It stands in parentheses: it is for the word itself, and not for an edge.
+    pub is_place: bool,
 }
 
 /// A form, and what a lexical rule makes of it.
@@ -201,6 +218,14 @@ impl Statement {
 
     pub fn as_rule(&self) -> Option<&Rule> {
         if let Statement::Rule(inner) = self { Some(inner) } else { None }
+    }
+
+    pub fn as_tree(&self) -> Option<&Tree> {
+        if let Statement::Tree(inner) = self { Some(inner) } else { None }
+    }
+
+    pub fn as_edge(&self) -> Option<&Clause> {
+        if let Statement::Edge(inner) = self { Some(inner) } else { None }
     }
 
     pub fn as_expand(&self) -> Option<&Expr> {

@@ -61,6 +61,12 @@ impl Attempt<'_, '_> {
                 let missing = Diagnostic::error("this statement has no final `.`");
                 missing.label(self.after(index), "add it here").also(here, "the next one starts here")
             }
+            Token::Comma | Token::Less if self.tokens[0].1 == Token::Keyword(Keyword::Tree) => {
+                error.help("a tree's labels are all joined by `,`, or for an ordered tree all by `<`")
+            }
+            _ if self.tokens[0].1 == Token::Keyword(Keyword::Tree) => {
+                error.help("a tree is declared as `tree NAME :: LABEL, LABEL.`")
+            }
             Token::Colon if rest.starts_with(":-") => error.help("a clause's goals follow `if`"),
             Token::Arrow if expects(expected, "=>") => error.help("a principle is written `A => C`"),
             Token::Less if matches!(previous, Some((_, Token::Equal, _))) => error.help("\"at most\" is `<=`"),

@@ -96,8 +96,10 @@ pub(crate) enum Token<'t> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Keyword {
+    Climbs,
     Delay,
     Deterministic,
+    Edge,
     Empty,
     Expand,
     If,
@@ -114,6 +116,7 @@ pub(crate) enum Keyword {
     Root,
     Rule,
     Spell,
+    Tree,
     Type,
     Until,
     Untyped,
@@ -123,7 +126,9 @@ pub(crate) enum Keyword {
 }
 
 impl Keyword {
-    pub const STATEMENTS: [(&str, Keyword); 14] = [
+    pub const STATEMENTS: [(&str, Keyword); 16] = [
+        ("edge", Keyword::Edge),
+        ("tree", Keyword::Tree),
         ("empty", Keyword::Empty),
         ("lazy", Keyword::Lazy),
         ("lex", Keyword::Lex),
@@ -142,13 +147,14 @@ impl Keyword {
 
     pub fn starting_statement(word: &str) -> Option<Keyword> {
         match word {
-            "tree" | "edge" | "constraint" | "abducible" | "chr" | "left-to-right" => Some(Keyword::Unsupported),
+            "constraint" | "abducible" | "chr" | "left-to-right" => Some(Keyword::Unsupported),
             _ => Keyword::STATEMENTS.iter().find(|(text, _)| *text == word).map(|&(_, keyword)| keyword),
         }
     }
 
     pub fn after_operand(word: &str) -> Option<Keyword> {
         match word {
+            "climbs" => Some(Keyword::Climbs),
             "deterministic" => Some(Keyword::Deterministic),
             "if" => Some(Keyword::If),
             "in" => Some(Keyword::In),

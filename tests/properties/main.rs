@@ -2,6 +2,7 @@
 
 mod chart;
 mod cycles;
+mod dependency;
 mod models;
 mod tables;
 

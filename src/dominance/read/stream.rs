@@ -60,7 +60,7 @@ impl<'a> Descriptions<'a> {
         let (mut text, mut depth, mut notation) = (" ".repeat(if self.used < 400 { self.used } else { 0 }), 0, None);
         while let Ok(current) = &self.line {
             let rest = &current[self.used..];
-            if self.number > line && Notation::of(rest).is_some() && depth > 0 || text.len() > LONGEST {
+            if self.number > line && depth > 0 && starts_another(rest, notation) || text.len() > LONGEST {
                 break;
             }
             if self.number < line + 3 {
@@ -87,6 +87,17 @@ impl Iterator for Descriptions<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         self.excerpt().transpose()
+    }
+}
+
+fn starts_another(line: &str, open: Option<Notation>) -> bool {
+    let inside = line.trim_start().strip_prefix('[').map(str::trim_start);
+    match open {
+        // It has no inner brackets.
+        Some(Notation::Domcon) if inside.is_some() => true,
+        // That is a predicate, and no sentence.
+        Some(Notation::SimpleMrs) if inside.is_some_and(|inside| inside.starts_with('"')) => false,
+        _ => Notation::of(line).is_some(),
     }
 }
 
