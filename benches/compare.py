@@ -26,6 +26,7 @@ ROOT = Path(__file__).resolve().parent.parent
 WORKLOADS = ROOT / "benches" / "workloads"
 ENGLISH = str(ROOT / "examples" / "english")
 PUZZLES = str(ROOT / "examples" / "puzzles")
+GERMAN = str(ROOT / "examples" / "german")
 SENTENCE = "Which book did the student who likes Kim give to the teacher?"
 
 
@@ -104,6 +105,12 @@ def chain(length: int) -> str:
     return f"[label(y0 a0) {' '.join(links)}]"
 
 
+def german(words: int) -> str:
+    """Clauses of ten words within each other, each with a relative clause and three ambiguous articles."""
+    clause = " dass der Mann der das Buch liest der Frau sagt"
+    return "der Mann der das Buch liest hat der Frau gesagt" + clause * (words // 10 - 1)
+
+
 def gecode(folder: Path) -> list[str] | None:
     """The command that counts trees with Gecode, if that is installed."""
     libraries = [f"-lgecode{name}" for name in ("search", "set", "int", "kernel", "support")]
@@ -144,6 +151,9 @@ def rows(folder: Path, alvey: Path | None, rondane: Path | None) -> Iterator[Row
         yield Row("Scope: count 512 Rondane graphs", ["scope", "-", "--count"], counts, graphs)
     yield Row("Scope: print the 208,012 readings of a chain of 12", ["scope", "-", "--format", "term"], 208_012, chain(12))
     yield Row("Scope: the 1,430 of a chain of 8, by sets", ["scope", "-", "--format", "term", "--solver", "sets"], 1430, chain(8))
+    yield Row("Dependency: all analyses of 20 words", ["parse", GERMAN, german(20), "--count"], "XX")
+    for n in (10, 20, 50, 100):
+        yield Row(f"Dependency: the first analysis of {n} words", ["parse", GERMAN, german(n), "--count", "--max", "1"], "1")
     for n in (100_000, 1_000_000):
         yield Row(f"Build and reverse a list of {n:,}", ["query", nrev, f"reverse(countdown({n})).hd"], "1")
 

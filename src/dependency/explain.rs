@@ -127,7 +127,9 @@ impl<'p> Examination<'_, 'p> {
             let entry = |word| entry(&words, analysis, word);
             let orphans: Vec<_> = (0..trees).map(|tree| orphans(analysis, tree, entry)).collect();
             let bad_roots = orphans.iter().filter(|orphans| !entry(orphans[0]).may_be_root).count();
-            orphans.iter().map(Vec::len).sum::<usize>() + bad_roots + unsaturated(analysis, grammar, entry).len()
+            let open = orphans.iter().map(Vec::len).sum::<usize>() + unsaturated(analysis, grammar, entry).len();
+            // A tree that hangs from the wrong word is mostly wrong, however few its faults.
+            (open + bad_roots, bad_roots)
         };
         let limits =
             [1, 2, 3, words.len() as u64].map(|fragments| Rigour { fragments: Some(fragments), ..unordered(trees) });
@@ -162,7 +164,7 @@ impl<'p> Examination<'_, 'p> {
             let tree = grammar.labels[slot.label].tree;
             let mut others: Vec<_> =
                 (0..words.len()).filter(|&word| word != slot.head && nearest.edge(tree, word) != Some(slot)).collect();
-            others.sort_by_key(|word| word.abs_diff(slot.head));
+            others.sort_by_key(|&word| (nearest.edge(tree, word).is_some(), word.abs_diff(slot.head)));
             let candidates = others.into_iter().filter_map(|word| candidate(word, slot)).collect();
             troubles.push(Trouble::Unsaturated { slot, wanted, found, candidates });
         }

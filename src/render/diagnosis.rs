@@ -67,6 +67,10 @@ impl Wording<'_> {
         none: &str,
     ) -> Diagnostic {
         let mut fit: Vec<_> = all.iter().filter(|candidate| !matches!(candidate.objection, Objection::Unfit)).collect();
+        let is_vague = |candidate: &&Candidate| matches!(candidate.objection, Objection::Elsewhere);
+        if !fit.iter().all(is_vague) {
+            fit.retain(|candidate| !is_vague(candidate));
+        }
         fit.sort_by_key(|candidate| Reverse(nearness(&candidate.objection)));
         if let Some(Objection::Statement(miss)) = fit.first().map(|nearest| &nearest.objection) {
             remark = failure::locate(self.code, miss, remark);

@@ -1,5 +1,6 @@
 //! The `sortal` command, run as a user runs it.
 
+mod dependency;
 mod messages;
 mod output;
 mod phrases;
