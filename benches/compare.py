@@ -151,7 +151,7 @@ def rows(folder: Path, alvey: Path | None, rondane: Path | None) -> Iterator[Row
         yield Row("Scope: count 512 Rondane graphs", ["scope", "-", "--count"], counts, graphs)
     yield Row("Scope: print the 208,012 readings of a chain of 12", ["scope", "-", "--format", "term"], 208_012, chain(12))
     yield Row("Scope: the 1,430 of a chain of 8, by sets", ["scope", "-", "--format", "term", "--solver", "sets"], 1430, chain(8))
-    yield Row("Dependency: all analyses of 20 words", ["parse", GERMAN, german(20), "--count"], "XX")
+    yield Row("Dependency: all analyses of 20 words", ["parse", GERMAN, german(20), "--count"], "1")
     for n in (10, 20, 50, 100):
         yield Row(f"Dependency: the first analysis of {n} words", ["parse", GERMAN, german(n), "--count", "--max", "1"], "1")
     for n in (100_000, 1_000_000):

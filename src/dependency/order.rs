@@ -15,6 +15,7 @@ static LESS: LazyLock<Constraint> =
 
 /// A tree as its words see it upwards. The vectors have an item for each word.
 struct Ancestry {
+    daughters: Vec<NodeId>,
     mothers: Vec<NodeId>,
     above: Vec<NodeId>,
     at_or_above: Vec<NodeId>,
@@ -54,6 +55,9 @@ impl Builder<'_, '_, '_> {
             {
                 self.host.store().unify(shape.roots, shapes[base].roots)?;
                 (0..self.selves.len()).try_for_each(|word| self.climb(word, topology, (base, syntax)))?;
+                if rigour.barriers {
+                    self.stay(&shapes[base], topology, syntax)?;
+                }
             }
         }
         Ok(())
@@ -109,7 +113,7 @@ impl Builder<'_, '_, '_> {
         let daughters = words.clone().map(|word| self.apply(&Partition, &sets(self, word))).collect::<Sets>()?;
         let mothers =
             words.clone().map(|_| self.set(Bounds::within(members(words.clone())).sized(0, 1))).collect::<Sets>()?;
-        self.host.post(&Converse, daughters.into_iter().chain(mothers.iter().copied()))?;
+        self.host.post(&Converse, daughters.iter().chain(&mothers).copied())?;
         let at_or_above = words.clone().map(|_| self.words_set()).collect::<Sets>()?;
         let mut above = Vec::new();
         for word in words {
@@ -122,7 +126,31 @@ impl Builder<'_, '_, '_> {
             self.host.post(&Partition, [self.selves[word], above[word], at_or_above[word]])?;
         }
         self.host.post(&Converse, shape.below.iter().chain(&above).copied())?;
-        Ok(Ancestry { mothers, above, at_or_above })
+        Ok(Ancestry { daughters, mothers, above, at_or_above })
+    }
+
+    /// A word whose own head blocks it has that head in both trees. The barriers imply this, but only
+    /// once the path is known, and most edges are of this kind.
+    fn stay(&mut self, base: &Shape, topology: &Ancestry, syntax: &Ancestry) -> Result<(), Fail> {
+        let mut free = Vec::new();
+        for (head, fields) in base.fields.iter().enumerate() {
+            for slot in fields.iter().map(|&(slot, _)| &self.model.slots[slot]) {
+                let mut entries = self.problem.words[head].iter();
+                if slot.edge.is_some_and(|edge| {
+                    entries.all(|entry| entry.blocks[edge.label] || entry.valency[edge.label].1 == 0)
+                }) {
+                    self.host.post(&Subset, [slot.words, topology.daughters[head]])?;
+                } else {
+                    free.push(slot.words);
+                }
+            }
+        }
+        let climbers = self.apply(&Partition, &free)?;
+        for (&own, &landed) in syntax.daughters.iter().zip(&topology.daughters) {
+            let reachable = self.apply(&Constraint::Union, &[own, climbers])?;
+            self.host.post(&Subset, [landed, reachable])?;
+        }
+        Ok(())
     }
 
     fn climb(&mut self, word: usize, topology: &Ancestry, (base, syntax): (usize, &Ancestry)) -> Result<(), Fail> {

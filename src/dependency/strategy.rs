@@ -22,6 +22,7 @@ pub(super) fn decide(model: &Model, store: &Store) -> Option<Decision> {
 }
 
 /// An edge to the word that has the fewest left, from the nearest of its heads. Being the root comes last.
+/// Ordered trees come first, because an edge there also settles the words under it.
 fn hardest_edge(model: &Model, store: &Store) -> Option<(usize, usize)> {
     let words = model.words.len();
     let mut options = vec![(0u32, (usize::MAX, 0)); words * model.trees.len()];
@@ -39,7 +40,8 @@ fn hardest_edge(model: &Model, store: &Store) -> Option<(usize, usize)> {
         }
     }
     let open = options.into_iter().enumerate().filter(|(_, (count, _))| *count > 0);
-    open.min_by_key(|&(_, (count, (distance, _)))| (count, distance))
+    let is_unordered = |index: usize| !model.grammar.trees[index / words].is_ordered;
+    open.min_by_key(|&(index, (count, (distance, _)))| (is_unordered(index), count, distance))
         .map(|(index, (_, (_, slot)))| (slot, index % words))
 }
 
