@@ -101,7 +101,9 @@ def stems(words: int) -> str:
 
 def chain(length: int) -> str:
     """Quantifiers in a row, each sharing a leaf with the next. The readings are the Catalan numbers."""
-    links = (f"label(x{n} f{n}(l{n} r{n})) label(y{n} a{n}) dom(l{n} y{n - 1}) dom(r{n} y{n})" for n in range(1, length + 1))
+    links = (
+        f"label(x{n} f{n}(l{n} r{n})) label(y{n} a{n}) dom(l{n} y{n - 1}) dom(r{n} y{n})" for n in range(1, length + 1)
+    )
     return f"[label(y0 a0) {' '.join(links)}]"
 
 
@@ -144,16 +146,29 @@ def rows(folder: Path, alvey: Path | None, rondane: Path | None) -> Iterator[Row
         grammar, name = str(alvey / "alvey.fcfg"), "Alvey grammar: count 129 sentences"
         peer = [sys.executable, str(WORKLOADS / "nltk_count.py"), grammar] if find_spec("nltk") else None
         yield Row(name, ["parse", grammar, "--count"], counts, sentences, peer)
-    yield Row("Sets: the 117,649 trees over 7 words", ["query", PUZZLES, "trees(7)", "--count"], "117649", peer=gecode(folder))
+    yield Row(
+        "Sets: the 117,649 trees over 7 words", ["query", PUZZLES, "trees(7)", "--count"], "117649", peer=gecode(folder)
+    )
     yield Row("Sets: the 724 ways to place 10 queens", ["query", PUZZLES, "queens(10)", "--count"], "724")
     if rondane:
-        counts, graphs = ("\n".join(column) for column in zip(*(line.split("\t") for line in rondane.read_text().splitlines())))
+        counts, graphs = (
+            "\n".join(column) for column in zip(*(line.split("\t") for line in rondane.read_text().splitlines()))
+        )
         yield Row("Scope: count 512 Rondane graphs", ["scope", "-", "--count"], counts, graphs)
-    yield Row("Scope: print the 208,012 readings of a chain of 12", ["scope", "-", "--format", "term"], 208_012, chain(12))
-    yield Row("Scope: the 1,430 of a chain of 8, by sets", ["scope", "-", "--format", "term", "--solver", "sets"], 1430, chain(8))
+    yield Row(
+        "Scope: print the 208,012 readings of a chain of 12", ["scope", "-", "--format", "term"], 208_012, chain(12)
+    )
+    yield Row(
+        "Scope: the 1,430 of a chain of 8, by sets",
+        ["scope", "-", "--format", "term", "--solver", "sets"],
+        1430,
+        chain(8),
+    )
     yield Row("Dependency: all analyses of 20 words", ["parse", GERMAN, german(20), "--count"], "1")
     for n in (10, 20, 50, 100):
-        yield Row(f"Dependency: the first analysis of {n} words", ["parse", GERMAN, german(n), "--count", "--max", "1"], "1")
+        yield Row(
+            f"Dependency: the first analysis of {n} words", ["parse", GERMAN, german(n), "--count", "--max", "1"], "1"
+        )
     for n in (100_000, 1_000_000):
         yield Row(f"Build and reverse a list of {n:,}", ["query", nrev, f"reverse(countdown({n})).hd"], "1")
 
