@@ -123,9 +123,9 @@ impl Grammar {
 
     /// The words of a grammar that can parse.
     fn words(&self) -> Result<Words<'_>, Diagnostic> {
-        if self.program.start.is_none() && self.program.phrases.is_empty() {
+        if self.program.start.is_none() && self.program.phrases.is_empty() && !self.program.parses_by_rewriting() {
             return Err(Diagnostic::error("this grammar has no words")
-                .help("give it `lex` entries and phrase rules, or define `start(Words)`"));
+                .help("give it `lex` entries and phrase rules, or `chr` grammar rules, or define `start(Words)`"));
         }
         Ok(Words { program: &self.program, vocabulary: self.vocabulary.get_or_init(|| Vocabulary::new(&self.program)) })
     }

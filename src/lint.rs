@@ -1,12 +1,13 @@
 //! Warnings that take the whole program, or the engine, to find.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::dependency;
-use crate::engine::{Audition, PATIENCE, Settings};
+use crate::engine::{Audition, PATIENCE, Reason, Settings};
+use crate::program::chr::{FunctorId, Place};
 use crate::program::{Call, Clause, Kind, Op, Program, Relation, RelationId, Role};
 use crate::render::failure;
-use crate::signature::Sort;
+use crate::signature::{Sort, Symbol};
 use crate::source::Diagnostic;
 
 pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
@@ -19,6 +20,9 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
             (Kind::Defined, _) => "this clause can never hold",
             (Kind::Rule(Role::Entry), _) => "this entry can never hold",
             (Kind::Rule(Role::Edge), _) => "no edge can satisfy this statement",
+            (Kind::Rule(Role::Heads), _) => "these heads can never match",
+            (Kind::Rule(Role::Guard), _) => "this guard can never hold",
+            (Kind::Rule(Role::Body), _) => "this body can never hold",
             (Kind::Rule(_), _) => "this rule can never apply",
             (Kind::Disjunction | Kind::Or, None) => "this alternative can never hold",
             (Kind::Principle { .. }, _) => {
@@ -41,6 +45,7 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
         lint.warnings.push(warning.note("only a query can reach it"));
     }
     lint.warnings.extend(unplaced_entries(program));
+    lint.warnings.extend(idle_rules(program));
     lint.warnings
 }
 
@@ -52,6 +57,42 @@ fn unplaced_entries(program: &Program) -> Vec<Diagnostic> {
         warning.at(entry.span).note("the word may stand at any place, and each that fits is an analysis")
     };
     parser.into_iter().flatten().flat_map(|mut parser| parser.unplaced_entries()).map(warning).collect()
+}
+
+/// The `chr` rules that no constraint can trigger.
+fn idle_rules(program: &Program) -> Vec<Diagnostic> {
+    let (mut warnings, mut sinks) = (Vec::new(), FxHashMap::default());
+    for rule in &program.chr.rules {
+        let never = |why: &str, span| Diagnostic::warning(format!("this head can never match: {why}")).at(span);
+        if rule.heads.iter().all(|head| head.is_passive) {
+            warnings
+                .push(Diagnostic::warning("this rule can never fire: all its heads are passive").at(rule.body.span));
+        }
+        let placed = rule.heads.iter().filter(|head| head.place != Place::Anywhere);
+        let after_end = placed.skip_while(|head| head.functor != FunctorId::EOF).nth(1);
+        warnings.extend(after_end.map(|head| never("nothing follows `eof`", head.span)));
+        for head in &rule.heads {
+            let is_no_word =
+                |&word: &Symbol| program.signature.text(word).split_whitespace().ne([program.signature.text(word)]);
+            if head.words.as_ref().is_some_and(|words| !words.is_empty() && words.iter().all(is_no_word)) {
+                warnings.push(
+                    never("a sentence is split at white space", head.span).help("write each word as a head of its own"),
+                );
+            }
+            // With several heads, a partner may have its turn while the constraint is still there.
+            if let (Some(&sink), 1) = (sinks.get(&head.functor), rule.heads.len()) {
+                warnings.push(never("an earlier rule removes all that it would", head.span).also(sink, "this one"));
+            }
+        }
+        if let ([head], None, []) = (&rule.heads[..], &rule.guard, &rule.absent[..])
+            && head.is_removed
+            && !head.is_passive
+            && head.matches_anything()
+        {
+            sinks.entry(head.functor).or_insert(head.span);
+        }
+    }
+    warnings
 }
 
 /// Through its disjunctions too.
@@ -82,6 +123,9 @@ impl<'p> Lint<'p> {
             .any(|instruction| matches!(instruction.op, Op::Fail | Op::Narrow(_, Sort::BOTTOM)));
         let Some(miss) = (!deliberate).then(|| self.audition.refute(call, clause)).flatten() else { return false };
         let code = self.program.code();
+        if matches!((&code.relation(miss.relation).kind, &miss.reason), (Kind::Sequel, Reason::Goal(_))) {
+            return false;
+        }
         let warning = Diagnostic::warning(format!("{message}: {}", failure::summary(code, &miss)));
         self.warnings.push(failure::locate(code, &miss, warning.at(clause.span)));
         true

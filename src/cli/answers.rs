@@ -10,10 +10,10 @@ use super::report::{Report, Tally};
 use super::{Abort, Status, batch, no_conllu, preferences};
 use crate::Grammar;
 use crate::dependency::Treebank;
-use crate::engine::Stats;
+use crate::engine::{Observer, Stats};
 use crate::inquiry::{Inquiry, Outcome, Reading, Request, Structure, Workspace};
 use crate::render::trace::Trace;
-use crate::render::{avm, dependency, json, term, tree};
+use crate::render::{avm, chr, dependency, json, term, tree};
 use crate::signature::Feature;
 use crate::source::{Diagnostic, Diagnostics, Lines, Sources, closest, normalise};
 
@@ -24,6 +24,7 @@ pub(super) struct Session<'a> {
     treebank: Option<&'a Treebank>,
     path: Vec<Feature>,
     width: usize,
+    shows_store: bool,
 }
 
 /// A query or a sentence, ready to be answered.
@@ -50,7 +51,22 @@ impl<'g> Session<'g> {
         };
         let path =
             output.path.iter().flat_map(|path| path.split(['.', ':', '|'])).map(feature).collect::<Result<_, _>>()?;
-        Ok(Session { grammar, output, search, treebank: preferences(grammar, search)?, path, width: Console::width() })
+        Ok(Session {
+            grammar,
+            output,
+            search,
+            treebank: preferences(grammar, search)?,
+            path,
+            width: Console::width(),
+            shows_store: false,
+        })
+    }
+
+    pub fn showing_store(self, shows_store: bool) -> Result<Self, Abort> {
+        if shows_store && !self.grammar.program.parses_by_rewriting() {
+            return Err(Diagnostic::error("`--store` is for parsing with `chr` grammar rules").into());
+        }
+        Ok(Session { shows_store, ..self })
     }
 
     pub fn query(&self, text: &str, console: &mut Console) -> Result<Status, Abort> {
@@ -150,27 +166,44 @@ impl<'g> Session<'g> {
         workspace: &mut Workspace<'g>,
         console: &mut Console,
     ) -> io::Result<Outcome> {
-        let listed = if self.output.listing.count { 0 } else { u64::MAX };
-        let request = Request {
-            max: self.output.listing.max,
-            listed,
-            trees: self.output.listing.format != Format::Term && self.output.path.is_none(),
-        };
-        let (console, mut printed, mut number) = (RefCell::new(console), Ok(()), 0);
-        let take = |reading| {
-            number += 1;
-            printed = self.print(inquiry, (line, number), reading, &mut console.borrow_mut());
-            if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        };
+        let console = RefCell::new(console);
         let write_line = |line: &str| {
             // As for results, a reader that has gone ends the program quietly.
             if console.borrow_mut().say(format!("{line}\n")).is_err() {
                 std::process::exit(Status::Success as i32);
             }
         };
-        let outcome = match self.output.trace {
-            true => inquiry.run(workspace, request, &mut Trace { sources, write_line }, take),
-            false => inquiry.run(workspace, request, &mut (), take),
+        match self.output.trace {
+            true => self.watch((inquiry, line), workspace, &mut Trace { sources, write_line }, &console),
+            false => self.watch((inquiry, line), workspace, &mut (), &console),
+        }
+    }
+
+    fn watch(
+        &self,
+        (inquiry, line): (&Inquiry<'g>, Option<usize>),
+        workspace: &mut Workspace<'g>,
+        observer: &mut impl Observer,
+        console: &RefCell<&mut Console>,
+    ) -> io::Result<Outcome> {
+        let (listing, mut printed, mut number) = (&self.output.listing, Ok(()), 0);
+        let mut go_on = |outcome: io::Result<()>, is_last: bool| {
+            printed = outcome;
+            if printed.is_ok() && !is_last { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let outcome = if self.shows_store {
+            inquiry.stores(workspace.settings, observer, |store| {
+                number += 1;
+                let mut lines = (number > 1).then(String::new).into_iter().chain(chr::store(inquiry.code(), &store));
+                go_on(lines.try_for_each(|line| console.borrow_mut().line(line)), listing.max == Some(number))
+            })
+        } else {
+            let trees = listing.format != Format::Term && self.output.path.is_none();
+            let request = Request { max: listing.max, listed: if listing.count { 0 } else { u64::MAX }, trees };
+            inquiry.run(workspace, request, observer, |reading| {
+                number += 1;
+                go_on(self.print(inquiry, (line, number), reading, &mut console.borrow_mut()), false)
+            })
         };
         printed.map(|()| outcome)
     }

@@ -50,6 +50,9 @@ pub(super) enum Command {
         grammar: PathBuf,
         /// The sentence, in quotes
         sentence: Option<String>,
+        /// For `chr` grammar rules: print the final store instead of the readings
+        #[arg(long, conflicts_with_all = ["count", "format", "path"], help_heading = "Output")]
+        store: bool,
         #[command(flatten)]
         output: Output,
         #[command(flatten)]

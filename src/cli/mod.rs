@@ -77,8 +77,8 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
         Command::Query { grammar, query, output, search } => {
             Session::new(load(grammar)?, &output, &search)?.query(&query, console)
         }
-        Command::Parse { grammar, sentence, output, search } => {
-            Session::new(load(grammar)?, &output, &search)?.parse(sentence.as_deref(), console)
+        Command::Parse { grammar, sentence, store, output, search } => {
+            Session::new(load(grammar)?, &output, &search)?.showing_store(store)?.parse(sentence.as_deref(), console)
         }
         Command::Why { grammar, sentence, search } => why::run(load(grammar)?, &sentence, &search, console),
         Command::Generate { grammar, generation } => generate::run(load(grammar)?, &generation, console),

@@ -19,6 +19,7 @@ impl Emitter<'_> {
         let word = match kind {
             Kind::Case => "case",
             Kind::Implication => "implies",
+            Kind::Sequel => "then",
             _ => "or",
         };
         let arity = drafts.first().map_or(0, |draft| draft.head.len());
@@ -46,6 +47,15 @@ impl ClauseEmitter<'_, '_, '_> {
         let relation = self.emitter.auxiliary(Kind::Or, drafts, None, span);
         let wording = Wording::new(self.emitter, &shared, 0).text("(").source(span).text(")").finish();
         self.emitter.relation_mut(relation).wording = wording;
+        self.call_auxiliary(relation, None, &shared, span);
+    }
+
+    pub fn sequel(&mut self, goals: &[Goal], span: Span) {
+        let shared = self.shared_variables(|found| goals.iter().for_each(|goal| goal.variables(found)), span);
+        let draft = Draft { deep_guard: false, ..guarded(goals, &shared, span) };
+        let relation = stacker::maybe_grow(super::STACK / 4, super::STACK, || {
+            self.emitter.auxiliary(Kind::Sequel, vec![draft], None, span)
+        });
         self.call_auxiliary(relation, None, &shared, span);
     }
 

@@ -28,7 +28,7 @@ impl Controls<'_> {
         };
         let mut pattern = |expr: &Expr| {
             let description = resolver.description_in(Context::Pattern, expr);
-            to_pattern(resolver.signature, &description)
+            to_pattern(resolver.signature, &description, 0)
         };
         let of_arguments: Option<Vec<_>> = arguments.map(|arguments| arguments.iter().map(&mut pattern).collect());
         let of_node = node.map(pattern);
@@ -133,13 +133,14 @@ fn is_principle_named(relation: &Relation, name: &Name) -> bool {
     matches!(relation.kind, Kind::Principle { .. }) && relation.name == name.text
 }
 
-fn to_pattern(signature: &Signature, description: &Description) -> Pattern {
-    let all = |parts: &[Description]| parts.iter().map(|part| to_pattern(signature, part)).collect();
+/// Its variables are numbered from `first`.
+pub(super) fn to_pattern(signature: &Signature, description: &Description, first: usize) -> Pattern {
+    let all = |parts: &[Description]| parts.iter().map(|part| to_pattern(signature, part, first)).collect();
     match &description.form {
         Form::Sort(sort) => Pattern::Sort(*sort),
         Form::Set(elements, is) => Pattern::Set(elements.clone(), *is),
-        Form::Variable(variable) => Pattern::Variable(variable.0 as u32),
-        Form::Feature(feature, value) => Pattern::Feature(*feature, Box::new(to_pattern(signature, value))),
+        Form::Variable(variable) => Pattern::Variable((variable.0 - first) as u32),
+        Form::Feature(feature, value) => Pattern::Feature(*feature, Box::new(to_pattern(signature, value, first))),
         Form::And(parts) => Pattern::All(all(parts)),
         Form::Or(parts) => Pattern::Any(all(parts)),
         Form::Not(inner) => refutation(signature, inner),
@@ -157,7 +158,7 @@ fn refutation(signature: &Signature, description: &Description) -> Pattern {
         Form::And(parts) => Pattern::Any(each(parts)),
         Form::Or(parts) => Pattern::All(each(parts)),
         Form::Set(elements, is) => Pattern::Set(elements.clone(), !is),
-        Form::Not(inner) => to_pattern(signature, inner),
+        Form::Not(inner) => to_pattern(signature, inner, 0),
         _ => return outside,
     };
     Pattern::Any(vec![outside, inside])

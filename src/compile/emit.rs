@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::description::{Description, Form, Goal, Variable, Variables};
+use super::sequel;
 use crate::program::{BuiltIn, Call, Clause, Control, Index, Instruction, Kind, Op, Register, Relation, RelationId};
 use crate::sets::{Comparison, Constraint, Linear};
 use crate::signature::{Feature, Signature, Sort, TypeId};
@@ -178,7 +179,13 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
             (head, this.in_head) = (std::mem::take(&mut this.instructions), false);
         }
         this.flush();
-        draft.goals.iter().for_each(|goal| this.goal(goal));
+        let (goals, sequel) =
+            if draft.deep_guard { (draft.goals, &[][..]) } else { sequel::cut(this.emitter, draft.goals) };
+        goals.iter().for_each(|goal| this.goal(goal));
+        if !sequel.is_empty() {
+            this.sequel(sequel, draft.span);
+            this.flush();
+        }
         let calls = tests_first(this.emitter, this.calls);
         let mut body = this.instructions;
         if draft.deep_guard {

@@ -84,6 +84,7 @@ impl Resolver<'_> {
                     goals.push(Goal::Call(relation, arguments, span));
                 }
             },
+            Kind::Hypothesis(..) => drop(self.description(expr)),
             kind => {
                 self.description(expr);
                 let help = match kind {

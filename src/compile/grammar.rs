@@ -8,7 +8,7 @@ use super::emit::{Draft, Emitter, Part};
 use super::load::Library;
 use super::principle::{self, Principle};
 use super::resolve::{Context, Resolver};
-use super::{phrases, trees, types};
+use super::{chr, phrases, sequel, trees, types};
 use crate::program::{
     Access, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start, Tradition, built_in_relations,
 };
@@ -49,7 +49,9 @@ pub(super) fn program(
     table.declare_private_built_ins();
     table.declare_relations(&library[*first_private..], &signature, diagnostics);
     let library_names = std::mem::replace(&mut table.names, public_names);
+    let first_own = table.relations.len();
     table.declare_relations(statements, &signature, diagnostics);
+    let declared = chr::declare(statements, (&mut table.relations, &mut table.names, first_own), diagnostics);
     table.declare_principles(statements, diagnostics);
     let Table { mut relations, mut names, principles: principle_ids } = table;
 
@@ -61,6 +63,7 @@ pub(super) fn program(
     clauses.extend(resolve_clauses(&mut resolver, statements));
     let phrases = phrases::resolve(&mut resolver, statements, tradition, &mut relations, &mut clauses);
     let edges = trees::resolve_edges(&mut resolver, statements, &mut relations, &mut clauses);
+    let chr = chr::resolve(&mut resolver, statements, declared, &mut relations, &mut clauses);
     let principles = resolve_principles(&mut resolver, statements, &principle_ids, &mut relations);
     let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
     statements.iter().for_each(|statement| controls.apply(&mut resolver, statement));
@@ -74,6 +77,7 @@ pub(super) fn program(
     edges.into_iter().for_each(|(label, call)| trees.labels[label].statements.push(call));
     // The syntax tree of a large lexicon takes as much room as its clauses will.
     drop(grammar);
+    sequel::mark_posting(&mut relations, &clauses, diagnostics);
 
     let mut emitter = Emitter::new(&signature, sources, variables, &[], relations);
     for ResolvedClause { relation, head, goals, span } in clauses {
@@ -121,6 +125,7 @@ pub(super) fn program(
         configuration,
         phrases,
         trees,
+        chr,
         strings,
     };
     if is_lazy {

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod auxiliary;
+mod chr;
 mod control;
 mod description;
 mod emit;
@@ -14,6 +15,7 @@ mod phrases;
 mod principle;
 mod query;
 mod resolve;
+mod sequel;
 mod trees;
 mod types;
 mod wording;

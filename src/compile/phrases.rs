@@ -17,6 +17,9 @@ pub(super) fn resolve(
     clauses: &mut Vec<ResolvedClause>,
 ) -> Phrases {
     let mut phrases = Phrases { tradition, ..Phrases::default() };
+    // Other parsers call one relation, which has a clause for each `root` statement.
+    let has_chart = resolver.trees.is_empty()
+        && !statements.iter().filter_map(Statement::as_chr).any(|rule| rule.arrow.is_grammatical);
     for ast::Rule { name, mother, body, goals, span } in statements.iter().filter_map(Statement::as_rule) {
         let (role, default_name, daughters): (_, _, Vec<&Expr>) = match body {
             RuleBody::Phrase(daughters) => (
@@ -38,8 +41,7 @@ pub(super) fn resolve(
             resolver.end_statement_quietly()
         }
 
-        // The root of a dependency tree is one word, which must satisfy any of the statements.
-        if let (RuleBody::Root, Some(first), false) = (body, phrases.roots.first(), resolver.trees.is_empty()) {
+        if let (RuleBody::Root, Some(first), false) = (body, phrases.roots.first(), has_chart) {
             clauses.push(ResolvedClause { relation: first.relation, head, goals, span: *span });
             continue;
         }

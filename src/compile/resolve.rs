@@ -155,6 +155,12 @@ impl<'a> Resolver<'a> {
                     .map_or(Form::Not(Box::new(inner)), |sort| Form::Sort(self.signature.complement(sort)))
             }
             Kind::Negative(operand) => self.negative(operand, expr.span),
+            Kind::Hypothesis(..) => {
+                self.mistake(Diagnostic::error("a hypothesis is a goal in the body of a `chr` rule").at(expr.span))
+            }
+            Kind::Passive(_) => {
+                self.mistake(Diagnostic::error("`!` marks a head of a `chr` rule as passive").at(expr.span))
+            }
             Kind::Set(items) => self.set(items, expr.span),
             Kind::List(items, tail) => self.list(items, tail.as_ref(), expr.span),
             Kind::Term(label, arguments) => self.term(label, arguments, expr.span),

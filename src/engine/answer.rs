@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::determinacy::Verdict;
 use super::goals::{Rank, State};
 use super::search::Search;
+use crate::program::chr::Stored;
 use crate::program::{BuiltIn, RelationId, WordRelation};
 use crate::signature::{Feature, Signature, Sort};
 use crate::store::{Frozen, GoalId, Keep, NodeId, Shape, Store};
@@ -79,7 +80,9 @@ impl Search<'_> {
             }
             conditions.sort_by_cached_key(|(relation, nodes)| (*relation, nodes.iter().map(place).collect::<Vec<_>>()));
             let mut listed = FxHashSet::default();
-            conditions.retain(|condition| listed.insert(condition.clone()));
+            conditions.retain(|condition| {
+                self.code.relation(condition.0).stored().is_some() || listed.insert(condition.clone())
+            });
         }
         let roots: Vec<_> = self.roots.iter().chain(conditions.iter().flat_map(|(_, nodes)| nodes)).copied().collect();
         let conditions = conditions.into_iter().map(|(relation, nodes)| (relation, nodes.len())).collect();
@@ -97,6 +100,11 @@ impl Search<'_> {
             {
                 false
             }
+            State::Open(Rank::Recognition) => false,
+            State::Stored => matches!(
+                self.code.relation(goal.call.relation).stored(),
+                Some(Stored::Constraint(_) | Stored::Abducible(_))
+            ),
             _ if is_apart && residue != Residue::Cases => false,
             State::Open(Rank::Inequation) => !self.are_incompatible(goal.arguments[0], goal.arguments[1]),
             State::Propagating => !self.is_entailed(id),

@@ -20,7 +20,12 @@ pub(crate) struct Audition<'p> {
 
 impl<'p> Audition<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let search = |recording| Search::new(program.code(), Purpose::Query, recording);
+        let search = |recording| {
+            let mut search = Search::new(program.code(), Purpose::Query, recording);
+            // What rules do with less known is no guide to what they do with more.
+            search.chr.defers = true;
+            search
+        };
         Audition { quick: search(Recording::Off), recording: search(Recording::On) }
     }
 

@@ -31,6 +31,8 @@ impl<'p> Search<'p> {
             Kind::BuiltIn(BuiltIn::Computed) => self.computed_feature(argument(0), argument(1), argument(2)),
             Kind::BuiltIn(BuiltIn::Number) => self.number(argument(0), argument(1), call.span),
             Kind::BuiltIn(BuiltIn::Reading) => self.await_description(argument(0), call.span),
+            Kind::BuiltIn(BuiltIn::Recognise) => Ok(Verdict::Wait(State::Open(Rank::Recognition))),
+            Kind::BuiltIn(BuiltIn::AllConsumed) => Ok(Verdict::Wait(State::Open(Rank::Consumption))),
             &Kind::BuiltIn(BuiltIn::Word(relation)) => self.word_goal(relation, call, base),
             _ => self
                 .next_decision(call, base)

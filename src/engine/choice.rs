@@ -1,5 +1,6 @@
 //! Splitting a goal, and coming back to its other alternatives.
 
+use super::chr::{self, EntryId};
 use super::determinacy::Verdict;
 use super::event::{Alternative, Event, Observer, Purpose};
 use super::goals::{GoalMark, Rank, State};
@@ -15,6 +16,7 @@ use crate::store::{Fail, GoalId, Mark, NodeId, Store};
 pub(super) struct Choice {
     pub store: Mark,
     goals: GoalMark,
+    pub chr: chr::Mark,
     branch: Branch,
     alternatives: Alternatives,
     /// How many of them have been looked at, and how many of those were branches.
@@ -38,6 +40,10 @@ pub(super) enum Alternatives {
         /// Thawed goals that need looking at only if an answer fits.
         dormant: Vec<GoalId>,
     },
+    /// Those that span the input.
+    Symbols(GoalId, Vec<EntryId>),
+    /// Those that can meet the expectation.
+    Assumptions(GoalId, Vec<GoalId>),
     /// Backtracking stops here: see [`super::witness`].
     Barrier,
 }
@@ -57,8 +63,8 @@ pub(super) enum Backtrack {
 impl<'p> Search<'p> {
     /// The next step takes the first alternative.
     pub fn choose(&mut self, alternatives: Alternatives) -> Mark {
-        let (store, goals) = (self.store.mark(), self.goals.mark());
-        self.choices.push(Choice { store, goals, branch: self.branch, alternatives, tried: 0, taken: 0 });
+        let (store, goals, chr) = (self.store.mark(), self.goals.mark(), self.chr.mark());
+        self.choices.push(Choice { store, goals, chr, branch: self.branch, alternatives, tried: 0, taken: 0 });
         self.stuck = true;
         store
     }
@@ -82,6 +88,9 @@ impl<'p> Search<'p> {
                 return self.distribute(goal, observer).map(|()| None);
             }
             Kind::BuiltIn(BuiltIn::Reading) => return self.solve_description(goal, observer).map(|()| None),
+            Kind::BuiltIn(BuiltIn::Recognise | BuiltIn::AllConsumed) | Kind::Stored(_) => {
+                return self.split_reading(goal, observer).map(|()| None);
+            }
             _ => {}
         }
         if let (false, Some(inputs)) = (forced, &relation.control.memo) {
@@ -152,13 +161,15 @@ impl<'p> Search<'p> {
 
     /// Returns to the newest choice, and drops it unless `keep`.
     pub fn restore(&mut self, keep: bool) {
-        let Some(&Choice { store, goals, branch, .. }) = self.choices.last() else { return };
+        let Some(&Choice { store, goals, chr, branch, .. }) = self.choices.last() else { return };
         self.store.undo(&store);
         if !keep {
             self.choices.pop();
             self.store.release(&store);
         }
-        self.goals.undo(&goals, self.choices.last().map(|choice| choice.goals).unwrap_or_default());
+        let (goals_floor, chr_floor) = self.choices.last().map(|choice| (choice.goals, choice.chr)).unwrap_or_default();
+        self.goals.undo(&goals, goals_floor);
+        self.chr.undo(&chr, &chr_floor);
         self.branch = branch;
     }
 
@@ -192,6 +203,16 @@ impl<'p> Search<'p> {
                 let (end, more) = (ends.get(next).copied(), next + 1 < ends.len());
                 self.restore(more);
                 Some((self.take_end(goal, end, observer), more))
+            }
+            Alternatives::Symbols(goal, ref symbols) => {
+                let (symbol, more) = (symbols[next], next + 1 < symbols.len());
+                self.restore(more);
+                Some((self.take_symbol(goal, (symbol, next), observer), more))
+            }
+            Alternatives::Assumptions(goal, ref assumptions) => {
+                let (assumption, more) = (assumptions[next], next + 1 < assumptions.len());
+                self.restore(more);
+                Some((self.meet(goal, (assumption, next), observer), more))
             }
             Alternatives::Answers { table, first, .. } if tables.answer(table, first + next).is_none() => {
                 if self.purpose != Purpose::Table && !tables.is_complete(table) {

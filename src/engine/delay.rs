@@ -71,6 +71,13 @@ impl<'p> Search<'p> {
         !met
     }
 
+    /// For a pattern without variables.
+    pub fn is_entailed_by(&mut self, node: NodeId, pattern: &Pattern) -> bool {
+        let entailed = self.entails(Place::Node(node), pattern, &mut Bindings::new());
+        self.watched.clear();
+        entailed
+    }
+
     fn entails(&mut self, place: Place, pattern: &Pattern, bindings: &mut Bindings) -> bool {
         let (sort, node) = match place {
             Place::Node(node) => (self.store.sort(node), node),

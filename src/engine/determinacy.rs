@@ -41,7 +41,8 @@ impl<'p> Search<'p> {
             }
             Kind::Expand(_) => return Verdict::Wait(State::Open(Rank::Expand)),
             Kind::Path(_) => return Verdict::Wait(State::Open(Rank::Path)),
-            Kind::Defined | Kind::Rule(_) => Rank::Call,
+            Kind::Stored(_) => return Verdict::Wait(State::Stored),
+            Kind::Defined | Kind::Rule(_) | Kind::Sequel => Rank::Call,
             Kind::Disjunction => Rank::Disjunction,
             Kind::Or => Rank::Or,
             Kind::Implication => Rank::Implication,
@@ -137,10 +138,7 @@ impl<'p> Search<'p> {
         for _ in 0..MOST_ROUNDS {
             let version = self.store.version();
             let failing = guards.clone().find(|call| {
-                self.reserve(inner + call.arguments.len());
-                for (position, &register) in call.arguments.iter().enumerate() {
-                    self.registers[inner + position] = self.registers[base + register as usize];
-                }
+                self.load_inner(call, base, inner);
                 !self.may_hold(call, inner)
             });
             if failing.is_some() || self.store.version() == version {
@@ -148,6 +146,14 @@ impl<'p> Search<'p> {
             }
         }
         None
+    }
+
+    /// Puts the arguments of a call of the clause at `base` into the registers from `inner` on.
+    pub fn load_inner(&mut self, call: &Call, base: usize, inner: usize) {
+        self.reserve(inner + call.arguments.len());
+        for (position, &register) in call.arguments.iter().enumerate() {
+            self.registers[inner + position] = self.registers[base + register as usize];
+        }
     }
 
     fn may_hold(&mut self, call: &Call, base: usize) -> bool {

@@ -1,6 +1,10 @@
 //! What a search tells those who watch it. With no listener, no event is even built.
 
+use smallvec::SmallVec;
+
+use super::chr::Item;
 use super::goals::State;
+use crate::program::chr::Rule;
 use crate::program::{Call, Clause, Code};
 use crate::source::Span;
 use crate::store::{NodeId, Store};
@@ -35,6 +39,10 @@ pub(crate) enum Event<'a> {
     Split,
     /// One alternative was taken.
     Choose(Alternative<'a>),
+    /// It is a constraint, or a symbol between these positions, and has entered the store.
+    Store(Option<[u32; 2]>),
+    /// It is the body of this rule, whose heads have matched these items.
+    Fire(&'a Rule, &'a [Item<SmallVec<[NodeId; 4]>>]),
     /// Its table has a new answer.
     Tabulate,
     /// The branch ends. A store that records has the clash, if there was one.

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::{Event, Machine, Observer, Purpose, Question, Scene, Settings};
-use crate::program::{Program, RelationId};
+use super::{Event, Item, Machine, Observer, Purpose, Question, Scene, Settings};
+use crate::program::{BuiltIn, Program, RelationId};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Span;
 use crate::store::{Clash, Frozen, Keep, NodeId, Recording, Store};
@@ -31,9 +31,13 @@ pub(crate) struct Miss {
     pub culprit: Option<Feature>,
     /// It was met while values were tried for the variables that an answer leaves open.
     pub is_trial: bool,
+    /// The rule whose body it is in, with the constraints that it fired on.
+    pub firing: Option<Firing>,
     /// The clash is between two values without parts, such as two cases.
     is_leaf: bool,
 }
+
+pub(crate) type Firing = (RelationId, Vec<Item>);
 
 pub(crate) enum Reason {
     Clash {
@@ -65,9 +69,12 @@ struct Nearness {
     steps: u64,
 }
 
-/// The nearest miss for each feature that a clash was under.
 #[derive(Default)]
-pub(crate) struct Misses(FxHashMap<Option<Feature>, (Nearness, Miss)>);
+pub(crate) struct Misses {
+    /// The nearest for each feature that a clash was under.
+    nearest: FxHashMap<Option<Feature>, (Nearness, Miss)>,
+    last_firing: Option<Firing>,
+}
 
 pub(crate) fn nearest_misses(program: &Program, question: Question, settings: Settings) -> Vec<Miss> {
     let machine = |recording, timeout| {
@@ -86,9 +93,16 @@ pub(crate) fn nearest_misses(program: &Program, question: Question, settings: Se
     })
 }
 
+impl Miss {
+    /// Whether the name or the number of arguments of a term at the top is at fault.
+    pub fn is_about_label(&self) -> bool {
+        matches!(&self.reason, Reason::Clash { path: Some((_, path)), .. } if matches!(path[..], [] | [Feature::LABEL]))
+    }
+}
+
 impl Misses {
     pub fn nearest(self) -> Option<Miss> {
-        self.0.into_values().max_by_key(|(nearness, _)| *nearness).map(|(_, miss)| miss)
+        self.nearest.into_values().max_by_key(|(nearness, _)| *nearness).map(|(_, miss)| miss)
     }
 
     /// `succeeds_without` tells whether there is an answer, within a time, if a feature is ignored.
@@ -98,7 +112,8 @@ impl Misses {
         routine: Option<Feature>,
         mut succeeds_without: impl FnMut(Feature, Duration) -> bool,
     ) -> Vec<Miss> {
-        let suspects = self.0.iter().filter(|(feature, (nearness, _))| nearness.about_grammar && **feature != routine);
+        let suspects =
+            self.nearest.iter().filter(|(feature, (nearness, _))| nearness.about_grammar && **feature != routine);
         let suspects = suspects.filter_map(|(&feature, (nearness, miss))| Some((miss.is_leaf, *nearness, feature?)));
         let mut suspects: Vec<_> = suspects.collect();
         // Ignoring a whole structure, such as a verb's complements, excuses too much to be tried first.
@@ -111,7 +126,9 @@ impl Misses {
                 break;
             }
             if succeeds_without(feature, PATIENCE / 10) {
-                culprits.extend(self.0.remove(&Some(feature)).map(|(_, miss)| Miss { culprit: Some(feature), ..miss }));
+                culprits.extend(
+                    self.nearest.remove(&Some(feature)).map(|(_, miss)| Miss { culprit: Some(feature), ..miss }),
+                );
             }
         }
         if culprits.is_empty() { self.nearest().into_iter().collect() } else { culprits }
@@ -122,7 +139,17 @@ impl Observer for Misses {
     fn notify(&mut self, event: Event, scene: Scene) {
         let (clause, fatal) = match event {
             Event::Miss { clause, fatal } => (Some(clause.span), fatal),
+            // That nothing spans the input is where an explanation starts.
+            Event::Fail if scene.call.relation == BuiltIn::Recognise.id() => return,
             Event::Fail => (None, true),
+            // The arguments of symbols grow with the input.
+            Event::Fire(rule, items)
+                if items.iter().all(|item| item.words.as_ref().is_none_or(|words| words.len() < 100)) =>
+            {
+                return self.last_firing =
+                    Some((rule.body.relation, items.iter().map(|item| item.frozen(scene.store)).collect()));
+            }
+            Event::Fire(..) => return self.last_firing = None,
             _ => return,
         };
         let clash = scene.store.take_clash();
@@ -148,7 +175,7 @@ impl Observer for Misses {
             steps: scene.steps,
         };
         let feature = features().rfind(|&feature| feature != Feature::HD && !feature.is_of_terms());
-        if self.0.get(&feature).is_none_or(|(best, _)| *best < nearness) {
+        if self.nearest.get(&feature).is_none_or(|(best, _)| *best < nearness) {
             let is_simple = |sort| scene.store.signature().is_featureless(sort) && !is_list(sort);
             let is_leaf =
                 clash.as_ref().is_some_and(|clash| is_simple(clash.found.sort) && is_simple(clash.wanted.sort));
@@ -156,7 +183,9 @@ impl Observer for Misses {
                 Some(clash) => (clause.unwrap_or(scene.call.span), Reason::Clash { clash, path }),
                 None => (scene.store.blamed(), Reason::Goal(scene.store.freeze(scene.arguments, Keep::Value))),
             };
-            self.0.insert(
+            let firing =
+                self.last_firing.clone().filter(|(rule, _)| scene.code.relation(*rule).span.contains(scene.call.span));
+            self.nearest.insert(
                 feature,
                 (
                     nearness,
@@ -165,6 +194,7 @@ impl Observer for Misses {
                         at,
                         reason,
                         culprit: None,
+                        firing,
                         is_trial: is_test && scene.purpose == Purpose::Witness,
                         is_leaf,
                     },

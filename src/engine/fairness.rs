@@ -31,7 +31,7 @@ impl Search<'_> {
                     arguments = rest;
                 }
                 Frame::Resume(_) | Frame::Check(_) => self.frames.push(frame),
-                Frame::Leave(_) => continue,
+                Frame::Leave(_) | Frame::Activation | Frame::Word(_) | Frame::Settle => continue,
             }
             let pause = end.min(self.branch.steps + turn);
             // A trace would only confuse, but a failure must be explained.

@@ -5,6 +5,7 @@
 use slotmap::{Key, SlotMap};
 use smallvec::SmallVec;
 
+use super::chr::EntryId;
 use super::propagation::Propagator;
 use crate::program::Call;
 use crate::store::{GoalId, NodeId, Watch};
@@ -42,6 +43,8 @@ struct Status {
     /// It runs even if its delay is not met.
     forced: bool,
     epoch: u32,
+    /// Where a constraint is filed.
+    entry: EntryId,
     previous: GoalId,
     next: GoalId,
     /// The mark under which this was last trailed.
@@ -57,6 +60,8 @@ pub(crate) enum State {
     Delayed,
     /// A propagator that is not yet entailed.
     Propagating,
+    /// A constraint, a symbol or an assumption in the store.
+    Stored,
     /// Nondeterminate: it waits to become determinate, or for its turn to be split.
     Open(Rank),
     Done,
@@ -72,6 +77,10 @@ pub(crate) enum Rank {
     /// The repeated part of a regular path.
     Path,
     Or,
+    /// The choice of a symbol that spans the input, then of an assumption for each expectation, and then `all-consumed`.
+    Recognition,
+    Expectation,
+    Consumption,
     Expand,
     /// A `distribute` that has only variables without bounds left. If its turn comes, that is an error.
     Unbounded,
@@ -86,8 +95,18 @@ impl Rank {
     pub(super) const BUILDING: &[Rank] = &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Or];
     pub(super) const TESTING: &[Rank] =
         &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or, Rank::Implication];
-    pub(super) const ANSWERING: &[Rank] =
-        &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or, Rank::Expand, Rank::Unbounded];
+    pub(super) const ANSWERING: &[Rank] = &[
+        Rank::Table,
+        Rank::Call,
+        Rank::Disjunction,
+        Rank::Path,
+        Rank::Or,
+        Rank::Recognition,
+        Rank::Expectation,
+        Rank::Consumption,
+        Rank::Expand,
+        Rank::Unbounded,
+    ];
 }
 
 /// Undecided principles are many and are seldom split, so they stand in a line of their own. So do propagators.
@@ -96,6 +115,8 @@ pub(super) enum Line {
     Main,
     Side,
     Propagators,
+    /// Constraints, hypotheses, and the symbols that can wake.
+    Stored,
     /// Those of an extension, which are no part of an answer.
     Tasks,
 }
@@ -103,9 +124,9 @@ pub(super) enum Line {
 #[derive(Clone, Copy, Default)]
 struct Summary {
     /// The first and the last goal of each line.
-    ends: [[GoalId; 2]; 4],
+    ends: [[GoalId; 2]; 5],
     open: [u32; Rank::Inequation as usize + 1],
-    lengths: [u32; 4],
+    lengths: [u32; 5],
     next_serial: u64,
 }
 
@@ -136,6 +157,10 @@ impl Goal<'_> {
         self.status.forced
     }
 
+    pub fn entry(&self) -> EntryId {
+        self.status.entry
+    }
+
     pub fn line(&self) -> Line {
         self.line
     }
@@ -160,7 +185,15 @@ impl<'p> Goals<'p> {
         next: GoalId,
     ) -> GoalId {
         let previous = if next.is_null() { self.summary.ends[line as usize][1] } else { self[next].status.previous };
-        let status = Status { state: State::Ready, forced: false, epoch: 0, previous, next, saved_under: 0 };
+        let status = Status {
+            state: State::Ready,
+            forced: false,
+            epoch: 0,
+            entry: EntryId::NONE,
+            previous,
+            next,
+            saved_under: 0,
+        };
         let serial = self.summary.next_serial;
         let id = self.goals.insert(Goal {
             call,
@@ -237,6 +270,16 @@ impl<'p> Goals<'p> {
         self.goals.get_mut(watch.goal).filter(|goal| goal.status.epoch == watch.epoch)?.propagator.as_mut()
     }
 
+    pub fn set_entry(&mut self, id: GoalId, entry: EntryId) {
+        self.status(id).entry = entry;
+    }
+
+    /// A serial number that no goal has.
+    pub fn skip_serial(&mut self) -> u64 {
+        self.summary.next_serial += 1;
+        self.summary.next_serial - 1
+    }
+
     pub fn force(&mut self, id: GoalId) {
         self.status(id).forced = true;
     }
@@ -255,7 +298,7 @@ impl<'p> Goals<'p> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (GoalId, &Goal<'p>)> {
-        self.line(Line::Main).chain(self.line(Line::Propagators)).chain(self.line(Line::Side))
+        [Line::Main, Line::Propagators, Line::Side, Line::Stored].into_iter().flat_map(|line| self.line(line))
     }
 
     pub fn any_open(&self, rank: Rank) -> bool {
@@ -267,7 +310,11 @@ impl<'p> Goals<'p> {
     }
 
     pub fn leftmost_where(&self, rank: Rank, test: impl Fn(&Goal) -> bool) -> Option<GoalId> {
-        let line = if matches!(rank, Rank::Expand | Rank::Case) { Line::Side } else { Line::Main };
+        let line = match rank {
+            Rank::Expand | Rank::Case => Line::Side,
+            Rank::Expectation => Line::Stored,
+            _ => Line::Main,
+        };
         let mut goals = self.any_open(rank).then(|| self.line(line))?;
         goals.find(|(_, goal)| goal.is_open(rank) && test(goal)).map(|(id, _)| id)
     }

@@ -7,6 +7,7 @@ mod answer;
 mod audition;
 mod built_in;
 mod choice;
+mod chr;
 mod deepening;
 mod delay;
 mod determinacy;
@@ -42,6 +43,7 @@ pub(crate) use answer::Answer;
 use answer::Residue;
 pub(crate) use audition::Audition;
 use choice::Backtrack;
+pub(crate) use chr::{FinalStore, Item, Obstacle, Stuck};
 use deepening::Deepening;
 pub(crate) use event::{Alternative, Event, Observer, Purpose, Scene};
 pub(crate) use explain::{Miss, Misses, PATIENCE, Reason, Root, nearest_misses};
@@ -78,6 +80,8 @@ pub(crate) enum Question<'p> {
     Sentence(&'p Start, &'p [Word]),
     /// The lists of words that `start` accepts, among those that these words allow.
     Strings(&'p Start, &'p [Word]),
+    /// For grammar rules.
+    Words(&'p [Word]),
     /// Set up by hand: see [`Solver`].
     Posed,
 }
@@ -190,8 +194,17 @@ impl<'p> Machine<'p> {
             given: FxHashSet::default(),
             started: Instant::now(),
         };
+        machine.start_clock();
         machine.ask(Deepening::first(settings.fair));
         machine
+    }
+
+    fn start_clock(&mut self) {
+        self.started = Instant::now();
+        for search in [&mut self.search, &mut self.worker] {
+            search.chr.limits = (self.settings, self.started);
+            search.chr.fired.clear();
+        }
     }
 
     pub fn code(&self) -> Code<'p> {
@@ -223,6 +236,7 @@ impl<'p> Machine<'p> {
     }
 
     fn check_limits(&self, other_bytes: usize) -> Result<(), Limit> {
+        self.search.chr.halt.or(self.worker.chr.halt).map_or(Ok(()), Err)?;
         let fingerprints = self.given.capacity() * size_of::<Fingerprint>() + other_bytes;
         self.settings
             .check(self.started, self.search.bytes() + self.worker.bytes() + self.tables.bytes() + fingerprints)
@@ -237,6 +251,8 @@ impl<'p> Machine<'p> {
             return Ok(self.backtrack(observer)?.map(|answer| self.settle_for(answer)));
         } else if !self.search.is_quiescent() {
             self.search.propagate(budget, observer);
+        } else if let Some(limit) = self.search.chr.halt {
+            return Err(Stop::Limit(limit));
         } else if !self.consult(observer) {
             self.search.check_fault()?;
             return Ok(self.go_on(observer).map(|answer| self.settle_for(answer)));
@@ -272,6 +288,7 @@ impl<'p> Machine<'p> {
         search.roots.push(result);
         match self.question {
             Question::Query(query) => search.push_call(&query.call, &[result]),
+            Question::Words(words) => search.push_words(words, result),
             Question::Posed => {}
             Question::Sentence(start, words) | Question::Strings(start, words) => {
                 let generates = matches!(self.question, Question::Strings(..));
@@ -324,9 +341,11 @@ impl<'p> Machine<'p> {
     fn go_on(&mut self, observer: &mut impl Observer) -> Option<Answer> {
         let next = match &mut self.candidate {
             Some((.., witness)) => witness.next(&mut self.search),
-            // Taking a tree description apart is no choice.
+            // Taking a tree description apart is no choice, and nor is showing each symbol that spans the input.
             None if self.settings.no_search => {
-                match self.search.goals.leftmost_where(Rank::Call, |goal| goal.call.relation == BuiltIn::Reading.id()) {
+                let goals = &self.search.goals;
+                let reading = goals.leftmost_where(Rank::Call, |goal| goal.call.relation == BuiltIn::Reading.id());
+                match reading.or_else(|| goals.leftmost(Rank::Recognition)) {
                     Some(goal) => Next::Split(goal),
                     None => return self.propose(),
                 }
@@ -383,7 +402,7 @@ impl<'p> Machine<'p> {
     /// The branch's answer, unless it was given before or must be tested first.
     fn propose(&mut self) -> Option<Answer> {
         let answer = self.search.answer(if self.settings.expand { Residue::Cases } else { Residue::Implied });
-        let print = fingerprint(&answer);
+        let print = fingerprint(&(&answer, self.search.branch.way));
         if !self.settings.no_search && Witness::is_needed(&self.search) && !self.given.contains(&print) {
             self.candidate = Some((answer, print, Witness::begin(&mut self.search)));
             return None;
@@ -399,7 +418,7 @@ impl<'p> Machine<'p> {
             Finding::Model => (print, answer),
             Finding::Unknown => {
                 let conditional = self.search.answer(Residue::Doubtful);
-                (fingerprint(&conditional), conditional)
+                (fingerprint(&(&conditional, self.search.branch.way)), conditional)
             }
             Finding::NoModel => {
                 self.search.stats.failures += 1;

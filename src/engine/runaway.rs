@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::snapshot::{Fingerprint, fingerprint};
 use super::{Audition, Event, Machine, Observer, Scene};
-use crate::program::{Kind, RelationId};
+use crate::program::{Kind, RelationId, Role};
 use crate::source::Span;
 use crate::store::Keep;
 
@@ -22,6 +22,8 @@ pub(crate) struct Runaway {
     pub splits: bool,
     /// Which of its arguments were fully known, if it came up again with the same ones.
     pub repeated: Option<Vec<bool>>,
+    /// For a `chr` rule, how often it has fired.
+    pub firings: Option<u64>,
 }
 
 #[derive(Default)]
@@ -39,11 +41,19 @@ struct Entry {
 impl Machine<'_> {
     pub fn runaway(&mut self) -> Option<Runaway> {
         const STEPS: usize = 4000;
+        if let Some(runaway) = self.search.runaway_aside().or_else(|| self.worker.runaway_aside()) {
+            return Some(runaway);
+        }
+        let (busiest, was_rewriting) =
+            (self.busiest_rule(), self.search.chr.is_active() || self.worker.chr.is_active());
         let (mut census, started) = (Census::default(), Instant::now());
         for _ in (0..STEPS).take_while(|_| started.elapsed() < Duration::from_millis(300)) {
             if self.step(1, &mut census).is_err() {
                 break;
             }
+        }
+        if busiest.is_some() && (was_rewriting && census.0.is_empty() || census.0.keys().any(|&id| self.is_body(id))) {
+            return busiest;
         }
         let code = self.code();
         let mut audition = Audition::new(code.program);
@@ -61,7 +71,28 @@ impl Machine<'_> {
         // A parser's own decisions are no goals, and the statements that follow each are not to blame.
         let is_suspect = |(id, _): &(RelationId, Entry)| self.search.extension.is_none() || code.is_recursive(*id);
         let (relation, entry) = census.0.into_iter().filter(is_suspect).max_by_key(suspicion)?;
-        Some(Runaway { relation, call: entry.call, splits: entry.splits > 0, repeated: entry.repeated })
+        Some(Runaway { relation, call: entry.call, splits: entry.splits > 0, repeated: entry.repeated, firings: None })
+    }
+
+    /// Counting the firings of rules costs next to nothing, so that is done all along.
+    fn busiest_rule(&self) -> Option<Runaway> {
+        let mut counts = FxHashMap::<RelationId, u64>::default();
+        for fired in [&self.search.chr.fired, &self.worker.chr.fired] {
+            let rules = self.code().program.chr.rules.iter().zip(fired);
+            rules.for_each(|(rule, count)| *counts.entry(rule.body.relation).or_default() += count);
+        }
+        let (relation, firings) = counts.into_iter().max_by_key(|&(relation, count)| (count, Reverse(relation)))?;
+        Some(Runaway {
+            relation,
+            call: self.code().relation(relation).span,
+            splits: false,
+            repeated: None,
+            firings: Some(firings),
+        })
+    }
+
+    fn is_body(&self, relation: RelationId) -> bool {
+        matches!(self.code().relation(relation).kind, Kind::Rule(Role::Body))
     }
 }
 

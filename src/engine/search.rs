@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use slotmap::Key;
 
-use super::Stats;
 use super::choice::Choice;
 use super::deepening::Deepening;
 use super::determinacy::Verdict;
@@ -13,6 +12,7 @@ use super::extension::Extension;
 use super::fault::Fault;
 use super::goals::{Goals, Line, State};
 use super::propagation::Queue;
+use super::{Stats, chr};
 use crate::program::{Call, Code, Kind};
 use crate::source::Span;
 use crate::store::{Fail, GoalId, NodeId, Recording, Store};
@@ -44,6 +44,7 @@ pub(super) struct Search<'p> {
     /// The arguments of the current built-in goal, with the items of its lists in their place.
     pub operands: Vec<NodeId>,
     pub queue: Queue,
+    pub chr: chr::State<'p>,
     pub extension: Option<Arc<dyn Extension<'p> + 'p>>,
     /// The owner of the goal that is being examined.
     pub context: Option<NodeId>,
@@ -65,6 +66,12 @@ pub(super) enum Frame<'p> {
     Resume(GoalId),
     /// Post the principles of this node.
     Check(NodeId),
+    /// The newest active constraint goes on.
+    Activation,
+    /// The word at this position enters the store.
+    Word(u32),
+    /// What has been woken runs now, and not when all the frames are done.
+    Settle,
     /// The current scope ends, and this one is back.
     Leave(Scope),
 }
@@ -85,6 +92,8 @@ pub(super) struct Branch {
     /// How often `--depth` has released the waiting goals.
     pub rounds: u32,
     pub matched: u32,
+    /// A hash of the choices that tell equal readings apart.
+    pub way: u64,
     /// The extension has nothing left to decide.
     pub is_configured: bool,
     pub fault: Option<(Fault, Span)>,
@@ -112,6 +121,7 @@ impl<'p> Search<'p> {
             watched: Vec::new(),
             operands: Vec::new(),
             queue: Queue::default(),
+            chr: chr::State::new(),
             extension: None,
             context: None,
             trial: None,
@@ -126,6 +136,7 @@ impl<'p> Search<'p> {
         self.store.clear();
         self.goals.clear();
         self.choices.clear();
+        self.chr.clear();
         self.roots.clear();
         self.extension = None;
         self.abandon();
@@ -137,6 +148,7 @@ impl<'p> Search<'p> {
         self.queue.clear(&mut self.goals);
         self.frames.clear();
         self.stack.clear();
+        self.chr.abandon();
         (self.scope, self.stuck) = (Scope::default(), true);
     }
 
@@ -180,8 +192,13 @@ impl<'p> Search<'p> {
                 Some(Frame::Resume(goal)) => self.resume(goal, observer)?,
                 Some(Frame::Check(node)) => self.post_principles(node),
                 Some(Frame::Leave(outer)) => self.leave(outer),
-                None if self.store.has_changes() || !self.queue.is_empty() => self.run_propagators(pause, observer)?,
-                None if self.store.has_news() => self.admit_news(),
+                Some(Frame::Activation) => self.rewrite(pause, observer)?,
+                Some(Frame::Word(position)) => self.read_word(position),
+                Some(Frame::Settle) | None if self.store.has_changes() || !self.queue.is_empty() => {
+                    self.run_propagators(pause, observer)?
+                }
+                Some(Frame::Settle) | None if self.store.has_news() => self.admit_news(),
+                Some(Frame::Settle) => {}
                 None => break,
             }
         }
@@ -211,11 +228,16 @@ impl<'p> Search<'p> {
         if self.bytes() > self.collect_at && !self.store.is_recording() {
             self.collect_garbage();
         }
-        if self.branch.steps.is_power_of_two() { self.look_ahead(observer) } else { Ok(()) }
+        // Rules depend on the order of goals, so a later one says nothing before its turn.
+        if self.branch.steps.is_power_of_two() && self.code.program.chr.rules.is_empty() {
+            self.look_ahead(observer)
+        } else {
+            Ok(())
+        }
     }
 
     fn collect_garbage(&mut self) {
-        let floor = self.choices.last().map(|choice| choice.store).unwrap_or_default();
+        let (floor, chr_floor) = self.choices.last().map(|choice| (choice.store, choice.chr)).unwrap_or_default();
         let mut compaction = self.store.compact(floor);
         let mut keep = |node: &mut NodeId| compaction.keep(node);
         self.roots.iter_mut().chain(&mut self.stack).chain(&mut self.scope.owner).for_each(&mut keep);
@@ -224,36 +246,46 @@ impl<'p> Search<'p> {
                 keep(node);
             }
         }
+        let is_sparse = self.chr.keep_nodes(&chr_floor, &mut keep);
         self.goals.compact(keep);
         compaction.finish(|watch| self.goals.waits(watch));
+        self.compact_pool(&chr_floor, is_sparse);
         self.collect_at = NURSERY + 2 * self.bytes();
     }
 
     pub fn bytes(&self) -> usize {
         let stacks = size_of_val(&self.frames[..]) + size_of_val(&self.stack[..]) + size_of_val(&self.choices[..]);
-        self.store.bytes() + self.goals.bytes() + stacks
+        self.store.bytes() + self.goals.bytes() + self.chr.bytes() + stacks
     }
 
-    /// Turns what has changed in the store into frames. Woken goals come first, in the order they woke.
+    /// Turns what has changed in the store into frames. Woken goals come first, in the order they woke, and
+    /// constraints last.
     #[inline(never)]
     fn admit_news(&mut self) {
         self.queue_propagators();
+        let bottom = self.frames.len();
         while let Some(node) = self.store.next_due() {
             self.frames.push(Frame::Check(node));
         }
         let first = self.frames.len();
-        let mut tasks = Vec::new();
+        let (mut tasks, mut constraints) = (Vec::new(), Vec::new());
         self.store.drain_woken(|watch| {
             let Some(goal) = self.goals.waits(watch).then_some(watch.goal) else { return };
             match self.goals[goal].line() {
                 Line::Tasks if self.trial.is_some() => return,
                 Line::Tasks => tasks.push(goal),
+                Line::Stored => constraints.push(goal),
                 _ => self.frames.push(Frame::Resume(goal)),
             }
             self.goals.set_state(goal, State::Ready);
         });
         tasks.into_iter().for_each(|task| self.wake_task(task));
         self.frames[first..].reverse();
+        if !constraints.is_empty() {
+            let others = self.frames.len() - bottom;
+            self.reactivate(constraints);
+            self.frames[bottom..].rotate_left(others);
+        }
     }
 
     #[inline(never)]
@@ -300,6 +332,15 @@ impl<'p> Search<'p> {
 
     #[inline(never)]
     pub fn reduce(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
+        match self.code.relation(call.relation).kind {
+            Kind::Stored(stored) => self.introduce(call, stored, GoalId::null(), observer),
+            Kind::Sequel if self.is_unsettled() => self.postpone(call),
+            _ => return self.reduce_by_clauses(call, observer),
+        }
+        Ok(())
+    }
+
+    fn reduce_by_clauses(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
         match self.examine(call, false, self.scope.owner) {
             Verdict::Unfold(clause) => self.unfold(call, clause, observer)?,
             Verdict::Solved => self.emit(observer, Event::Solve, call),
@@ -323,6 +364,7 @@ impl<'p> Search<'p> {
     pub fn line_of(&self, call: &Call) -> Line {
         match self.code.relation(call.relation).kind {
             Kind::Principle { .. } | Kind::Case | Kind::Expand(_) => Line::Side,
+            Kind::Stored(_) => Line::Stored,
             _ => Line::Main,
         }
     }
@@ -339,6 +381,10 @@ impl<'p> Search<'p> {
         }
         self.branch.steps += 1;
         let call = self.load(goal);
+        if let Some(stored) = self.code.relation(call.relation).stored() {
+            self.introduce(call, stored, goal, observer);
+            return Ok(());
+        }
         let verdict = self.examine(call, self.goals[goal].is_forced(), self.goals[goal].owner);
         let rests = matches!(verdict, Verdict::Wait(State::Open(_))) && self.stays_spent(goal);
         self.carry_out(goal, if rests { Verdict::Wait(State::Delayed) } else { verdict }, observer)
@@ -367,7 +413,7 @@ impl<'p> Search<'p> {
         Ok(())
     }
 
-    fn sleep(&mut self, goal: GoalId, state: State) {
+    pub fn sleep(&mut self, goal: GoalId, state: State) {
         let watch = self.goals.set_state(goal, state);
         self.watched.drain(..).for_each(|node| self.store.watch(node, watch));
     }

@@ -5,6 +5,8 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHashSet;
 use slotmap::Key;
 
+use super::chr::Instance;
+use super::goals::Line;
 use super::search::Search;
 use crate::program::Call;
 use crate::store::{Frozen, GoalId, Keep, NodeId};
@@ -14,12 +16,14 @@ pub(crate) struct Snapshot<'p> {
     /// Its roots are the search's, and then each goal's arguments and owner.
     pub structure: Frozen,
     goals: Box<[Residue<'p>]>,
+    /// The rules that have fired on the constraints among them.
+    history: Box<[Instance]>,
     matched: u32,
 }
 
 #[derive(Clone, Copy)]
-struct Residue<'p> {
-    call: &'p Call,
+pub(super) struct Residue<'p> {
+    pub call: &'p Call,
     owned: bool,
     is_spent: bool,
 }
@@ -42,14 +46,19 @@ pub(crate) fn fingerprint(value: &impl Hash) -> Fingerprint {
     xxhash_rust::xxh3::xxh3_128(&bytes.0)
 }
 
-impl Snapshot<'_> {
+impl<'p> Snapshot<'p> {
+    pub(super) fn new(structure: Frozen, goals: Vec<Residue<'p>>) -> Self {
+        Snapshot { structure, goals: goals.into(), history: Box::default(), matched: 0 }
+    }
+
+    /// Each goal with its part of `roots`, which are those of the structure or of a copy.
+    pub(super) fn residues<'a>(&self, roots: &'a [NodeId]) -> impl Iterator<Item = (Residue<'p>, &'a [NodeId])> {
+        with_nodes(&self.goals, &roots[self.own_roots()..])
+    }
+
     /// Each goal with its arguments.
     pub fn goals(&self) -> impl Iterator<Item = (&Call, &[NodeId])> {
-        let roots = self.structure.roots();
-        self.goals.iter().scan(self.own_roots(), |first, goal| {
-            *first += goal.width();
-            Some((goal.call, &roots[*first - goal.width()..][..goal.call.arguments.len()]))
-        })
+        self.residues(self.structure.roots()).map(|(goal, nodes)| (goal.call, &nodes[..goal.call.arguments.len()]))
     }
 
     fn own_roots(&self) -> usize {
@@ -61,8 +70,17 @@ impl Snapshot<'_> {
     }
 }
 
-impl Residue<'_> {
-    fn width(&self) -> usize {
+fn with_nodes<'a, 'p>(goals: &[Residue<'p>], nodes: &'a [NodeId]) -> impl Iterator<Item = (Residue<'p>, &'a [NodeId])> {
+    goals.iter().scan(nodes, |rest, goal| Some((*goal, rest.split_off(..goal.width())?)))
+}
+
+impl<'p> Residue<'p> {
+    pub fn of(call: &'p Call) -> Self {
+        Residue { call, owned: false, is_spent: false }
+    }
+
+    /// The number of its nodes: the arguments, and any owner.
+    pub fn width(&self) -> usize {
         self.call.arguments.len() + usize::from(self.owned)
     }
 }
@@ -80,7 +98,7 @@ impl<'p> Search<'p> {
         self.goals.iter().map(|(id, _)| id).filter(|&id| !self.is_obsolete(id)).collect()
     }
 
-    /// The same without repetitions, which would make one answer look like many.
+    /// The same without repetitions, which would make one answer look like many. But the store is a multiset.
     pub fn distinct_goals(&mut self) -> Vec<GoalId> {
         let (mut goals, mut seen) = (self.live_goals(), FxHashSet::default());
         goals.retain(|&id| {
@@ -90,7 +108,12 @@ impl<'p> Search<'p> {
                 _ => Ok(self.store.resolve(node)),
             };
             // A goal that may be dropped with its owner cannot stand for one that may not.
-            seen.insert((goal.call.relation, goal.owner, goal.arguments.iter().map(identity).collect::<Vec<_>>()))
+            goal.line() == Line::Stored
+                || seen.insert((
+                    goal.call.relation,
+                    goal.owner,
+                    goal.arguments.iter().map(identity).collect::<Vec<_>>(),
+                ))
         });
         goals
     }
@@ -103,8 +126,9 @@ impl<'p> Search<'p> {
             let is_stalled = keep == Keep::Solution && self.code.relation(goal.call.relation).is_lazy;
             Residue { call: goal.call, owned: goal.owner.is_some(), is_spent: goal.is_spent || is_stalled }
         };
+        let history = self.chr.history.among(goals.iter().map(|&goal| self.goals[goal].serial));
         let goals = goals.iter().map(residue).collect();
-        Snapshot { structure: self.store.freeze(&roots, keep), goals, matched: self.branch.matched }
+        Snapshot { structure: self.store.freeze(&roots, keep), goals, history, matched: self.branch.matched }
     }
 
     /// Copies the structure into the store, and returns all its roots.
@@ -125,21 +149,32 @@ impl<'p> Search<'p> {
         owner: Option<NodeId>,
     ) -> Vec<GoalId> {
         let own = snapshot.own_roots();
-        let mut nodes = &roots[own..];
-        let thaw = |goal: &Residue<'p>| {
-            let (mine, rest) = nodes.split_at(goal.width());
-            nodes = rest;
-            let (arguments, own_owner) = mine.split_at(goal.call.arguments.len());
-            let line = self.line_of(goal.call);
-            let next = if line == super::goals::Line::Main { place } else { GoalId::null() };
-            let id = self.goals.insert(goal.call, arguments, own_owner.first().copied().or(owner), line, next);
+        let goals = self.revive(&snapshot.goals, &roots[own..], place, owner);
+        for Instance { rule, heads } in &snapshot.history {
+            let heads = heads.iter().map(|&position| self.goals[goals[position as usize]].serial).collect();
+            self.chr.history.insert(Instance { rule: *rule, heads });
+        }
+        roots.truncate(own);
+        goals
+    }
+
+    pub fn revive(
+        &mut self,
+        goals: &[Residue<'p>],
+        nodes: &[NodeId],
+        place: GoalId,
+        owner: Option<NodeId>,
+    ) -> Vec<GoalId> {
+        let revive = |(goal, nodes): (Residue<'p>, &[NodeId])| {
+            let ((arguments, own_owner), line) = (nodes.split_at(goal.call.arguments.len()), self.line_of(goal.call));
+            let next = if line == Line::Main { place } else { GoalId::null() };
+            let owner = own_owner.first().copied().or(owner).filter(|_| line != Line::Stored);
+            let id = self.goals.insert(goal.call, arguments, owner, line, next);
             if goal.is_spent {
                 self.goals.mark_spent(id);
             }
             id
         };
-        let goals = snapshot.goals.iter().map(thaw).collect();
-        roots.truncate(own);
-        goals
+        with_nodes(goals, nodes).map(revive).collect()
     }
 }

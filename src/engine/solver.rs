@@ -4,7 +4,6 @@
 //! that still wait, to be a part of the next problem.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 use slotmap::Key;
@@ -19,8 +18,9 @@ use crate::program::{Call, Code};
 use crate::signature::Sort;
 use crate::store::{Fail, GoalId, Keep, NodeId, Recording, Store};
 
+#[derive(Clone)]
 pub(crate) struct Solver<'p> {
-    machine: Machine<'p>,
+    pub(super) machine: Machine<'p>,
 }
 
 impl<'p> Solver<'p> {
@@ -32,7 +32,8 @@ impl<'p> Solver<'p> {
     /// Begins a new input, with its own limits and counts.
     pub fn restart(&mut self) {
         let machine = &mut self.machine;
-        (machine.started, machine.tables, machine.hunger) = (Instant::now(), Tables::new(false), None);
+        (machine.tables, machine.hunger) = (Tables::new(false), None);
+        machine.start_clock();
         (machine.search.stats, machine.worker.stats) = Default::default();
     }
 
@@ -118,7 +119,7 @@ impl<'p> Solver<'p> {
         let machine = &mut self.machine;
         while !machine.search.stuck && !machine.search.is_quiescent() {
             machine.search.propagate(SLICE, observer);
-            if machine.search.branch.steps >= SLICE {
+            if machine.search.branch.steps >= SLICE || machine.search.chr.halt.is_some() {
                 machine.check_limits(0).map_err(Stop::Limit)?;
             }
         }

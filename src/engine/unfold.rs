@@ -69,7 +69,7 @@ impl<'p> Search<'p> {
     }
 
     #[inline(always)]
-    fn push_calls(&mut self, calls: &'p [Call]) {
+    pub fn push_calls(&mut self, calls: &'p [Call]) {
         for call in calls.iter().rev() {
             call.arguments.iter().for_each(|&register| self.stack.push(self.registers[register as usize]));
             self.frames.push(Frame::Call(call));

@@ -41,6 +41,11 @@ pub(crate) fn generate(
             None => by_search(code, start, wanted, settings, take),
         };
     }
+    if code.program.parses_by_rewriting() {
+        return Ending::Error(Diagnostic::error(
+            "`chr` grammar rules cannot generate: they match only what has been read",
+        ));
+    }
     if code.program.parses_by_configuration() {
         let settings = Settings { no_search: false, ..settings };
         let outcome = dependency::Parser::new(code, root, settings).and_then(|mut parser| match wanted {

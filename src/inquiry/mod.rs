@@ -2,6 +2,7 @@
 
 mod configuration;
 mod generate;
+mod rewriting;
 mod why;
 
 use std::ops::ControlFlow;
@@ -31,6 +32,8 @@ enum Subject<'g> {
     Sentence(Option<&'g Start>, Vec<Word>),
     /// For a dependency grammar, with each word as it was typed.
     Configuration(Vec<Word>, Vec<String>),
+    /// For grammar rules, with the grammar's text, which explanations quote.
+    Rewriting(Vec<Word>, &'g Sources),
     /// It has no reading, for these reasons.
     Hopeless(Vec<Diagnostic>),
 }
@@ -125,6 +128,7 @@ impl<'g> Inquiry<'g> {
             Ok((words, typed)) if grammar.program.parses_by_configuration() => {
                 Subject::Configuration(words, typed.into_iter().map(Into::into).collect())
             }
+            Ok((words, _)) if grammar.program.parses_by_rewriting() => Subject::Rewriting(words, &grammar.sources),
             Ok((words, _)) => Subject::Sentence(grammar.program.start.as_ref(), words),
             Err(words) => Subject::Hopeless(words.into_iter().take(MOST_NAMED).map(unknown).collect()),
         };
@@ -150,6 +154,7 @@ impl<'g> Inquiry<'g> {
         match &self.subject {
             Subject::Query(query) => Some(Question::Query(query)),
             Subject::Sentence(start, words) => start.map(|start| Question::Sentence(start, words)),
+            Subject::Rewriting(words, _) => Some(Question::Words(words)),
             Subject::Configuration(..) | Subject::Hopeless(_) => None,
         }
     }

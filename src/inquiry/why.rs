@@ -20,8 +20,12 @@ pub(crate) struct Explanation {
 impl Inquiry<'_> {
     /// The long form, given that there is no answer.
     pub fn why(&self, settings: Settings, width: usize) -> Explanation {
-        if let Subject::Configuration(words, typed) = &self.subject {
-            return configuration::explain(self.program, (words, typed), settings, width);
+        match &self.subject {
+            Subject::Configuration(words, typed) => {
+                return configuration::explain(self.program, (words, typed), settings, width);
+            }
+            Subject::Rewriting(words, sources) => return self.explain_rewriting(words, sources, settings, width),
+            _ => {}
         }
         let findings = self.constituents(settings, width).map(|table| format!("The largest constituents:\n\n{table}"));
         Explanation { findings, reasons: self.explain(settings) }
@@ -34,7 +38,9 @@ impl Inquiry<'_> {
                 return vec![Diagnostic::remark("no reading: there are no words")];
             }
             Subject::Hopeless(reasons) => return reasons.clone(),
-            Subject::Configuration(..) => return self.why(settings, usize::MAX).reasons.into_iter().take(1).collect(),
+            Subject::Configuration(..) | Subject::Rewriting(..) => {
+                return self.why(settings, usize::MAX).reasons.into_iter().take(1).collect();
+            }
             Subject::Query(_) => ("no answer", "a `memo` relation may lack a clause that does not call it"),
             Subject::Sentence(..) => ("no reading", "nothing joins the constituents that were found"),
         };
@@ -69,7 +75,7 @@ impl Inquiry<'_> {
         lines
     }
 
-    fn texts(&self, words: &[Word]) -> Vec<&str> {
+    pub(super) fn texts(&self, words: &[Word]) -> Vec<&str> {
         words.iter().map(|word| self.program.signature.text(word[0])).collect()
     }
 

@@ -22,6 +22,9 @@ pub(crate) enum BuiltIn {
     /// A propagator or a task that a parser has posted for itself.
     Model,
     Word(WordRelation),
+    /// Its argument is a symbol that spans the input, and satisfies `root`.
+    Recognise,
+    AllConsumed,
 }
 
 /// Who can call a relation by its name.
@@ -36,7 +39,7 @@ pub(crate) enum Access {
 /// The name, the number of arguments, whether there is a result, and who knows the name.
 type Form = (&'static str, usize, bool, Access);
 
-const BUILT_IN: [(BuiltIn, Form); 17] = [
+const BUILT_IN: [(BuiltIn, Form); 19] = [
     (BuiltIn::Unequal, ("!=", 2, false, Access::Nobody)),
     (BuiltIn::Apart, ("!=", 2, false, Access::Nobody)),
     (BuiltIn::Range, ("..", 2, true, Access::Nobody)),
@@ -47,6 +50,8 @@ const BUILT_IN: [(BuiltIn, Form); 17] = [
     (BuiltIn::Distribute, ("distribute", 1, false, Access::Grammar)),
     (BuiltIn::DistributeBy, ("distribute", 2, false, Access::Grammar)),
     (BuiltIn::Model, ("tree-constraint", 0, false, Access::Nobody)),
+    (BuiltIn::Recognise, ("spans-the-input", 1, false, Access::Nobody)),
+    (BuiltIn::AllConsumed, ("all-consumed", 0, false, Access::Grammar)),
     (BuiltIn::Word(WordRelation::Takes), ("takes", 2, true, Access::Grammar)),
     (BuiltIn::Word(WordRelation::Fills), ("fills", 1, true, Access::Grammar)),
     (BuiltIn::Word(WordRelation::At), ("at", 1, true, Access::Grammar)),

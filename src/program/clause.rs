@@ -42,7 +42,7 @@ pub(crate) enum Op {
     Fail,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Call {
     pub relation: RelationId,
     pub arguments: Box<[Register]>,

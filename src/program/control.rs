@@ -40,3 +40,20 @@ pub(crate) enum Pattern {
     /// One of them is entailed, which says more than their join does.
     Any(Vec<Pattern>),
 }
+
+impl Pattern {
+    pub fn has_variables(&self) -> bool {
+        let mut found = false;
+        self.each_variable(&mut |_| found = true);
+        found
+    }
+
+    pub fn each_variable(&self, visit: &mut impl FnMut(u32)) {
+        match self {
+            Pattern::Sort(_) | Pattern::Set(..) => {}
+            Pattern::Variable(variable) => visit(*variable),
+            Pattern::Feature(_, value) => value.each_variable(visit),
+            Pattern::All(parts) | Pattern::Any(parts) => parts.iter().for_each(|part| part.each_variable(visit)),
+        }
+    }
+}

@@ -1,11 +1,13 @@
 //! A compiled grammar: definite clauses as data. It is immutable, and searches share it.
 
 mod built_in;
+pub(crate) mod chr;
 mod clause;
 mod constraints;
 mod control;
 mod index;
 mod names;
+pub(crate) mod occurrences;
 mod phrases;
 mod spelling;
 mod trees;
@@ -17,6 +19,7 @@ use crate::sets::Constraint;
 use crate::signature::{Feature, Signature, Sort, Symbol};
 use crate::source::Span;
 pub(crate) use built_in::{Access, BuiltIn, built_in_relations};
+use chr::{Chr, Stored};
 pub(crate) use clause::{Call, Clause, Instruction, Op, Register};
 pub(crate) use constraints::Constraints;
 pub(crate) use control::{Control, Delay, Pattern, TypeControl};
@@ -39,6 +42,7 @@ pub(crate) struct Program {
     pub configuration: Call,
     pub phrases: Phrases,
     pub trees: Trees,
+    pub chr: Chr,
     /// Every string in the grammar.
     pub strings: Vec<Symbol>,
 }
@@ -75,6 +79,8 @@ pub(crate) struct Relation {
     pub is_plain: bool,
     /// It is recursive, in a `lazy` grammar.
     pub is_lazy: bool,
+    /// A goal on it may put a constraint into the store, so its place in a clause matters.
+    pub posts: bool,
     /// For a negation or an implication: when this head no longer unifies, the goal holds.
     pub premise: Option<Box<Clause>>,
     /// The principle that this relation is, or was split off from.
@@ -112,8 +118,11 @@ pub(crate) enum Kind {
     Case,
     /// The repeated part of a regular path, from the first argument to the second.
     Path(Regex),
-    /// One clause about a mother and any daughters, which the chart calls.
+    /// One clause about a mother and any daughters, which a parser calls.
     Rule(Role),
+    /// The goals of a clause that must wait until the constraints before them have run to their end.
+    Sequel,
+    Stored(Stored),
     /// `expand t.`
     Expand(Sort),
     BuiltIn(BuiltIn),
@@ -128,6 +137,10 @@ pub(crate) enum Role {
     Root,
     /// Its arguments are the head and the dependent.
     Edge,
+    /// The parts of a `chr` rule. The heads are a clause only so that it can be seen whether they can match.
+    Heads,
+    Guard,
+    Body,
 }
 
 #[derive(Clone, Debug)]
@@ -170,6 +183,7 @@ impl Relation {
             control,
             is_plain: false,
             is_lazy: false,
+            posts: false,
             premise: None,
             principle: None,
             wording: Box::default(),
@@ -197,13 +211,17 @@ impl Relation {
         self.clauses.len() > 2 && !matches!(self.kind, Kind::Principle { .. })
     }
 
+    pub fn stored(&self) -> Option<Stored> {
+        if let Kind::Stored(stored) = self.kind { Some(stored) } else { None }
+    }
+
     pub fn is_rule(&self) -> bool {
         matches!(self.kind, Kind::Rule(_))
     }
 
     /// Whether the compiler made it from a part of some statement.
     pub fn is_auxiliary(&self) -> bool {
-        matches!(self.kind, Kind::Disjunction | Kind::Or | Kind::Implication | Kind::Case)
+        matches!(self.kind, Kind::Disjunction | Kind::Or | Kind::Implication | Kind::Case | Kind::Sequel)
     }
 }
 
@@ -242,6 +260,10 @@ impl Program {
 
     pub fn parses_by_configuration(&self) -> bool {
         self.start.is_none() && !self.trees.is_empty()
+    }
+
+    pub fn parses_by_rewriting(&self) -> bool {
+        self.start.is_none() && self.chr.has_grammar_rules()
     }
 
     pub fn code(&self) -> Code<'_> {

@@ -16,6 +16,7 @@ pub(crate) struct Vocabulary {
     caseless: FxHashMap<Box<str>, SmallVec<[Box<str>; 1]>>,
     /// In characters, with room for affixes.
     longest: usize,
+    has_every_word: bool,
 }
 
 /// A vocabulary with the spelling rules that extend it.
@@ -30,10 +31,12 @@ impl Vocabulary {
         const AFFIXES: usize = 100;
         let phrases = &program.phrases;
         let strings = program.strings.iter().map(|&string| program.signature.text(string));
-        let strings = strings.filter(|_| program.start.is_some());
+        let strings = strings.filter(|_| program.start.is_some() || program.parses_by_rewriting());
         let forms = phrases.entries.iter().flat_map(|entry| &entry.forms).flat_map(|form| form.split(' '));
         let added = phrases.lexical_rules.iter().flat_map(|rule| rule.spelling.added_words());
-        let mut vocabulary = Vocabulary { exact: FxHashSet::default(), caseless: FxHashMap::default(), longest: 0 };
+        let has_every_word = program.parses_by_rewriting() && program.chr.knows_every_word();
+        let mut vocabulary =
+            Vocabulary { exact: FxHashSet::default(), caseless: FxHashMap::default(), longest: 0, has_every_word };
         for word in strings.chain(forms).chain(program.daughter_words()).chain(added) {
             if vocabulary.exact.insert(word.into()) {
                 let folded = fold(word);
@@ -48,6 +51,10 @@ impl Vocabulary {
 impl Words<'_> {
     /// The words of the sentence, each with its text as typed, or else the pieces that are no words.
     pub fn split<'s>(&self, sentence: &'s str) -> Result<(Vec<Word>, Vec<&'s str>), Vec<&'s str>> {
+        if self.vocabulary.has_every_word {
+            let word = |piece| (Word::from_buf([self.program.signature.symbol(piece)]), piece);
+            return Ok(sentence.split_whitespace().map(word).unzip());
+        }
         let (mut words, mut unknown) = (Vec::new(), Vec::new());
         for piece in sentence.split_whitespace() {
             let marks = |marks: &'s str| marks.matches(|_| true).filter_map(|mark| Some((self.look_up(mark)?, mark)));

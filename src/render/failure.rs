@@ -1,12 +1,15 @@
 //! Why there is no answer, and why a search was stopped.
 
+use super::chr;
 use super::term::brief_goal;
 use super::view::title;
 use crate::engine::{Limit, Miss, Reason, Root, Runaway, Settings};
+use crate::program::chr::Stored;
 use crate::program::{BuiltIn, Code, Kind, Relation, Role};
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::{Diagnostic, Span};
 use crate::store::{Clash, Value};
+use crate::syntax::ast::Mood;
 use crate::syntax::{quote_name, set_notation, show};
 
 /// What went wrong, as the end of a sentence.
@@ -33,6 +36,19 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
         }
         Reason::Goal(_) if matches!(relation.kind, Kind::Path(_)) => {
             format!("nothing has mentioned a path `{}`", relation.name)
+        }
+        Reason::Goal(arguments) if let Some(Stored::Hypothesis { modality, .. }) = relation.stored() => {
+            let goal = brief_goal(signature, relation, arguments, 60);
+            match (modality.mood, arguments.roots().last().map(|&node| arguments.sort(node))) {
+                (Mood::Expected, Some(Sort::Int(position))) if modality.is_ordered => {
+                    format!("no assumption before word {} meets the expectation `{goal}`", position + 1)
+                }
+                (Mood::Expected, _) => format!("no assumption meets the expectation `{goal}`"),
+                _ => format!("the assumption `{goal}` is never used, and `all-consumed` demands that"),
+            }
+        }
+        Reason::Goal(_) if let Some((rule, items)) = &miss.firing => {
+            format!("{} rules out `{}`", title(code.relation(*rule)), chr::sequence(code, items))
         }
         Reason::Goal(_) => "a goal that cannot hold is reached".into(),
     }
@@ -84,6 +100,12 @@ pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Dia
         diagnostic =
             diagnostic.note("that is for one choice of the values left open, and every other choice fails too");
     }
+    if let Some((rule, items)) =
+        miss.firing.as_ref().filter(|_| relation.is_built_in() || matches!(miss.reason, Reason::Clash { .. }))
+    {
+        diagnostic =
+            diagnostic.note(format!("{} fired on `{}`", title(code.relation(*rule)), chr::sequence(code, items)));
+    }
     let Reason::Clash { clash: Clash { found, wanted, at }, .. } = &miss.reason else {
         return if miss.at.in_library() { diagnostic } else { diagnostic.label(miss.at, "this fails") };
     };
@@ -124,7 +146,11 @@ pub(crate) fn cut_off(
     if let (None, Some(rule)) = (&runaway, busiest) {
         error = error.label(rule.span, format!("{} built the most edges", title(rule))).help("it may feed itself");
     }
-    if let Some(runaway) = runaway {
+    if let Some(Runaway { relation, call, firings: Some(firings), .. }) = runaway {
+        error = error.label(call, format!("{} fired most: {firings} times", title(code.relation(relation))));
+        error =
+            error.help("rules may feed each other: a guard can end that, and `c(X) \\ c(X) <=> true` drops duplicates");
+    } else if let Some(runaway) = runaway {
         let relation = code.relation(runaway.relation);
         let (activity, span) = match (runaway.splits, relation.is_built_in()) {
             (true, true) => ("splitting", runaway.call),

@@ -1,5 +1,6 @@
 //! How a goal is written around its arguments.
 
+use crate::program::chr::{FunctorId, Stored};
 use crate::program::{BuiltIn, Kind, Piece, Relation};
 use crate::sets::{Constraint, Linear};
 use crate::syntax::quote_name;
@@ -23,6 +24,13 @@ pub(super) fn pieces(relation: &Relation) -> Vec<Piece> {
         Kind::Constraint(Constraint::Not(_)) => {
             [vec![text("implies((")], call(relation), vec![text("), (fail))")]].concat()
         }
+        Kind::Stored(Stored::Symbol(FunctorId::WORD)) => vec![Argument(0)],
+        Kind::Stored(Stored::Symbol(FunctorId::EOF)) => call(relation),
+        Kind::Stored(Stored::Symbol(_)) => [vec![text("#")], call(relation)].concat(),
+        Kind::Stored(Stored::Hypothesis { modality, .. }) => {
+            let arguments = relation.arity - usize::from(modality.is_ordered);
+            [vec![text(modality.marks())], application(&relation.name, arguments)].concat()
+        }
         _ if relation.is_operator() => {
             let side = if relation.has_result { Operand } else { Argument };
             vec![side(0), text(format!(" {} ", relation.name)), side(1)]
@@ -43,11 +51,15 @@ fn text(text: impl Into<String>) -> Piece {
 }
 
 fn call(relation: &Relation) -> Vec<Piece> {
-    let mut pieces = vec![text(quote_name(&relation.name))];
-    for position in 0..relation.arguments() {
+    application(&relation.name, relation.arguments())
+}
+
+fn application(name: &str, arguments: usize) -> Vec<Piece> {
+    let mut pieces = vec![text(quote_name(name))];
+    for position in 0..arguments {
         pieces.extend([text(if position == 0 { "(" } else { ", " }), Piece::Argument(position)]);
     }
-    pieces.extend((relation.arguments() > 0).then(|| text(")")));
+    pieces.extend((arguments > 0).then(|| text(")")));
     pieces
 }
 

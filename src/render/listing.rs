@@ -1,12 +1,13 @@
 //! The compiled program, read back from the instructions that the engine runs.
 
+mod chr;
 mod clause;
 
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use crate::program::{Control, Kind, Pattern, Program, Relation, RelationId};
+use crate::program::{Control, Kind, Pattern, Program, Relation, RelationId, Role};
 use crate::signature::{ClassId, Signature, Sort};
 use crate::source::Sources;
 use crate::syntax::{Level, Style, notation, quote_name, set_notation};
@@ -17,6 +18,14 @@ pub(crate) fn program(program: &Program, sources: &Sources) -> String {
     for on_type in &program.type_controls {
         listing.control(&quote_name(&on_type.name), None, &on_type.control);
     }
+    for (number, rule) in program.chr.rules.iter().enumerate() {
+        if number == 0 {
+            listing.line(
+                "\n% The rules, in the order in which a constraint tries them. A guard and a body are relations.",
+            );
+        }
+        listing.line(format!("{}  % {}", wrap(&chr::text(program, rule)), sources.place(rule.body.span)));
+    }
     // Each relation is followed by those that were split off from it, and the library comes last.
     let defined = (0..).map(RelationId).zip(&program.relations);
     let mut agenda: Vec<_> =
@@ -24,7 +33,7 @@ pub(crate) fn program(program: &Program, sources: &Sources) -> String {
     agenda.sort_by_key(|(_, relation)| std::cmp::Reverse(relation.span));
     let (mut listed, mut library) = (FxHashSet::default(), Vec::new());
     while let Some((id, relation)) = agenda.pop().or_else(|| library.pop()) {
-        if relation.clauses.is_empty() || !listed.insert(id) {
+        if relation.clauses.is_empty() || matches!(relation.kind, Kind::Rule(Role::Heads)) || !listed.insert(id) {
             continue;
         }
         listing.relation(relation);
@@ -79,6 +88,7 @@ impl Listing<'_> {
             Kind::Disjunction => ", a disjunction: split after calls",
             Kind::Or => ", an `or`: split last",
             Kind::Implication => ", an implication: it waits until one clause is left",
+            Kind::Sequel => ", which runs when the constraints before it are done",
             _ => "",
         };
         self.line(format!("\n% {}/{}{kind}", relation.name, relation.arguments()));
@@ -102,7 +112,7 @@ impl Listing<'_> {
         for clause in &relation.clauses {
             let mut places: Vec<_> =
                 clause.head.iter().chain(&clause.body).map(|instruction| instruction.span).collect();
-            places.retain(|span| span.file != clause.span.file || !clause.span.range().contains(&span.range().start));
+            places.retain(|span| !clause.span.contains(*span));
             let mut places: Vec<_> =
                 [clause.span].into_iter().chain(places).map(|span| self.sources.place(span)).collect();
             let mut seen = FxHashSet::default();
@@ -117,8 +127,11 @@ impl Listing<'_> {
         let bracketed =
             |parts: Vec<String>| if parts.is_empty() { String::new() } else { format!("({})", parts.join(", ")) };
         for delay in &control.delays {
-            let mut patterns: Vec<_> =
-                delay.patterns.iter().map(|one| pattern(&self.program.signature, one, Level::Disjunction)).collect();
+            let mut patterns: Vec<_> = delay
+                .patterns
+                .iter()
+                .map(|one| pattern(&self.program.signature, one, Level::Disjunction, &|number| format!("V{number}")))
+                .collect();
             let until = patterns.drain(arguments..).find(|node| node != "_").map(|node| format!(" until {node}"));
             let patterns = if until.is_some() && patterns.iter().all(|one| one == "_") {
                 String::new()
@@ -141,19 +154,26 @@ impl Listing<'_> {
     }
 }
 
-fn pattern(signature: &Signature, of: &Pattern, level: Level) -> String {
+fn pattern(signature: &Signature, of: &Pattern, level: Level, variable: &dyn Fn(u32) -> String) -> String {
     let joined = |parts: &[Pattern], operator, own| {
-        let text =
-            parts.iter().map(|part| pattern(signature, part, Level::Conjunction)).collect::<Vec<_>>().join(operator);
+        let text = parts
+            .iter()
+            .map(|part| pattern(signature, part, Level::Conjunction, variable))
+            .collect::<Vec<_>>()
+            .join(operator);
         if own < level { format!("({text})") } else { text }
     };
     match of {
         Pattern::Sort(Sort::TOP) => "_".into(),
         Pattern::Sort(sort) => notation(signature, *sort, Style::Brief).at(Level::Prefix),
         Pattern::Set(elements, is) => format!("{}{}", if *is { "" } else { "~" }, set_notation(elements, elements)),
-        Pattern::Variable(number) => format!("V{number}"),
+        Pattern::Variable(number) => variable(*number),
         Pattern::Feature(feature, value) => {
-            format!("{}:{}", quote_name(signature.feature_name(*feature)), pattern(signature, value, Level::Prefix))
+            format!(
+                "{}:{}",
+                quote_name(signature.feature_name(*feature)),
+                pattern(signature, value, Level::Prefix, variable)
+            )
         }
         Pattern::All(parts) => joined(parts, " & ", Level::Conjunction),
         Pattern::Any(parts) => joined(parts, " ; ", Level::Disjunction),

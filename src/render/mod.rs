@@ -2,6 +2,7 @@
 
 mod arcs;
 pub(crate) mod avm;
+pub(crate) mod chr;
 pub(crate) mod dependency;
 pub(crate) mod diagnosis;
 pub(crate) mod failure;

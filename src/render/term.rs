@@ -36,6 +36,23 @@ pub(crate) fn brief_goal(signature: &Signature, relation: &Relation, arguments: 
     writer.text
 }
 
+/// The same in full.
+pub(crate) fn goal(signature: &Signature, relation: &Relation, arguments: &Frozen) -> String {
+    let mut writer = Writer::new(signature, arguments, Style::Species, usize::MAX);
+    writer.goal(relation, arguments.roots());
+    writer.text
+}
+
+/// Each on its own. They share their variables.
+pub(crate) fn conditions(code: Code, answer: &Answer) -> Vec<String> {
+    let mut writer = Writer::new(&code.program.signature, &answer.structure, Style::Species, usize::MAX);
+    let condition = |(relation, arguments)| {
+        writer.goal(code.relation(relation), arguments);
+        std::mem::take(&mut writer.text)
+    };
+    answer.conditions().map(condition).collect()
+}
+
 /// A value, cut short at about `length` bytes.
 pub(crate) fn brief(signature: &Signature, structure: &Frozen, node: NodeId, length: usize) -> String {
     let mut writer = Writer::new(signature, structure, Style::Brief, length);

@@ -1,7 +1,8 @@
 //! A search's events, a line each.
 
+use super::chr;
 use super::term::brief_goal;
-use crate::engine::{Alternative, Event, Observer, Purpose, Rank, Scene, State};
+use crate::engine::{Alternative, Event, Item, Observer, Purpose, Rank, Scene, State};
 use crate::source::{Sources, Span};
 use crate::store::Keep;
 
@@ -20,7 +21,32 @@ impl<F: FnMut(&str)> Observer for Trace<'_, F> {
     }
 
     fn notify(&mut self, event: Event, scene: Scene) {
+        let mark = match scene.purpose {
+            Purpose::Query => "",
+            Purpose::Table => "(table) ",
+            Purpose::Witness => "(test) ",
+        };
+        let indent = mark.to_owned() + &"│ ".repeat(scene.depth.min(DEEPEST_INDENT));
         let (verb, at) = match event {
+            Event::Fire(rule, items) => {
+                let name = &scene.code.relation(rule.body.relation).name;
+                (self.write_line)(&format!("{indent}fire {name}  % {}", self.sources.place(rule.body.span)));
+                for (item, head) in items.iter().zip(&rule.heads) {
+                    let (verb, item) = (if head.is_removed { "remove" } else { "keep" }, item.frozen(scene.store));
+                    (self.write_line)(&format!("{indent}  {verb} {}", chr::placed(scene.code, &item)));
+                }
+                return;
+            }
+            Event::Store(ends) => {
+                let words = ends.map(|[from, to]| from as usize..to as usize);
+                let item = Item {
+                    relation: scene.call.relation,
+                    words,
+                    arguments: scene.store.freeze(scene.arguments, Keep::Value),
+                };
+                let verb = if scene.call.span.in_library() { "read" } else { "  add" };
+                return (self.write_line)(&format!("{indent}{verb} {}", chr::placed(scene.code, &item)));
+            }
             Event::Unfold(clause) => ("unfold", clause.span),
             Event::Choose(Alternative::Clause(clause)) => ("try", clause.span),
             Event::Choose(Alternative::Node) => ("try", scene.call.span),
@@ -36,15 +62,9 @@ impl<F: FnMut(&str)> Observer for Trace<'_, F> {
             Event::Fail => ("fail", scene.call.span),
             Event::Miss { .. } => return,
         };
-        let mark = match scene.purpose {
-            Purpose::Query => "",
-            Purpose::Table => "(table) ",
-            Purpose::Witness => "(test) ",
-        };
         let arguments = scene.store.freeze(scene.arguments, Keep::Value);
         let goal =
             brief_goal(scene.store.signature(), scene.code.relation(scene.call.relation), &arguments, LONGEST_ARGUMENT);
-        let indent = "│ ".repeat(scene.depth.min(DEEPEST_INDENT));
-        (self.write_line)(&format!("{mark}{indent}{verb} {goal}  % {}", self.sources.place(at)));
+        (self.write_line)(&format!("{indent}{verb} {goal}  % {}", self.sources.place(at)));
     }
 }

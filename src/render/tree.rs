@@ -1,5 +1,7 @@
 //! Derivation trees and constituents.
 
+use std::ops::Range;
+
 use serde_json::{Value as Json, json};
 use unicode_width::UnicodeWidthStr;
 
@@ -51,17 +53,27 @@ pub(crate) fn json(signature: &Signature, Tree(nodes): &Tree) -> Json {
     nodes.iter().map(node).collect()
 }
 
-/// The longest constituents that do not overlap, from left to right, with a few signs for each.
-pub(crate) fn constituents(program: &Program, words: &[&str], mut found: Vec<Constituent>, width: usize) -> String {
+pub(crate) fn constituents(program: &Program, words: &[&str], found: Vec<Constituent>, width: usize) -> String {
+    let found = found.into_iter().map(|constituent| (constituent.words.clone(), constituent)).collect();
+    table(words, found, |constituent| sign(program, constituent, width / 2), width)
+}
+
+/// The longest stretches of words that do not overlap, from left to right, with a few of the things found for each.
+pub(crate) fn table<T>(
+    words: &[&str],
+    mut found: Vec<(Range<usize>, T)>,
+    show: impl Fn(&T) -> String,
+    width: usize,
+) -> String {
     const SIGNS: usize = 2;
-    found.retain(|constituent| !constituent.words.is_empty());
-    found.sort_by_key(|constituent| (std::cmp::Reverse(constituent.words.len()), constituent.words.start));
+    found.retain(|(words, _)| !words.is_empty());
+    found.sort_by_key(|(words, _)| (std::cmp::Reverse(words.len()), words.start));
     let (mut is_covered, mut rows) = (vec![false; words.len()], Vec::new());
-    for same in found.chunk_by(|a, b| a.words == b.words) {
-        let range = same[0].words.clone();
+    for same in found.chunk_by(|a, b| a.0 == b.0) {
+        let range = same[0].0.clone();
         if !is_covered[range.clone()].contains(&true) {
             is_covered[range.clone()].fill(true);
-            let mut signs: Vec<_> = same.iter().take(SIGNS).map(|one| sign(program, one, width / 2)).collect();
+            let mut signs: Vec<_> = same.iter().take(SIGNS).map(|(_, one)| show(one)).collect();
             signs.dedup();
             signs.extend((same.len() > signs.len()).then(|| format!("and {} more", same.len() - signs.len())));
             rows.push((range, signs));
@@ -72,7 +84,7 @@ pub(crate) fn constituents(program: &Program, words: &[&str], mut found: Vec<Con
     );
     rows.sort_by_key(|(range, _)| range.start);
     let column = rows.iter().map(|(range, _)| words[range.clone()].join(" ").width()).max().unwrap_or(0).min(width / 3);
-    let row = |(range, signs): (std::ops::Range<usize>, Vec<String>)| {
+    let row = |(range, signs): (Range<usize>, Vec<String>)| {
         let (words, indent) = (words[range].join(" "), format!("\n{}", " ".repeat(column + 4)));
         let gap = column.checked_sub(words.width()).map_or(indent.clone(), |room| " ".repeat(room + 2));
         format!("  {words}{gap}{}\n", signs.join(&indent))

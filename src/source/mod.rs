@@ -51,6 +51,10 @@ impl Span {
         Span { end: last.end, ..self }
     }
 
+    pub fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.range().contains(&other.range().start)
+    }
+
     pub fn in_library(self) -> bool {
         self.file == FileId::LIBRARY
     }

@@ -31,6 +31,8 @@ pub(crate) enum Keep {
     State,
     /// The same, for a state in which nothing is left to split.
     Solution,
+    /// Only the solutions in it. Its other nodes are checked anew, because their goals stay behind.
+    Solved,
 }
 
 impl Frozen {
@@ -256,7 +258,7 @@ impl Store<'_> {
 
     fn frozen_record(&mut self, record: Record, keep: Keep) -> Record {
         let check = match (keep, record.check) {
-            (Keep::Value, _) => Check::Due,
+            (Keep::Value, _) | (Keep::Solved, Check::Posted) => Check::Due,
             (_, Check::Lazy) if !self.types.needs_check(Sort::Type(record.ty), false) => Check::Due,
             (Keep::Solution, Check::Posted) => Check::Solved,
             (_, check) => check,

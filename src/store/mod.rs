@@ -14,6 +14,7 @@ mod provenance;
 mod shape;
 mod types;
 mod unify;
+mod value;
 mod wake;
 
 use crate::signature::{Feature, Signature, Sort, TypeId};

@@ -74,6 +74,13 @@ impl Store<'_> {
     }
 
     #[inline]
+    pub fn recording(&self) -> Recording {
+        self.provenance
+            .as_ref()
+            .map_or(Recording::Off, |provenance| provenance.ignored.map_or(Recording::On, Recording::Ignoring))
+    }
+
+    #[inline]
     pub fn is_recording(&self) -> bool {
         self.provenance.is_some()
     }

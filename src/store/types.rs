@@ -28,6 +28,7 @@ pub(crate) struct Types<'s> {
 struct Facts {
     constant: bool,
     open: bool,
+    arity: Option<u8>,
     /// How the species with principles stand to the type.
     constrained: Relation,
 }
@@ -171,6 +172,12 @@ impl<'s> Types<'s> {
         }
     }
 
+    /// See [`Signature::arity`].
+    #[inline]
+    pub(super) fn arity(&mut self, ty: TypeId) -> Option<usize> {
+        self.facts(ty).arity.map(usize::from)
+    }
+
     /// Whether a node of the type may have any feature.
     #[inline]
     pub(super) fn is_open(&mut self, ty: TypeId) -> bool {
@@ -203,7 +210,8 @@ impl<'s> Types<'s> {
         let (signature, sort) = (self.signature, Sort::Type(ty));
         let constrained = Relation::between(signature, self.constrained, sort);
         let open = signature.is_untyped() && signature.overlap(sort, Sort::Type(TypeId::RECORD));
-        let facts = Facts { constant: signature.is_species(sort) && signature.is_featureless(sort), open, constrained };
+        let (constant, arity) = (signature.is_species(sort) && signature.is_featureless(sort), signature.arity(sort));
+        let facts = Facts { constant, open, arity: arity.and_then(|arity| arity.try_into().ok()), constrained };
         self.facts.resize(self.facts.len().max(ty.index() + 1), None);
         self.facts[ty.index()] = Some(facts);
         facts

@@ -19,6 +19,10 @@ pub(crate) enum Statement {
     Rule(Box<Rule>),
     Tree(Box<Tree>),
     Edge(Box<Clause>),
+    Constraints(Vec<Functor>),
+    Abducibles(Vec<Functor>),
+    Chr(Box<ChrRule>),
+    LeftToRight,
 }
 
 #[derive(Clone, Debug)]
@@ -117,6 +121,53 @@ pub(crate) struct TreeLabel {
     pub is_place: bool,
 }
 
+/// `leq/2`.
+#[derive(Debug)]
+pub(crate) struct Functor {
+    pub name: Name,
+    pub arity: u64,
+}
+
+#[derive(Debug)]
+pub(crate) struct ChrRule {
+    pub name: Option<Name>,
+    /// What stands before `\`.
+    pub kept: Vec<Expr>,
+    pub left_context: Vec<Expr>,
+    pub heads: Vec<Expr>,
+    pub right_context: Vec<Expr>,
+    pub arrow: Arrow,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Arrow {
+    /// `<=>` or `<->`.
+    pub removes: bool,
+    /// `<->` or `-->`.
+    pub is_grammatical: bool,
+}
+
+/// What the marks before a hypothesis say (Christiansen 2001, after Dahl, Tarau & Li 1997).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Modality {
+    pub mood: Mood,
+    /// It has no `=`, so an assumption must come before its expectation.
+    pub is_ordered: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Mood {
+    /// `+`: it may be used once.
+    Linear,
+    /// `*`
+    Reusable,
+    /// `-`
+    Expected,
+}
+
 /// A form, and what a lexical rule makes of it.
 pub(crate) type Pair = [Name; 2];
 
@@ -162,7 +213,11 @@ pub(crate) enum Kind {
     Repeated(Expr, Repetition),
     /// An untyped structure with features of exactly these names, as other formats have them.
     Record(Vec<Name>, Vec<Expr>),
+    /// `-h(A)` is read as this too.
     Negative(Expr),
+    Hypothesis(Modality, Expr),
+    /// `item!`.
+    Passive(Expr),
     List(Vec<Expr>, Option<Expr>),
     Set(Vec<Expr>),
     Term(Expr, Vec<Expr>),
@@ -228,6 +283,10 @@ impl Statement {
         if let Statement::Edge(inner) = self { Some(inner) } else { None }
     }
 
+    pub fn as_chr(&self) -> Option<&ChrRule> {
+        if let Statement::Chr(inner) = self { Some(inner) } else { None }
+    }
+
     pub fn as_expand(&self) -> Option<&Expr> {
         if let Statement::Expand(inner) = self { Some(inner) } else { None }
     }
@@ -264,7 +323,9 @@ impl Kind {
         let (several, one): (&[Expr], Option<&Expr>) = match self {
             Kind::Variable(_) | Kind::String(_) | Kind::Integer(_) | Kind::Step(_) => (&[], None),
             Kind::Along(path, value) => (std::slice::from_ref(path), Some(value)),
-            Kind::Computed(one) | Kind::Repeated(one, _) => (&[], Some(one)),
+            Kind::Computed(one) | Kind::Repeated(one, _) | Kind::Hypothesis(_, one) | Kind::Passive(one) => {
+                (&[], Some(one))
+            }
             Kind::Feature(_, one) | Kind::Path(one, _) | Kind::Not(one) | Kind::Negative(one) => (&[], Some(one)),
             Kind::Call(_, several) | Kind::Record(_, several) | Kind::Chain(_, several) | Kind::Set(several) => {
                 (several, None)
@@ -274,6 +335,18 @@ impl Kind {
             Kind::Binary(_, operands) => (&operands[..], None),
         };
         several.iter().chain(one)
+    }
+}
+
+impl Modality {
+    pub fn marks(self) -> String {
+        format!("{}{}", if self.is_ordered { "" } else { "=" }, ["+", "*", "-"][self.mood as usize])
+    }
+}
+
+impl Arrow {
+    pub fn text(self) -> &'static str {
+        [["==>", "<=>"], ["-->", "<->"]][usize::from(self.is_grammatical)][usize::from(self.removes)]
     }
 }
 

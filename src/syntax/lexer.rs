@@ -154,12 +154,11 @@ impl<'t> Lexer<'t> {
             '“' | '”' | '„' | '«' | '»' => error.help("a string stands in straight quotes: \"…\""),
             '‘' | '’' | '‚' | '`' => error.help("a quoted name stands in straight quotes: '…'"),
             '–' | '—' | '−' | '‐' | '‑' => error.help("type a plain hyphen: -"),
-            '\\' | '≠' => error.help("inequality is `!=`, and negation is `~`"),
+            '≠' => error.help("inequality is `!=`, and negation is `~`"),
             '∧' => error.help("conjunction is `&`"),
             '∨' => error.help("disjunction is `;`"),
-            '¬' | '!' => error.help("negation is `~`"),
+            '¬' => error.help("negation is `~`"),
             '⇒' | '→' => error.help("implication is `=>`"),
-            '/' => error.help("a comment starts with `%`, or stands between `/*` and `*/`"),
             _ => error,
         }
     }

@@ -6,6 +6,8 @@ use super::lexer::Spanned;
 use super::token::{Keyword, Token};
 use crate::source::{Diagnostic, FileId, Span, closest};
 
+const CHR_ARROWS: &str = "the arrows are `<=>` and `==>`, or in a grammar rule `<->` and `-->`";
+
 /// A statement or query that did not parse.
 pub(super) struct Attempt<'a, 't> {
     pub text: &'t str,
@@ -46,7 +48,7 @@ impl Attempt<'_, '_> {
         let error = Diagnostic::error(format!("unexpected `{found}`")).label(here, expectation(expected));
         let previous = index.checked_sub(1).map(|index| &self.tokens[index]);
         let after_operand = previous.is_some_and(|(_, token, _)| token.ends_operand());
-        let rest = &self.text[*start..];
+        let (rest, is_chr) = (&self.text[*start..], self.tokens[0].1 == Token::Keyword(Keyword::Chr));
 
         if let (1, Some((start, Token::Name(word), end))) = (index, previous)
             && let Some(keyword) = closest(word, Keyword::STATEMENTS.map(|(text, _)| text))
@@ -66,6 +68,31 @@ impl Attempt<'_, '_> {
             }
             _ if self.tokens[0].1 == Token::Keyword(Keyword::Tree) => {
                 error.help("a tree is declared as `tree NAME :: LABEL, LABEL.`")
+            }
+            _ if matches!(self.tokens[0].1, Token::Keyword(Keyword::Constraint | Keyword::Abducible)) => {
+                error.help("each is declared with its number of arguments, as in `leq/2, gcd/1`")
+            }
+            Token::Arrow | Token::Implies | Token::AtMost | Token::Equal | Token::Less
+                if is_chr && expects(expected, "<=>") =>
+            {
+                error.help(CHR_ARROWS)
+            }
+            Token::Simplifies
+            | Token::Propagates
+            | Token::Consumes
+            | Token::Keeps
+            | Token::LeftContext
+            | Token::RightContext
+                if !is_chr =>
+            {
+                error.help("a rule with this sign starts with `chr`")
+            }
+            Token::Backslash if !is_chr || rest.starts_with("\\=") => {
+                error.help("inequality is `!=`, and negation is `~`")
+            }
+            Token::Bang if !is_chr || !after_operand => error.help("negation is `~`"),
+            Token::Slash if rest.starts_with("//") || !after_operand => {
+                error.help("a comment starts with `%`, or stands between `/*` and `*/`")
             }
             Token::Colon if rest.starts_with(":-") => error.help("a clause's goals follow `if`"),
             Token::Arrow if expects(expected, "=>") => error.help("a principle is written `A => C`"),
@@ -136,8 +163,11 @@ fn expectation(expected: &[String]) -> String {
     if expects(expected, "principle") {
         return "expected a statement".into();
     }
-    const OPERATORS: [&str; 16] =
-        ["(", ".", "..", "+", "++", "-", "*", "!=", "<=", ">", ">=", "<", "=", "or", "in", "not-in"];
+    const OPERATORS: [&str; 17] =
+        ["!", "(", ".", "..", "+", "++", "-", "*", "!=", "<=", ">", ">=", "<", "=", "or", "in", "not-in"];
+    if expects(expected, "<=>") {
+        return "expected `,` or an arrow".into();
+    }
     let after_operand = expects(expected, "*") || expects(expected, "&");
     let terminals = expected.iter().map(|terminal| terminal.trim_matches('"'));
     let worded: Vec<String> = terminals

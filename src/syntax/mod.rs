@@ -17,7 +17,7 @@ use crate::source::{Diagnostic, Diagnostics, FileId, Span};
 use lexer::{Lexer, Place, Spanned};
 use mistake::Attempt;
 pub(crate) use notation::{Level, Notation, Style, notation, set_notation, show};
-use token::{Keyword, Token};
+use token::Token;
 pub(crate) use token::{quote_name, quote_string};
 
 /// What could be read of a grammar.
@@ -35,13 +35,9 @@ pub(crate) fn parse_file(text: &str, file: FileId, diagnostics: &mut Diagnostics
     while lexer.peek().is_some() {
         let (tokens, end, fault) = read_statement(&mut lexer);
         let attempt = Attempt { text, file, tokens: &tokens, end };
-        let statement = match (fault, tokens.first()) {
-            (_, Some((start, Token::Keyword(Keyword::Unsupported), end))) => {
-                let message = format!("`{}` statements are not supported", &text[*start..*end]);
-                Err(Diagnostic::error(message).at(Span::new(file, *start..*end)))
-            }
-            (Some(fault), _) => Err(fault),
-            (None, _) => (tfl::StatementParser::new().parse(file, tokens.iter().cloned()))
+        let statement = match fault {
+            Some(fault) => Err(fault),
+            None => (tfl::StatementParser::new().parse(file, tokens.iter().cloned()))
                 .map_err(|error| attempt.explain(error))
                 .and_then(|statement| end.map(|_| statement).ok_or_else(|| attempt.missing_dot())),
         };

@@ -92,11 +92,32 @@ pub(crate) enum Token<'t> {
     Minus,
     #[token("*")]
     Star,
+    #[token("/")]
+    Slash,
+    #[token("\\")]
+    Backslash,
+    #[token("!")]
+    Bang,
+    #[token("-\\")]
+    LeftContext,
+    #[token("/-")]
+    RightContext,
+    #[token("<=>")]
+    Simplifies,
+    #[token("==>")]
+    Propagates,
+    #[token("<->")]
+    Consumes,
+    #[token("-->")]
+    Keeps,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Keyword {
+    Abducible,
+    Chr,
     Climbs,
+    Constraint,
     Delay,
     Deterministic,
     Edge,
@@ -106,6 +127,7 @@ pub(crate) enum Keyword {
     In,
     Include,
     Lazy,
+    LeftToRight,
     Lex,
     LexRule,
     Memo,
@@ -120,13 +142,14 @@ pub(crate) enum Keyword {
     Type,
     Until,
     Untyped,
-    /// Starts a kind of statement that this version cannot run. No grammar may use the word
-    /// otherwise in that place, so that adding the statement breaks none.
-    Unsupported,
 }
 
 impl Keyword {
-    pub const STATEMENTS: [(&str, Keyword); 16] = [
+    pub const STATEMENTS: [(&str, Keyword); 20] = [
+        ("abducible", Keyword::Abducible),
+        ("chr", Keyword::Chr),
+        ("constraint", Keyword::Constraint),
+        ("left-to-right", Keyword::LeftToRight),
         ("edge", Keyword::Edge),
         ("tree", Keyword::Tree),
         ("empty", Keyword::Empty),
@@ -146,10 +169,7 @@ impl Keyword {
     ];
 
     pub fn starting_statement(word: &str) -> Option<Keyword> {
-        match word {
-            "constraint" | "abducible" | "chr" | "left-to-right" => Some(Keyword::Unsupported),
-            _ => Keyword::STATEMENTS.iter().find(|(text, _)| *text == word).map(|&(_, keyword)| keyword),
-        }
+        Keyword::STATEMENTS.iter().find(|(text, _)| *text == word).map(|&(_, keyword)| keyword)
     }
 
     pub fn after_operand(word: &str) -> Option<Keyword> {

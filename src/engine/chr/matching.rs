@@ -1,0 +1,98 @@
+//! Matching a head by entailment, and finding the candidates for it.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
+use super::pool::EntryId;
+use crate::engine::search::Search;
+use crate::program::Pattern;
+use crate::program::chr::Head;
+use crate::program::occurrences::{Known, Lookup, Step};
+use crate::signature::Sort;
+use crate::store::{Fail, NodeId, Shape};
+
+impl Search<'_> {
+    /// `earlier` are the entries of the steps before this one.
+    #[inline]
+    pub(super) fn first_candidate(&mut self, step: &Step, head: &Head, earlier: &[EntryId]) -> EntryId {
+        let value = match &step.lookup {
+            Lookup::Active => return EntryId::NONE,
+            Lookup::After(left) => self.chr.pool[earlier[*left]].ends[1],
+            Lookup::Before(right) => self.chr.pool[earlier[*right]].ends[0],
+            Lookup::Values(values) => {
+                let mut hasher = FxHasher::default();
+                for value in values {
+                    match *value {
+                        Known::Atom(sort) => sort.hash(&mut hasher),
+                        Known::Variable(variable) => self.chr.bindings[variable as usize]
+                            .into_iter()
+                            .for_each(|node| self.store.hash_value(node, &mut hasher)),
+                    }
+                }
+                hasher.finish() as u32
+            }
+        };
+        self.chr.pool.newest((self.code.program.chr[head.functor].indexes[step.index].1, value))
+    }
+
+    /// Whether the entry is there, and matches. `binds` are the variables that the head is the first to have.
+    #[inline]
+    pub(super) fn matches_head(&mut self, entry: EntryId, head: &Head, binds: &[u32]) -> Result<bool, Fail> {
+        if !self.chr.pool.is_alive(entry) {
+            return Ok(false);
+        }
+        binds.iter().for_each(|&variable| self.chr.bindings[variable as usize] = None);
+        for (position, pattern) in head.patterns.iter().enumerate() {
+            if !self.matches(self.chr.pool.arguments(entry)[position], pattern)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn matches(&mut self, node: NodeId, pattern: &Pattern) -> Result<bool, Fail> {
+        match *pattern {
+            Pattern::Sort(wanted) => {
+                let sort = self.store.sort(node);
+                Ok(wanted == sort || wanted == Sort::TOP || self.store.types.subsumes(wanted, sort))
+            }
+            Pattern::Variable(variable) => {
+                let first = *self.chr.bindings[variable as usize].get_or_insert(node);
+                Ok(first == node || self.store.equal(first, node))
+            }
+            _ => self.matches_parts(node, pattern),
+        }
+    }
+
+    fn matches_parts(&mut self, node: NodeId, pattern: &Pattern) -> Result<bool, Fail> {
+        match pattern {
+            Pattern::All(parts) => parts.iter().try_fold(true, |holds, part| Ok(holds && self.matches(node, part)?)),
+            Pattern::Any(alternatives) => {
+                let before = self.chr.bindings.clone();
+                for alternative in alternatives {
+                    if self.matches(node, alternative)? {
+                        return Ok(true);
+                    }
+                    self.chr.bindings.copy_from_slice(&before);
+                }
+                Ok(false)
+            }
+            Pattern::Feature(feature, inner) if let Some(value) = self.store.value(node, *feature) => {
+                self.matches(value, inner)
+            }
+            // A variable needs a node, so a value that appropriateness only implies is made.
+            Pattern::Feature(feature, inner) if inner.has_variables() => {
+                let (signature, mut value) = (self.store.signature(), [node]);
+                let domain = signature.domain(*feature);
+                if !self.store.types.subsumes(Sort::Type(domain), self.store.sort(node)) {
+                    return Ok(false);
+                }
+                self.store.describe(node, &Shape::new(signature, domain, [(*feature, 0, false)]), &mut value)?;
+                self.matches(value[0], inner)
+            }
+            _ => Ok(self.is_entailed_by(node, pattern)),
+        }
+    }
+}

@@ -1,0 +1,261 @@
+//! The constraints and symbols in the store, filed in lists with the newest first.
+//!
+//! An entry that is removed keeps its own links (Knuth 2000). So it can be put back, and a search for
+//! partners that has stopped at it can go on.
+
+use std::collections::hash_map;
+
+use rustc_hash::FxHashMap;
+
+use super::luggage::Bag;
+use crate::program::chr::FunctorId;
+use crate::store::{GoalId, NodeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::engine) struct EntryId(u32);
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub functor: FunctorId,
+    /// The positions of a symbol.
+    pub ends: [u32; 2],
+    pub luggage: Bag,
+    /// What the history knows it by. It stays the same when the constraint is filed anew.
+    pub serial: u64,
+    /// Null for a symbol that nothing can wake.
+    pub goal: GoalId,
+    /// It has been active once, as the newest of all, and will never be again.
+    pub is_inert: bool,
+    /// It is known that nothing in it or in its luggage can change.
+    pub is_ground: bool,
+}
+
+/// The number of an index, and a position or a hash.
+pub(super) type Bucket = (u32, u32);
+
+/// Replaces the contents of the vector by the buckets of an entry with these arguments.
+type Buckets<'a> = dyn FnMut(&Entry, &[NodeId], &mut Vec<Bucket>) + 'a;
+
+#[derive(Clone, Default)]
+pub(super) struct Pool {
+    slots: Vec<Slot>,
+    arguments: Vec<NodeId>,
+    links: Vec<Link>,
+    first: FxHashMap<u64, EntryId>,
+    /// The removed entries that are older than the newest mark.
+    trail: Vec<EntryId>,
+    floor: Mark,
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    entry: Entry,
+    first_argument: u32,
+    /// It has a link for each index of its functor.
+    first_link: u32,
+    arity: u8,
+    links: u16,
+    is_alive: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    bucket: u64,
+    newer: EntryId,
+    older: EntryId,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mark {
+    slots: u32,
+    trail: u32,
+}
+
+impl EntryId {
+    pub const NONE: EntryId = EntryId(u32::MAX);
+}
+
+impl std::ops::Index<EntryId> for Pool {
+    type Output = Entry;
+
+    #[inline]
+    fn index(&self, id: EntryId) -> &Entry {
+        &self.slot(id).entry
+    }
+}
+
+/// One word hashes faster than two.
+#[inline]
+fn word((index, value): Bucket) -> u64 {
+    u64::from(index) << 32 | u64::from(value)
+}
+
+impl Pool {
+    #[inline]
+    pub fn add(&mut self, entry: Entry, arguments: &[NodeId], buckets: &[Bucket]) -> EntryId {
+        let (id, first_argument, first_link) =
+            (EntryId(self.slots.len() as u32), self.arguments.len() as u32, self.links.len() as u32);
+        let (arity, links) = (arguments.len() as u8, buckets.len() as u16);
+        self.slots.push(Slot { entry, first_argument, first_link, arity, links, is_alive: true });
+        arguments.iter().for_each(|&argument| self.arguments.push(argument));
+        for (index, &bucket) in buckets.iter().enumerate() {
+            let older = self.first.insert(word(bucket), id).unwrap_or(EntryId::NONE);
+            self.links.push(Link { bucket: word(bucket), newer: EntryId::NONE, older });
+            if older != EntryId::NONE {
+                self.link(older, index).newer = id;
+            }
+        }
+        id
+    }
+
+    #[inline]
+    pub fn remove(&mut self, id: EntryId) {
+        if id.0 < self.floor.slots {
+            self.trail.push(id);
+        }
+        self.unlink(id);
+    }
+
+    fn unlink(&mut self, id: EntryId) {
+        self.slots[id.0 as usize].is_alive = false;
+        for index in 0..self.slot(id).links.into() {
+            let Link { bucket, newer, older } = *self.link(id, index);
+            if older != EntryId::NONE {
+                self.link(older, index).newer = newer;
+            }
+            if newer != EntryId::NONE {
+                self.link(newer, index).older = older;
+            } else if let hash_map::Entry::Occupied(mut first) = self.first.entry(bucket) {
+                let _ = if older == EntryId::NONE { first.remove() } else { first.insert(older) };
+            }
+        }
+    }
+
+    /// The entries after the last slot are gone, so one whose newer neighbour was among them is now the first.
+    fn relink(&mut self, id: EntryId) {
+        self.slots[id.0 as usize].is_alive = true;
+        for index in 0..self.slot(id).links.into() {
+            let Link { bucket, mut newer, older } = *self.link(id, index);
+            if newer.0 as usize >= self.slots.len() {
+                newer = EntryId::NONE;
+                self.first.insert(bucket, id);
+            } else {
+                self.link(newer, index).older = id;
+            }
+            self.link(id, index).newer = newer;
+            if older != EntryId::NONE {
+                self.link(older, index).newer = id;
+            }
+        }
+    }
+
+    #[inline]
+    fn slot(&self, id: EntryId) -> &Slot {
+        &self.slots[id.0 as usize]
+    }
+
+    #[inline]
+    fn link(&mut self, id: EntryId, index: usize) -> &mut Link {
+        let first = self.slot(id).first_link as usize;
+        &mut self.links[first + index]
+    }
+
+    #[inline]
+    pub fn is_alive(&self, id: EntryId) -> bool {
+        self.slot(id).is_alive
+    }
+
+    #[inline]
+    pub fn arguments(&self, id: EntryId) -> &[NodeId] {
+        let slot = self.slot(id);
+        &self.arguments[slot.first_argument as usize..][..slot.arity.into()]
+    }
+
+    #[inline]
+    pub fn newest(&self, bucket: Bucket) -> EntryId {
+        self.first.get(&word(bucket)).copied().unwrap_or(EntryId::NONE)
+    }
+
+    /// The next in that index of its functor. After one that has been removed, it may have been removed too.
+    #[inline]
+    pub fn older(&self, id: EntryId, index: usize) -> EntryId {
+        self.links[self.slot(id).first_link as usize + index].older
+    }
+
+    /// From the oldest.
+    pub fn alive(&self) -> impl Iterator<Item = EntryId> {
+        (0..).map(EntryId).zip(&self.slots).filter(|(_, slot)| slot.is_alive).map(|(id, _)| id)
+    }
+
+    pub fn mark(&mut self) -> Mark {
+        self.floor = Mark { slots: self.slots.len() as u32, trail: self.trail.len() as u32 };
+        self.floor
+    }
+
+    #[inline]
+    pub fn undo(&mut self, mark: Mark, floor: Mark) {
+        self.floor = floor;
+        self.truncate(mark.slots);
+        while self.trail.len() > mark.trail as usize {
+            self.trail.pop().filter(|id| id.0 < mark.slots).into_iter().for_each(|id| self.relink(id));
+        }
+    }
+
+    #[inline]
+    fn truncate(&mut self, slots: u32) {
+        let Some(&Slot { first_argument, first_link, .. }) = self.slots.get(slots as usize) else { return };
+        for id in (slots..self.slots.len() as u32).rev().map(EntryId) {
+            if self.is_alive(id) {
+                self.unlink(id);
+            }
+        }
+        self.slots.truncate(slots as usize);
+        self.arguments.truncate(first_argument as usize);
+        self.links.truncate(first_link as usize);
+    }
+
+    pub fn clear(&mut self) {
+        if !self.slots.is_empty() {
+            *self = Pool::default();
+        }
+    }
+
+    /// Hands out the nodes of the entries above the newest mark that are alive, or `pinned`, which is sorted.
+    /// The result is whether most of those entries are neither.
+    pub fn keep_nodes(&mut self, pinned: &[EntryId], mut keep: impl FnMut(&mut NodeId)) -> bool {
+        let (recent, mut kept) = (&self.slots[self.floor.slots as usize..], 0);
+        for (id, slot) in (self.floor.slots..).map(EntryId).zip(recent) {
+            if slot.is_alive || pinned.binary_search(&id).is_ok() {
+                self.arguments[slot.first_argument as usize..][..slot.arity.into()].iter_mut().for_each(&mut keep);
+                kept += 1;
+            }
+        }
+        2 * kept < recent.len()
+    }
+
+    /// Files those entries anew, and drops the others. The result is what becomes of an entry that is kept.
+    pub fn refile(&mut self, pinned: &[EntryId], buckets: &mut Buckets) -> impl Fn(EntryId) -> EntryId + use<> {
+        let floor = self.floor.slots;
+        let recent = (floor..self.slots.len() as u32).map(EntryId);
+        let kept: Vec<_> = recent.filter(|&id| self.is_alive(id) || pinned.binary_search(&id).is_ok()).collect();
+        let slots: Vec<_> = kept.iter().map(|&id| *self.slot(id)).collect();
+        let arguments: Vec<_> = kept.iter().flat_map(|&id| self.arguments(id)).copied().collect();
+        self.truncate(floor);
+        let (mut rest, mut found) = (&arguments[..], Vec::new());
+        for Slot { entry, arity, is_alive, .. } in slots {
+            let own;
+            (own, rest) = rest.split_at(arity.into());
+            buckets(&entry, own, &mut found);
+            let id = self.add(entry, own, &found);
+            if !is_alive {
+                self.unlink(id);
+            }
+        }
+        move |id| kept.binary_search(&id).map_or(id, |position| EntryId(floor + position as u32))
+    }
+
+    pub fn bytes(&self) -> usize {
+        let cells = size_of_val(&self.slots[..]) + size_of_val(&self.arguments[..]) + size_of_val(&self.links[..]);
+        cells + size_of_val(&self.trail[..]) + self.first.len() * size_of::<(u64, EntryId)>()
+    }
+}
