@@ -113,6 +113,10 @@ def german(words: int) -> str:
     return "der Mann der das Buch liest hat der Frau gesagt" + clause * (words // 10 - 1)
 
 
+def prolog(workload: str, goal: str) -> list[str]:
+    return ["swipl", "-O", "-g", goal, "-t", "halt", str(WORKLOADS / f"{workload}.pl")]
+
+
 def gecode(folder: Path) -> list[str] | None:
     """The command that counts trees with Gecode, if that is installed."""
     libraries = [f"-lgecode{name}" for name in ("search", "set", "int", "kernel", "support")]
@@ -127,8 +131,7 @@ def rows(folder: Path, alvey: Path | None, rondane: Path | None) -> Iterator[Row
         return str(folder / name)
 
     nrev = str(WORKLOADS / "nrev.tfl")
-    prolog = ["swipl", "-O", "-g", "bench(4000)", "-t", "halt", str(WORKLOADS / "nrev.pl")]
-    yield Row("Naive reverse of 4,000 elements", ["query", nrev, "bench(4000)"], "1", peer=prolog)
+    yield Row("Naive reverse of 4,000 elements", ["query", nrev, "bench(4000)"], "1", peer=prolog("nrev", "bench(4000)"))
     yield Row("Start, compile `examples/english`, parse 3 words", ["parse", ENGLISH, "Kim likes Sandy", "--count"], "1")
     yield Row("The same with 12 words", ["parse", ENGLISH, SENTENCE, "--count"], "1")
     for n in (10, 100):
@@ -169,6 +172,11 @@ def rows(folder: Path, alvey: Path | None, rondane: Path | None) -> Iterator[Row
         yield Row(
             f"Dependency: the first analysis of {n} words", ["parse", GERMAN, german(n), "--count", "--max", "1"], "1"
         )
+    spans, operators = (["parse", str(WORKLOADS / f"{name}.tfl"), "--count"] for name in ("spans", "operators"))
+    yield Row("CHR: 500,500 symbols over 1,000 words", spans, "1", "a " * 999 + "a", prolog("spans", "bench"))
+    for n in (100_000, 1_000_000):
+        peer = prolog("operators", "bench") if n == 100_000 else None
+        yield Row(f"CHR: operators in {n:,} tokens", operators, "1", "1 + 2 * ( 3 ^ 4 ) + " * (n // 10) + "1", peer)
     for n in (100_000, 1_000_000):
         yield Row(f"Build and reverse a list of {n:,}", ["query", nrev, f"reverse(countdown({n})).hd"], "1")
 

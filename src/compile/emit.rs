@@ -270,12 +270,16 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         let mut parts = flattened(parts);
         let register = self.take_bound(&mut parts).unwrap_or_else(|| {
             let is_source = |part: &Part| matches!(part.description.form, Form::Path(..) | Form::Sort(_));
+            // A term is made by the one instruction that gives it its parts.
+            let is_term = |sort| self.emitter.signature.arity(sort).is_some();
             match parts.iter().position(is_source).map(|position| (position, parts[position].description)) {
                 Some((position, Description { form: Form::Path(base, feature), span })) => {
                     parts.remove(position);
                     self.follow(base, *feature, None, *span)
                 }
-                Some((position, &Description { form: Form::Sort(sort), span })) if sort != Sort::BOTTOM => {
+                Some((position, &Description { form: Form::Sort(sort), span }))
+                    if sort != Sort::BOTTOM && !is_term(sort) =>
+                {
                     parts.remove(position);
                     self.make(sort, span)
                 }

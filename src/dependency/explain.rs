@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use super::analysis::{Analysis, Edge};
 use super::configure::{Problem, Rigour};
 use super::lexicon::{Entries, Entry};
-use super::violation::{Violation, violations};
+use super::violation::{Violation, inversions, violations};
 use super::{Parser, pose};
 use crate::engine::{Miss, Misses, PATIENCE, Settings, Solver, Stop};
 use crate::program::{Trees, Word};
@@ -106,7 +106,7 @@ impl<'p> Examination<'_, 'p> {
             Rigour { order: false, barriers: false, ..full },
             Rigour { order: false, climbing: false, ..full },
         ];
-        let cost = |analysis: &Analysis| violations(analysis, &words, grammar).len();
+        let cost = |analysis: &Analysis| (violations(analysis, &words, grammar).len(), inversions(analysis, grammar));
         let is_ordered = grammar.trees.iter().any(|tree| tree.is_ordered);
         let nearest = relaxed
             .into_iter()

@@ -46,12 +46,26 @@ pub(super) fn violations(analysis: &Analysis, words: &[Entries], grammar: &Trees
     found
 }
 
-fn order(analysis: &Analysis, tree: usize, head: usize) -> Option<Violation> {
+/// How many pairs of words under one head stand the wrong way round.
+pub(super) fn inversions(analysis: &Analysis, grammar: &Trees) -> usize {
+    let trees = (0..analysis.trees()).filter(|&tree| grammar.trees[tree].is_ordered);
+    let count = |parts: Vec<(usize, usize)>| {
+        parts.iter().map(|a| parts.iter().filter(|b| a.0 < b.0 && a.1 > b.1).count()).sum::<usize>()
+    };
+    trees.flat_map(|tree| (0..analysis.words.len()).map(move |head| count(parts(analysis, tree, head)))).sum()
+}
+
+/// The head and its daughters from left to right, each with its place or label.
+fn parts(analysis: &Analysis, tree: usize, head: usize) -> Vec<(usize, usize)> {
     let label = |word: usize| match analysis.edge(tree, word) {
         _ if word == head => analysis.words[head].attachments[tree].place(),
         edge => edge.filter(|edge| edge.head == head).map(|edge| edge.label),
     };
-    let parts: Vec<_> = (0..analysis.words.len()).filter_map(|word| Some((word, label(word)?))).collect();
+    (0..analysis.words.len()).filter_map(|word| Some((word, label(word)?))).collect()
+}
+
+fn order(analysis: &Analysis, tree: usize, head: usize) -> Option<Violation> {
+    let parts = parts(analysis, tree, head);
     let pair = parts.windows(2).find(|pair| pair[0].1 > pair[1].1)?;
     Some(Violation::Order { head, first: pair[1], second: pair[0] })
 }

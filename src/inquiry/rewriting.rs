@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashSet;
+
 use super::why::Explanation;
 use super::{Ending, Inquiry, Outcome, Subject};
 use crate::engine::{self, FinalStore, Machine, Observer, Obstacle, Question, Settings};
@@ -65,6 +67,11 @@ impl Inquiry<'_> {
         if !misses.is_empty() {
             stuck.retain(|stuck| !matches!(stuck.obstacle, Obstacle::Missing));
         }
+        let mut seen = FxHashSet::default();
+        stuck.retain(|stuck| seen.insert(stuck.rule.body.relation));
+        // Any symbol is the start of many rules that nobody meant.
+        let furthest = stuck.first().map_or(0, |first| first.matched.len());
+        stuck.retain(|stuck| stuck.matched.len() >= furthest.min(2) || !matches!(stuck.obstacle, Obstacle::Missing));
         let mut starts = ["no reading: "].into_iter().chain(std::iter::repeat("also, "));
         let mut reasons = Vec::new();
         for (miss, start) in misses.iter().zip(&mut starts) {

@@ -2,6 +2,8 @@
 //!
 //! A rule's variables are numbered from 0. Its guard and its body are calls on those numbers.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::occurrences::{self, Key, Occurrence};
@@ -53,6 +55,8 @@ pub(crate) struct Rule {
     pub arrow: Arrow,
     /// Those with a span come first, from left to right.
     pub heads: Vec<Head>,
+    /// The heads that its span covers.
+    pub core: Range<usize>,
     pub guard: Option<Guard>,
     /// The items of `absent`.
     pub absent: Vec<Head>,
@@ -140,12 +144,6 @@ impl Head {
 }
 
 impl Rule {
-    /// The positions of the first and the last head that its span covers.
-    pub fn core(&self) -> Option<[usize; 2]> {
-        let is_core = |head: &Head| head.place == Place::Core;
-        Some([self.heads.iter().position(is_core)?, self.heads.iter().rposition(is_core)?])
-    }
-
     /// It removes nothing, so only a history keeps it from firing again.
     pub fn is_propagation(&self) -> bool {
         !self.arrow.removes

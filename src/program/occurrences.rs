@@ -14,8 +14,9 @@ pub(crate) struct Occurrence {
 
 pub(crate) struct Step {
     pub head: usize,
-    /// Which of its functor's indexes has the candidates, and under what.
+    /// Which of its functor's indexes has the candidates, the number of that, and what they are under.
     pub index: usize,
+    pub number: u32,
     pub lookup: Lookup,
     /// The variables that no earlier step has.
     pub binds: Box<[u32]>,
@@ -78,7 +79,7 @@ impl Planner<'_> {
     fn occurrence(&mut self, number: u32, rule: &Rule, active: usize) -> Occurrence {
         let mut bound = Bound { at_all: vec![false; rule.variables.len()], surely: vec![false; rule.variables.len()] };
         let binds = bound.add(&rule.heads[active]);
-        let mut steps = vec![Step { head: active, index: 0, lookup: Lookup::Active, binds }];
+        let mut steps = vec![Step { head: active, index: 0, number: 0, lookup: Lookup::Active, binds }];
         while steps.len() < rule.heads.len() {
             let has_span = |head: usize| rule.heads.get(head).is_some_and(|head| head.place != Place::Anywhere);
             let step_of = |head: usize| steps.iter().position(|step| step.head == head && has_span(head));
@@ -112,7 +113,7 @@ impl Planner<'_> {
             indexes.push((key, self.indexes));
             indexes.len() - 1
         });
-        Step { head: number, index, lookup, binds: bound.add(head) }
+        Step { head: number, index, number: indexes[index].1, lookup, binds: bound.add(head) }
     }
 
     /// A variable that is compared or guarded can depend on anything under it. Any other depends on nothing.

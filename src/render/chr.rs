@@ -46,9 +46,20 @@ pub(crate) fn stuck(
     Stuck { rule, matched, obstacle }: &Stuck,
 ) -> Diagnostic {
     let has = format!("{start}{} has `{}`", title(code.relation(rule.body.relation)), sequence(code, matched));
-    let (Some(head), false) = (rule.heads.get(matched.len()), matches!(obstacle, Obstacle::Guard)) else {
-        let guard = rule.guard.as_ref().map_or(rule.body.span, |guard| guard.call.span);
-        return Diagnostic::remark(format!("{has}, but its guard does not hold")).label(guard, "this is not entailed");
+    let head = match (obstacle, rule.heads.get(matched.len()), &rule.guard) {
+        (Obstacle::Guard, _, Some(guard)) => {
+            return Diagnostic::remark(format!("{has}, but its guard does not hold"))
+                .label(guard.call.span, "this is not entailed");
+        }
+        (_, Some(head), _) => head,
+        _ => {
+            let remark = Diagnostic::remark(format!("{has}, but what came last cannot trigger it"));
+            return rule
+                .heads
+                .iter()
+                .filter(|head| head.is_passive)
+                .fold(remark, |remark, head| remark.label(head.span, "this is passive"));
+        }
     };
     let needs = &sources.text(head.span.file)[head.span.range()];
     let end = matched.iter().filter_map(|item| item.words.as_ref()).map(|words| words.end).max().unwrap_or(0);

@@ -51,6 +51,7 @@ impl<F: FnMut(&str)> Observer for Trace<'_, F> {
             Event::Choose(Alternative::Clause(clause)) => ("try", clause.span),
             Event::Choose(Alternative::Node) => ("try", scene.call.span),
             Event::Choose(Alternative::Answer) => ("recall", scene.call.span),
+            Event::Wait(State::Open(Rank::Recognition)) => return,
             Event::Solve => ("holds", scene.call.span),
             Event::Wait(State::Open(Rank::Case)) => ("undecided", scene.call.span),
             Event::Wait(State::Delayed) => ("delay", scene.call.span),
@@ -65,6 +66,7 @@ impl<F: FnMut(&str)> Observer for Trace<'_, F> {
         let arguments = scene.store.freeze(scene.arguments, Keep::Value);
         let goal =
             brief_goal(scene.store.signature(), scene.code.relation(scene.call.relation), &arguments, LONGEST_ARGUMENT);
-        (self.write_line)(&format!("{indent}{verb} {goal}  % {}", self.sources.place(at)));
+        let place = if at == Span::default() { String::new() } else { format!("  % {}", self.sources.place(at)) };
+        (self.write_line)(&format!("{indent}{verb} {goal}{place}"));
     }
 }

@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use crate::{Desk, Run, project, sortal, transcript};
+use crate::{Desk, example, transcript};
 
 const GRAMMAR: &str = r#"tree syntax :: subj, obj.
 type case = nom ; acc.
@@ -22,12 +22,6 @@ const TREEBANK: &str = "# text = Sandy likes Kim
 2.1\tlikes\t_\t_\t_\t_\t_\t_\t_\t_
 3\tKim\t_\t_\t_\t_\t2\tobj\t_\t_
 ";
-
-fn example(name: &str, arguments: &[&str]) -> String {
-    let grammar = format!("examples/{name}");
-    let Run { code, out, err } = sortal(&project(), &[&[arguments[0], &grammar], &arguments[1..]].concat(), b"");
-    format!("{out}{err}[{code}]")
-}
 
 #[test]
 fn both_trees_are_drawn_over_the_words() {

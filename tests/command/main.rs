@@ -1,5 +1,6 @@
 //! The `sortal` command, run as a user runs it.
 
+mod chr;
 mod dependency;
 mod messages;
 mod output;
@@ -71,4 +72,11 @@ fn project() -> PathBuf {
 fn transcript(grammar: &str, arguments: &[&str]) -> String {
     let Run { code, out, err } = Desk::with(grammar).run(arguments);
     format!("{grammar}\n\n$ sortal {}\n{out}{err}[{code}]", arguments.join(" "))
+}
+
+/// All that a command prints for one of the examples.
+fn example(name: &str, arguments: &[&str]) -> String {
+    let grammar = format!("examples/{name}");
+    let Run { code, out, err } = sortal(&project(), &[&[arguments[0], &grammar], &arguments[1..]].concat(), b"");
+    format!("{out}{err}[{code}]")
 }

@@ -1,6 +1,7 @@
 //! The engine against naive oracles, on small random grammars. The cases are the same on every run.
 
 mod chart;
+mod chr;
 mod cycles;
 mod dependency;
 mod models;

@@ -1,4 +1,4 @@
-//! `memo` tables against counting by brute force, on left-recursive and ambiguous grammars.
+//! `memo` tables and `chr` grammar rules against counting by brute force, on left-recursive and ambiguous grammars.
 
 use proptest::prelude::*;
 use sortal::Options;
@@ -48,6 +48,24 @@ proptest! {
             }
         });
         let grammar = compile(&(clauses.collect::<String>() + "memo tree(+, +, -). start(Words) := tree(0, Words, [])."));
+        let sentence: Vec<_> = words.iter().map(|&word| WORDS[word]).collect();
+        let readings = grammar.parse(&sentence.join(" "), &Options::default()).unwrap();
+        prop_assert_eq!(readings.len(), derivations(&rules, 0, &words));
+    }
+
+    /// With an open argument, each rule works on a copy.
+    #[test]
+    fn grammar_rules_make_every_derivation_once(
+        rules in prop::collection::vec(rule(), 4..10),
+        words in prop::collection::vec(0..WORDS.len(), 1..5),
+        argument in prop::sample::select(&["1", "_"][..]),
+        mode in prop::sample::select(&["", "left-to-right.\n"][..]),
+    ) {
+        let text = rules.iter().map(|rule| match *rule {
+            Rule::Word(mother, word) => format!("chr \"{}\" --> c{mother}({argument}).\n", WORDS[word]),
+            Rule::Binary(mother, left, right) => format!("chr c{left}(X), c{right}(X2) --> c{mother}(X), X = X2.\n"),
+        });
+        let grammar = compile(&(text.collect::<String>() + mode + "root #c0(_)."));
         let sentence: Vec<_> = words.iter().map(|&word| WORDS[word]).collect();
         let readings = grammar.parse(&sentence.join(" "), &Options::default()).unwrap();
         prop_assert_eq!(readings.len(), derivations(&rules, 0, &words));

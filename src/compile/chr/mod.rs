@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::description::{Description, Form, Goal, Variable};
 use super::grammar::ResolvedClause;
 use super::resolve::Resolver;
-use crate::program::chr::{Chr, FunctorId, Guard, Rule, Stored};
+use crate::program::chr::{Chr, FunctorId, Guard, Place, Rule, Stored};
 use crate::program::{Call, Kind, Names, Relation, RelationId, Role};
 use crate::signature::MAX_ARITY;
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
@@ -165,6 +165,8 @@ impl Compiler<'_, '_> {
         let names: Box<[_]> = self.resolver.variables.0[scope.first..].iter().map(|info| info.name.clone()).collect();
         self.chr.rules.extend(variants.into_iter().map(|heads| Rule {
             arrow: rule.arrow,
+            core: heads.partition_point(|head| head.place == Place::LeftContext)
+                ..heads.partition_point(|head| matches!(head.place, Place::LeftContext | Place::Core)),
             heads,
             guard: guard.clone(),
             absent: absent.clone(),

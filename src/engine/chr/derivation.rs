@@ -11,7 +11,7 @@ use super::luggage::Bag;
 use super::pool::EntryId;
 use crate::engine::choice::Alternatives;
 use crate::engine::event::{Event, Observer};
-use crate::engine::search::{SLICE, Search};
+use crate::engine::search::{SLICE, Search, load};
 use crate::engine::snapshot::{Residue, Snapshot};
 use crate::program::chr::{Place, Rule, Stored};
 use crate::program::{Call, Clause};
@@ -20,14 +20,23 @@ use crate::store::{Fail, Keep, Mark, NodeId, Store};
 impl<'p> Search<'p> {
     #[inline]
     fn product(&mut self, rule: &Rule, matched: &[EntryId]) -> Product {
-        let core = matched.iter().zip(&rule.heads).filter(|(_, head)| head.place == Place::Core);
-        let luggage =
-            core.fold(Bag::EMPTY, |bag, (&entry, _)| self.chr.luggage.join(bag, self.chr.pool[entry].luggage));
+        let luggage = matched[rule.core.clone()]
+            .iter()
+            .fold(Bag::EMPTY, |bag, &entry| self.chr.luggage.join(bag, self.chr.pool[entry].luggage));
         Product { ends: self.span_of(rule, matched), luggage, constraints: Bag::EMPTY, is_ground: false }
     }
 
     /// Packs a call of the clause in the registers.
-    fn pack(&mut self, bag: Bag, call: &'p Call) -> Bag {
+    fn pack<O: Observer>(&mut self, bag: Bag, call: &'p Call, observer: &mut O) -> Bag {
+        if O::LISTENS {
+            let clause = self.registers.clone();
+            load(
+                &mut self.registers,
+                &call.arguments.iter().map(|&register| clause[register as usize]).collect::<Vec<_>>(),
+            );
+            self.emit(observer, Event::Store(None), call);
+            self.registers = clause;
+        }
         self.chr.luggage.pack(
             bag,
             Residue::of(call),
@@ -37,12 +46,18 @@ impl<'p> Search<'p> {
 
     /// Pushes the calls of a `<->` body, whose equations have run.
     #[inline]
-    pub(super) fn consume(&mut self, rule: &Rule, matched: &[EntryId], clause: &'p Clause) {
+    pub(super) fn consume(
+        &mut self,
+        rule: &Rule,
+        matched: &[EntryId],
+        clause: &'p Clause,
+        observer: &mut impl Observer,
+    ) {
         let (mut product, code) = (self.product(rule, matched), self.code);
         let is_hypothesis =
             |call: &&Call| matches!(code.relation(call.relation).stored(), Some(Stored::Hypothesis { .. }));
         for call in clause.calls.iter().filter(is_hypothesis) {
-            product.luggage = self.pack(product.luggage, call);
+            product.luggage = self.pack(product.luggage, call, observer);
         }
         self.chr.products.push(product);
         for call in clause.calls.iter().rev().filter(|call| !is_hypothesis(call)) {
@@ -59,7 +74,7 @@ impl<'p> Search<'p> {
         observer: &mut impl Observer,
     ) -> Result<(), Fail> {
         let mut product = self.product(rule, matched);
-        if !rule.makes_symbol || !matched.iter().all(|&entry| self.is_ground(entry)) {
+        if !rule.makes_symbol || !matched.iter().all(|&entry| self.chr.pool[entry].is_ground || self.is_ground(entry)) {
             return self.derive_aside(rule, matched, product, observer);
         }
         self.load_variables(&rule.body);
@@ -85,24 +100,16 @@ impl<'p> Search<'p> {
                 call.arguments.iter().all(|&register| self.store.is_ground(self.registers[register as usize], &mark));
             match stored {
                 Stored::Symbol(_) => self.push_calls(std::slice::from_ref(call)),
-                _ => product.luggage = self.pack(product.luggage, call),
+                _ => product.luggage = self.pack(product.luggage, call, observer),
             }
         }
         self.chr.products.push(product);
         Ok(())
     }
 
-    #[inline]
     fn is_ground(&mut self, entry: EntryId) -> bool {
-        self.chr.pool[entry].is_ground || {
-            let (_, luggage) = self.chr.luggage.unpack(self.chr.pool[entry].luggage);
-            self.chr
-                .pool
-                .arguments(entry)
-                .iter()
-                .chain(&luggage)
-                .all(|&node| self.store.is_ground(node, &Mark::default()))
-        }
+        let (_, luggage) = self.chr.luggage.unpack(self.chr.pool[entry].luggage);
+        self.chr.pool.arguments(entry).iter().chain(&luggage).all(|&node| self.store.is_ground(node, &Mark::default()))
     }
 
     /// Each solution of the body makes a symbol.
@@ -189,7 +196,8 @@ impl<'p> Search<'p> {
     fn survives(&mut self, constraints: Bag, observer: &mut impl Observer) -> bool {
         use std::mem::take;
         let (frames, stack, scope) = (take(&mut self.frames), take(&mut self.stack), take(&mut self.scope));
-        let (activations, products) = (take(&mut self.chr.activations), take(&mut self.chr.products));
+        let (activations, saved, products) =
+            (take(&mut self.chr.activations), take(&mut self.chr.saved), take(&mut self.chr.products));
         self.choose(Alternatives::Barrier);
         self.chr.is_on_trial = true;
         self.release(constraints);
@@ -200,7 +208,8 @@ impl<'p> Search<'p> {
         self.abandon();
         self.restore(false);
         (self.frames, self.stack, self.scope, self.stuck) = (frames, stack, scope, false);
-        (self.chr.activations, self.chr.products, self.chr.is_on_trial) = (activations, products, false);
+        (self.chr.activations, self.chr.saved, self.chr.products, self.chr.is_on_trial) =
+            (activations, saved, products, false);
         outcome.is_ok()
     }
 

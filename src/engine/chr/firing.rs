@@ -3,7 +3,6 @@
 use slotmap::Key;
 use smallvec::SmallVec;
 
-use super::Activation;
 use super::history::Instance;
 use super::pool::EntryId;
 use crate::engine::determinacy::Verdict;
@@ -55,7 +54,7 @@ impl<'p> Search<'p> {
         }
         for step in &occurrence.absent {
             let head = &rule.absent[step.head];
-            let mut candidate = self.first_candidate(step, head, tried);
+            let mut candidate = self.first_candidate(step, tried);
             while candidate != EntryId::NONE {
                 if self.matches_head(candidate, head, &step.binds)? {
                     return Ok(false);
@@ -75,9 +74,7 @@ impl<'p> Search<'p> {
 
     #[inline]
     pub(super) fn span_of(&self, rule: &Rule, matched: &[EntryId]) -> [u32; 2] {
-        rule.core().map_or([0; 2], |[first, last]| {
-            [self.chr.pool[matched[first]].ends[0], self.chr.pool[matched[last]].ends[1]]
-        })
+        [self.chr.pool[matched[rule.core.start]].ends[0], self.chr.pool[matched[rule.core.end - 1]].ends[1]]
     }
 
     /// Whether the guard is entailed. If so, its own variables are bound.
@@ -139,14 +136,16 @@ impl<'p> Search<'p> {
     #[inline]
     pub(super) fn fire<O: Observer>(
         &mut self,
-        active: Activation<'p>,
+        tried: &[EntryId],
         occurrence: &Occurrence,
         rule: &'p Rule,
         observer: &mut O,
     ) -> Result<(), Fail> {
-        let matched = matched(occurrence, &active.tried);
+        let matched = matched(occurrence, tried);
         self.branch.steps += 1;
-        self.chr.fired.resize(self.code.program.chr.rules.len(), 0);
+        if self.chr.fired.is_empty() {
+            self.chr.fired.resize(self.code.program.chr.rules.len(), 0);
+        }
         self.chr.fired[occurrence.rule as usize] += 1;
         if O::LISTENS {
             let items: Vec<_> = matched.iter().map(|&entry| self.item(entry)).collect();
@@ -156,9 +155,6 @@ impl<'p> Search<'p> {
         // What a rule makes outlasts the principle that posted one of its heads.
         if self.scope.owner.is_some() {
             self.enter(Scope { place: GoalId::null(), owner: None });
-        }
-        if !rule.heads[occurrence.steps[0].head].is_removed {
-            self.suspend(active);
         }
         if rule.arrow.is_grammatical && rule.is_propagation() {
             return self.derive(rule, &matched, observer);
@@ -173,7 +169,7 @@ impl<'p> Search<'p> {
             return Err(Fail);
         }
         if rule.makes_symbol {
-            self.consume(rule, &matched, clause)
+            self.consume(rule, &matched, clause, observer)
         } else {
             self.push_calls(&clause.calls)
         }
@@ -183,7 +179,8 @@ impl<'p> Search<'p> {
 
 #[inline]
 fn matched(occurrence: &Occurrence, tried: &[EntryId]) -> Matched {
-    let mut matched = Matched::from_slice(tried);
+    let mut matched =
+        if tried.len() <= 4 { Matched::from_buf_and_len([EntryId::NONE; 4], tried.len()) } else { tried.into() };
     occurrence.steps.iter().zip(tried).for_each(|(step, &entry)| matched[step.head] = entry);
     matched
 }

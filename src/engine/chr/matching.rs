@@ -14,30 +14,32 @@ use crate::store::{Fail, NodeId, Shape};
 
 impl Search<'_> {
     /// `earlier` are the entries of the steps before this one.
-    #[inline]
-    pub(super) fn first_candidate(&mut self, step: &Step, head: &Head, earlier: &[EntryId]) -> EntryId {
+    #[inline(always)]
+    pub(super) fn first_candidate(&mut self, step: &Step, earlier: &[EntryId]) -> EntryId {
         let value = match &step.lookup {
             Lookup::Active => return EntryId::NONE,
             Lookup::After(left) => self.chr.pool[earlier[*left]].ends[1],
             Lookup::Before(right) => self.chr.pool[earlier[*right]].ends[0],
-            Lookup::Values(values) => {
-                let mut hasher = FxHasher::default();
-                for value in values {
-                    match *value {
-                        Known::Atom(sort) => sort.hash(&mut hasher),
-                        Known::Variable(variable) => self.chr.bindings[variable as usize]
-                            .into_iter()
-                            .for_each(|node| self.store.hash_value(node, &mut hasher)),
-                    }
-                }
-                hasher.finish() as u32
-            }
+            Lookup::Values(values) => self.hash_known(values),
         };
-        self.chr.pool.newest((self.code.program.chr[head.functor].indexes[step.index].1, value))
+        self.chr.pool.newest((step.number, value))
+    }
+
+    fn hash_known(&mut self, values: &[Known]) -> u32 {
+        let mut hasher = FxHasher::default();
+        for value in values {
+            match *value {
+                Known::Atom(sort) => sort.hash(&mut hasher),
+                Known::Variable(variable) => self.chr.bindings[variable as usize]
+                    .into_iter()
+                    .for_each(|node| self.store.hash_value(node, &mut hasher)),
+            }
+        }
+        hasher.finish() as u32
     }
 
     /// Whether the entry is there, and matches. `binds` are the variables that the head is the first to have.
-    #[inline]
+    #[inline(always)]
     pub(super) fn matches_head(&mut self, entry: EntryId, head: &Head, binds: &[u32]) -> Result<bool, Fail> {
         if !self.chr.pool.is_alive(entry) {
             return Ok(false);
@@ -51,7 +53,7 @@ impl Search<'_> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn matches(&mut self, node: NodeId, pattern: &Pattern) -> Result<bool, Fail> {
         match *pattern {
             Pattern::Sort(wanted) => {
@@ -66,6 +68,7 @@ impl Search<'_> {
         }
     }
 
+    #[inline(never)]
     fn matches_parts(&mut self, node: NodeId, pattern: &Pattern) -> Result<bool, Fail> {
         match pattern {
             Pattern::All(parts) => parts.iter().try_fold(true, |holds, part| Ok(holds && self.matches(node, part)?)),

@@ -18,8 +18,6 @@ mod storing;
 
 use std::time::Instant;
 
-use smallvec::SmallVec;
-
 use super::{Limit, Settings, Solver};
 use crate::program::Word;
 use crate::store::NodeId;
@@ -38,6 +36,9 @@ pub(super) struct State<'p> {
     luggage: Luggage<'p>,
     /// One for each frame that says so.
     activations: Vec<Activation<'p>>,
+    /// The counters of their loops, one after the other, and those of the running one.
+    saved: Vec<EntryId>,
+    tried: Vec<EntryId>,
     /// One for each call of a symbol among the frames.
     products: Vec<Product>,
     /// The variables of the rule that is being matched.
@@ -57,13 +58,13 @@ pub(super) struct State<'p> {
 }
 
 /// An active constraint, and how far it has got.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Activation<'p> {
     entry: EntryId,
     /// It is at the first.
     occurrences: &'p [u32],
-    /// For each step of that, the entry that was tried last.
-    tried: SmallVec<[EntryId; 4]>,
+    /// How many counters it has saved for that.
+    saved: u32,
 }
 
 /// What a symbol has apart from its arguments.
@@ -85,13 +86,15 @@ pub(super) struct Mark {
 
 impl State<'_> {
     pub fn new() -> Self {
-        let (pool, history, luggage, activations, products, bindings, fired) = Default::default();
+        let (pool, history, luggage, activations, saved, tried, products, bindings, fired) = Default::default();
         let limits = (Settings::default(), Instant::now());
         State {
             pool,
             history,
             luggage,
             activations,
+            saved,
+            tried,
             products,
             bindings,
             words: &[],
@@ -123,6 +126,7 @@ impl State<'_> {
     /// Drops what belongs to the frames.
     pub fn abandon(&mut self) {
         self.activations.clear();
+        self.saved.clear();
         self.products.clear();
     }
 
@@ -133,7 +137,8 @@ impl State<'_> {
     }
 
     pub fn bytes(&self) -> usize {
-        let stacks = size_of_val(&self.activations[..]) + size_of_val(&self.products[..]);
+        let stacks =
+            size_of_val(&self.activations[..]) + size_of_val(&self.saved[..]) + size_of_val(&self.products[..]);
         self.pool.bytes() + self.history.bytes() + self.luggage.bytes() + stacks
     }
 }

@@ -92,13 +92,18 @@ fn word((index, value): Bucket) -> u64 {
 
 impl Pool {
     #[inline]
-    pub fn add(&mut self, entry: Entry, arguments: &[NodeId], buckets: &[Bucket]) -> EntryId {
+    pub fn add(
+        &mut self,
+        entry: Entry,
+        arguments: &[NodeId],
+        buckets: impl ExactSizeIterator<Item = Bucket>,
+    ) -> EntryId {
         let (id, first_argument, first_link) =
             (EntryId(self.slots.len() as u32), self.arguments.len() as u32, self.links.len() as u32);
         let (arity, links) = (arguments.len() as u8, buckets.len() as u16);
         self.slots.push(Slot { entry, first_argument, first_link, arity, links, is_alive: true });
         arguments.iter().for_each(|&argument| self.arguments.push(argument));
-        for (index, &bucket) in buckets.iter().enumerate() {
+        for (index, bucket) in buckets.enumerate() {
             let older = self.first.insert(word(bucket), id).unwrap_or(EntryId::NONE);
             self.links.push(Link { bucket: word(bucket), newer: EntryId::NONE, older });
             if older != EntryId::NONE {
@@ -246,7 +251,7 @@ impl Pool {
             let own;
             (own, rest) = rest.split_at(arity.into());
             buckets(&entry, own, &mut found);
-            let id = self.add(entry, own, &found);
+            let id = self.add(entry, own, found.iter().copied());
             if !is_alive {
                 self.unlink(id);
             }

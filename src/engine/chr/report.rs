@@ -45,6 +45,8 @@ pub(crate) enum Obstacle<I = Item> {
     /// This is, but its arguments do not match.
     Mismatch(I),
     Guard,
+    /// All its heads match. The one that came last was passive, or else the rule would have removed them.
+    Passive,
 }
 
 impl<'p> Machine<'p> {
@@ -144,6 +146,8 @@ impl<'p> Survey<'_, 'p> {
             let sorts_words = matched.len() == 1 && rule.heads[0].functor == FunctorId::WORD;
             if !sorts_words && rule.guard.as_ref().is_some_and(|guard| !search.passes(guard)) {
                 self.note(search, rule, matched, Obstacle::Guard);
+            } else if !sorts_words && rule.arrow.removes && rule.absent.is_empty() {
+                self.note(search, rule, matched, Obstacle::Passive);
             }
             return;
         };
@@ -181,6 +185,7 @@ impl<'p> Survey<'_, 'p> {
             let obstacle = match obstacle {
                 Obstacle::Mismatch(entry) => Obstacle::Mismatch(search.frozen_item(entry)),
                 Obstacle::Guard => Obstacle::Guard,
+                Obstacle::Passive => Obstacle::Passive,
                 Obstacle::Missing => Obstacle::Missing,
             };
             let matched = matched.iter().map(|&entry| search.frozen_item(entry)).collect();

@@ -1,13 +1,14 @@
 //! An active constraint's turn: the search for partners with which a rule applies.
 //!
-//! It can stop after any candidate, and go on in a store that has changed since.
+//! It is a nest of loops, one for each head, whose counters are the entries that were tried last. So it
+//! can stop after any candidate, and go on in a store that has changed since.
 
 use super::Activation;
 use super::pool::EntryId;
 use crate::engine::event::Observer;
 use crate::engine::search::{Frame, Search};
 use crate::program::chr::Rule;
-use crate::program::occurrences::Occurrence;
+use crate::program::occurrences::{Lookup, Occurrence, Step};
 use crate::store::Fail;
 
 /// So many candidates count as a step, so that a long search for partners does not outlast the limits.
@@ -28,17 +29,48 @@ impl<'p> Search<'p> {
             self.frames.extend([Frame::Activation, Frame::Settle]);
             return Ok(());
         }
-        let (Some(mut active), chr) = (self.chr.activations.pop(), &self.code.program.chr) else { return Ok(()) };
+        let Some(active) = self.chr.activations.pop() else { return Ok(()) };
+        let (mut tried, saved) = (std::mem::take(&mut self.chr.tried), self.chr.saved.len() - active.saved as usize);
+        tried.clear();
+        self.chr.saved.drain(saved..).for_each(|entry| tried.push(entry));
+        let outcome = self.take_turn(active, &mut tried, pause, observer);
+        self.chr.tried = tried;
+        outcome
+    }
+
+    #[inline(always)]
+    fn take_turn(
+        &mut self,
+        mut active: Activation<'p>,
+        tried: &mut Vec<EntryId>,
+        pause: u64,
+        observer: &mut impl Observer,
+    ) -> Result<(), Fail> {
         if !self.chr.pool.is_alive(active.entry) {
             return Ok(());
         }
+        let chr = &self.code.program.chr;
         while let [occurrence, ref later @ ..] = *active.occurrences {
             let occurrence = &chr.occurrences[occurrence as usize];
             let rule = &chr.rules[occurrence.rule as usize];
-            match self.next_instance(&mut active, occurrence, rule, pause)? {
-                Finding::Instance => return self.fire(active, occurrence, rule, observer),
+            let first = if tried.is_empty() {
+                self.begin_loops(active.entry, occurrence, rule)
+            } else {
+                self.resume_loops(tried, occurrence, rule)?
+            };
+            match if first == EntryId::NONE {
+                Finding::Nothing
+            } else {
+                self.next_instance(first, tried, occurrence, rule, pause)?
+            } {
+                Finding::Instance => {
+                    if !rule.heads[occurrence.steps[0].head].is_removed {
+                        self.suspend(active, tried);
+                    }
+                    return self.fire(tried, occurrence, rule, observer);
+                }
                 Finding::Paused => {
-                    self.suspend(active);
+                    self.suspend(active, tried);
                     return Ok(());
                 }
                 Finding::Nothing => active.occurrences = later,
@@ -47,26 +79,40 @@ impl<'p> Search<'p> {
         Ok(())
     }
 
-    #[inline]
-    pub(super) fn suspend(&mut self, active: Activation<'p>) {
-        self.chr.activations.push(active);
-        self.frames.push(Frame::Activation);
+    /// What a body adds is newer than all that the loops have seen, so if they have no candidate left, they never will.
+    #[inline(always)]
+    fn suspend(&mut self, mut active: Activation<'p>, tried: &[EntryId]) {
+        let steps = &self.code.program.chr.occurrences[active.occurrences[0] as usize].steps;
+        let open =
+            (1..tried.len()).rfind(|&level| self.chr.pool.older(tried[level], steps[level].index) != EntryId::NONE);
+        let tried = &tried[..open.map_or(0, |level| level + 1)];
+        active.occurrences = &active.occurrences[usize::from(tried.is_empty())..];
+        if !active.occurrences.is_empty() {
+            tried.iter().for_each(|&entry| self.chr.saved.push(entry));
+            self.chr.activations.push(Activation { saved: tried.len() as u32, ..active });
+            self.frames.push(Frame::Activation);
+        }
     }
 
-    /// Nested loops, one for each step, with `tried` as their counters.
-    #[inline]
-    fn next_instance(
-        &mut self,
-        active: &mut Activation,
-        occurrence: &Occurrence,
-        rule: &'p Rule,
-        pause: u64,
-    ) -> Result<Finding, Fail> {
-        let (steps, tried) = (&occurrence.steps, &mut active.tried);
+    /// The first candidate of all is the active entry. But most occurrences end with a neighbour that is not there.
+    #[inline(always)]
+    fn begin_loops(&mut self, active: EntryId, occurrence: &Occurrence, rule: &Rule) -> EntryId {
+        let neighbour = occurrence.steps.get(1).filter(|step| !matches!(step.lookup, Lookup::Values(_)));
+        let is_alone = neighbour.is_some_and(|step| self.first_candidate(step, &[active]) == EntryId::NONE);
         if self.chr.bindings.len() < rule.variables.len() {
             self.chr.bindings.resize(rule.variables.len(), None);
         }
-        // Going on, the outer loops bind their variables again. One whose entry has gone ends those within it.
+        if is_alone { EntryId::NONE } else { active }
+    }
+
+    /// The outer loops bind their variables again. One whose entry has gone ends those within it.
+    #[inline]
+    fn resume_loops(
+        &mut self,
+        tried: &mut Vec<EntryId>,
+        Occurrence { steps, .. }: &Occurrence,
+        rule: &Rule,
+    ) -> Result<EntryId, Fail> {
         let mut level = 0;
         while level + 1 < tried.len()
             && self.matches_head(tried[level], &rule.heads[steps[level].head], &steps[level].binds)?
@@ -74,30 +120,51 @@ impl<'p> Search<'p> {
             level += 1;
         }
         tried.truncate(level + 1);
-        let (mut candidate, mut misses) = (if tried.is_empty() { active.entry } else { EntryId::NONE }, 0u32);
-        loop {
-            if candidate == EntryId::NONE {
-                let Some(outer) = tried.pop().filter(|_| !tried.is_empty()) else { return Ok(Finding::Nothing) };
-                candidate = self.chr.pool.older(outer, steps[tried.len()].index);
-                continue;
+        Ok(self.advance(tried, steps))
+    }
+
+    /// The next candidate of the innermost loop that has one.
+    #[inline(always)]
+    fn advance(&self, tried: &mut Vec<EntryId>, steps: &[Step]) -> EntryId {
+        while let Some(last) = tried.pop().filter(|_| !tried.is_empty()) {
+            let candidate = self.chr.pool.older(last, steps[tried.len()].index);
+            if candidate != EntryId::NONE {
+                return candidate;
             }
+        }
+        EntryId::NONE
+    }
+
+    #[inline(always)]
+    fn next_instance(
+        &mut self,
+        mut candidate: EntryId,
+        tried: &mut Vec<EntryId>,
+        occurrence: &Occurrence,
+        rule: &'p Rule,
+        pause: u64,
+    ) -> Result<Finding, Fail> {
+        let (steps, mut misses) = (&occurrence.steps[..], 0);
+        while candidate != EntryId::NONE {
             let step = &steps[tried.len()];
-            let fits =
-                !tried.contains(&candidate) && self.matches_head(candidate, &rule.heads[step.head], &step.binds)?;
+            let fits = tried.iter().all(|&other| other != candidate)
+                && self.matches_head(candidate, &rule.heads[step.head], &step.binds)?;
             tried.push(candidate);
             candidate = match steps.get(tried.len()) {
-                Some(next) if fits => self.first_candidate(next, &rule.heads[next.head], tried),
+                Some(next) if fits => self.first_candidate(next, tried),
                 None if fits && self.applies(occurrence, rule, tried)? => return Ok(Finding::Instance),
                 _ => EntryId::NONE,
             };
-            misses += u32::from(candidate == EntryId::NONE);
-            if misses == CANDIDATES_PER_STEP {
-                (self.branch.steps, misses) = (self.branch.steps + 1, 0);
-            }
-            if candidate == EntryId::NONE && (self.branch.steps >= pause || self.chr.halt.is_some()) {
-                self.branch.steps = pause;
-                return Ok(Finding::Paused);
+            if candidate == EntryId::NONE {
+                misses += 1;
+                self.branch.steps += u64::from(misses % CANDIDATES_PER_STEP == 0);
+                if self.branch.steps >= pause || self.chr.halt.is_some() {
+                    self.branch.steps = pause;
+                    return Ok(Finding::Paused);
+                }
+                candidate = self.advance(tried, steps);
             }
         }
+        Ok(Finding::Nothing)
     }
 }

@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 
 use rustc_hash::FxHasher;
 use slotmap::Key as _;
-use smallvec::SmallVec;
 
 use super::luggage::Bag;
 use super::pool::{Bucket, Entry, EntryId};
@@ -54,6 +53,9 @@ impl<'p> Search<'p> {
                 } else {
                     goals::State::Stored
                 };
+                if goal.is_null() && matches!(stored, Stored::Hypothesis { .. } | Stored::Abducible(_)) {
+                    self.emit(observer, Event::Store(None), call);
+                }
                 let goal = if goal.is_null() { self.stored_goal(call) } else { goal };
                 self.goals.set_state(goal, state);
                 return;
@@ -108,7 +110,7 @@ impl<'p> Search<'p> {
         let functor = &self.code.program.chr[entry.functor];
         let arguments = &self.registers[..functor.depths.len()];
         let buckets = functor.indexes.iter().map(|index| bucket(&mut self.store, index, &entry, arguments));
-        let id = self.chr.pool.add(entry, arguments, &buckets.collect::<SmallVec<[_; 4]>>());
+        let id = self.chr.pool.add(entry, arguments, buckets);
         if !entry.goal.is_null() {
             self.goals.set_entry(entry.goal, id);
             self.sleep(entry.goal, goals::State::Stored);
@@ -125,7 +127,7 @@ impl<'p> Search<'p> {
             _ => &chr[functor].occurrences,
         };
         if !occurrences.is_empty() {
-            self.chr.activations.push(Activation { entry, occurrences, tried: SmallVec::new() });
+            self.chr.activations.push(Activation { entry, occurrences, saved: 0 });
             self.frames.push(Frame::Activation);
         }
     }
@@ -167,9 +169,8 @@ impl<'p> Search<'p> {
                 chr[entry.functor].indexes.iter().map(|index| bucket(&mut self.store, index, entry, arguments)),
             );
         });
-        for Activation { entry, tried, .. } in &mut state.activations {
-            tried.iter_mut().chain([entry]).for_each(|entry| *entry = moved(*entry));
-        }
+        let active = state.activations.iter_mut().map(|activation| &mut activation.entry);
+        active.chain(&mut state.saved).for_each(|entry| *entry = moved(*entry));
         for entry in state.pool.alive() {
             let goal = state.pool[entry].goal;
             if self.goals.get(goal).is_some_and(|goal| goal.entry() != entry) {
@@ -187,8 +188,8 @@ impl State<'_> {
     }
 
     fn pinned(&self) -> Vec<EntryId> {
-        let entries = self.activations.iter().flat_map(|activation| activation.tried.iter().chain([&activation.entry]));
-        let mut pinned: Vec<_> = entries.copied().collect();
+        let mut pinned: Vec<_> =
+            self.activations.iter().map(|activation| activation.entry).chain(self.saved.iter().copied()).collect();
         pinned.sort_unstable();
         pinned
     }
