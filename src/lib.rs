@@ -18,6 +18,7 @@ mod chart;
 #[doc(hidden)]
 pub mod cli;
 mod compile;
+mod debugger;
 mod dependency;
 mod dominance;
 mod engine;
@@ -32,6 +33,7 @@ mod source;
 mod store;
 mod suite;
 mod syntax;
+mod web;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -40,7 +42,7 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use engine::Settings;
-use inquiry::{Ending, Inquiry, Reading, Request, Workspace};
+use inquiry::{Detail, Ending, Inquiry, Reading, Request, Workspace};
 use program::{Program, Vocabulary, Words};
 use source::{Diagnostic, Diagnostics, Sources, Span};
 
@@ -81,14 +83,13 @@ pub struct Error {
 impl Grammar {
     /// Reads and compiles a `.tfl`, `.fcfg` or `.cfg` file, or the `.tfl` file that a folder is named after.
     pub fn load(path: impl AsRef<Path>) -> Result<Grammar, Error> {
-        let refuse = |error: Diagnostic| Error { diagnostics: error.into(), sources: Sources::default() };
-        let path = compile::main_file(path.as_ref()).map_err(refuse)?;
-        Grammar::compile(&path, compile::read(&path).map_err(refuse)?)
+        let path = compile::main_file(path.as_ref())?;
+        Grammar::compile(&path, compile::read(&path)?, &compile::read)
     }
 
     /// Compiles the text of a `.tfl` file. It includes files relative to the current directory.
     pub fn from_text(text: &str) -> Result<Grammar, Error> {
-        Grammar::compile(Path::new("<grammar>"), decoded(text)?)
+        Grammar::compile(Path::new("<grammar>"), decoded(text)?, &compile::read)
     }
 
     /// The answers to a query.
@@ -106,12 +107,18 @@ impl Grammar {
             .map_err(|diagnostics| Error { diagnostics, sources: self.sources.clone() })
     }
 
-    fn compile(path: &Path, text: String) -> Result<Grammar, Error> {
+    fn compile(path: &Path, text: String, read: &compile::Reader) -> Result<Grammar, Error> {
         let (mut sources, mut diagnostics) = Default::default();
-        match compile::grammar(path, text, &mut sources, &mut diagnostics) {
+        match compile::grammar(path, (text, read), &mut sources, &mut diagnostics) {
             Some(program) => Ok(Grammar { program, sources, warnings: diagnostics, vocabulary: OnceLock::new() }),
             None => Err(Error { diagnostics, sources }),
         }
+    }
+
+    fn all_warnings(&self) -> Diagnostics {
+        let mut warnings = self.warnings.clone();
+        warnings.extend(lint::warnings(&self.program));
+        warnings
     }
 
     /// The grammar's sources with a query's text among them.
@@ -142,7 +149,7 @@ fn collect(inquiry: &Inquiry, options: &Options) -> Result<Vec<Answer>, Diagnost
         return Ok(answers);
     }
     let mut workspace = Workspace::new(Settings { timeout: options.timeout, ..Settings::default() });
-    let request = Request { max: options.max_answers, listed: u64::MAX, trees: false };
+    let request = Request { max: options.max_answers, listed: u64::MAX, detail: Detail::Answer };
     let outcome = inquiry.run(&mut workspace, request, &mut (), |Reading { answer, .. }| {
         answers.push(Answer {
             term: render::term::answer(inquiry.code(), &answer),
@@ -153,6 +160,13 @@ fn collect(inquiry: &Inquiry, options: &Options) -> Result<Vec<Answer>, Diagnost
     match outcome.ending {
         Ending::Exhausted | Ending::Enough => Ok(answers),
         Ending::CutOff(_, error) | Ending::Error(error) => Err(error.into()),
+    }
+}
+
+/// For an error that has no place.
+impl From<Diagnostic> for Error {
+    fn from(error: Diagnostic) -> Error {
+        Error { diagnostics: error.into(), sources: Sources::default() }
     }
 }
 

@@ -1,20 +1,21 @@
 //! Test suites: sentences and queries, a line each, with what they must give.
 
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
-use crate::Grammar;
 use crate::engine::Stats;
-use crate::inquiry::{Ending, Inquiry, Request, Workspace};
+use crate::inquiry::{Detail, Ending, Inquiry, Request, Workspace};
 use crate::render::term;
 use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::{Error, Grammar, compile};
 
 /// How many unexpected answers are looked for, and shown.
 const SURPLUS: u64 = 5;
 
 pub(crate) struct Item {
-    line: Span,
-    input: Span,
-    is_query: bool,
+    pub line: Span,
+    pub input: Span,
+    pub is_query: bool,
     /// At least one, if absent.
     count: Option<u64>,
     /// Patterns for all the answers, or none.
@@ -36,7 +37,29 @@ pub(crate) struct Report {
     pub stats: Stats,
 }
 
-pub(crate) fn read(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> Vec<Item> {
+/// The items of these files, and the grammar's sources with the files among them.
+pub(crate) fn load(
+    grammar: &Grammar,
+    paths: &[PathBuf],
+    reader: &compile::Reader,
+) -> Result<(Vec<Item>, Sources), Error> {
+    let (mut sources, mut diagnostics, mut items) = (grammar.sources.clone(), Diagnostics::default(), Vec::new());
+    for path in paths {
+        match reader(path) {
+            Ok(text) => {
+                let file = sources.add(path.display().to_string(), text);
+                items.extend(read(&sources, file, &mut diagnostics));
+            }
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    if items.is_empty() && diagnostics.errors() == 0 {
+        diagnostics.push(Diagnostic::error("there are no items to test"));
+    }
+    if diagnostics.errors() > 0 { Err(Error { diagnostics, sources }) } else { Ok((items, sources)) }
+}
+
+fn read(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> Vec<Item> {
     let text = sources.text(file);
     let span = |part: &str| {
         let start = part.as_ptr().addr() - text.as_ptr().addr();
@@ -103,8 +126,11 @@ impl Item {
         };
 
         let (mut found, listed) = (Vec::new(), if self.is_query { self.answers.len() as u64 + SURPLUS } else { 0 });
-        let request =
-            Request { max: Some(self.count.map_or(1, |count| count.saturating_add(1000))), listed, trees: false };
+        let request = Request {
+            max: Some(self.count.map_or(1, |count| count.saturating_add(1000))),
+            listed,
+            detail: Detail::Answer,
+        };
         let outcome = inquiry.run(workspace, request, &mut (), |reading| {
             found.push(term::answer(inquiry.code(), &reading.answer));
             ControlFlow::Continue(())

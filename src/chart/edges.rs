@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::key::Shelf;
 use super::lexicon::AnalysisId;
-use super::states::{StateId, States};
+use super::states::{Dot, StateId, States};
 use crate::engine::{Observer, Stop};
 use crate::program::RelationId;
 use crate::signature::Symbol;
@@ -30,6 +30,15 @@ pub(super) struct Chart {
     pub overflowed: bool,
     /// A rule does not take a daughter unless something follows that may be its next.
     pub looks_ahead: bool,
+    /// If it is kept: each time that a rule took its last daughter, or refused one.
+    pub log: Option<Vec<Meeting>>,
+}
+
+pub(super) struct Meeting {
+    pub dot: Dot,
+    pub before: Option<EdgeId>,
+    pub last: EdgeId,
+    pub has_built: bool,
 }
 
 pub(super) type EdgeId = u32;
@@ -118,6 +127,7 @@ impl Chart {
             links: 0,
             overflowed: false,
             looks_ahead: true,
+            log: None,
         }
     }
 
@@ -185,6 +195,10 @@ impl Chart {
         let (code, link) = (states.solver.code(), Link::Rule { rule: dot.rule, before, last: Some(last) });
         let call = &code.program.phrases.rules[dot.rule as usize].call;
         let results: SmallVec<[StateId; 2]> = states.combine(active, right.state, range.len() as u32, observer)?.into();
+        if let Some(log) = &mut self.log {
+            let has_built = results.iter().any(|&state| states[state].dot.is_none());
+            log.extend((has_built || results.is_empty()).then_some(Meeting { dot, before, last, has_built }));
+        }
         for state in results {
             if height > HIGHEST {
                 return Err(Stop::Loop(call.relation));

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 
 use super::edges::{Edge, Link};
-use super::{Label, Parser, Request};
-use crate::engine::{Miss, Misses, PATIENCE, Settings};
+use super::{Detail, Label, Parser, Request};
+use crate::engine::{Miss, Misses, PATIENCE, Settings, heed};
 use crate::program::{Code, Word};
 use crate::store::{Frozen, NodeId, Recording};
 
@@ -23,7 +23,7 @@ pub(crate) struct Unfinished {
     pub needs: (Frozen, NodeId),
 }
 
-const COUNT: Request = Request { max: Some(1), listed: 0, trees: false };
+const COUNT: Request = Request { max: Some(1), listed: 0, detail: Detail::Answer };
 
 /// As for any search: see [`Misses`].
 pub(crate) fn nearest_misses(code: Code, words: &[Word], settings: Settings) -> Vec<Miss> {
@@ -33,7 +33,7 @@ pub(crate) fn nearest_misses(code: Code, words: &[Word], settings: Settings) -> 
     let (Some(mut recording), mut misses) = (parser(Recording::On, PATIENCE), Misses::default()) else {
         return Vec::new();
     };
-    let _ = recording.parse(words, COUNT, &mut misses, |_| ControlFlow::Break(()));
+    let _ = recording.parse(words, COUNT, &mut heed(&mut misses), |_| ControlFlow::Break(()));
     misses.blame(recording.states.key_path.feature(), |feature, timeout| {
         let count = parser(Recording::Ignoring(feature), timeout)
             .map(|mut parser| parser.parse(words, COUNT, &mut (), |_| ControlFlow::Break(())));

@@ -8,6 +8,7 @@ mod key;
 mod labels;
 mod lexicon;
 mod states;
+mod survey;
 mod tree;
 
 use std::ops::ControlFlow;
@@ -23,6 +24,7 @@ use forest::Forest;
 use key::Key;
 use lexicon::Lexicon;
 use states::{StateId, States};
+pub(crate) use survey::{Attempt, Survey};
 pub(crate) use tree::{Label, Tree};
 
 /// A parser forgets what it has learnt between two sentences once that takes so many bytes.
@@ -35,6 +37,7 @@ pub(crate) struct Parser<'p> {
     longest_form: usize,
     /// Of the last sentence.
     chart: Option<Chart>,
+    logs: bool,
 }
 
 /// An answer, with its derivation if that was asked for.
@@ -58,7 +61,15 @@ pub(crate) struct Request {
     pub max: Option<u64>,
     /// So many are handed out.
     pub listed: u64,
-    pub trees: bool,
+    pub detail: Detail,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    Answer,
+    Tree,
+    /// With the sign at each node.
+    Signs,
 }
 
 impl<'p> Parser<'p> {
@@ -69,6 +80,7 @@ impl<'p> Parser<'p> {
             lexicon: Lexicon::default(),
             longest_form: code.program.phrases.longest_form(),
             chart: None,
+            logs: false,
         })
     }
 
@@ -129,9 +141,10 @@ impl<'p> Parser<'p> {
         });
         for ((node, number, answer), _) in numbered.zip(0..request.listed) {
             states.solver.check_limits(0)?;
-            let tree = request
-                .trees
-                .then(|| tree::build(&forest.derivation(node, number), answer, chart, lexicon, states))
+            let tree = (request.detail != Detail::Answer)
+                .then(|| {
+                    tree::build(&forest.derivation(node, number), (answer, request.detail), chart, lexicon, states)
+                })
                 .transpose()?;
             if take(Derivation { answer: answer.clone(), tree }).is_break() {
                 break;
@@ -141,11 +154,11 @@ impl<'p> Parser<'p> {
     }
 
     fn fill(&mut self, words: &[Word], looks_ahead: bool, observer: &mut impl Observer) -> Result<(), Stop> {
-        let Parser { states, lexicon, longest_form, chart } = self;
+        let Parser { states, lexicon, longest_form, chart, logs } = self;
         let code = states.solver.code();
         states.solver.restart();
         let chart = chart.insert(Chart::new(states, &states.openings, Layout::Spans, words.len() + 1));
-        chart.looks_ahead = looks_ahead;
+        (chart.looks_ahead, chart.log) = (looks_ahead, logs.then(Vec::new));
         for start in (0..=words.len()).rev() {
             add_empties(chart, Cover::span(start, start), lexicon, states)?;
             let mut forms = vec![String::new()];

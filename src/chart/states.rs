@@ -43,7 +43,7 @@ pub(super) struct State<'p> {
 #[derive(Clone, Copy, PartialEq, Hash)]
 pub(super) struct Dot {
     pub rule: u32,
-    daughter: u32,
+    pub daughter: u32,
 }
 
 impl<'p> std::ops::Index<StateId> for States<'p> {

@@ -1,5 +1,6 @@
 //! A derivation as it is shown.
 
+use super::Detail;
 use super::edges::{Chart, Link};
 use super::forest::Step;
 use super::lexicon::{Analysis, Lexicon};
@@ -8,8 +9,12 @@ use crate::engine::{Answer, Stop};
 use crate::program::{Code, Tradition};
 use crate::store::{Frozen, Keep};
 
-/// Its nodes in preorder, each with its depth.
-pub(crate) struct Tree(pub Vec<(usize, Label)>);
+pub(crate) struct Tree {
+    /// In preorder, each with its depth.
+    pub nodes: Vec<(usize, Label)>,
+    /// The sign of each node, as it was when the node was built. Empty unless it was asked for, and where the labels are signs.
+    pub signs: Vec<Frozen>,
+}
 
 pub(crate) enum Label {
     Rule(String),
@@ -48,14 +53,19 @@ impl Label {
 
 pub(super) fn build(
     steps: &[Step],
-    top: &Answer,
+    (top, detail): (&Answer, Detail),
     chart: &Chart,
     lexicon: &Lexicon,
     states: &mut States,
 ) -> Result<Tree, Stop> {
     let code = states.solver.code();
     if code.program.phrases.tradition == Tradition::Sortal {
-        return Ok(Tree(steps.iter().map(|step| (step.depth, Label::of(step.link, lexicon, code))).collect()));
+        let signs =
+            steps.iter().filter(|_| detail == Detail::Signs).map(|step| states[step.state].snapshot.structure.clone());
+        return Ok(Tree {
+            nodes: steps.iter().map(|step| (step.depth, Label::of(step.link, lexicon, code))).collect(),
+            signs: signs.collect(),
+        });
     }
     // An edge knows only what is below it. What is above comes down from the top, a rule at a time.
     let (mut nodes, mut resolved) = (Vec::new(), vec![top.structure.clone()]);
@@ -71,7 +81,7 @@ pub(super) fn build(
             Link::Rule { .. } => nodes.push((step.depth, Label::Category(sign))),
         }
     }
-    Ok(Tree(nodes))
+    Ok(Tree { nodes, signs: Vec::new() })
 }
 
 /// The daughters under this mother, by the first of the links' rules that fits them.

@@ -7,15 +7,17 @@ use std::ops::ControlFlow;
 use super::arguments::{Format, Output, Search};
 use super::console::{Console, say};
 use super::report::{Report, Tally};
-use super::{Abort, Status, batch, no_conllu, preferences};
+use super::{Abort, Status, batch, no_conllu};
 use crate::Grammar;
+use crate::debugger::{Command, Debugger};
 use crate::dependency::Treebank;
-use crate::engine::{Observer, Stats};
-use crate::inquiry::{Inquiry, Outcome, Reading, Request, Structure, Workspace};
+use crate::engine::{Limit, Observer, Settings, Stats, heed};
+use crate::inquiry::{Detail, Ending, Inquiry, Outcome, Reading, Request, Structure, Workspace};
+use crate::render::picture::{self, Figure};
 use crate::render::trace::Trace;
 use crate::render::{avm, chr, dependency, json, term, tree};
 use crate::signature::Feature;
-use crate::source::{Diagnostic, Diagnostics, Lines, Sources, closest, normalise};
+use crate::source::{Diagnostic, Diagnostics, Lines, Sources, Span, closest, normalise};
 
 pub(super) struct Session<'a> {
     grammar: &'a Grammar,
@@ -37,7 +39,17 @@ struct Input<'a, 'g> {
 }
 
 impl<'g> Session<'g> {
-    pub fn new(grammar: &'g Grammar, output: &'g Output, search: &'g Search) -> Result<Self, Abort> {
+    pub fn new(
+        grammar: &'g Grammar,
+        output: &'g Output,
+        search: &'g Search,
+        treebank: Option<&'g Treebank>,
+    ) -> Result<Self, Abort> {
+        if output.search_tree && !output.listing.format.is_picture() {
+            return Err(Diagnostic::error("the search tree is a picture")
+                .help("add `--format svg` or `--format latex`")
+                .into());
+        }
         let signature = &grammar.program.signature;
         let feature = |name: &str| {
             let name = normalise(name.trim().trim_matches('\''));
@@ -51,15 +63,7 @@ impl<'g> Session<'g> {
         };
         let path =
             output.path.iter().flat_map(|path| path.split(['.', ':', '|'])).map(feature).collect::<Result<_, _>>()?;
-        Ok(Session {
-            grammar,
-            output,
-            search,
-            treebank: preferences(grammar, search)?,
-            path,
-            width: Console::width(),
-            shows_store: false,
-        })
+        Ok(Session { grammar, output, search, treebank, path, width: Console::width(), shows_store: false })
     }
 
     pub fn showing_store(self, shows_store: bool) -> Result<Self, Abort> {
@@ -93,7 +97,7 @@ impl<'g> Session<'g> {
         self.finish(outcome, console)
     }
 
-    fn workspace(&self) -> Workspace<'g> {
+    pub fn workspace(&self) -> Workspace<'g> {
         Workspace::new(self.search.settings()).preferring(self.treebank)
     }
 
@@ -166,17 +170,51 @@ impl<'g> Session<'g> {
         workspace: &mut Workspace<'g>,
         console: &mut Console,
     ) -> io::Result<Outcome> {
+        if self.output.search_tree {
+            return self.draw_search(inquiry, sources, workspace.settings, console);
+        }
         let console = RefCell::new(console);
-        let write_line = |line: &str| {
+        let write_line = |line: String, at: Option<Span>| {
+            let place = at.map(|at| format!("  % {}", sources.place(at))).unwrap_or_default();
             // As for results, a reader that has gone ends the program quietly.
-            if console.borrow_mut().say(format!("{line}\n")).is_err() {
+            if console.borrow_mut().say(format!("{line}{place}\n")).is_err() {
                 std::process::exit(Status::Success as i32);
             }
         };
         match self.output.trace {
-            true => self.watch((inquiry, line), workspace, &mut Trace { sources, write_line }, &console),
+            true => self.watch((inquiry, line), workspace, &mut heed(&mut Trace(write_line)), &console),
             false => self.watch((inquiry, line), workspace, &mut (), &console),
         }
+    }
+
+    fn draw_search(
+        &self,
+        inquiry: &Inquiry,
+        sources: &Sources,
+        settings: Settings,
+        console: &mut Console,
+    ) -> io::Result<Outcome> {
+        const MOST_NODES: usize = 2000;
+        let (mut count, mut ending) = (0, Ending::Exhausted);
+        let Ok(mut debugger) = Debugger::new(inquiry, settings, self.treebank) else { return Ok(Outcome::default()) };
+        while !debugger.is_over() && matches!(ending, Ending::Exhausted) {
+            let outcome = debugger.perform(Command::Continue);
+            count += u64::from(outcome.is_ok() && debugger.report.is_reading);
+            ending = match outcome {
+                Err(reason) => Ending::CutOff(Limit::Time, reason),
+                Ok(()) if self.output.listing.most() == Some(count) => Ending::Enough,
+                Ok(()) => Ending::Exhausted,
+            };
+        }
+        let nodes = debugger.search_tree(MOST_NODES);
+        console.line(self.output.listing.format.document(&[picture::search_tree(&nodes, sources)]))?;
+        let cropped = (nodes.len() >= MOST_NODES)
+            .then(|| Diagnostic::warning(format!("only the last {MOST_NODES} nodes are drawn")));
+        cropped
+            .or_else(|| self.output.listing.shortfall(count))
+            .iter()
+            .try_for_each(|warning| console.report(warning, sources))?;
+        Ok(Outcome { count: count.into(), ending, stats: Stats::default() })
     }
 
     fn watch(
@@ -187,6 +225,7 @@ impl<'g> Session<'g> {
         console: &RefCell<&mut Console>,
     ) -> io::Result<Outcome> {
         let (listing, mut printed, mut number) = (&self.output.listing, Ok(()), 0);
+        let mut figures = Vec::new();
         let mut go_on = |outcome: io::Result<()>, is_last: bool| {
             printed = outcome;
             if printed.is_ok() && !is_last { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -198,22 +237,52 @@ impl<'g> Session<'g> {
                 go_on(lines.try_for_each(|line| console.borrow_mut().line(line)), listing.max == Some(number))
             })
         } else {
-            let trees = listing.format != Format::Term && self.output.path.is_none();
-            let request = Request { max: listing.max, listed: if listing.count { 0 } else { u64::MAX }, trees };
+            let request = Request {
+                max: listing.most(),
+                listed: if listing.count { 0 } else { u64::MAX },
+                detail: self.detail(),
+            };
             inquiry.run(workspace, request, observer, |reading| {
                 number += 1;
-                go_on(self.print(inquiry, (line, number), reading, &mut console.borrow_mut()), false)
+                go_on(self.print(inquiry, (line, number), reading, &mut figures, &mut console.borrow_mut()), false)
             })
         };
+        if !figures.is_empty() {
+            console.borrow_mut().line(listing.format.document(&figures))?;
+            listing
+                .shortfall(number)
+                .iter()
+                .try_for_each(|warning| console.borrow_mut().report(warning, &Sources::default()))?;
+        }
         printed.map(|()| outcome)
     }
 
-    /// `line` is the number of the input in a batch, and `number` that of the reading.
+    pub fn detail(&self) -> Detail {
+        if self.output.listing.format != Format::Term && self.output.path.is_none() {
+            Detail::Tree
+        } else {
+            Detail::Answer
+        }
+    }
+
+    /// One reading as if it were the only one.
+    pub fn print_alone(&self, inquiry: &Inquiry, reading: Reading, console: &mut Console) -> io::Result<()> {
+        let (format, mut figures) = (self.output.listing.format, Vec::new());
+        self.print(inquiry, (None, 1), reading, &mut figures, console)?;
+        match format {
+            Format::Svg | Format::Latex => console.line(format.document(&figures)),
+            Format::Json => console.line(""),
+            _ => Ok(()),
+        }
+    }
+
+    /// `line` is the number of the input in a batch, and `number` that of the reading. A picture goes to `figures`.
     fn print(
         &self,
         inquiry: &Inquiry,
         (line, number): (Option<usize>, u64),
         Reading { mut answer, mut structure }: Reading,
+        figures: &mut Vec<Figure>,
         console: &mut Console,
     ) -> io::Result<()> {
         let (code, mut variables) = (inquiry.code(), inquiry.variables());
@@ -246,6 +315,9 @@ impl<'g> Session<'g> {
                     None => matrix(),
                 };
                 console.line(format_args!("{}{text}", separator("\n")))?;
+            }
+            Format::Svg | Format::Latex => {
+                figures.extend(picture::reading(code, &Reading { answer, structure }, variables))
             }
             Format::Term | Format::Conllu => console.line(term::answer(code, &answer))?,
             Format::Json => {

@@ -8,13 +8,18 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::dominance::Method;
 use crate::engine::Settings;
+use crate::render::picture::{self, Figure};
+use crate::source::Diagnostic;
+
+const MOST_PICTURES: u64 = 100;
 
 /// A workbench for typed feature grammars
 #[derive(Parser)]
 #[command(name = "sortal", version, after_help = EXIT_CODES)]
 pub(super) struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    /// Without one, the REPL starts with a built-in example
+    pub command: Option<Command>,
 }
 
 const EXIT_CODES: &str =
@@ -51,7 +56,7 @@ pub(super) enum Command {
         /// The sentence, in quotes
         sentence: Option<String>,
         /// For `chr` grammar rules: print the final store instead of the readings
-        #[arg(long, conflicts_with_all = ["count", "format", "path"], help_heading = "Output")]
+        #[arg(long, conflicts_with_all = ["count", "format", "path", "search_tree"], help_heading = "Output")]
         store: bool,
         #[command(flatten)]
         output: Output,
@@ -82,6 +87,35 @@ pub(super) enum Command {
         grammar: PathBuf,
         /// By default, the .suite file beside the grammar
         suites: Vec<PathBuf>,
+        /// Run them again whenever the grammar or a suite is saved
+        #[arg(long)]
+        watch: bool,
+        #[command(flatten)]
+        search: Search,
+    },
+    /// Show the type hierarchy
+    Types {
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
+        grammar: PathBuf,
+        /// Only what is under this type
+        #[arg(value_name = "TYPE", default_value = "top")]
+        top: String,
+        /// How to print it: text, svg or latex
+        #[arg(long, value_enum, default_value_t = Format::Text, hide_possible_values = true)]
+        format: Format,
+    },
+    /// Ask questions one by one, and step through them
+    Repl {
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder. Without one, a built-in example
+        grammar: Option<PathBuf>,
+    },
+    /// Edit, parse and debug in a browser
+    Serve {
+        /// A .tfl, .fcfg or .cfg file, or a grammar's folder
+        grammar: PathBuf,
+        /// The port on 127.0.0.1; 0 takes any that is free [default: 7678, or any if that is taken]
+        #[arg(long)]
+        port: Option<u16>,
         #[command(flatten)]
         search: Search,
     },
@@ -145,6 +179,9 @@ pub(super) struct Output {
     /// Print each step on standard error
     #[arg(long)]
     pub trace: bool,
+    /// Draw the search tree in place of the answers, with `--format svg` or `latex`
+    #[arg(long, conflicts_with_all = ["count", "path", "trace"])]
+    pub search_tree: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -157,6 +194,10 @@ pub(super) enum Format {
     Json,
     /// CoNLL-U, for dependency trees
     Conllu,
+    /// A picture
+    Svg,
+    /// A picture, as a document that compiles
+    Latex,
 }
 
 #[derive(Args)]
@@ -204,6 +245,30 @@ enum Strategy {
     Depth,
     /// Finds every answer that has a finite proof
     Fair,
+}
+
+impl Format {
+    pub fn is_picture(self) -> bool {
+        matches!(self, Format::Svg | Format::Latex)
+    }
+
+    pub fn document(self, figures: &[Figure]) -> String {
+        if self == Format::Latex { picture::latex(figures) } else { picture::svg(figures) }
+    }
+}
+
+impl Listing {
+    /// A document is printed whole, so it cannot hold endless answers.
+    pub fn most(&self) -> Option<u64> {
+        self.max.or((self.format.is_picture() && !self.count).then_some(MOST_PICTURES))
+    }
+
+    /// Tells of pictures that were left out unasked.
+    pub fn shortfall(&self, shown: u64) -> Option<Diagnostic> {
+        let message = || format!("only the first {MOST_PICTURES} answers are drawn");
+        (self.max.is_none() && self.most() == Some(shown))
+            .then(|| Diagnostic::warning(message()).help("ask for more with `--max N`"))
+    }
 }
 
 impl Search {

@@ -5,9 +5,13 @@ mod arguments;
 mod batch;
 mod console;
 mod generate;
+mod repl;
 mod report;
 mod scope;
+mod serve;
 mod test;
+mod types;
+mod watch;
 mod why;
 
 use std::fs::File;
@@ -18,8 +22,8 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::dependency::Treebank;
-use crate::source::{Diagnostic, Diagnostics, Lines, Sources};
-use crate::{Error, Grammar, compile, lint, render};
+use crate::source::{Diagnostic, Lines};
+use crate::{Error, Grammar, compile, render};
 use answers::Session;
 use arguments::{Arguments, Command, Search};
 use console::{Console, colours, say};
@@ -42,15 +46,12 @@ enum Abort {
 /// Runs the command line. It is public for the binary's sake, and is not part of the library.
 pub fn main() -> ExitCode {
     let mut console = Console::new();
-    let outcome =
-        run(Arguments::parse().command, &mut console).and_then(|status| Ok(console.flush().map(|()| status)?));
+    let outcome = run(Arguments::parse().command.unwrap_or(Command::Repl { grammar: None }), &mut console)
+        .and_then(|status| Ok(console.flush().map(|()| status)?));
     let (status, message) = match outcome {
         Ok(status) => (status, String::new()),
         Err(Abort::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => (Status::Success, String::new()),
-        Err(Abort::Io(error)) => (Status::BadInput, format!("error: {error}\n")),
-        Err(Abort::BadInput(error)) => {
-            (Status::BadInput, error.diagnostics.render(&error.sources, colours(&io::stderr())))
-        }
+        Err(abort) => (Status::BadInput, abort.message()),
     };
     // There is nowhere left to report that standard error is closed.
     let _ = say(message);
@@ -75,15 +76,27 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
             Ok(Status::Success)
         }
         Command::Query { grammar, query, output, search } => {
-            Session::new(load(grammar)?, &output, &search)?.query(&query, console)
+            let grammar = load(grammar)?;
+            Session::new(grammar, &output, &search, preferences(grammar, &search)?.as_ref())?.query(&query, console)
         }
         Command::Parse { grammar, sentence, store, output, search } => {
-            Session::new(load(grammar)?, &output, &search)?.showing_store(store)?.parse(sentence.as_deref(), console)
+            let grammar = load(grammar)?;
+            Session::new(grammar, &output, &search, preferences(grammar, &search)?.as_ref())?
+                .showing_store(store)?
+                .parse(sentence.as_deref(), console)
         }
-        Command::Why { grammar, sentence, search } => why::run(load(grammar)?, &sentence, &search, console),
+        Command::Why { grammar, sentence, search } => {
+            why::run(load(grammar)?, &sentence, (search.settings(), search.limits.stats), console)
+        }
         Command::Generate { grammar, generation } => generate::run(load(grammar)?, &generation, console),
         Command::Scope(options) => scope::run(&options, console),
-        Command::Test { grammar, suites, search } => test::run(&grammar, &suites, &search, console),
+        Command::Test { grammar, suites, watch: true, search } => test::watch(&grammar, &suites, &search, console),
+        Command::Test { grammar, suites, search, .. } => {
+            test::run(load(&grammar)?, &test::suites(&grammar, &suites)?, &search, console)
+        }
+        Command::Types { grammar, top, format } => types::run(load(grammar)?, &top, format, console),
+        Command::Repl { grammar } => repl::run(grammar, console),
+        Command::Serve { grammar, port, search } => serve::run(&grammar, port, &search),
     }
 }
 
@@ -93,7 +106,7 @@ fn load(path: impl AsRef<Path>) -> Result<&'static Grammar, Error> {
 }
 
 /// The treebank that `--prefer` names.
-fn preferences(grammar: &Grammar, search: &Search) -> Result<Option<&'static Treebank>, Abort> {
+fn preferences(grammar: &Grammar, search: &Search) -> Result<Option<Treebank>, Abort> {
     let Some(path) = &search.prefer else { return Ok(None) };
     if grammar.program.trees.is_empty() {
         return Err(Diagnostic::error("`--prefer` is for dependency trees, and this grammar declares none").into());
@@ -106,7 +119,7 @@ fn preferences(grammar: &Grammar, search: &Search) -> Result<Option<&'static Tre
         let warning = Diagnostic::warning(format!("no edge in `{}` has a label of this grammar", path.display()));
         say(warning.render(&grammar.sources, colours(&io::stderr())))?;
     }
-    Ok(Some(Box::leak(Box::new(treebank))))
+    Ok(Some(treebank))
 }
 
 fn no_conllu() -> Abort {
@@ -115,10 +128,18 @@ fn no_conllu() -> Abort {
 
 /// Reports all the grammar's warnings, and returns their number.
 fn warn(grammar: &Grammar) -> io::Result<usize> {
-    let mut warnings = grammar.warnings.clone();
-    warnings.extend(lint::warnings(&grammar.program));
+    let warnings = grammar.all_warnings();
     say(warnings.render(&grammar.sources, colours(&io::stderr())))?;
     Ok(warnings.warnings())
+}
+
+impl Abort {
+    fn message(&self) -> String {
+        match self {
+            Abort::Io(error) => format!("error: {error}\n"),
+            Abort::BadInput(error) => error.diagnostics.render(&error.sources, colours(&io::stderr())),
+        }
+    }
 }
 
 impl From<io::Error> for Abort {
@@ -136,6 +157,6 @@ impl From<Error> for Abort {
 /// For an error that has no place.
 impl From<Diagnostic> for Abort {
     fn from(error: Diagnostic) -> Abort {
-        Abort::BadInput(Error { diagnostics: Diagnostics::from(error), sources: Sources::default() })
+        Abort::BadInput(error.into())
     }
 }

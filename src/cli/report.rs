@@ -49,7 +49,7 @@ impl Report {
             Some(Ending::Enough) => ("max", Status::Success, Vec::new()),
             Some(Ending::Exhausted) if count.bits() > 0 => ("exhausted", Status::Success, Vec::new()),
             Some(Ending::Exhausted) => ("exhausted", Status::Failure, reasons()),
-            Some(Ending::CutOff(Limit::Time, reason)) => ("timeout", Status::CutOff, vec![reason]),
+            Some(Ending::CutOff(Limit::Time | Limit::Interrupt, reason)) => ("timeout", Status::CutOff, vec![reason]),
             Some(Ending::CutOff(Limit::Memory, reason)) => ("max-memory", Status::CutOff, vec![reason]),
             Some(Ending::CutOff(Limit::Loop, reason)) => ("loop", Status::CutOff, vec![reason]),
             Some(Ending::Error(error)) => ("refused", Status::BadInput, vec![error]),

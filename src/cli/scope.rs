@@ -12,8 +12,8 @@ use super::{Abort, Status, batch, no_conllu};
 use crate::dominance::{self, Descriptions, Excerpt, Graph, Solutions, Task};
 use crate::engine::{Stats, Stop};
 use crate::inquiry::Ending;
-use crate::render::failure;
 use crate::render::scope::Readings;
+use crate::render::{failure, picture};
 use crate::source::{Diagnostic, Lines, Sources};
 use crate::{Grammar, compile};
 
@@ -82,7 +82,9 @@ fn answer(
 }
 
 fn list(graph: &Graph, task: &Task, options: &Scope, console: &mut Console) -> io::Result<Solutions> {
-    let format = options.listing.format;
+    let (format, most) = (options.listing.format, options.listing.most());
+    let mut figures: Vec<_> =
+        (format.is_picture() && !task.only_counts).then(|| picture::dominance(graph)).into_iter().collect();
     let (mut readings, mut printed, mut number) = (Readings::new(graph, format != Format::Text), Ok(()), 0u64);
     let solutions = dominance::solve(graph, task, &mut |reading| {
         number += 1;
@@ -91,17 +93,25 @@ fn list(graph: &Graph, task: &Task, options: &Scope, console: &mut Console) -> i
             Format::Json => {
                 console.print(format_args!("{}{}", if number > 1 { "," } else { "" }, readings.json(reading)))
             }
+            Format::Svg | Format::Latex => {
+                figures.push(picture::scoping(graph, reading));
+                Ok(())
+            }
             _ => console.line(readings.line(reading)),
         };
         // The chart's readings come faster than the clock can be read.
         if number < 64 || number.is_multiple_of(64) {
             printed = std::mem::replace(&mut printed, Ok(())).and_then(|()| console.keep_up());
         }
-        if printed.is_ok() && options.listing.max != Some(number) {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
-        }
+        if printed.is_ok() && most != Some(number) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
+    if !figures.is_empty() {
+        console.line(format.document(&figures))?;
+        options
+            .listing
+            .shortfall(number)
+            .iter()
+            .try_for_each(|warning| console.report(warning, &Sources::default()))?;
+    }
     printed.map(|()| solutions)
 }

@@ -1,38 +1,49 @@
 //! `sortal test`.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::arguments::Search;
 use super::console::{Console, colours};
-use super::{Abort, Status, batch, load, preferences};
+use super::watch::Watched;
+use super::{Abort, Status, batch, preferences};
 use crate::engine::Stats;
 use crate::inquiry::Workspace;
-use crate::source::{Diagnostic, Diagnostics};
 use crate::suite::{self, Grade, Item};
-use crate::{Error, compile};
+use crate::{Grammar, compile};
 
-pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mut Console) -> Result<Status, Abort> {
-    let grammar = load(path)?;
-    let treebank = preferences(grammar, search)?;
-    let beside = [compile::main_file(path)?.with_extension("suite")];
-    let (mut sources, mut diagnostics, mut items) = (grammar.sources.clone(), Diagnostics::default(), Vec::new());
-    for suite in if suites.is_empty() { &beside } else { suites } {
-        match compile::read(suite) {
-            Ok(text) => {
-                let file = sources.add(suite.display().to_string(), text);
-                items.extend(suite::read(&sources, file, &mut diagnostics));
-            }
-            Err(error) => diagnostics.push(error),
+/// Those that are named, or else the one beside the grammar.
+pub(super) fn suites(grammar: &Path, named: &[PathBuf]) -> Result<Vec<PathBuf>, Abort> {
+    Ok(if named.is_empty() { vec![compile::main_file(grammar)?.with_extension("suite")] } else { named.into() })
+}
+
+/// Only an interrupt ends it.
+pub(super) fn watch(path: &Path, named: &[PathBuf], search: &Search, console: &mut Console) -> Result<Status, Abort> {
+    let (main, suites) = (compile::main_file(path)?, suites(path, named)?);
+    loop {
+        let mut watched = Watched::default();
+        suites.iter().for_each(|suite| watched.add(suite));
+        if io::stdout().is_terminal() {
+            console.print("\x1b[2J\x1b[H")?;
         }
+        match watched.load(&main).map_err(Abort::from).and_then(|grammar| run(&grammar, &suites, search, console)) {
+            Err(Abort::Io(error)) => return Err(error.into()),
+            Err(mistake) => console.say(mistake.message())?,
+            Ok(_) => {}
+        }
+        console.say("Waiting for a change. Ctrl-C ends.\n".into())?;
+        watched.wait();
     }
-    if items.is_empty() && diagnostics.errors() == 0 {
-        diagnostics.push(Diagnostic::error("there are no items to test"));
-    }
-    if diagnostics.errors() > 0 {
-        return Err(Error { diagnostics, sources }.into());
-    }
+}
 
+pub(super) fn run(
+    grammar: &Grammar,
+    suites: &[PathBuf],
+    search: &Search,
+    console: &mut Console,
+) -> Result<Status, Abort> {
+    let treebank = preferences(grammar, search)?;
+    let (items, sources) = suite::load(grammar, suites, &compile::read)?;
     let (mut passed, mut worst, mut stats) = (0, Grade::Passed, Stats::default());
     let work = |workspace: &mut _, item: &Item, console: &mut Console| {
         let report = item.run(grammar, &sources, workspace);
@@ -48,7 +59,7 @@ pub(super) fn run(path: &Path, suites: &[PathBuf], search: &Search, console: &mu
         search.limits.jobs.into(),
         items.iter().map(Ok),
         console,
-        || Workspace::new(search.settings()).preferring(treebank),
+        || Workspace::new(search.settings()).preferring(treebank.as_ref()),
         work,
         |report| {
             passed += usize::from(report.grade == Grade::Passed);

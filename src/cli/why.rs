@@ -3,23 +3,28 @@
 use std::io;
 use std::ops::ControlFlow;
 
-use super::arguments::Search;
 use super::console::{Console, colours};
 use super::{Abort, Status};
 use crate::Grammar;
-use crate::inquiry::{Ending, Inquiry, Request, Workspace};
+use crate::engine::Settings;
+use crate::inquiry::{Detail, Ending, Inquiry, Request, Workspace};
 use crate::source::normalise;
 
-pub(super) fn run(grammar: &Grammar, sentence: &str, search: &Search, console: &mut Console) -> Result<Status, Abort> {
-    let (inquiry, settings) = (Inquiry::sentence(grammar, &normalise(sentence))?, search.settings());
-    let request = Request { max: Some(1), listed: 0, trees: false };
+pub(super) fn run(
+    grammar: &Grammar,
+    sentence: &str,
+    (settings, shows_stats): (Settings, bool),
+    console: &mut Console,
+) -> Result<Status, Abort> {
+    let inquiry = Inquiry::sentence(grammar, &normalise(sentence))?;
+    let request = Request { max: Some(1), listed: 0, detail: Detail::Answer };
     let outcome = inquiry.run(&mut Workspace::new(settings), request, &mut (), |_| ControlFlow::Break(()));
-    if search.limits.stats {
+    if shows_stats {
         console.stats(outcome.stats)?;
     }
     match outcome.ending {
         Ending::Enough => {
-            console.line("The sentence has a reading. `sortal parse` shows it.").map(|()| Ok(Status::Success))?
+            console.line("The sentence has a reading. `parse` shows it.").map(|()| Ok(Status::Success))?
         }
         Ending::Exhausted => {
             let explanation = inquiry.why(settings, Console::width());

@@ -61,9 +61,9 @@ pub(super) fn program(
     library.iter().for_each(|statement| controls.apply(&mut resolver, statement));
     resolver.names = &names;
     clauses.extend(resolve_clauses(&mut resolver, statements));
+    let chr = chr::resolve(&mut resolver, statements, declared, &mut relations, &mut clauses);
     let phrases = phrases::resolve(&mut resolver, statements, tradition, &mut relations, &mut clauses);
     let edges = trees::resolve_edges(&mut resolver, statements, &mut relations, &mut clauses);
-    let chr = chr::resolve(&mut resolver, statements, declared, &mut relations, &mut clauses);
     let principles = resolve_principles(&mut resolver, statements, &principle_ids, &mut relations);
     let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
     statements.iter().for_each(|statement| controls.apply(&mut resolver, statement));
@@ -266,6 +266,7 @@ fn resolve_principles(
             && let first = *on_sort.entry(sort).or_insert(principles.len())
             && let Some(first) = principles.get_mut(first)
         {
+            relations[first.relation.index()].statements.push(statement.span);
             first.consequents.push(consequent);
             first.goals.append(&mut goals);
             continue;
@@ -280,7 +281,11 @@ fn resolve_principles(
             let id = declared.unwrap_or(RelationId(relations.len() as u32));
             let kind = Kind::Principle { domain: antecedent.bound(signature), consequent: None };
             let name = name.unwrap_or_else(|| format!("principle-{number}").into());
-            let relation = Relation { principle: Some(id), ..Relation::new(name, kind, 1, false, statement.span) };
+            let relation = Relation {
+                principle: Some(id),
+                statements: vec![statement.span],
+                ..Relation::new(name, kind, 1, false, statement.span)
+            };
             match declared {
                 Some(id) => relations[id.index()] = relation,
                 None => relations.push(relation),

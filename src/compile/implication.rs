@@ -10,7 +10,7 @@ use crate::syntax::ast::{Connective, Expr, Kind, MAX_NESTING};
 
 #[derive(Clone, Debug)]
 pub(super) enum Test {
-    Simple { holds: Goal, fails: Goal, span: Span },
+    Simple { holds: Box<Goal>, fails: Box<Goal>, span: Span },
     All(Vec<Test>),
     Not(Box<Test>),
 }
@@ -38,9 +38,9 @@ impl Test {
 
     pub fn goals(&self, span: Span) -> Vec<Goal> {
         match self {
-            Test::Simple { holds, .. } => vec![holds.clone()],
+            Test::Simple { holds, .. } => vec![(**holds).clone()],
             Test::All(tests) => tests.iter().flat_map(|test| test.goals(span)).collect(),
-            Test::Not(inner) if let Test::Simple { fails, .. } = &**inner => vec![fails.clone()],
+            Test::Not(inner) if let Test::Simple { fails, .. } = &**inner => vec![(**fails).clone()],
             Test::Not(_) => {
                 vec![self.as_implication().map_or(Goal::Fail(span), |sides| Goal::Implies(sides.into(), span))]
             }
@@ -114,7 +114,7 @@ impl Resolver<'_> {
             self.mistake(error.help("`implies` and `equiv` take comparisons, `in` and the built-in goals on sets"));
             return Test::All(Vec::new());
         };
-        Test::Simple { holds, fails, span }
+        Test::Simple { holds: Box::new(holds), fails: Box::new(fails), span }
     }
 
     /// Gives a value that must be made, or computed, a variable without a name.

@@ -11,6 +11,9 @@ use crate::syntax::{Parsed, parse_file};
 const LISTS: &str = include_str!("../../grammar-lang/library.tfl");
 const DOMINANCE: &str = include_str!("../../grammar-lang/dominance.tfl");
 
+/// Gives the text of an included file.
+pub(crate) type Reader<'a> = dyn Fn(&Path) -> Result<String, Diagnostic> + 'a;
+
 pub(super) struct Library {
     pub statements: Vec<Statement>,
     /// Grammars know the names that the statements before this one define.
@@ -29,7 +32,7 @@ pub(super) fn library(sources: &mut Sources, diagnostics: &mut Diagnostics) -> L
 /// `None` if a file is missing: every name that it declares would be an error.
 pub(super) fn grammar(
     path: &Path,
-    text: String,
+    (text, read): (String, &Reader),
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<Parsed> {

@@ -26,7 +26,7 @@ use crate::import::nltk;
 use crate::program::{Program, Query, Tradition};
 use crate::source::{Diagnostics, Sources, Span};
 use crate::syntax::{ast, parse_query};
-pub(crate) use load::{main_file, read, unreadable};
+pub(crate) use load::{Reader, main_file, read, unreadable};
 
 /// The compiler recurses on the nesting of expressions, up to its limit. That must fit on any caller's thread.
 const STACK: usize = 64 << 20;
@@ -34,7 +34,7 @@ const STACK: usize = 64 << 20;
 /// Compiles `text`, the grammar at `path`. There is a program unless there was an error.
 pub(crate) fn grammar(
     path: &Path,
-    text: String,
+    (text, read): (String, &Reader),
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<Program> {
@@ -45,7 +45,7 @@ pub(crate) fn grammar(
                 let file = sources.add(path.display().to_string(), text);
                 (nltk::read(sources.text(file), file, dialect, diagnostics), Tradition::Nltk)
             }
-            None => (load::grammar(path, text, sources, diagnostics)?, Tradition::Sortal),
+            None => (load::grammar(path, (text, read), sources, diagnostics)?, Tradition::Sortal),
         };
         Some(grammar::program(&library, parsed, tradition, sources, diagnostics)).filter(|_| diagnostics.errors() == 0)
     })

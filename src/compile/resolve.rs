@@ -21,6 +21,8 @@ pub(super) struct Resolver<'a> {
     pub diagnostics: &'a mut Diagnostics,
     pub variables: Variables,
     pub strings: Vec<Symbol>,
+    /// The names of those that grammar rules make.
+    pub symbols: FxHashSet<Box<str>>,
     /// The variables of the current statement.
     scope: FxHashMap<Box<str>, Variable>,
     context: Context,
@@ -65,6 +67,7 @@ impl<'a> Resolver<'a> {
             diagnostics,
             variables,
             strings,
+            symbols: FxHashSet::default(),
             scope,
             context: Context::Free,
             tested_items: 0,
@@ -324,6 +327,13 @@ impl<'a> Resolver<'a> {
         } else if self.signature.named(text).is_some() {
             let error = Diagnostic::error(format!("`{text}` is a type, not a relation"));
             if arguments == 0 { error } else { error.help(format!("add features with `&`, as in `{text} & f:X`")) }
+        } else if text == "false" && arguments == 0 {
+            Diagnostic::error("unknown name `false`").help("the goal that never holds is `fail`")
+        } else if self.symbols.contains(text) {
+            Diagnostic::error(format!("`{text}` is a symbol")).help(format!(
+                "outside the heads of a rule it is a term: `#{text}{}`",
+                if arguments > 0 { "(…)" } else { "" }
+            ))
         } else if arguments > 0 {
             Diagnostic::error(format!("unknown relation `{text}`")).suggest(self.suggestion(name, self.names.names()))
         } else {

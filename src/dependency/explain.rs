@@ -13,7 +13,7 @@ use super::configure::{Problem, Rigour};
 use super::lexicon::{Entries, Entry};
 use super::violation::{Violation, inversions, violations};
 use super::{Parser, pose};
-use crate::engine::{Miss, Misses, PATIENCE, Settings, Solver, Stop};
+use crate::engine::{Miss, Misses, PATIENCE, Settings, Solver, Stop, heed};
 use crate::program::{Trees, Word};
 use crate::store::Recording;
 
@@ -220,14 +220,15 @@ impl<'p> Examination<'_, 'p> {
                 .filter(|&other| (slot.tree, other) != (last.0, word))
                 .for_each(|other| model.demand(slot, other, &mut solver.host()));
         }
-        if solver.settle(&mut misses).ok()? {
+        if solver.settle(&mut heed(&mut misses)).ok()? {
             misses = Misses::default();
             match model.slots.iter().find(|slot| (slot.tree, slot.edge) == last)? {
                 slot if slot.edge.is_some() => model.demand(slot, word, &mut solver.host()),
                 _ => solver.demand(self.parser.lexicon.root?, &[model.words[word].sign]),
             }
         }
-        matches!(solver.next_answer(&mut misses), Err(Stop::Exhausted)).then(|| misses.nearest().map(Box::new))?
+        matches!(solver.next_answer(&mut heed(&mut misses)), Err(Stop::Exhausted))
+            .then(|| misses.nearest().map(Box::new))?
     }
 }
 

@@ -19,9 +19,9 @@ mod violation;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::engine::{Answer, Observer, Runaway, Settings, Solver, Stats, Stop};
+use crate::engine::{Answer, Machine, Observer, Runaway, Settings, Solver, Stats, Stop};
 use crate::program::{Call, Code, Word};
-use crate::store::{Fail, Recording};
+use crate::store::{Fail, Recording, Store};
 pub(crate) use analysis::{Analysis, Attachment, Edge};
 use configure::Problem;
 pub(crate) use explain::{Candidate, Diagnosis, Objection, Trouble};
@@ -35,6 +35,8 @@ pub(crate) struct Parser<'p> {
     lexicon: Lexicon<'p>,
     solver: Solver<'p>,
 }
+
+pub(crate) type Reader<'p> = Box<dyn Fn(&Store) -> Analysis + 'p>;
 
 type Take<'a, 'p> = dyn FnMut(Answer, &Model<'p>, &mut Solver<'p>) -> ControlFlow<()> + 'a;
 
@@ -70,6 +72,20 @@ impl<'p> Parser<'p> {
         self.solve(&problem, observer, &mut |answer, model, solver| {
             take(answer, &mut || model.analysis(solver.store()))
         })
+    }
+
+    /// A machine that records, and is about to solve the sentence, with a way to read the edges off its store.
+    /// `None` if the problem fails as it is stated.
+    pub fn pose(
+        mut self,
+        words: &[Word],
+        typed: &[String],
+        treebank: Option<&Treebank>,
+    ) -> Result<Option<(Machine<'p>, Reader<'p>)>, Stop> {
+        let mut solver = Solver::new(self.solver.code(), self.solver.settings(), Recording::On);
+        let problem = Problem { treebank, ..Problem::new(self.lexicon.sentence(words)?, typed) };
+        let model = pose(&problem, &mut self.lexicon, &mut solver)?;
+        Ok(model.map(|model| (solver.into_machine(), Box::new(move |store: &Store| model.analysis(store)) as Reader)))
     }
 
     /// The entries without an `at`, each with the tree that it says nothing of.

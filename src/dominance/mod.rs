@@ -19,7 +19,7 @@ use num_bigint::BigUint;
 use crate::engine::{Settings, Stats, Stop};
 use crate::program::Program;
 use crate::source::Diagnostic;
-pub(crate) use graph::Graph;
+pub(crate) use graph::{Graph, Relation};
 use net::Net;
 pub(crate) use read::{Descriptions, Excerpt, read};
 use splits::{Chart, Obstacle};

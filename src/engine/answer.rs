@@ -4,11 +4,12 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashSet;
 
+use super::Snapshot;
 use super::determinacy::Verdict;
 use super::goals::{Rank, State};
 use super::search::Search;
 use crate::program::chr::Stored;
-use crate::program::{BuiltIn, RelationId, WordRelation};
+use crate::program::{BuiltIn, Code, RelationId, WordRelation};
 use crate::signature::{Feature, Signature, Sort};
 use crate::store::{Frozen, GoalId, Keep, NodeId, Shape, Store};
 
@@ -31,6 +32,24 @@ impl Answer {
             *rest = after;
             Some((relation, arguments))
         })
+    }
+
+    pub(super) fn new(structure: Frozen, conditions: Vec<(RelationId, usize)>) -> Answer {
+        Answer { structure, conditions }
+    }
+
+    /// The first root of a state, on the condition of its calls.
+    pub fn of_snapshot(snapshot: &Snapshot, code: Code) -> Answer {
+        let (mut store, mut copies) = (Store::new(&code.program.signature, Sort::BOTTOM), Vec::new());
+        store.thaw(&snapshot.structure, &mut copies);
+        let (mut roots, mut conditions) = (vec![copies[0]], Vec::new());
+        for (goal, nodes) in
+            snapshot.residues(&copies).filter(|(goal, _)| code.relation(goal.call.relation).principle.is_none())
+        {
+            roots.extend(&nodes[..goal.call.arguments.len()]);
+            conditions.push((goal.call.relation, goal.call.arguments.len()));
+        }
+        Answer { structure: store.freeze(&roots, Keep::Value), conditions }
     }
 
     pub fn unconditional(structure: Frozen) -> Answer {

@@ -3,7 +3,7 @@
 use super::determinacy::Verdict;
 use super::explain::{Miss, Misses};
 use super::search::{Search, load};
-use super::{Event, Observer, Purpose};
+use super::{Event, Observer, Purpose, heed};
 use crate::program::{Call, Clause, Program};
 use crate::signature::Sort;
 use crate::store::{NodeId, Recording};
@@ -32,8 +32,8 @@ impl<'p> Audition<'p> {
     /// Why the clause of the called relation cannot hold, if its determinate consequences show that.
     pub fn refute(&mut self, call: &'p Call, clause: &'p Clause) -> Option<Miss> {
         let mut misses = Misses::default();
-        let fails =
-            fails(&mut self.quick, call, clause, &mut ()) && fails(&mut self.recording, call, clause, &mut misses);
+        let fails = fails(&mut self.quick, call, clause, &mut ())
+            && fails(&mut self.recording, call, clause, &mut heed(&mut misses));
         fails.then(|| misses.nearest()).flatten()
     }
 

@@ -18,7 +18,7 @@ pub(super) struct Choice {
     goals: GoalMark,
     pub chr: chr::Mark,
     branch: Branch,
-    alternatives: Alternatives,
+    pub alternatives: Alternatives,
     /// How many of them have been looked at, and how many of those were branches.
     tried: usize,
     taken: usize,
@@ -29,8 +29,8 @@ pub(super) enum Alternatives {
     Clauses(GoalId, Candidates),
     /// Parts of the node's sort. The goal, if any, is the one that asked.
     Sorts(Option<GoalId>, NodeId, Vec<Sort>),
-    /// It holds, or else it does not.
-    Decision(Option<GoalId>, Decision),
+    /// It holds, or it does not. The flag says which is tried first.
+    Decision(Option<GoalId>, Decision, bool),
     /// The nodes at which a regular path may end.
     Ends(GoalId, Vec<NodeId>),
     Answers {
@@ -58,6 +58,12 @@ pub(super) enum Backtrack {
     Starved(TableId, usize),
     /// There is no choice left, or none above the barrier.
     Exhausted,
+}
+
+impl Choice {
+    pub fn is_fresh(&self) -> bool {
+        self.tried == 0 && !matches!(self.alternatives, Alternatives::Barrier)
+    }
 }
 
 impl<'p> Search<'p> {
@@ -195,9 +201,9 @@ impl<'p> Search<'p> {
                 self.restore(more);
                 Some((self.take(goal, |store| store.narrow(node, sort), observer), more))
             }
-            Alternatives::Decision(goal, decision) => {
+            Alternatives::Decision(goal, decision, holds_first) => {
                 self.restore(next == 0);
-                Some((self.take(goal, |store| decision.take(store, next == 0), observer), next == 0))
+                Some((self.take(goal, |store| decision.take(store, (next == 0) == holds_first), observer), next == 0))
             }
             Alternatives::Ends(goal, ref ends) => {
                 let (end, more) = (ends.get(next).copied(), next + 1 < ends.len());
@@ -212,7 +218,7 @@ impl<'p> Search<'p> {
             Alternatives::Assumptions(goal, ref assumptions) => {
                 let (assumption, more) = (assumptions[next], next + 1 < assumptions.len());
                 self.restore(more);
-                Some((self.meet(goal, (assumption, next), observer), more))
+                Some((self.meet(goal, assumption, observer), more))
             }
             Alternatives::Answers { table, first, .. } if tables.answer(table, first + next).is_none() => {
                 if self.purpose != Purpose::Table && !tables.is_complete(table) {

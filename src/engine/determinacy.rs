@@ -112,7 +112,7 @@ impl<'p> Search<'p> {
     }
 
     /// Whether the head unifies with the registers from `base` on. If so, adds to `watched`.
-    fn fits(&mut self, clause: &Clause, base: usize) -> bool {
+    pub fn fits(&mut self, clause: &Clause, base: usize) -> bool {
         let (mark, watched, notes) = (self.store.mark(), self.watched.len(), (self.branch.matched, self.branch.fault));
         self.reserve(base + clause.registers);
         let fits = self.run(&clause.head, base).is_ok() && self.failing_guard(clause, base).is_none();

@@ -74,7 +74,7 @@ impl<'p> Search<'p> {
             Ok(decision) => {
                 self.emit(observer, Event::Split, call);
                 self.stats.choices += u64::from(self.purpose != Purpose::Witness);
-                self.choose(Alternatives::Decision(Some(goal), decision));
+                self.choose(Alternatives::Decision(Some(goal), decision, true));
             }
             Err(Verdict::Wait(state)) if state == self.goals[goal].state() => {
                 self.fault(Fault::Unbounded, call.span);

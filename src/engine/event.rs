@@ -18,6 +18,30 @@ pub(crate) trait Observer {
     fn remark(&mut self, _: impl FnOnce() -> (String, Span)) {}
 }
 
+/// All who listen share one copy of the engine's code: see [`heed`].
+pub(crate) trait Listener {
+    fn notify(&mut self, event: Event, scene: Scene);
+
+    fn remark(&mut self, _text: String, _at: Span) {}
+}
+
+pub(crate) struct Heeded<'a>(&'a mut dyn Listener);
+
+pub(crate) fn heed(listener: &mut dyn Listener) -> Heeded<'_> {
+    Heeded(listener)
+}
+
+impl Observer for Heeded<'_> {
+    fn notify(&mut self, event: Event, scene: Scene) {
+        self.0.notify(event, scene);
+    }
+
+    fn remark(&mut self, describe: impl FnOnce() -> (String, Span)) {
+        let (text, at) = describe();
+        self.0.remark(text, at);
+    }
+}
+
 /// Nobody.
 impl Observer for () {
     const LISTENS: bool = false;
@@ -72,6 +96,8 @@ pub(crate) struct Scene<'a, 'p> {
     /// The structures that the search is building.
     pub roots: &'a [NodeId],
     pub purpose: Purpose,
+    /// It is a guard or a body that works on a copy.
+    pub is_aside: bool,
     /// The choices that are still open.
     pub depth: usize,
     pub steps: u64,

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::{Event, Item, Machine, Observer, Purpose, Question, Scene, Settings};
+use super::{Event, Item, Listener, Machine, Purpose, Question, Scene, Settings, heed};
 use crate::program::{BuiltIn, Program, RelationId};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Span;
@@ -86,7 +86,7 @@ pub(crate) fn nearest_misses(program: &Program, question: Question, settings: Se
         )
     };
     let mut misses = Misses::default();
-    let _ = machine(Recording::On, PATIENCE).next_answer(&mut misses);
+    let _ = machine(Recording::On, PATIENCE).next_answer(&mut heed(&mut misses));
     misses.blame(None, |feature, timeout| {
         let answer = machine(Recording::Ignoring(feature), timeout).next_answer(&mut ());
         answer.is_ok_and(|answer| answer.conditions().next().is_none())
@@ -135,7 +135,7 @@ impl Misses {
     }
 }
 
-impl Observer for Misses {
+impl Listener for Misses {
     fn notify(&mut self, event: Event, scene: Scene) {
         let (clause, fatal) = match event {
             Event::Miss { clause, fatal } => (Some(clause.span), fatal),
@@ -228,14 +228,16 @@ fn locate(scene: &Scene, clash: &Clash) -> Option<(Root, Vec<Feature>)> {
     shortest_path(scene.store, answer, targets).or_else(|| shortest_path(scene.store, arguments, targets))
 }
 
-fn shortest_path(
+/// It gives up among the nodes that are too far to be of interest.
+pub(super) fn shortest_path(
     store: &Store,
     roots: impl IntoIterator<Item = (Root, NodeId)>,
     targets: [Option<NodeId>; 2],
 ) -> Option<(Root, Vec<Feature>)> {
     let mut queue: VecDeque<_> = roots.into_iter().map(|(root, node)| (root, node, None)).collect();
     let mut reached_by: FxHashMap<NodeId, Option<(NodeId, Feature)>> = FxHashMap::default();
-    while let Some((root, node, arc)) = queue.pop_front() {
+    const MOST_NODES: usize = 20_000;
+    while let Some((root, node, arc)) = queue.pop_front().filter(|_| reached_by.len() < MOST_NODES) {
         let node = store.resolve(node);
         if reached_by.contains_key(&node) {
             continue;

@@ -202,7 +202,7 @@ impl Machine<'_> {
         } else if let Some(decision) = extension.decide(&search.store).filter(|_| !self.settings.no_search) {
             observer.remark(|| extension.describe(decision));
             search.stats.choices += 1;
-            search.choose(Alternatives::Decision(None, decision));
+            search.choose(Alternatives::Decision(None, decision, true));
         } else {
             (search.branch.is_configured, self.leftover) =
                 (true, Leftover { depth: search.choices.len(), general: None });

@@ -18,6 +18,7 @@ mod extension;
 mod fairness;
 mod fault;
 mod goals;
+mod inspect;
 mod lazy;
 mod path;
 mod propagation;
@@ -27,10 +28,12 @@ mod search;
 mod sentence;
 mod snapshot;
 mod solver;
+mod steer;
 mod table;
 mod unfold;
 mod witness;
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
@@ -45,16 +48,18 @@ pub(crate) use audition::Audition;
 use choice::Backtrack;
 pub(crate) use chr::{FinalStore, Item, Obstacle, Stuck};
 use deepening::Deepening;
-pub(crate) use event::{Alternative, Event, Observer, Purpose, Scene};
+pub(crate) use event::{Alternative, Event, Listener, Observer, Purpose, Scene, heed};
 pub(crate) use explain::{Miss, Misses, PATIENCE, Reason, Root, nearest_misses};
 use extension::Leftover;
 pub(crate) use extension::{Extension, Host, Reduction, WordGoal};
 pub(crate) use goals::{Rank, State};
+pub(crate) use inspect::{Change, Location, Sight, Standing};
 use lazy::Laziness;
 pub(crate) use runaway::Runaway;
 use search::{SLICE, Search};
 pub(crate) use snapshot::{Fingerprint, Snapshot, fingerprint};
 pub(crate) use solver::Solver;
+pub(crate) use steer::Phase;
 use table::{TableId, Tables};
 use witness::{Finding, Next, Witness};
 
@@ -98,6 +103,8 @@ pub(crate) struct Settings {
     pub no_search: bool,
     pub timeout: Duration,
     pub max_memory: usize,
+    /// The search stops when this is set.
+    pub interrupt: Option<&'static AtomicBool>,
 }
 
 /// Why a search gives no further answer.
@@ -114,6 +121,7 @@ pub(crate) enum Stop {
 pub(crate) enum Limit {
     Time,
     Memory,
+    Interrupt,
     /// On the height of a chain of rules.
     Loop,
 }
@@ -147,6 +155,7 @@ impl Default for Settings {
             no_search: false,
             timeout: Duration::from_secs(30),
             max_memory: 2_000_000_000,
+            interrupt: None,
         }
     }
 }
@@ -154,6 +163,9 @@ impl Default for Settings {
 impl Settings {
     /// Whether work that began then, and holds this much memory, is within the limits.
     pub fn check(&self, started: Instant, bytes: usize) -> Result<(), Limit> {
+        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Limit::Interrupt);
+        }
         if bytes > self.max_memory {
             return Err(Limit::Memory);
         }
@@ -176,7 +188,12 @@ impl<'p> Machine<'p> {
         Machine::with_recording(program, question, settings, Recording::Off)
     }
 
-    fn with_recording(program: &'p Program, question: Question<'p>, settings: Settings, recording: Recording) -> Self {
+    pub fn with_recording(
+        program: &'p Program,
+        question: Question<'p>,
+        settings: Settings,
+        recording: Recording,
+    ) -> Self {
         let local = if let Question::Query(query) = question { &query.relations[..] } else { &[] };
         Machine::start(Code { program, local }, question, settings, recording)
     }
@@ -199,7 +216,7 @@ impl<'p> Machine<'p> {
         machine
     }
 
-    fn start_clock(&mut self) {
+    pub fn start_clock(&mut self) {
         self.started = Instant::now();
         for search in [&mut self.search, &mut self.worker] {
             search.chr.limits = (self.settings, self.started);
@@ -235,7 +252,7 @@ impl<'p> Machine<'p> {
         }
     }
 
-    fn check_limits(&self, other_bytes: usize) -> Result<(), Limit> {
+    pub fn check_limits(&self, other_bytes: usize) -> Result<(), Limit> {
         self.search.chr.halt.or(self.worker.chr.halt).map_or(Ok(()), Err)?;
         let fingerprints = self.given.capacity() * size_of::<Fingerprint>() + other_bytes;
         self.settings
@@ -402,13 +419,18 @@ impl<'p> Machine<'p> {
     /// The branch's answer, unless it was given before or must be tested first.
     fn propose(&mut self) -> Option<Answer> {
         let answer = self.search.answer(if self.settings.expand { Residue::Cases } else { Residue::Implied });
-        let print = fingerprint(&(&answer, self.search.branch.way));
+        let print = self.identity(&answer);
         if !self.settings.no_search && Witness::is_needed(&self.search) && !self.given.contains(&print) {
             self.candidate = Some((answer, print, Witness::begin(&mut self.search)));
             return None;
         }
         self.search.abandon();
         self.given.insert(print).then_some(answer)
+    }
+
+    fn identity(&self, answer: &Answer) -> Fingerprint {
+        let branch = self.search.branch;
+        fingerprint(&(branch.way, (self.settings.expand || !branch.is_known_by_way).then_some(answer)))
     }
 
     fn judge(&mut self, finding: Finding) -> Option<Answer> {
@@ -418,7 +440,7 @@ impl<'p> Machine<'p> {
             Finding::Model => (print, answer),
             Finding::Unknown => {
                 let conditional = self.search.answer(Residue::Doubtful);
-                (fingerprint(&(&conditional, self.search.branch.way)), conditional)
+                (self.identity(&conditional), conditional)
             }
             Finding::NoModel => {
                 self.search.stats.failures += 1;

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::snapshot::{Fingerprint, fingerprint};
-use super::{Audition, Event, Machine, Observer, Scene};
+use super::{Audition, Event, Listener, Machine, Scene, heed};
 use crate::program::{Kind, RelationId, Role};
 use crate::source::Span;
 use crate::store::Keep;
@@ -48,7 +48,7 @@ impl Machine<'_> {
             (self.busiest_rule(), self.search.chr.is_active() || self.worker.chr.is_active());
         let (mut census, started) = (Census::default(), Instant::now());
         for _ in (0..STEPS).take_while(|_| started.elapsed() < Duration::from_millis(300)) {
-            if self.step(1, &mut census).is_err() {
+            if self.step(1, &mut heed(&mut census)).is_err() {
                 break;
             }
         }
@@ -96,7 +96,7 @@ impl Machine<'_> {
     }
 }
 
-impl Observer for Census {
+impl Listener for Census {
     fn notify(&mut self, event: Event, scene: Scene) {
         let relation = scene.code.relation(scene.call.relation);
         let id = relation.principle.unwrap_or(scene.call.relation);

@@ -94,6 +94,8 @@ pub(super) struct Branch {
     pub matched: u32,
     /// A hash of the choices that tell equal readings apart.
     pub way: u64,
+    /// It alone does that.
+    pub is_known_by_way: bool,
     /// The extension has nothing left to decide.
     pub is_configured: bool,
     pub fault: Option<(Fault, Span)>,
@@ -436,6 +438,7 @@ impl<'p> Search<'p> {
                 arguments: &self.registers[..call.arguments.len()],
                 roots: &self.roots,
                 purpose: self.purpose,
+                is_aside: self.chr.defers,
                 depth: self.choices.len(),
                 steps: self.branch.steps,
                 matched: self.branch.matched,

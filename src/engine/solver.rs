@@ -37,6 +37,11 @@ impl<'p> Solver<'p> {
         (machine.search.stats, machine.worker.stats) = Default::default();
     }
 
+    /// The problem that has been set up, for stepping through.
+    pub fn into_machine(self) -> Machine<'p> {
+        self.machine
+    }
+
     pub fn code(&self) -> Code<'p> {
         self.machine.code()
     }

@@ -122,7 +122,7 @@ impl Witness {
         let decision = { goals }.find_map(|(id, goal)| Some((id, finite_decision(search, goal)?)));
         if let Some((goal, decision)) = decision {
             self.last_case = Some(goal);
-            search.choose(Alternatives::Decision(None, decision));
+            search.choose(Alternatives::Decision(None, decision, true));
             return Next::Nothing;
         }
         search.goals.leftmost(Rank::Inequation).map_or(Next::Found, Next::Split)

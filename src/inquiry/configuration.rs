@@ -52,9 +52,8 @@ pub(super) fn explain(
     let wording = Wording { code: program.code(), words: typed };
     let starts = ["no reading: "].into_iter().chain(std::iter::repeat("and "));
     let mut reasons: Vec<_> = starts.zip(&troubles).map(|(start, trouble)| wording.trouble(start, trouble)).collect();
-    reasons.extend(
-        reasons.is_empty().then(|| Diagnostic::remark("no reading, and no partial analysis was found in time")),
-    );
+    reasons
+        .extend(reasons.is_empty().then(|| Diagnostic::remark("no reading, and no partial analysis was found either")));
     let findings = nearest
         .map(|analysis| format!("The nearest analysis:\n\n{}", dependency::trees(&program.trees, &analysis, width)));
     Explanation { findings, reasons }

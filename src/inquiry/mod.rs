@@ -2,6 +2,7 @@
 
 mod configuration;
 mod generate;
+mod posing;
 mod rewriting;
 mod why;
 
@@ -10,16 +11,17 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 
 use crate::chart::Parser;
-pub(crate) use crate::chart::Request;
 use crate::chart::{Derivation, Tree};
+pub(crate) use crate::chart::{Detail, Request};
 use crate::dependency::{self, Analysis, Treebank};
 use crate::engine::{Answer, Limit, Machine, Observer, Question, Runaway, Settings, Stats, Stop};
 use crate::program::{Code, Program, Query, RelationId, Start, Tradition, Word};
 use crate::render::{failure, nltk};
 use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use crate::store::Recording;
-use crate::{Grammar, compile};
+use crate::{Error, Grammar, compile};
 pub(crate) use generate::{Wanted, generate};
+pub(crate) use posing::Problem;
 
 pub(crate) struct Inquiry<'g> {
     program: &'g Program,
@@ -86,6 +88,14 @@ impl<'g> Workspace<'g> {
 }
 
 impl Ending {
+    /// Why a search has stopped, as a message.
+    pub fn reason(stop: Stop, code: Code, settings: Settings) -> Diagnostic {
+        match Ending::of(stop, code, settings, Default::default) {
+            Ending::CutOff(_, reason) | Ending::Error(reason) => reason,
+            Ending::Exhausted | Ending::Enough => Diagnostic::remark("the search is over"),
+        }
+    }
+
     /// `suspects` gives the goal, or else the rule, that a limit stopped.
     fn of(
         stop: Stop,
@@ -133,6 +143,28 @@ impl<'g> Inquiry<'g> {
             Err(words) => Subject::Hopeless(words.into_iter().take(MOST_NAMED).map(unknown).collect()),
         };
         Ok(Inquiry { program: &grammar.program, subject })
+    }
+
+    /// A query, or else a sentence, with the sources that its messages point into.
+    pub fn of_text(grammar: &'g Grammar, text: &str, is_query: bool) -> Result<(Self, Sources), Error> {
+        if !is_query {
+            return Ok((Inquiry::sentence(grammar, text)?, grammar.sources.clone()));
+        }
+        let (sources, span) = grammar.with_query(text.into());
+        match Inquiry::query(grammar, &sources, span) {
+            Ok(inquiry) => Ok((inquiry, sources)),
+            Err(diagnostics) => Err(Error { diagnostics, sources }),
+        }
+    }
+
+    /// The first readings, and how the search for them ended.
+    pub fn first_readings(&self, workspace: &mut Workspace<'g>, most: u64, detail: Detail) -> (Vec<Reading>, Outcome) {
+        let mut readings = Vec::new();
+        let outcome = self.run(workspace, Request { max: Some(most), listed: most, detail }, &mut (), |reading| {
+            readings.push(reading);
+            ControlFlow::Continue(())
+        });
+        (readings, outcome)
     }
 
     pub fn code(&self) -> Code<'_> {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::{Inquiry, Subject, configuration};
 use crate::chart::{self, Constituent};
-use crate::engine::{self, Event, Machine, Observer, PATIENCE, Question, Scene, Settings};
+use crate::engine::{self, Event, Listener, Machine, PATIENCE, Question, Scene, Settings, heed};
 use crate::program::{Start, Word};
 use crate::render::{failure, tree};
 use crate::signature::{Feature, Sort, TypeId};
@@ -93,7 +93,8 @@ impl Inquiry<'_> {
     /// are the parts of the input that are sentences themselves.
     fn constituents_by_search(&self, start: &Start, words: &[Word], settings: Settings) -> Vec<Constituent> {
         let (mut tabled, started) = (Tabled { words: words.len(), found: Vec::new() }, Instant::now());
-        let _ = Machine::new(self.program, Question::Sentence(start, words), settings).next_answer(&mut tabled);
+        let _ =
+            Machine::new(self.program, Question::Sentence(start, words), settings).next_answer(&mut heed(&mut tabled));
         if !tabled.found.is_empty() {
             return tabled.found;
         }
@@ -116,7 +117,7 @@ struct Tabled {
     found: Vec<Constituent>,
 }
 
-impl Observer for Tabled {
+impl Listener for Tabled {
     fn notify(&mut self, event: Event, scene: Scene) {
         let Event::Tabulate = event else { return };
         let ends: Vec<_> = scene

@@ -85,6 +85,8 @@ pub(crate) struct Relation {
     pub premise: Option<Box<Clause>>,
     /// The principle that this relation is, or was split off from.
     pub principle: Option<RelationId>,
+    /// For a principle: its statement, and any others on the same type that it has taken in.
+    pub statements: Vec<Span>,
     /// For a part of a statement: how a goal on it was written.
     pub wording: Box<[Piece]>,
     pub span: Span,
@@ -186,6 +188,7 @@ impl Relation {
             posts: false,
             premise: None,
             principle: None,
+            statements: Vec::new(),
             wording: Box::default(),
             span,
         }

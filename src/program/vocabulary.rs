@@ -48,7 +48,12 @@ impl Vocabulary {
     }
 }
 
-impl Words<'_> {
+impl<'a> Words<'a> {
+    /// Without the forms that lexical rules spell.
+    pub fn all(self) -> impl Iterator<Item = &'a str> {
+        self.vocabulary.exact.iter().map(|known| &**known)
+    }
+
     /// The words of the sentence, each with its text as typed, or else the pieces that are no words.
     pub fn split<'s>(&self, sentence: &'s str) -> Result<(Vec<Word>, Vec<&'s str>), Vec<&'s str>> {
         if self.vocabulary.has_every_word {
@@ -72,7 +77,7 @@ impl Words<'_> {
 
     /// The nearest word, or form that one lexical rule spells.
     pub fn suggestion(&self, word: &str) -> Option<String> {
-        let stems = || self.vocabulary.exact.iter().map(|known| &**known);
+        let stems = || self.all();
         let near = stems().filter(|stem| stem.chars().next() == word.chars().next());
         let rules = &self.program.phrases.lexical_rules;
         let inflected: Vec<_> =

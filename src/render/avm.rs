@@ -9,13 +9,13 @@ use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::goal;
+use super::goals::Marks;
 use super::view::{Look, Value, View};
 use crate::engine::Answer;
-use crate::import::nltk::{FALSE, NAME, SLASH};
 use crate::program::{Code, Piece, Relation, Tradition};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Arc, NodeId};
-use crate::syntax::{quote_name, show};
+use crate::syntax::quote_name;
 
 /// A matrix needs this many columns, and would like that many.
 const NEEDED: usize = 24;
@@ -23,9 +23,27 @@ const COMFORTABLE: usize = 48;
 
 /// `variables` names the items of the answer to a query of goals alone.
 pub(crate) fn answer(code: Code, answer: &Answer, variables: Option<&[Box<str>]>, width: usize) -> String {
+    marked(
+        code,
+        answer,
+        variables,
+        (&Marks::default(), &|position| if position == 0 { "if " } else { "   " }.into()),
+        width,
+    )
+}
+
+/// The tags of some nodes have marks, and `heading` gives what stands before each condition.
+pub(crate) fn marked(
+    code: Code,
+    answer: &Answer,
+    variables: Option<&[Box<str>]>,
+    (marks, heading): (&Marks, &dyn Fn(usize) -> String),
+    width: usize,
+) -> String {
     let view = View::new(&code.program.signature, &answer.structure).with_whole_lists();
     let mut layout = Layout {
         view,
+        marks,
         tags: FxHashMap::default(),
         postponed: VecDeque::new(),
         is_nltk: code.program.phrases.tradition == Tradition::Nltk,
@@ -40,8 +58,8 @@ pub(crate) fn answer(code: Code, answer: &Answer, variables: Option<&[Box<str>]>
         }
     };
     for (position, (relation, arguments)) in answer.conditions().enumerate() {
-        let goal = layout.goal(code.relation(relation), arguments, width - 3);
-        lines.extend(prefixed(if position == 0 { "if " } else { "   " }, goal));
+        let heading = heading(position);
+        lines.extend(prefixed(&heading, layout.goal(code.relation(relation), arguments, width - heading.width())));
     }
     while let Some(node) = layout.postponed.pop_front() {
         let tag = format!("[{}] ", layout.tags[&node]);
@@ -54,6 +72,7 @@ type Lines = Vec<String>;
 
 struct Layout<'a> {
     view: View<'a>,
+    marks: &'a Marks,
     tags: FxHashMap<NodeId, usize>,
     postponed: VecDeque<NodeId>,
     /// Names and values are shown as NLTK writes them.
@@ -77,7 +96,7 @@ impl Layout<'_> {
         };
         let next = self.tags.len() + 1;
         let number = *self.tags.entry(node).or_insert(next);
-        let tag = format!("[{number}]");
+        let tag = format!("[{number}]{}", self.marks.get(&node).filter(|_| number == next).map_or("", |marks| marks));
         self.postponed.extend((number == next && cramped).then_some(node));
         if number < next || cramped || self.view.sort(value) == Sort::TOP {
             return vec![tag];
@@ -113,11 +132,7 @@ impl Layout<'_> {
     }
 
     fn sort(&self, sort: Sort, width: usize) -> Lines {
-        let text = match sort {
-            Sort::Str(symbol) if self.is_nltk => self.view.signature.text(symbol).into(),
-            _ if self.is_nltk => show(self.view.signature, sort).replace('\'', ""),
-            _ => show(self.view.signature, sort),
-        };
+        let text = self.view.sort_text(sort, self.is_nltk);
         if text.width() <= width || !matches!(sort, Sort::Type(_)) {
             return vec![text];
         }
@@ -125,25 +140,12 @@ impl Layout<'_> {
     }
 
     fn matrix(&mut self, sort: Sort, arcs: &[Arc], width: usize) -> Lines {
-        let signature = self.view.signature;
-        let no_gap = signature.named(FALSE).map(Sort::Type);
-        let says_something = |arc: &&Arc| {
-            signature.feature_name(arc.feature) != SLASH || Some(self.view.sort(Value::Node(arc.value))) != no_gap
-        };
-        let arcs: Vec<_> = arcs.iter().filter(says_something).collect();
-        let name = |arc: &&Arc| match signature.feature_name(arc.feature) {
-            NAME => "category".into(),
-            SLASH => "/".into(),
-            name if self.is_nltk => name.into(),
-            name => name.to_uppercase(),
-        };
-        let names: Vec<String> = arcs.iter().map(name).collect();
-        let column = names.iter().map(|name| name.width()).max().unwrap_or(0) + 1;
+        let rows = self.view.rows(arcs, self.is_nltk);
+        let column = rows.iter().map(|(name, _)| name.width()).max().unwrap_or(0) + 1;
         let inner = width.saturating_sub(2);
         let mut lines = if self.view.is_untyped(sort) { Vec::new() } else { self.sort(sort, inner) };
         let mut on_one_line = (lines.len() <= 1).then(|| lines.concat());
-        for (name, arc) in names.iter().zip(arcs) {
-            let value = Value::Node(arc.value);
+        for (name, value) in rows {
             let simple = self.is_simple(value);
             let beside = simple || inner >= column + COMFORTABLE;
             let block = self.value(value, inner.saturating_sub(if beside { column } else { 2 }));

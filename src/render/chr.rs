@@ -4,7 +4,7 @@ use super::term;
 use super::view::title;
 use crate::engine::{FinalStore, Item, Obstacle, Stuck};
 use crate::program::Code;
-use crate::program::chr::Place;
+use crate::program::chr::{Place, Stored};
 use crate::source::{Diagnostic, Sources};
 use crate::syntax::quote_string;
 
@@ -29,7 +29,7 @@ pub(crate) fn brief(code: Code, item: &Item) -> String {
     term::brief_goal(&code.program.signature, code.relation(item.relation), &item.arguments, LONGEST_ARGUMENT)
 }
 
-pub(super) fn placed(code: Code, item: &Item) -> String {
+pub(crate) fn placed(code: Code, item: &Item) -> String {
     item.words.as_ref().map(|words| format!("{} {} ", words.start, words.end)).unwrap_or_default() + &brief(code, item)
 }
 
@@ -69,5 +69,10 @@ pub(crate) fn stuck(
         (_, Some(word)) => format!("{} follows", quote_string(word)),
         (_, None) => "the sentence ends".into(),
     };
-    Diagnostic::remark(format!("{has} and needs `{needs}`, but {finds}")).label(head.span, "nothing matches this")
+    let remark =
+        Diagnostic::remark(format!("{has} and needs `{needs}`, but {finds}")).label(head.span, "nothing matches this");
+    match code.relation(code.program.chr[head.functor].call.relation).stored() {
+        Some(Stored::Abducible(_)) => remark.note("the abducibles of a `-->` rule enter the store only after `eof`"),
+        _ => remark,
+    }
 }

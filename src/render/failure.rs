@@ -54,7 +54,7 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
     }
 }
 
-fn value_text(signature: &Signature, value: &Value) -> String {
+pub(super) fn value_text(signature: &Signature, value: &Value) -> String {
     value.set.as_ref().map_or_else(|| show(signature, value.sort), |set| set_notation(&set.lower, &set.upper))
 }
 
@@ -88,7 +88,7 @@ fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature
     }
 }
 
-fn step(signature: &Signature, feature: Feature) -> String {
+pub(super) fn step(signature: &Signature, feature: Feature) -> String {
     let name = signature.feature_name(feature);
     if feature.is_of_terms() { format!("#{name}") } else { name.into() }
 }
@@ -143,13 +143,16 @@ pub(crate) fn cut_off(
     busiest: Option<&Relation>,
 ) -> Diagnostic {
     let (mut error, option) = stopped(limit, settings);
+    if limit == Limit::Interrupt {
+        return error;
+    }
     if let (None, Some(rule)) = (&runaway, busiest) {
         error = error.label(rule.span, format!("{} built the most edges", title(rule))).help("it may feed itself");
     }
     if let Some(Runaway { relation, call, firings: Some(firings), .. }) = runaway {
         error = error.label(call, format!("{} fired most: {firings} times", title(code.relation(relation))));
         error =
-            error.help("rules may feed each other: a guard can end that, and `c(X) \\ c(X) <=> true` drops duplicates");
+            error.help("rules may feed each other, or find ever more derivations: a guard can end that, and `c(X) \\ c(X) <=> true` drops duplicates");
     } else if let Some(runaway) = runaway {
         let relation = code.relation(runaway.relation);
         let (activity, span) = match (runaway.splits, relation.is_built_in()) {
@@ -174,6 +177,7 @@ pub(crate) fn scope_cut_off(limit: Limit, settings: Settings) -> Diagnostic {
 fn stopped(limit: Limit, settings: Settings) -> (Diagnostic, &'static str) {
     let (when, option) = match limit {
         Limit::Time => (format!("after {} s", settings.timeout.as_secs_f64()), "--timeout"),
+        Limit::Interrupt => return (Diagnostic::remark("the search was interrupted"), ""),
         Limit::Memory | Limit::Loop => {
             (format!("at {} of memory", bytesize::ByteSize(settings.max_memory as u64).display().si()), "--max-memory")
         }

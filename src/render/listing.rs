@@ -24,7 +24,7 @@ pub(crate) fn program(program: &Program, sources: &Sources) -> String {
                 "\n% The rules, in the order in which a constraint tries them. A guard and a body are relations.",
             );
         }
-        listing.line(format!("{}  % {}", wrap(&chr::text(program, rule)), sources.place(rule.body.span)));
+        listing.rule(rule);
     }
     // Each relation is followed by those that were split off from it, and the library comes last.
     let defined = (0..).map(RelationId).zip(&program.relations);
@@ -45,6 +45,21 @@ pub(crate) fn program(program: &Program, sources: &Sources) -> String {
             }
         }
     }
+    listing.text.trim_start().into()
+}
+
+/// The relations of this name alone.
+pub(crate) fn named(program: &Program, sources: &Sources, name: &str) -> String {
+    let mut listing = Listing { program, sources, text: String::new() };
+    let is_named = |relation: &&Relation| {
+        *relation.name == *name && !relation.clauses.is_empty() && !matches!(relation.kind, Kind::Rule(Role::Heads))
+    };
+    let mentions = |rule: &&crate::program::chr::Rule| {
+        let mut calls = rule.heads.iter().map(|head| &program.chr[head.functor].call).chain([&rule.body]);
+        calls.any(|call| *program.relations[call.relation.index()].name == *name)
+    };
+    program.chr.rules.iter().filter(mentions).for_each(|rule| listing.rule(rule));
+    program.relations.iter().filter(is_named).for_each(|relation| listing.relation(relation));
     listing.text.trim_start().into()
 }
 
@@ -78,6 +93,10 @@ impl Listing<'_> {
                 goals(class).map(|id| format!("{}(Node)", quote_name(&relations[id.index()].name))).collect();
             self.line(wrap(&format!("Node & {} if {}.", quote_name(name), goals.join(", "))));
         }
+    }
+
+    fn rule(&mut self, rule: &crate::program::chr::Rule) {
+        self.line(format!("{}  % {}", wrap(&chr::text(self.program, rule)), self.sources.place(rule.body.span)));
     }
 
     fn relation(&mut self, relation: &Relation) {

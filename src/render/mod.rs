@@ -5,13 +5,34 @@ pub(crate) mod avm;
 pub(crate) mod chr;
 pub(crate) mod dependency;
 pub(crate) mod diagnosis;
+pub(crate) mod diff;
 pub(crate) mod failure;
 mod goal;
+pub(crate) mod goals;
 pub(crate) mod json;
 pub(crate) mod listing;
 pub(crate) mod nltk;
+pub(crate) mod picture;
 pub(crate) mod scope;
 pub(crate) mod term;
 pub(crate) mod trace;
 pub(crate) mod tree;
+pub(crate) mod types;
 mod view;
+
+use crate::signature::{Feature, Signature};
+pub(crate) use view::title;
+
+/// With a dot between features, and `[3]` for the third item of a list.
+fn path_text(signature: &Signature, path: &[Feature]) -> String {
+    let mut text = String::new();
+    for steps in path.chunk_by(|&feature, &next| feature == Feature::TL && next <= Feature::TL) {
+        text += &match (steps, steps.len()) {
+            ([.., Feature::HD], item) if text.is_empty() => format!("item {item}"),
+            ([.., Feature::HD], item) => format!("[{item}]"),
+            ([Feature::TL, ..], skipped) => format!("[{}…]", skipped + 1),
+            _ => format!("{}{}", if text.is_empty() { "" } else { "." }, failure::step(signature, steps[0])),
+        };
+    }
+    text
+}

@@ -45,7 +45,15 @@ pub(crate) fn goal(signature: &Signature, relation: &Relation, arguments: &Froze
 
 /// Each on its own. They share their variables.
 pub(crate) fn conditions(code: Code, answer: &Answer) -> Vec<String> {
-    let mut writer = Writer::new(&code.program.signature, &answer.structure, Style::Species, usize::MAX);
+    each_condition(code, answer, Writer::new(&code.program.signature, &answer.structure, Style::Species, usize::MAX))
+}
+
+/// The same, with each argument cut short.
+pub(crate) fn brief_conditions(code: Code, answer: &Answer) -> Vec<String> {
+    each_condition(code, answer, Writer::new(&code.program.signature, &answer.structure, Style::Brief, 40))
+}
+
+fn each_condition(code: Code, answer: &Answer, mut writer: Writer) -> Vec<String> {
     let condition = |(relation, arguments)| {
         writer.goal(code.relation(relation), arguments);
         std::mem::take(&mut writer.text)

@@ -2,22 +2,19 @@
 
 use super::chr;
 use super::term::brief_goal;
-use crate::engine::{Alternative, Event, Item, Observer, Purpose, Rank, Scene, State};
-use crate::source::{Sources, Span};
+use crate::engine::{Alternative, Event, Item, Listener, Purpose, Rank, Scene, State};
+use crate::source::Span;
 use crate::store::Keep;
 
 const LONGEST_ARGUMENT: usize = 50;
 const DEEPEST_INDENT: usize = 20;
 
-pub(crate) struct Trace<'a, F> {
-    pub sources: &'a Sources,
-    pub write_line: F,
-}
+/// The function takes a line, and the place in the source that it is about.
+pub(crate) struct Trace<F>(pub F);
 
-impl<F: FnMut(&str)> Observer for Trace<'_, F> {
-    fn remark(&mut self, describe: impl FnOnce() -> (String, Span)) {
-        let (text, at) = describe();
-        (self.write_line)(&format!("{text}  % {}", self.sources.place(at)));
+impl<F: FnMut(String, Option<Span>)> Listener for Trace<F> {
+    fn remark(&mut self, text: String, at: Span) {
+        self.0(text, Some(at));
     }
 
     fn notify(&mut self, event: Event, scene: Scene) {
@@ -30,10 +27,10 @@ impl<F: FnMut(&str)> Observer for Trace<'_, F> {
         let (verb, at) = match event {
             Event::Fire(rule, items) => {
                 let name = &scene.code.relation(rule.body.relation).name;
-                (self.write_line)(&format!("{indent}fire {name}  % {}", self.sources.place(rule.body.span)));
+                self.0(format!("{indent}fire {name}"), Some(rule.body.span));
                 for (item, head) in items.iter().zip(&rule.heads) {
                     let (verb, item) = (if head.is_removed { "remove" } else { "keep" }, item.frozen(scene.store));
-                    (self.write_line)(&format!("{indent}  {verb} {}", chr::placed(scene.code, &item)));
+                    self.0(format!("{indent}  {verb} {}", chr::placed(scene.code, &item)), None);
                 }
                 return;
             }
@@ -45,7 +42,7 @@ impl<F: FnMut(&str)> Observer for Trace<'_, F> {
                     arguments: scene.store.freeze(scene.arguments, Keep::Value),
                 };
                 let verb = if scene.call.span.in_library() { "read" } else { "  add" };
-                return (self.write_line)(&format!("{indent}{verb} {}", chr::placed(scene.code, &item)));
+                return self.0(format!("{indent}{verb} {}", chr::placed(scene.code, &item)), None);
             }
             Event::Unfold(clause) => ("unfold", clause.span),
             Event::Choose(Alternative::Clause(clause)) => ("try", clause.span),
@@ -66,7 +63,6 @@ impl<F: FnMut(&str)> Observer for Trace<'_, F> {
         let arguments = scene.store.freeze(scene.arguments, Keep::Value);
         let goal =
             brief_goal(scene.store.signature(), scene.code.relation(scene.call.relation), &arguments, LONGEST_ARGUMENT);
-        let place = if at == Span::default() { String::new() } else { format!("  % {}", self.sources.place(at)) };
-        (self.write_line)(&format!("{indent}{verb} {goal}{place}"));
+        self.0(format!("{indent}{verb} {goal}"), Some(at).filter(|&at| at != Span::default()));
     }
 }

@@ -14,7 +14,7 @@ use crate::syntax::quote_string;
 /// Deeper nodes are not indented further, or a long sentence would take quadratic space.
 const DEEPEST_INDENT: usize = 200;
 
-pub(crate) fn text(signature: &Signature, Tree(nodes): &Tree) -> String {
+pub(crate) fn text(signature: &Signature, Tree { nodes, .. }: &Tree) -> String {
     // From the end, each depth knows whether a later sister is waiting there.
     let (mut continues, mut lines) = (Vec::new(), Vec::new());
     for (depth, label) in nodes.iter().rev() {
@@ -29,7 +29,7 @@ pub(crate) fn text(signature: &Signature, Tree(nodes): &Tree) -> String {
     lines.join("\n")
 }
 
-fn label(signature: &Signature, label: &Label) -> String {
+pub(crate) fn label(signature: &Signature, label: &Label) -> String {
     match label {
         Label::Rule(name) => name.clone(),
         Label::Category(sign) => nltk::category(signature, sign),
@@ -41,8 +41,18 @@ fn label(signature: &Signature, label: &Label) -> String {
     }
 }
 
+/// On one line.
+pub(crate) fn bracketed(signature: &Signature, Tree { nodes, .. }: &Tree) -> String {
+    let depths = nodes.iter().map(|&(depth, _)| depth).skip(1).chain([0]);
+    let part = |((depth, own), next): (&(usize, Label), usize)| match depth.checked_sub(next) {
+        None => format!("[{}", label(signature, own)),
+        Some(closed) => label(signature, own) + &"]".repeat(closed),
+    };
+    nodes.iter().zip(depths).map(part).collect::<Vec<_>>().join(" ")
+}
+
 /// In preorder, each node with its depth.
-pub(crate) fn json(signature: &Signature, Tree(nodes): &Tree) -> Json {
+pub(crate) fn json(signature: &Signature, Tree { nodes, .. }: &Tree) -> Json {
     let node = |(depth, label): &(usize, Label)| match label {
         Label::Rule(name) => json!({ "depth": depth, "rule": name }),
         Label::Category(sign) => json!({ "depth": depth, "category": nltk::category(signature, sign) }),
@@ -112,7 +122,7 @@ pub(crate) fn unfinished(
     )
 }
 
-fn sign(program: &Program, Constituent { origin, sign, .. }: &Constituent, length: usize) -> String {
+pub(crate) fn sign(program: &Program, Constituent { origin, sign, .. }: &Constituent, length: usize) -> String {
     let signature = &program.signature;
     if program.phrases.tradition == Tradition::Nltk {
         return nltk::category(signature, sign);

@@ -1,9 +1,10 @@
 //! A frozen structure as its readers see it: lists, terms and records, some of them shared.
 
+use crate::import::nltk::{FALSE, NAME, SLASH};
 use crate::program::{Kind, Relation, Role};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::store::{Arc, Frozen, NodeId};
-use crate::syntax::set_notation;
+use crate::syntax::{set_notation, show};
 
 pub(super) struct View<'a> {
     pub signature: &'a Signature,
@@ -110,6 +111,30 @@ impl<'a> View<'a> {
         self.signature.overlap(sort, Sort::Type(TypeId::RECORD))
     }
 
+    pub fn sort_text(&self, sort: Sort, is_nltk: bool) -> String {
+        match sort {
+            Sort::Str(symbol) if is_nltk => self.signature.text(symbol).into(),
+            _ if is_nltk => show(self.signature, sort).replace('\'', ""),
+            _ => show(self.signature, sort),
+        }
+    }
+
+    /// The rows of a matrix, each with its heading. That a category has no gap goes without saying.
+    pub fn rows(&self, arcs: &[Arc], is_nltk: bool) -> Vec<(String, Value)> {
+        let no_gap = self.signature.named(FALSE).map(Sort::Type);
+        let row = |arc: &Arc| {
+            let name = match self.signature.feature_name(arc.feature) {
+                NAME => "category".into(),
+                SLASH if Some(self.structure.sort(arc.value)) == no_gap => return None,
+                SLASH => "/".into(),
+                name if is_nltk => name.into(),
+                name => name.to_uppercase(),
+            };
+            Some((name, Value::Node(arc.value)))
+        };
+        arcs.iter().filter_map(row).collect()
+    }
+
     pub fn has_parts(&self, value: Value) -> bool {
         !self.arcs(value).is_empty()
     }
@@ -135,7 +160,7 @@ impl<'a> View<'a> {
 }
 
 /// How a message refers to a relation.
-pub(super) fn title(relation: &Relation) -> String {
+pub(crate) fn title(relation: &Relation) -> String {
     match relation.kind {
         Kind::Principle { .. } if relation.name.starts_with("principle-") => "this principle".into(),
         Kind::Principle { .. } => format!("the principle `{}`", relation.name),

@@ -73,6 +73,19 @@ impl Diagnostic {
         !self.0.labels.is_empty()
     }
 
+    /// Each place with what is said of it.
+    pub fn labels(&self) -> impl Iterator<Item = (Span, &str)> {
+        self.0.labels.iter().map(|label| (Span::new(label.file_id, label.range.clone()), &*label.message))
+    }
+
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    pub fn is_warning(&self) -> bool {
+        self.0.severity == Severity::Warning
+    }
+
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -137,10 +150,15 @@ impl Diagnostics {
     }
 
     /// Errors before warnings, each in the order of the text.
-    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+    pub fn sorted(&self) -> Vec<&Diagnostic> {
         let mut sorted: Vec<_> = self.all.iter().collect();
         sorted.sort_by_key(|diagnostic| (!diagnostic.is_error(), diagnostic.position()));
         sorted.dedup_by(|a, b| a.0 == b.0);
+        sorted
+    }
+
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let sorted = self.sorted();
         let mut text: String = sorted.iter().take(Self::MOST_SHOWN).map(|one| one.render(sources, colour)).collect();
         if sorted.len() > Self::MOST_SHOWN {
             text += &format!("and {} more\n", sorted.len() - Self::MOST_SHOWN);
@@ -160,5 +178,13 @@ impl From<Diagnostic> for Diagnostics {
 impl Extend<Diagnostic> for Diagnostics {
     fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
         diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
+    }
+}
+
+impl FromIterator<Diagnostic> for Diagnostics {
+    fn from_iter<T: IntoIterator<Item = Diagnostic>>(diagnostics: T) -> Self {
+        let mut all = Diagnostics::default();
+        all.extend(diagnostics);
+        all
     }
 }

@@ -32,6 +32,14 @@ pub(crate) struct Span {
     end: u32,
 }
 
+/// A span by lines and UTF-16 columns, from 0.
+#[derive(serde::Serialize)]
+pub(crate) struct Extent {
+    pub file: String,
+    pub start: [usize; 2],
+    pub end: [usize; 2],
+}
+
 impl FileId {
     /// The built-in library is the first file of every grammar.
     pub const LIBRARY: FileId = FileId(0);
@@ -76,6 +84,31 @@ impl Sources {
 
     pub fn text(&self, file: FileId) -> &str {
         self.file(file).source()
+    }
+
+    pub fn quote(&self, span: Span) -> &str {
+        &self.text(span.file)[span.range()]
+    }
+
+    /// The line on which the span starts, without its indentation.
+    pub fn line_at(&self, span: Span) -> &str {
+        let file = self.file(span.file);
+        let range = file.line_index((), span.start as usize).and_then(|line| file.line_range((), line));
+        file.source()[range.unwrap_or_default()].trim()
+    }
+
+    /// As an editor counts.
+    pub fn locate(&self, span: Span) -> Extent {
+        let file = self.file(span.file);
+        let [start, end] = [span.start, span.end].map(|byte| {
+            let line = file.line_index((), byte as usize).unwrap_or(0);
+            let before = file
+                .source()
+                .get(file.line_range((), line).unwrap_or_default().start..byte as usize)
+                .unwrap_or_default();
+            [line, before.encode_utf16().count()]
+        });
+        Extent { file: file.name().clone(), start, end }
     }
 
     /// `name:line`, as editors and terminals link it.

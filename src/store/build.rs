@@ -5,9 +5,16 @@ use crate::signature::{Feature, Sort, TypeId};
 
 impl Store<'_> {
     pub fn make_list(&mut self, items: &[NodeId]) -> NodeId {
-        items.iter().rev().fold(self.make(Sort::Type(TypeId::E_LIST)), |rest, &item| {
-            self.make_record(TypeId::NE_LIST, [(Feature::HD, item), (Feature::TL, rest)])
-        })
+        let end = self.make(Sort::Type(TypeId::E_LIST));
+        self.make_cells(items, end)
+    }
+
+    /// `end` is a list.
+    pub fn make_cells(&mut self, items: &[NodeId], end: NodeId) -> NodeId {
+        items
+            .iter()
+            .rev()
+            .fold(end, |rest, &item| self.make_record(TypeId::NE_LIST, [(Feature::HD, item), (Feature::TL, rest)]))
     }
 
     /// The label is a string.

@@ -7,6 +7,7 @@ mod bounds;
 mod build;
 mod compact;
 mod finite;
+mod former;
 mod frozen;
 mod inference;
 mod node;

@@ -102,6 +102,18 @@ impl Store<'_> {
         ControlFlow::Continue(())
     }
 
+    /// All of [`Store::open_parts`] under these nodes.
+    pub fn all_open_parts(&mut self, roots: &[NodeId]) -> Vec<NodeId> {
+        let mut found = Vec::new();
+        for &root in roots {
+            let _ = self.open_parts((root, u32::MAX), &Mark::default(), |node| {
+                found.push(node);
+                ControlFlow::Continue(())
+            });
+        }
+        found
+    }
+
     /// Whether nothing under the node can change, given that nothing can that was there at `floor`.
     pub fn is_ground(&mut self, id: NodeId, floor: &Mark) -> bool {
         self.open_parts((id, u32::MAX), floor, |_| ControlFlow::Break(())).is_continue()

@@ -92,6 +92,19 @@ impl Store<'_> {
         }
     }
 
+    /// The sleeps that a change of the node would end, or that it would serve. Some may be over.
+    pub fn watches(&self, id: NodeId) -> impl Iterator<Item = Watch> {
+        let lists = match self.cell(id).1 {
+            Node::Record(record) => [record.waiters, WaiterId::NONE],
+            Node::Finite(finite) => [finite.waiters, finite.propagators],
+            _ => [WaiterId::NONE; 2],
+        };
+        lists.into_iter().flat_map(|first| list(&self.waiters, first)).filter_map(|who| match who {
+            Who::Goal(watch) | Who::Propagator(watch, _) => Some(watch),
+            Who::Holder(_) => None,
+        })
+    }
+
     pub fn has_changes(&self) -> bool {
         !self.changes.is_empty()
     }

@@ -41,7 +41,13 @@ impl<'t> Iterator for Lexer<'t> {
                 Ok(Token::Digits) => self.integer(),
                 Ok(Token::Quotation) => self.quotation(),
                 Ok(Token::Dot) if self.at_statement_end() => Ok(Token::End),
-                Ok(Token::Less) if self.place != Place::AfterOperand => Ok(Token::OpenPath),
+                Ok(Token::Less)
+                    if self.place != Place::AfterOperand
+                        && !self.raw.source()[..self.raw.span().start].ends_with('=')
+                        || self.is_path_ahead() =>
+                {
+                    Ok(Token::OpenPath)
+                }
                 Ok(Token::Greater) if self.in_path => Ok(Token::ClosePath),
                 Ok(token) => Ok(token),
                 Err(()) => Err(self.stray_character()),
@@ -71,6 +77,12 @@ impl<'t> Lexer<'t> {
     fn at_statement_end(&self) -> bool {
         let rest = self.raw.remainder();
         rest.is_empty() || rest.starts_with(|c: char| c.is_whitespace() || c == '%') || rest.starts_with("/*")
+    }
+
+    /// Tells `X=<f>:Y` from Prolog's `X =< Y`, which deserves its own message.
+    fn is_path_ahead(&self) -> bool {
+        self.place != Place::AfterOperand
+            && self.raw.remainder().lines().next().is_some_and(|line| line.contains(">:") || line.contains("> :"))
     }
 
     fn comment(&mut self) -> Result<(), Diagnostic> {
@@ -155,6 +167,7 @@ impl<'t> Lexer<'t> {
             '‘' | '’' | '‚' | '`' => error.help("a quoted name stands in straight quotes: '…'"),
             '–' | '—' | '−' | '‐' | '‑' => error.help("type a plain hyphen: -"),
             '≠' => error.help("inequality is `!=`, and negation is `~`"),
+            '@' => error.help("a rule's name is followed by `::`"),
             '∧' => error.help("conjunction is `&`"),
             '∨' => error.help("disjunction is `;`"),
             '¬' => error.help("negation is `~`"),

@@ -94,6 +94,15 @@ impl Attempt<'_, '_> {
             Token::Slash if rest.starts_with("//") || !after_operand => {
                 error.help("a comment starts with `%`, or stands between `/*` and `*/`")
             }
+            Token::Colon if rest.starts_with(":-") && index == 0 => {
+                error.help("a declaration has no `:-`, as in `constraint leq/2.`")
+            }
+            Token::Name(word) if after_operand && word == "is" => {
+                error.help("equality is `=`, and it works out arithmetic")
+            }
+            Token::Name(word) if after_operand && word == "mod" => {
+                error.help("there is no `mod`: `N = 2 * _` says that N is even")
+            }
             Token::Colon if rest.starts_with(":-") => error.help("a clause's goals follow `if`"),
             Token::Arrow if expects(expected, "=>") => error.help("a principle is written `A => C`"),
             Token::Less if matches!(previous, Some((_, Token::Equal, _))) => error.help("\"at most\" is `<=`"),

@@ -70,6 +70,19 @@ pub(crate) fn parse_query(text: &str, span: Span) -> Result<ast::Query, Diagnost
     tfl::QueryParser::new().parse(file, tokens.iter().cloned()).map_err(|error| attempt.explain(error))
 }
 
+/// Whether the text is the start of a query, and no more.
+pub(crate) fn is_unfinished(text: &str) -> bool {
+    let span = Span::new(FileId::default(), 0..text.len());
+    let (tokens, end, fault) = read_statement(&mut Lexer::new(text, span, Place::Elsewhere));
+    let ends_early = || {
+        matches!(
+            tfl::QueryParser::new().parse(span.file, tokens.iter().cloned()),
+            Err(lalrpop_util::ParseError::UnrecognizedEof { .. })
+        )
+    };
+    !tokens.is_empty() && end.is_none() && fault.is_none() && ends_early()
+}
+
 /// The tokens of a span that has been parsed, each with its name if it is a variable.
 pub(crate) fn tokens(text: &str, span: Span) -> impl Iterator<Item = (Span, Option<&str>)> {
     Lexer::new(text, span, Place::Elsewhere).flatten().map(move |(start, token, end)| {

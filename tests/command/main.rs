@@ -4,10 +4,15 @@ mod chr;
 mod dependency;
 mod messages;
 mod output;
+mod page;
 mod phrases;
+mod pictures;
+mod repl;
 mod search;
 mod sets;
 mod suites;
+#[cfg(unix)]
+mod terminal;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -30,8 +35,16 @@ impl Desk {
     }
 
     fn and(self, name: &str, content: impl AsRef<[u8]>) -> Desk {
-        std::fs::write(self.0.path().join(name), content).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
         self
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        command(self.0.path(), arguments)
     }
 
     /// The first argument is the command, which the grammar follows.
@@ -51,10 +64,14 @@ impl Desk {
     }
 }
 
-fn sortal(folder: &Path, arguments: &[&str], input: &[u8]) -> Run {
+fn command(folder: &Path, arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_sortal"));
     command.current_dir(folder).args(arguments).env("COLUMNS", "80");
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    command
+}
+
+fn sortal(folder: &Path, arguments: &[&str], input: &[u8]) -> Run {
+    let mut child = command(folder, arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {
         scope.spawn(move || stdin.write_all(input));

@@ -57,13 +57,16 @@ impl Compiler<'_, '_> {
         let symbol = has_symbol.then(|| self.product(exprs.remove(0))).flatten();
         let goals = exprs.into_iter().flat_map(|expr| self.goals(expr, Part::Body, scope)).collect::<Vec<_>>();
         let is_hypothesis = |goal: &Goal| matches!(self.stored_by(goal), Some(Stored::Hypothesis { .. }));
-        let (hypotheses, others): (Vec<_>, Vec<_>) = goals.into_iter().partition(is_hypothesis);
-        // Only when all of a `-->` body has held does anything enter the store.
-        match scope.rule.arrow.removes {
-            true => hypotheses.into_iter().chain(symbol).chain(others).collect(),
-            false if has_symbol => hypotheses.into_iter().chain(others).chain(symbol).collect(),
-            false => [hypotheses, others].concat(),
+        if symbol.is_none() {
+            return goals;
         }
+        let (hypotheses, mut others): (Vec<_>, Vec<_>) = goals.into_iter().partition(is_hypothesis);
+        // The symbol enters with all that is said of it, before any constraint. A `-->` body must first hold as a whole.
+        let first_constraint =
+            others.iter().position(|goal| scope.rule.arrow.removes && self.stored_by(goal).is_some());
+        let place = first_constraint.unwrap_or(others.len());
+        others.splice(place..place, symbol);
+        [hypotheses, others].concat()
     }
 
     /// The symbol or word that a grammar rule makes.
@@ -79,7 +82,11 @@ impl Compiler<'_, '_> {
             _ => {
                 let error =
                     Diagnostic::error("the body of a grammar rule starts with the symbol that it makes").at(expr.span);
-                self.error(error.help("tests go before `|`, and a rule that makes no symbol starts with `true`"));
+                self.error(error.help(match *expr.kind {
+                    Kind::Term(..) => "a symbol has no `#`, except in `root`",
+                    Kind::Chain(Connective::Or, _) => "put the alternatives after it, in parentheses",
+                    _ => "tests go before `|`, and a rule that makes no symbol starts with `true`",
+                }));
                 return None;
             }
         };
@@ -163,8 +170,10 @@ impl Compiler<'_, '_> {
             else {
                 continue;
             };
-            let warning =
-                Diagnostic::warning(format!("this expectation can never be met: no rule assumes `{name}/{arity}`"));
+            let kind = if *is_ordered { "`+` or `*`" } else { "`=+` or `=*`" };
+            let warning = Diagnostic::warning(format!(
+                "this expectation can never be met: no rule assumes `{name}/{arity}` with {kind}"
+            ));
             let warning = match assumed().filter(|other| other.0 == *name).min() {
                 Some((_, other, _)) if other != arity => warning.note(format!("there is `{name}/{other}`")),
                 Some(_) => warning.note("hypotheses with `=` and those without do not meet"),

@@ -223,6 +223,7 @@ impl Compiler<'_, '_> {
         let new = || (add_functor(&mut self.chr, self.relations, name, arity, Stored::Symbol), false);
         let (functor, was_made) = self.symbols.entry((name.text.clone(), arity)).or_insert_with(new);
         *was_made |= is_made;
+        self.resolver.symbols.extend(is_made.then(|| name.text.clone()));
         *functor
     }
 
@@ -233,7 +234,7 @@ impl Compiler<'_, '_> {
     fn warn_of_symbols(&mut self) {
         let made = || self.symbols.iter().filter(|(_, (_, is_made))| *is_made).map(|(symbol, _)| symbol);
         for ((name, arity), &(functor, _)) in self.symbols.iter().filter(|(_, (_, is_made))| !is_made) {
-            let warning = Diagnostic::warning(format!("this head can never match: no rule makes `{name}/{arity}`"));
+            let warning = Diagnostic::warning(format!("this can never match: no rule makes `{name}/{arity}`"));
             let warning =
                 match (made().filter(|(other, _)| other == name).min(), closest(name, made().map(|(name, _)| &**name)))
                 {

@@ -1,8 +1,6 @@
 //! Guards and bodies that take a search. A machine of their own solves them on a frozen copy, so their
 //! choices and failures are not those of the store.
 
-use std::ops::ControlFlow;
-
 use crate::engine::event::Observer;
 use crate::engine::goals::Rank;
 use crate::engine::search::{SLICE, Search};
@@ -10,7 +8,7 @@ use crate::engine::snapshot::{Snapshot, fingerprint};
 use crate::engine::{Answer, Machine, Residue, Runaway, Solver, Stop};
 use crate::program::Call;
 use crate::program::chr::Guard;
-use crate::store::{Keep, Mark};
+use crate::store::Keep;
 
 impl<'p> Search<'p> {
     /// `None` if a limit or an error stopped the work, which this search then reports as its own.
@@ -62,12 +60,7 @@ impl<'p> Search<'p> {
     pub(super) fn is_entailed_aside(&mut self, Guard { call, inputs }: &'p Guard) -> bool {
         self.load_variables(call);
         let mut nodes = self.registers[..call.arguments.len()].to_vec();
-        for position in 0..*inputs {
-            let _ = self.store.open_parts((nodes[position], u32::MAX), &Mark::default(), |node| {
-                nodes.push(node);
-                ControlFlow::Continue(())
-            });
-        }
+        nodes.extend(self.store.all_open_parts(&self.registers[..*inputs]));
         let copy = Snapshot::new(self.store.freeze(&nodes, Keep::State), Vec::new());
         let solution = self.aside(0, |solver| {
             let roots = solver.load(&copy);

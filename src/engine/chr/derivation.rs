@@ -3,7 +3,7 @@
 //! A `<->` rule works on the store itself. A `-->` rule works on a copy, so that readings do not disturb
 //! each other. Where nothing in what it matched can change, that is its own copy.
 
-use std::ops::ControlFlow;
+use rustc_hash::FxHashSet;
 
 use super::Product;
 use super::firing::AtOnce;
@@ -15,7 +15,7 @@ use crate::engine::search::{SLICE, Search, load};
 use crate::engine::snapshot::{Residue, Snapshot};
 use crate::program::chr::{Place, Rule, Stored};
 use crate::program::{Call, Clause};
-use crate::store::{Fail, Keep, Mark, NodeId, Store};
+use crate::store::{Fail, GoalId, Keep, Mark, NodeId, Store};
 
 impl<'p> Search<'p> {
     #[inline]
@@ -122,24 +122,44 @@ impl<'p> Search<'p> {
         observer: &mut impl Observer,
     ) -> Result<(), Fail> {
         // The constraints in braces are not copied, so what a solution says of their nodes is said of the originals.
-        let mut shared = Vec::new();
-        for (&entry, _) in matched.iter().zip(&rule.heads).filter(|(_, head)| head.place == Place::Anywhere) {
-            for &argument in self.chr.pool.arguments(entry) {
-                let _ = self.store.open_parts((argument, u32::MAX), &Mark::default(), |node| {
-                    shared.push(node);
-                    ControlFlow::Continue(())
-                });
-            }
-        }
+        let in_braces = matched.iter().zip(&rule.heads).filter(|(_, head)| head.place == Place::Anywhere);
+        let shared = self.store.all_open_parts(
+            &in_braces.flat_map(|(&entry, _)| self.chr.pool.arguments(entry)).copied().collect::<Vec<_>>(),
+        );
         self.load_variables(&rule.body);
-        let (goals, nodes) = self.chr.luggage.unpack(product.luggage);
-        let roots = [&shared[..], &self.registers[..rule.body.arguments.len()], &nodes].concat();
-        let copy = Snapshot::new(self.store.freeze(&roots, Keep::Solved), goals);
+        let arguments = self.registers[..rule.body.arguments.len()].to_vec();
+        let (mut goals, mut nodes) = self.chr.luggage.unpack(product.luggage);
+        for goal in self.goals_about(&arguments, &shared) {
+            goals.push(Residue::of(self.goals[goal].call));
+            nodes.extend(&self.goals[goal].arguments);
+        }
+        let copy = Snapshot::new(self.store.freeze(&[&shared[..], &arguments, &nodes].concat(), Keep::Solved), goals);
         let words = product.ends[1] - product.ends[0];
         for solution in self.solve_aside(&copy, &rule.body, words, observer).iter().rev() {
             self.adopt(solution, &shared, Product { luggage: Bag::EMPTY, ..product });
         }
         Ok(())
+    }
+
+    /// What a `<->` rule has left waiting on these nodes belongs to a copy of them: its goals and abducibles,
+    /// and those on their nodes in turn. Principles are checked anew, and `shared` nodes are not copied.
+    fn goals_about(&mut self, nodes: &[NodeId], shared: &[NodeId]) -> Vec<GoalId> {
+        let (mut agenda, mut seen, mut found) =
+            (self.store.all_open_parts(nodes), FxHashSet::from_iter(shared.iter().copied()), Vec::new());
+        while let Some(node) = agenda.pop() {
+            let watches = seen.insert(node).then(|| self.store.watches(node)).into_iter().flatten();
+            for watch in watches.filter(|&watch| self.goals.waits(watch)).collect::<Vec<_>>() {
+                let goal = &self.goals[watch.goal];
+                let is_copied =
+                    matches!(self.code.relation(goal.call.relation).stored(), None | Some(Stored::Abducible(_)));
+                if is_copied && goal.owner.is_none() && !found.contains(&watch.goal) {
+                    found.push(watch.goal);
+                    agenda.extend(self.store.all_open_parts(&goal.arguments));
+                }
+            }
+        }
+        found.sort_by_key(|&goal| self.goals[goal].serial);
+        found
     }
 
     fn adopt(&mut self, solution: &Snapshot<'p>, shared: &[NodeId], mut product: Product) {

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use super::Product;
 use super::luggage::Bag;
 use super::pool::EntryId;
+use crate::engine::Residue;
 use crate::engine::choice::Alternatives;
 use crate::engine::event::{Alternative, Event, Observer};
 use crate::engine::goals::{Goal, Line};
@@ -56,11 +57,11 @@ impl<'p> Search<'p> {
         pool.alive().filter(spans).collect()
     }
 
-    /// Makes the symbol the reading. It is the `number`-th that spans the input.
+    /// Makes the symbol the reading. Its rank among those that span the input is the same on branches that have the same store.
     pub(in crate::engine) fn take_symbol(
         &mut self,
         goal: GoalId,
-        (entry, number): (EntryId, usize),
+        (entry, rank): (EntryId, usize),
         observer: &mut impl Observer,
     ) -> Result<(), Fail> {
         let (call, program) = (self.load(goal), self.code.program);
@@ -68,7 +69,16 @@ impl<'p> Search<'p> {
         let term = self.store.make_named_term(name, self.chr.pool.arguments(entry));
         self.goals.remove(goal);
         self.store.unify(self.registers[0], term)?;
-        self.note_way(number);
+        self.note_way(rank as u64);
+        // A derivation that satisfies `root` in several ways is one reading, so it is known by what it is before.
+        let clauses = program.phrases.roots.iter().flat_map(|root| &self.code.relation(root.relation).clauses);
+        if clauses.enumerate().any(|(number, clause)| {
+            number > 0 || clause.calls.iter().any(|call| !self.code.relation(call.relation).is_built_in())
+        }) {
+            let before = fingerprint(&self.answer(Residue::Implied));
+            self.note_way(before as u64);
+            self.branch.is_known_by_way = true;
+        }
         self.emit(observer, Event::Choose(Alternative::Node), call);
         self.release(self.chr.pool[entry].luggage);
         program.phrases.roots.first().into_iter().for_each(|root| self.push_call(root, &[term]));
@@ -76,8 +86,8 @@ impl<'p> Search<'p> {
     }
 
     /// Readings that look alike count twice if they were reached in different ways.
-    fn note_way(&mut self, number: usize) {
-        self.branch.way = fingerprint(&(self.branch.way, number)) as u64;
+    fn note_way(&mut self, taken: u64) {
+        self.branch.way = fingerprint(&(self.branch.way, taken)) as u64;
         self.branch.matched += 1;
     }
 
@@ -117,21 +127,20 @@ impl<'p> Search<'p> {
         own.arguments.iter().zip(&other.arguments).take(count).try_for_each(|(&a, &b)| self.store.unify(a, b))
     }
 
-    /// The assumption is the `number`-th that can meet it.
     pub(in crate::engine) fn meet(
         &mut self,
         expectation: GoalId,
-        (assumption, number): (GoalId, usize),
+        assumption: GoalId,
         observer: &mut impl Observer,
     ) -> Result<(), Fail> {
         let call = self.load(expectation);
         self.store.blame(call.span);
         self.identify(expectation, assumption)?;
+        self.note_way(self.goals[assumption].serial);
         if self.is_linear(&self.goals[assumption]) {
             self.goals.remove(assumption);
         }
         self.goals.remove(expectation);
-        self.note_way(number);
         self.emit(observer, Event::Choose(Alternative::Node), call);
         Ok(())
     }
@@ -163,6 +172,10 @@ impl<'p> Search<'p> {
             return self.refuse(goal, observer);
         }
         self.stats.choices += u64::from(count > 1);
+        if count > 1 {
+            let call = self.load(goal);
+            self.emit(observer, Event::Split, call);
+        }
         self.choose(alternatives);
         Ok(())
     }

@@ -66,12 +66,7 @@ impl<'p> Machine<'p> {
         }
         let search = &mut self.search;
         search.check_fault()?;
-        let is_listed =
-            |&entry: &EntryId| search.chr.pool[entry].functor != FunctorId::EOF && search.item(entry).words.is_some();
-        let mut entries: Vec<_> = search.chr.pool.alive().filter(is_listed).collect();
-        entries.sort_by_key(|&entry| search.chr.pool[entry].ends);
-        let symbols = entries.into_iter().map(|entry| search.frozen_item(entry)).collect();
-        Ok(FinalStore { symbols, constraints: search.answer(Residue::Implied) })
+        Ok(FinalStore { symbols: search.symbols(usize::MAX), constraints: search.answer(Residue::Implied) })
     }
 
     fn is_at_final_store(&mut self) -> bool {
@@ -111,6 +106,16 @@ impl Search<'_> {
         let words = matches!(self.code.relation(relation).stored(), Some(Stored::Symbol(_)))
             .then_some(from as usize..to as usize);
         Item { relation, words, arguments: self.chr.pool.arguments(entry).into() }
+    }
+
+    /// The newest words and symbols, by position.
+    pub(in crate::engine) fn symbols(&mut self, most: usize) -> Vec<Item> {
+        let is_listed =
+            |&entry: &EntryId| self.chr.pool[entry].functor != FunctorId::EOF && self.item(entry).words.is_some();
+        let mut entries: Vec<_> = self.chr.pool.alive().filter(is_listed).collect();
+        entries.drain(..entries.len().saturating_sub(most));
+        entries.sort_by_key(|&entry| self.chr.pool[entry].ends);
+        entries.into_iter().map(|entry| self.frozen_item(entry)).collect()
     }
 
     fn frozen_item(&mut self, entry: EntryId) -> Item {

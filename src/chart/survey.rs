@@ -1,0 +1,166 @@
+//! A chart to look into: its edges, and each application of a rule as a problem that can be posed again.
+
+use std::ops::Range;
+
+use super::edges::{Cover, EdgeId, Link, Meeting};
+use super::{Constituent, Label, Parser};
+use crate::engine::{Machine, Settings, Snapshot, Solver, Stop};
+use crate::program::{Call, Code, Daughter, Word};
+use crate::signature::{Sort, TypeId};
+use crate::store::{NodeId, Recording};
+
+pub(crate) struct Survey<'p> {
+    parser: Parser<'p>,
+    /// The finished edges, short ones first.
+    signs: Vec<EdgeId>,
+    words: usize,
+}
+
+/// An entry, a rule on some edges, or `root` on an edge over all the words.
+pub(crate) struct Attempt<'p> {
+    pub call: Option<&'p Call>,
+    pub words: Range<usize>,
+    pub is_reading: bool,
+    /// For the arguments after the mother, as far as the rule got.
+    daughters: Vec<Argument>,
+}
+
+enum Argument {
+    One(EdgeId),
+    List { items: Vec<EdgeId>, is_closed: bool },
+}
+
+impl<'p> Survey<'p> {
+    pub fn new(code: Code<'p>, words: &[Word], settings: Settings) -> Result<Self, Stop> {
+        let mut parser = Parser { logs: true, ..Parser::new(code, settings, Recording::On)? };
+        parser.fill(words, false, &mut ())?;
+        let edges = parser.chart.iter().flat_map(|chart| (0..).zip(&chart.edges));
+        let mut signs: Vec<_> = edges
+            .filter(|(_, edge)| parser.states[edge.state].dot.is_none())
+            .map(|(id, edge)| (id, edge.cover.range()))
+            .collect();
+        signs.sort_by_key(|(_, words)| (words.len(), words.start));
+        let mut survey = Survey { parser, signs: signs.into_iter().map(|(id, _)| id).collect(), words: words.len() };
+        let is_daughter = |word| code.program.daughter_words().any(|known| known == code.program.signature.text(word));
+        let signs = survey
+            .signs
+            .iter()
+            .copied()
+            .filter(|&id| !matches!(survey.link(id), Link::Word(word) if !is_daughter(word)));
+        survey.signs = signs.collect();
+        Ok(survey)
+    }
+
+    fn edge(&self, id: EdgeId) -> &super::edges::Edge {
+        &self.parser.chart.as_ref().expect("it has been filled").edges[id as usize]
+    }
+
+    fn link(&self, id: EdgeId) -> Link {
+        self.edge(id).links[0]
+    }
+
+    fn snapshot(&self, id: EdgeId) -> &Snapshot<'p> {
+        &self.parser.states[self.edge(id).state].snapshot
+    }
+
+    fn code(&self) -> Code<'p> {
+        self.parser.states.solver.code()
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = Constituent> {
+        self.signs.iter().map(|&id| Constituent {
+            words: self.edge(id).cover.range(),
+            origin: Some(Label::of(self.link(id), &self.parser.lexicon, self.code())),
+            sign: self.snapshot(id).structure.clone(),
+        })
+    }
+
+    /// All that the chart did, over short stretches first.
+    pub fn attempts(&self) -> Vec<Attempt<'p>> {
+        let (phrases, mut attempts) = (&self.code().program.phrases, Vec::new());
+        for &id in &self.signs {
+            let Link::Entry(analysis) = self.link(id) else { continue };
+            let (entry, words) = (self.parser.lexicon[analysis].entry, self.edge(id).cover.range());
+            let mut calls = phrases.entries.iter().map(|entry| &entry.call).chain(&phrases.empties);
+            let call = calls.find(|call| call.relation == entry);
+            if !attempts
+                .iter()
+                .rev()
+                .take_while(|other: &&Attempt| other.words == words)
+                .any(|other| other.call.is_some_and(|call| call.relation == entry))
+            {
+                attempts.push(Attempt { call, words, is_reading: false, daughters: Vec::new() });
+            }
+        }
+        for &Meeting { dot, before, last, has_built } in self.parser.chart.iter().flat_map(|chart| &chart.log).flatten()
+        {
+            let earlier = std::iter::successors(before.map(|before| self.link(before)), |link| match link {
+                Link::Rule { before, .. } => before.map(|before| self.link(before)),
+                _ => None,
+            });
+            let earlier = earlier.filter_map(|link| if let Link::Rule { last, .. } = link { last } else { None });
+            let mut edges: Vec<_> = [last].into_iter().chain(earlier).collect();
+            edges.reverse();
+            attempts.extend(self.attempt(dot.rule as usize, &edges, (!has_built).then_some(dot.daughter as usize + 1)));
+        }
+        attempts.sort_by_key(|attempt| attempt.words.len());
+        for &id in self.signs.iter().filter(|&&id| self.edge(id).cover == Cover::span(0, self.words)) {
+            let roots = phrases.roots.iter().map(Some).chain(phrases.roots.is_empty().then_some(None));
+            attempts.extend(roots.map(|call| Attempt {
+                call,
+                words: 0..self.words,
+                is_reading: true,
+                daughters: vec![Argument::One(id)],
+            }));
+        }
+        attempts
+    }
+
+    /// The rule on some of [`Survey::edges`]. `None` unless it can have so many daughters.
+    pub fn try_rule(&self, rule: usize, edges: &[usize]) -> Option<Attempt<'p>> {
+        self.attempt(rule, &edges.iter().map(|&edge| self.signs.get(edge).copied()).collect::<Option<Vec<_>>>()?, None)
+    }
+
+    /// The edges are for the first `reach` daughters, or for all. The first list takes those that are left over.
+    fn attempt(&self, rule: usize, edges: &[EdgeId], reach: Option<usize>) -> Option<Attempt<'p>> {
+        let rule = self.code().program.phrases.rules.get(rule)?;
+        let kinds = &rule.daughters[..reach.unwrap_or(rule.daughters.len())];
+        let mut surplus = edges.len().checked_sub(kinds.iter().filter(|&&kind| kind != Daughter::List).count())?;
+        let (mut rest, mut daughters) = (edges, Vec::new());
+        for (position, kind) in (1..).zip(kinds) {
+            daughters.push(match kind {
+                Daughter::List => Argument::List {
+                    items: rest.split_off(..std::mem::take(&mut surplus))?.into(),
+                    is_closed: reach != Some(position),
+                },
+                _ => Argument::One(*rest.split_off_first()?),
+            });
+        }
+        let words = self.edge(*edges.first()?).cover.range().start..self.edge(*edges.last()?).cover.range().end;
+        rest.is_empty().then_some(Attempt { call: Some(&rule.call), words, is_reading: false, daughters })
+    }
+
+    /// A machine that records, and is about to run the attempt's goal. Its answers are the mother.
+    pub fn pose(&self, attempt: &Attempt<'p>) -> Machine<'p> {
+        let mut solver = Solver::new(self.code(), self.parser.states.solver.settings(), Recording::On);
+        solver.begin(attempt.words.len() as u32);
+        let mut arguments: Vec<NodeId> =
+            (!attempt.is_reading).then(|| solver.store().make(Sort::TOP)).into_iter().collect();
+        for daughter in &attempt.daughters {
+            arguments.push(match daughter {
+                Argument::One(edge) => solver.load(self.snapshot(*edge))[0],
+                Argument::List { items, is_closed } => {
+                    let items: Vec<_> = items.iter().map(|&edge| solver.load(self.snapshot(edge))[0]).collect();
+                    let end = solver.store().make(Sort::Type(if *is_closed { TypeId::E_LIST } else { TypeId::LIST }));
+                    solver.store().make_cells(&items, end)
+                }
+            });
+        }
+        if let Some(call) = attempt.call {
+            arguments.resize_with(call.arguments.len(), || solver.store().make(Sort::TOP));
+            solver.demand(call, &arguments);
+        }
+        solver.ask_for(vec![arguments[0]]);
+        solver.into_machine()
+    }
+}

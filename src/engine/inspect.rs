@@ -1,0 +1,165 @@
+//! What a machine is in the middle of: its goals as they stand, and what its last steps changed.
+//!
+//! Looking leaves the machine as it was. It must record, so that no node moves.
+
+use super::determinacy::Verdict;
+use super::explain::shortest_path;
+use super::goals::{Line, Rank, State};
+use super::search::{Frame, Search, load};
+use super::{Answer, Event, Item, Machine, Miss, Misses, Root, heed};
+use crate::program::{BuiltIn, Call};
+use crate::signature::{Feature, Sort};
+use crate::source::Span;
+use crate::store::{Frozen, Keep, Mark, NodeId, Store, Value};
+
+pub(crate) type Location = (Root, Vec<Feature>);
+
+pub(crate) struct Sight {
+    /// The structure under construction. Its conditions are the goals, from left to right.
+    pub structure: Answer,
+    pub goals: Vec<(Span, Standing)>,
+    /// How many more there are.
+    pub unlisted: usize,
+    pub symbols: Vec<Item>,
+}
+
+pub(crate) enum Standing {
+    Determinate,
+    Nondeterminate,
+    /// Until one of these parts of its arguments changes.
+    Delayed(Vec<Location>),
+    Failed(Option<Box<Miss>>),
+}
+
+pub(crate) struct Change {
+    pub location: Location,
+    pub before: Value,
+    /// `None` if the node has only become one with another.
+    pub after: Option<Frozen>,
+}
+
+struct Pending<'p> {
+    call: &'p Call,
+    arguments: Vec<NodeId>,
+    owner: Option<NodeId>,
+    /// `None` if it has not been looked at yet.
+    state: Option<State>,
+}
+
+impl<'p> Machine<'p> {
+    pub fn store(&mut self) -> &mut Store<'p> {
+        &mut self.search.store
+    }
+
+    /// With `most` goals at most.
+    pub fn sight(&mut self, most: usize) -> Sight {
+        let search = &mut self.search;
+        let (pending, unlisted) = search.pending(most);
+        let goals = pending.iter().map(|goal| (goal.call.span, search.standing(goal))).collect();
+        let mark = search.store.mark();
+        let root = match (search.extension.clone(), search.roots.first()) {
+            (Some(extension), _) => extension.value(&mut search.store),
+            (None, Some(&root)) => root,
+            (None, None) => search.store.make(Sort::TOP),
+        };
+        let roots: Vec<_> =
+            [root].into_iter().chain(pending.iter().flat_map(|goal| goal.arguments.iter().copied())).collect();
+        let conditions = pending.iter().map(|goal| (goal.call.relation, goal.arguments.len())).collect();
+        let structure = Answer::new(search.store.freeze(&roots, Keep::Value), conditions);
+        search.store.retract(&mark);
+        Sight { structure, goals, unlisted, symbols: search.symbols(most) }
+    }
+
+    /// The first changes since the mark, to the structure or to these arguments of a goal.
+    pub fn changes(&mut self, mark: &Mark, arguments: &[NodeId], most: usize) -> Vec<Change> {
+        let (root, store) = (self.search.roots.first().copied(), &mut self.search.store);
+        // Those of a trial are gone.
+        let arguments = if arguments.iter().all(|node| node.index() < store.len()) { arguments } else { &[] };
+        let (mut changes, former) = (Vec::new(), store.former_values(mark));
+        for (node, before, has_grown) in former.into_iter().take(8 * most) {
+            let target = [Some(store.resolve(node)), None];
+            let in_arguments =
+                || shortest_path(store, (0..).map(Root::Argument).zip(arguments.iter().copied()), target);
+            let location = shortest_path(store, root.map(|root| (Root::Answer, root)), target).or_else(in_arguments);
+            if let Some(location) = location.filter(|_| changes.len() < most) {
+                changes.push(Change { location, before, after: has_grown.then(|| store.freeze(&[node], Keep::Value)) });
+            }
+        }
+        changes
+    }
+}
+
+impl<'p> Search<'p> {
+    /// The calls among the frames take the place of the goal that is running.
+    fn pending(&self, most: usize) -> (Vec<Pending<'p>>, usize) {
+        let calls =
+            self.frames.iter().rev().filter_map(|frame| if let Frame::Call(call) = frame { Some(*call) } else { None });
+        let calls = calls.scan(&self.stack[..], |stack, call| {
+            let arguments = stack.split_off(stack.len() - call.arguments.len()..)?.into();
+            Some(Pending { call, arguments, owner: self.scope.owner, state: None })
+        });
+        let is_shown = |&id: &_| !self.is_obsolete(id) && self.goals[id].state() != State::Running;
+        let waiting = |id| {
+            let goal = &self.goals[id];
+            Pending {
+                call: goal.call,
+                arguments: goal.arguments.to_vec(),
+                owner: goal.owner,
+                state: Some(goal.state()),
+            }
+        };
+        let main = || self.goals.line(Line::Main).map(|(id, _)| id);
+        let others = [Line::Stored, Line::Propagators, Line::Side]
+            .into_iter()
+            .flat_map(|line| self.goals.line(line))
+            .map(|(id, _)| id);
+        let before = main().take_while(|&id| id != self.scope.place).filter(is_shown).map(waiting);
+        let after = main().skip_while(|&id| id != self.scope.place).chain(others).filter(is_shown).map(waiting);
+        let is_grammars = |goal: &Pending| {
+            let relation = goal.call.relation;
+            relation != BuiltIn::Model.id() && relation.word_relation().is_none_or(|relation| !relation.is_lexical())
+        };
+        let mut all = before.chain(calls).chain(after).filter(is_grammars);
+        (all.by_ref().take(most).collect(), all.count())
+    }
+
+    fn standing(&mut self, Pending { call, arguments, owner, state }: &Pending<'p>) -> Standing {
+        let everything = || (0..arguments.len()).map(|position| (Root::Argument(position), Vec::new())).collect();
+        match (state, self.code.relation(call.relation).stored()) {
+            (Some(State::Stored | State::Propagating), _) => return Standing::Delayed(everything()),
+            (Some(State::Open(_)), Some(_)) => return Standing::Nondeterminate,
+            (_, Some(_)) => return Standing::Determinate,
+            _ => {}
+        }
+        let (mark, branch, mut misses) = (self.store.mark(), self.branch, Misses::default());
+        load(&mut self.registers, arguments);
+        let holds = match self.examine(call, false, *owner) {
+            Verdict::Unfold(clause) if self.unify_head(clause).and_then(|()| self.run(&clause.body, 0)).is_err() => {
+                None
+            }
+            Verdict::Unfold(_) | Verdict::Solved | Verdict::Post { .. } | Verdict::Wait(State::Open(Rank::Table)) => {
+                Some(Standing::Determinate)
+            }
+            Verdict::Wait(State::Open(rank)) if Rank::ANSWERING.contains(&rank) => Some(Standing::Nondeterminate),
+            Verdict::Wait(_) => {
+                let roots = || (0..).map(Root::Argument).zip(arguments.iter().copied());
+                let locate =
+                    |&node: &NodeId| shortest_path(&self.store, roots(), [Some(self.store.resolve(node)), None]);
+                let mut locations: Vec<_> = self.watched.iter().take(8).filter_map(locate).collect();
+                locations.dedup();
+                Some(Standing::Delayed(locations))
+            }
+            Verdict::Fail => {
+                self.report_misses(call, None, &mut heed(&mut misses));
+                None
+            }
+        };
+        if holds.is_none() {
+            self.emit(&mut heed(&mut misses), Event::Fail, call);
+        }
+        self.store.retract(&mark);
+        self.watched.clear();
+        self.branch = branch;
+        holds.unwrap_or_else(|| Standing::Failed(misses.nearest().map(Box::new)))
+    }
+}

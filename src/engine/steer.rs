@@ -1,0 +1,101 @@
+//! Taking a machine's decisions for it.
+
+use super::choice::Alternatives;
+use super::search::Frame;
+use super::{Machine, Purpose};
+use crate::program::Call;
+use crate::source::Span;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Phase {
+    /// Determinate goals are left.
+    Running,
+    /// Only a choice can take the branch further.
+    Quiescent,
+    /// A goal has been split, and no alternative has been taken.
+    Choosing,
+    /// The branch has failed, or given its answer.
+    Ended,
+    /// It fills a table, or tests an answer.
+    Elsewhere,
+}
+
+impl<'p> Machine<'p> {
+    pub fn phase(&self) -> Phase {
+        let search = &self.search;
+        match search.choices.last() {
+            _ if self.hunger.is_some() || search.purpose != Purpose::Query => Phase::Elsewhere,
+            Some(choice) if search.stuck && choice.is_fresh() => Phase::Choosing,
+            _ if search.stuck => Phase::Ended,
+            _ if search.is_quiescent() && search.queue.tasks.is_empty() => Phase::Quiescent,
+            _ => Phase::Running,
+        }
+    }
+
+    /// The choices that are still open.
+    pub fn depth(&self) -> usize {
+        self.search.choices.len()
+    }
+
+    /// How much determinate work is waiting. It is less once the next goal is done, with all that it calls.
+    pub fn height(&self) -> usize {
+        let frames = &self.search.frames;
+        frames.iter().rposition(|frame| !matches!(frame, Frame::Leave(_))).map_or(0, |top| top + 1)
+    }
+
+    /// The goal that runs next, if that is known.
+    pub fn next_call(&self) -> Option<&'p Call> {
+        match self.search.frames[self.height().checked_sub(1)?] {
+            Frame::Call(call) => Some(call),
+            Frame::Resume(goal) => Some(self.search.goals[goal].call),
+            _ => None,
+        }
+    }
+
+    /// Ends the branch. Of a goal that has just been split, no alternative is tried.
+    pub fn fail(&mut self) {
+        if self.phase() == Phase::Choosing {
+            self.search.restore(false);
+        }
+        self.search.conclude(Err(crate::store::Fail));
+    }
+
+    /// While it is choosing: the alternatives, each with its clause if it is one. Clauses that do not match are dropped.
+    pub fn alternatives(&mut self) -> Vec<Option<Span>> {
+        let search = &mut self.search;
+        let Some(mut choice) = search.choices.pop() else { return Vec::new() };
+        let found = match &mut choice.alternatives {
+            Alternatives::Clauses(goal, positions) => {
+                let clauses = &search.code.relation(search.load(*goal).relation).clauses;
+                positions.retain(|position| search.fits(&clauses[*position as usize], 0));
+                search.watched.clear();
+                positions.iter().map(|&position| Some(clauses[position as usize].span)).collect()
+            }
+            Alternatives::Sorts(_, _, sorts) => vec![None; sorts.len()],
+            Alternatives::Decision(..) => vec![None; 2],
+            Alternatives::Ends(_, ends) => vec![None; ends.len()],
+            Alternatives::Symbols(_, symbols) => vec![None; symbols.len()],
+            Alternatives::Assumptions(_, assumptions) => vec![None; assumptions.len()],
+            Alternatives::Answers { .. } | Alternatives::Barrier => Vec::new(),
+        };
+        search.choices.push(choice);
+        found
+    }
+
+    /// Makes this one of [`Machine::alternatives`] the first. The others follow when it has been tried.
+    pub fn prefer(&mut self, number: usize) {
+        fn lift<T>(items: &mut [T], number: usize) {
+            items[..=number].rotate_right(1);
+        }
+        let is_there = number < self.alternatives().len();
+        match self.search.choices.last_mut().filter(|_| is_there).map(|choice| &mut choice.alternatives) {
+            Some(Alternatives::Clauses(_, clauses)) => lift(clauses, number),
+            Some(Alternatives::Sorts(_, _, sorts)) => lift(sorts, number),
+            Some(Alternatives::Decision(.., holds_first)) => *holds_first = number == 0,
+            Some(Alternatives::Ends(_, ends)) => lift(ends, number),
+            Some(Alternatives::Symbols(_, symbols)) => lift(symbols, number),
+            Some(Alternatives::Assumptions(_, assumptions)) => lift(assumptions, number),
+            Some(Alternatives::Answers { .. } | Alternatives::Barrier) | None => {}
+        }
+    }
+}

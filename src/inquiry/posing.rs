@@ -1,0 +1,48 @@
+//! An inquiry as something to step through, or to look into.
+
+use super::{Inquiry, Subject};
+use crate::chart::Survey;
+use crate::dependency::{self, Reader, Treebank};
+use crate::engine::{Machine, Settings, Stop};
+use crate::store::Recording;
+
+pub(crate) enum Problem<'p> {
+    /// One search, which records. That of a dependency grammar has edges in its store.
+    Search(Box<Machine<'p>>, Option<Reader<'p>>),
+    /// Many small ones.
+    Chart(Box<Survey<'p>>),
+    /// It fails before any goal has run.
+    Hopeless,
+}
+
+impl Inquiry<'_> {
+    pub fn pose(&self, settings: Settings, treebank: Option<&Treebank>) -> Result<Problem<'_>, Stop> {
+        let (code, settings) = (self.code(), Settings { fair: false, ..settings });
+        Ok(match (self.question(), &self.subject) {
+            (Some(question), _) => Problem::Search(
+                Box::new(Machine::with_recording(self.program, question, settings, Recording::On)),
+                None,
+            ),
+            (None, Subject::Sentence(_, words)) => Problem::Chart(Box::new(Survey::new(code, words, settings)?)),
+            (None, Subject::Configuration(words, typed)) => {
+                let posed = dependency::Parser::new(code, None, settings)?.pose(words, typed, treebank)?;
+                posed.map_or(Problem::Hopeless, |(machine, reader)| Problem::Search(Box::new(machine), Some(reader)))
+            }
+            (None, _) => Problem::Hopeless,
+        })
+    }
+
+    pub fn is_query(&self) -> bool {
+        matches!(self.subject, Subject::Query(_))
+    }
+
+    /// Those of a sentence.
+    pub fn words(&self) -> Vec<&str> {
+        match &self.subject {
+            Subject::Sentence(_, words) | Subject::Configuration(words, _) | Subject::Rewriting(words, _) => {
+                self.texts(words)
+            }
+            Subject::Query(_) | Subject::Hopeless(_) => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Where two readings differ.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Serialize;
+
+use super::{path_text, term, tree};
+use crate::dependency::Analysis;
+use crate::engine::Answer;
+use crate::inquiry::{Reading, Structure};
+use crate::program::Code;
+use crate::signature::Feature;
+use crate::store::NodeId;
+
+const MOST: usize = 40;
+const LONGEST_VALUE: usize = 60;
+
+#[derive(Serialize)]
+pub(crate) struct Difference {
+    pub place: String,
+    pub values: [String; 2],
+}
+
+/// The shallowest come first.
+pub(crate) fn readings(code: Code, pair: [&Reading; 2]) -> Vec<Difference> {
+    let mut found = match pair.map(|reading| &reading.structure) {
+        [Some(Structure::Dependency(a)), Some(Structure::Dependency(b))] => edges(code, [a, b]),
+        _ => Vec::new(),
+    };
+    if found.is_empty() {
+        found = structures(code, pair.map(|reading| &reading.answer));
+    }
+    let derivations = pair.map(|reading| match &reading.structure {
+        Some(Structure::Derivation(tree)) => tree::bracketed(&code.program.signature, tree),
+        _ => String::new(),
+    });
+    let conditions = pair.map(|reading| term::conditions(code, &reading.answer).join(", "));
+    for (place, values) in [("the derivation", derivations), ("the conditions", conditions)] {
+        found.extend((values[0] != values[1]).then(|| Difference { place: place.into(), values }));
+    }
+    found
+}
+
+fn edges(code: Code, pair: [&Analysis; 2]) -> Vec<Difference> {
+    let (grammar, words) = (&code.program.trees, &pair[0].words);
+    let name = |word: usize| format!("{}/{}", words[word].form, word + 1);
+    let difference = |(tree, word): (usize, usize)| {
+        let edge = |analysis: &Analysis| {
+            analysis
+                .edge(tree, word)
+                .map_or("the root".into(), |edge| format!("{} of {}", grammar.labels[edge.label].name, name(edge.head)))
+        };
+        let values = pair.map(edge);
+        (values[0] != values[1])
+            .then(|| Difference { place: format!("{} in {}", name(word), grammar.trees[tree].name), values })
+    };
+    (0..pair[0].trees())
+        .flat_map(|tree| (0..words.len()).map(move |word| (tree, word)))
+        .filter_map(difference)
+        .collect()
+}
+
+fn structures(code: Code, pair: [&Answer; 2]) -> Vec<Difference> {
+    let (signature, frozen) = (&code.program.signature, pair.map(|answer| &answer.structure));
+    // A path is the arc that ends it, and the position of the path before that.
+    let mut paths: Vec<Option<(usize, Feature)>> = vec![None];
+    let text = |paths: &[Option<(usize, Feature)>], end: usize| {
+        let mut path: Vec<_> =
+            std::iter::successors(paths[end], |&(before, _)| paths[before]).map(|(_, feature)| feature).collect();
+        path.reverse();
+        if path.is_empty() { "the top".into() } else { path_text(signature, &path) }
+    };
+    let (mut agenda, mut found) = (VecDeque::from([(0, pair.map(|answer| Some(answer.value())))]), Vec::new());
+    let (mut seen, mut first_paths) =
+        (FxHashSet::default(), [FxHashMap::<NodeId, usize>::default(), FxHashMap::default()]);
+    while let Some((path, nodes)) = agenda.pop_front().filter(|_| found.len() < MOST) {
+        let brief = |side: usize| {
+            nodes[side].map_or("_".into(), |node| term::brief(signature, frozen[side], node, LONGEST_VALUE))
+        };
+        let alike = nodes[0]
+            .zip(nodes[1])
+            .filter(|&(a, b)| frozen[0].sort(a) == frozen[1].sort(b) && frozen[0].bounds(a) == frozen[1].bounds(b));
+        let Some((a, b)) = alike else {
+            found.push(Difference { place: text(&paths, path), values: [0, 1].map(brief) });
+            continue;
+        };
+        if !seen.insert((a, b)) {
+            continue;
+        }
+        let earlier = [(0, a), (1, b)].map(|(side, node)| *first_paths[side].entry(node).or_insert(path));
+        if earlier != [path; 2] {
+            let sharing =
+                |first| if first == path { "its own".into() } else { format!("shared with {}", text(&paths, first)) };
+            found.push(Difference { place: text(&paths, path), values: earlier.map(sharing) });
+            continue;
+        }
+        let mut features: Vec<_> = frozen[0].arcs(a).iter().chain(frozen[1].arcs(b)).map(|arc| arc.feature).collect();
+        features.sort_unstable();
+        features.dedup();
+        for feature in features {
+            paths.push(Some((path, feature)));
+            agenda.push_back((paths.len() - 1, [frozen[0].value(a, feature), frozen[1].value(b, feature)]));
+        }
+    }
+    found
+}

@@ -1,0 +1,119 @@
+//! What is drawn as a diagram: derivations, the type hierarchy, dominance graphs and their readings, and search trees.
+
+use indexmap::IndexSet;
+
+use super::Figure;
+use super::diagram::{Diagram, Node};
+use super::drawing::{Stroke, Style};
+use crate::chart::{Label, Tree};
+use crate::debugger::{Fate, SearchNode};
+use crate::dominance::{Graph, Relation};
+use crate::render::{tree, types};
+use crate::signature::{ClassId, Signature};
+use crate::source::Sources;
+
+/// More than this is no picture.
+const MOST_TYPES: usize = 500;
+
+fn figure(diagram: &Diagram) -> Figure {
+    Figure::Drawing(diagram.draw())
+}
+
+/// The key of a node is its position.
+pub(crate) fn derivation(signature: &Signature, Tree { nodes, .. }: &Tree) -> Figure {
+    let (mut diagram, mut path) = (Diagram::default(), Vec::new());
+    for (number, (depth, label)) in nodes.iter().enumerate() {
+        let lines = match label {
+            Label::Entry { form, stem, rules } if !form.is_empty() => {
+                let origin = (!rules.is_empty()).then(|| (format!("{stem} + {}", rules.join(" + ")), Style::Small));
+                [(form.clone(), Style::Italic)].into_iter().chain(origin).collect()
+            }
+            _ => vec![(tree::label(signature, label), Style::Plain)],
+        };
+        diagram.nodes.push(Node { lines, key: Some(number.to_string()) });
+        path.truncate(*depth);
+        diagram.edges.extend(path.last().map(|&parent| (parent, number, Stroke::Solid)));
+        path.push(number);
+    }
+    figure(&diagram)
+}
+
+/// The types nearest to the top. One whose subtypes are left out ends in dots. The key of a type is its name.
+pub(crate) fn hierarchy(signature: &Signature, top: ClassId) -> Figure {
+    let (mut diagram, mut classes) = (Diagram { is_sideways: true, ..Diagram::default() }, IndexSet::<_>::from([top]));
+    while let Some(&class) = classes.get_index(diagram.nodes.len()) {
+        let (name, children) =
+            (signature.hierarchy()[class].name().unwrap_or_default(), types::subtypes(signature, class));
+        let (number, fits) = (diagram.nodes.len(), children.is_empty() || classes.len() + children.len() <= MOST_TYPES);
+        diagram.edges.extend(
+            children.into_iter().filter(|_| fits).map(|child| (number, classes.insert_full(child).0, Stroke::Solid)),
+        );
+        diagram.nodes.push(Node {
+            lines: vec![(format!("{name}{}", if fits { "" } else { " …" }), Style::Italic)],
+            key: Some(name.into()),
+        });
+    }
+    figure(&diagram)
+}
+
+/// Dominance is dotted. The other relations are listed at their first node.
+pub(crate) fn dominance(graph: &Graph) -> Figure {
+    let mut diagram = Diagram::default();
+    for (number, node) in graph.nodes.iter().enumerate() {
+        let label =
+            node.label.as_ref().map(|label| (label.gloss.as_ref().unwrap_or(&label.name).clone(), Style::Plain));
+        diagram.nodes.push(Node {
+            lines: [(node.name.to_string(), Style::Small)].into_iter().chain(label).collect(),
+            key: None,
+        });
+        diagram.edges.extend(graph.daughters(number).iter().map(|&daughter| (number, daughter, Stroke::Solid)));
+    }
+    for edge in &graph.edges {
+        if matches!(edge.relation, Relation::Dom | Relation::Strict) {
+            diagram.edges.push((edge.from, edge.to, Stroke::Dotted));
+        }
+        if edge.relation != Relation::Dom {
+            diagram.nodes[edge.from]
+                .lines
+                .push((format!("{} {}", edge.relation.name(), graph.nodes[edge.to].name), Style::Small));
+        }
+    }
+    figure(&diagram)
+}
+
+/// A reading is the labelled nodes, each before its daughters.
+pub(crate) fn scoping(graph: &Graph, reading: &[usize]) -> Figure {
+    let (mut diagram, mut holes) = (Diagram::default(), Vec::new());
+    for (number, label) in reading.iter().filter_map(|&node| graph.nodes[node].label.as_ref()).enumerate() {
+        diagram
+            .nodes
+            .push(Node { lines: vec![(label.gloss.as_ref().unwrap_or(&label.name).clone(), Style::Plain)], key: None });
+        diagram.edges.extend(holes.pop().map(|mother| (mother, number, Stroke::Solid)));
+        holes.extend(label.daughters.iter().map(|_| number));
+    }
+    figure(&diagram)
+}
+
+/// The key of a node is the step at which it was reached.
+pub(crate) fn search_tree(nodes: &[SearchNode], sources: &Sources) -> Figure {
+    let is_chart = nodes.iter().any(|node| node.title.is_some());
+    let mut diagram = Diagram { is_sideways: is_chart, ..Diagram::default() };
+    for (number, SearchNode { parent, step, clause, title, fate }) in nodes.iter().enumerate() {
+        let line = clause
+            .filter(|clause| !clause.in_library())
+            .map(|clause| format!("line {}", sources.locate(clause).start[0] + 1));
+        let (text, style) = match fate {
+            Fate::Open => ("…", Style::Bold),
+            Fate::Split(goal) => (&**goal, Style::Plain),
+            Fate::Failed => ("fails", Style::Bad),
+            Fate::Solved => ("holds", Style::Good),
+        };
+        let lines = match title {
+            Some(title) => vec![(format!("{}: {text}", title.replace('`', "")), style)],
+            None => line.map(|line| (line, Style::Small)).into_iter().chain([(text.into(), style)]).collect(),
+        };
+        diagram.nodes.push(Node { lines, key: Some(step.to_string()) });
+        diagram.edges.extend(parent.map(|parent| (parent, number, Stroke::Solid)));
+    }
+    figure(&diagram)
+}

@@ -1,0 +1,164 @@
+//! An answer as nested matrices, with no layout. A value that lies too deep follows under its tag, which bounds all recursion on them.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use crate::engine::Answer;
+use crate::program::{Code, Piece, Tradition};
+use crate::render::goal;
+use crate::render::goals::Marks;
+use crate::render::view::{Look, Value, View};
+use crate::signature::{Sort, TypeId};
+use crate::store::NodeId;
+use crate::syntax::quote_name;
+
+/// TeX nests 255 groups at most, and a matrix takes several.
+const DEEPEST: usize = 24;
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub(crate) enum Avm {
+    Text {
+        text: String,
+    },
+    Type {
+        text: String,
+    },
+    /// With its value where it first stands.
+    Tag {
+        number: usize,
+        marks: String,
+        value: Option<Box<Avm>>,
+    },
+    Matrix {
+        heading: Option<String>,
+        rows: Vec<(String, Avm)>,
+    },
+    /// Side by side, within brackets or not.
+    Row {
+        brackets: Option<Brackets>,
+        items: Vec<Avm>,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Brackets {
+    Angle,
+    Round,
+}
+
+/// A line for the value, or for each of `variables`, and then for each condition.
+pub(crate) fn answer(code: Code, answer: &Answer, variables: Option<&[Box<str>]>) -> Vec<Avm> {
+    let Parts { mut values, conditions, postponed } = parts(code, answer, variables, &Marks::default());
+    let lead = |(position, condition)| row(vec![text(if position == 0 { "if " } else { "and " }), condition]);
+    values.extend(conditions.into_iter().enumerate().map(lead).chain(postponed));
+    values
+}
+
+pub(crate) struct Parts {
+    pub values: Vec<Avm>,
+    pub conditions: Vec<Avm>,
+    pub postponed: Vec<Avm>,
+}
+
+pub(crate) fn parts(code: Code, answer: &Answer, variables: Option<&[Box<str>]>, marks: &Marks) -> Parts {
+    let view = View::new(&code.program.signature, &answer.structure).with_whole_lists();
+    let is_nltk = code.program.phrases.tradition == Tradition::Nltk;
+    let (mut builder, value) = (
+        Builder { view, marks, is_nltk, tags: FxHashMap::default(), postponed: VecDeque::new() },
+        Value::Node(answer.value()),
+    );
+    let values = match (variables, builder.view.look(value)) {
+        (Some([]), _) => vec![text("yes")],
+        (Some(names), Look::List(items, _)) => names
+            .iter()
+            .zip(items)
+            .map(|(name, item)| row(vec![text(format!("{name} = ")), builder.value(item, 0)]))
+            .collect(),
+        _ => vec![builder.value(value, 0)],
+    };
+    let condition = |(relation, arguments): (_, &[NodeId])| {
+        let piece = |piece| match piece {
+            Piece::Text(words) => text(words),
+            Piece::Argument(position) | Piece::Operand(position) => builder.value(Value::Node(arguments[position]), 1),
+        };
+        row(goal::worded(code.relation(relation)).into_iter().map(piece).collect())
+    };
+    let (conditions, mut postponed) = (answer.conditions().map(condition).collect(), Vec::new());
+    while let Some(node) = builder.postponed.pop_front() {
+        let value = Some(Box::new(builder.body(Value::Node(node), 0)));
+        postponed.push(Avm::Tag { number: builder.tags[&node], marks: String::new(), value });
+    }
+    Parts { values, conditions, postponed }
+}
+
+fn text(text: impl Into<String>) -> Avm {
+    Avm::Text { text: text.into() }
+}
+
+fn row(items: Vec<Avm>) -> Avm {
+    Avm::Row { brackets: None, items }
+}
+
+struct Builder<'a> {
+    view: View<'a>,
+    marks: &'a Marks,
+    is_nltk: bool,
+    tags: FxHashMap<NodeId, usize>,
+    postponed: VecDeque<NodeId>,
+}
+
+impl Builder<'_> {
+    fn value(&mut self, value: Value, depth: usize) -> Avm {
+        let is_deep = depth > DEEPEST && self.view.has_parts(value);
+        let node = match value {
+            Value::Node(node) if is_deep || self.view.shared(value).is_some() => node,
+            _ => return self.body(value, depth),
+        };
+        let next = self.tags.len() + 1;
+        let number = *self.tags.entry(node).or_insert(next);
+        self.postponed.extend((number == next && is_deep).then_some(node));
+        let is_here = number == next && !is_deep && self.view.sort(value) != Sort::TOP;
+        let marks = self.marks.get(&node).filter(|_| number == next).cloned().unwrap_or_default();
+        Avm::Tag { number, marks, value: is_here.then(|| Box::new(self.body(value, depth))) }
+    }
+
+    fn body(&mut self, value: Value, depth: usize) -> Avm {
+        match self.view.look(value) {
+            Look::Sort(Sort::Type(TypeId::E_LIST)) => self.sequence(Brackets::Angle, Vec::new(), None, depth),
+            Look::Sort(sort @ Sort::Type(_)) => Avm::Type { text: self.view.sort_text(sort, self.is_nltk) },
+            Look::Sort(sort) => text(self.view.sort_text(sort, self.is_nltk)),
+            Look::Set(elements) => text(elements),
+            Look::Record(sort, arcs) => Avm::Matrix {
+                heading: (!self.view.is_untyped(sort)).then(|| self.view.sort_text(sort, self.is_nltk)),
+                rows: self
+                    .view
+                    .rows(arcs, self.is_nltk)
+                    .into_iter()
+                    .map(|(name, value)| (name, self.value(value, depth + 1)))
+                    .collect(),
+            },
+            Look::List(items, tail) => self.sequence(Brackets::Angle, items, tail, depth),
+            Look::Term(label, arguments) => {
+                let label = match self.view.sort(label) {
+                    Sort::Str(symbol) => text(format!("#{}", quote_name(self.view.signature.text(symbol)))),
+                    _ => row(vec![text("#"), self.value(label, depth + 1)]),
+                };
+                if arguments.is_empty() {
+                    label
+                } else {
+                    row(vec![label, self.sequence(Brackets::Round, arguments, None, depth)])
+                }
+            }
+        }
+    }
+
+    fn sequence(&mut self, brackets: Brackets, values: Vec<Value>, tail: Option<Value>, depth: usize) -> Avm {
+        let values = values.into_iter().map(|value| (", ", value)).chain(tail.map(|tail| (" | ", tail)));
+        let items = values.flat_map(|(separator, value)| [text(separator), self.value(value, depth + 1)]).skip(1);
+        Avm::Row { brackets: Some(brackets), items: items.collect() }
+    }
+}

@@ -1,0 +1,128 @@
+//! The grammar's own files: the only ones that the page may read or write.
+
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::request::Edits;
+use crate::engine::fingerprint;
+use crate::source::Diagnostic;
+use crate::{Error, Grammar, compile};
+
+pub(crate) struct Files {
+    main: PathBuf,
+    /// What the grammar included when the server started, and what it has included from its own folder since.
+    own: Vec<PathBuf>,
+}
+
+#[derive(Serialize)]
+pub(super) struct File {
+    name: String,
+    text: String,
+    version: String,
+}
+
+fn version(text: &str) -> String {
+    format!("{:032x}", fingerprint(&text))
+}
+
+impl Files {
+    /// The grammar need not compile, since the page is there to mend it.
+    pub fn open(main: &Path) -> Result<Files, Diagnostic> {
+        let own = RefCell::new(Vec::<PathBuf>::new());
+        let read = |path: &Path| compile::read(path).inspect(|_| own.borrow_mut().push(path.into()));
+        drop(Grammar::compile(main, read(main)?, &read));
+        let mut files = Files { main: main.into(), own: own.into_inner() };
+        files.own.extend(Some(files.suite()).filter(|suite| suite.is_file()));
+        Ok(files)
+    }
+
+    pub(super) fn suite(&self) -> PathBuf {
+        self.main.with_extension("suite")
+    }
+
+    /// One that cannot be read just now is left out.
+    pub(super) fn on_disk(&self) -> Vec<File> {
+        let file = |path: &PathBuf| {
+            compile::read(path).ok().map(|text| File {
+                name: path.display().to_string(),
+                version: version(&text),
+                text,
+            })
+        };
+        self.own.iter().filter_map(file).collect()
+    }
+
+    /// The same for the same texts.
+    pub(super) fn identity(&self, edits: &Edits) -> u128 {
+        let grammars = self.own.iter().filter(|path| **path != self.suite());
+        fingerprint(&grammars.map(|path| self.read(path, edits).ok()).collect::<Vec<_>>())
+    }
+
+    pub(super) fn read(&self, path: &Path, edits: &Edits) -> Result<String, Diagnostic> {
+        if !self.own.iter().any(|own| own == path) && !self.may_join(path) {
+            let error = Diagnostic::error(format!("`{}` is not one of this grammar's files", path.display()));
+            return Err(
+                error.note("the page reads what the grammar included at the start, and the `.tfl` files in its folder")
+            );
+        }
+        match edits.get(&path.display().to_string()) {
+            Some(text) => crate::source::decode(text.as_bytes()).map_err(|cause| compile::unreadable(path, cause)),
+            None => compile::read(path),
+        }
+    }
+
+    /// Links are followed first, so none leads out of the folder.
+    fn may_join(&self, path: &Path) -> bool {
+        let folder = self.main.canonicalize().ok().and_then(|main| Some(main.parent()?.to_owned()));
+        let is_within = |real: PathBuf| {
+            folder.is_some_and(|folder| real.starts_with(folder)) && real.extension() == path.extension()
+        };
+        (path == self.suite() || path.extension().is_some_and(|extension| extension == "tfl"))
+            && path.canonicalize().is_ok_and(is_within)
+    }
+
+    pub(super) fn compile(&mut self, edits: &Edits) -> Result<Grammar, Error> {
+        let joined = RefCell::new(Vec::<PathBuf>::new());
+        let read = |path: &Path| {
+            self.read(path, edits)
+                .inspect(|_| joined.borrow_mut().extend((!self.own.iter().any(|own| own == path)).then(|| path.into())))
+        };
+        let grammar = Grammar::compile(&self.main, read(&self.main)?, &read);
+        self.own.extend(joined.into_inner());
+        grammar
+    }
+
+    /// The file is replaced as a whole or not at all, and only if it is still in that version.
+    pub(super) fn save(&self, name: &str, text: &str, expected: &str) -> Result<(), Diagnostic> {
+        let path = self.own.iter().find(|path| path.display().to_string() == name);
+        let path = path.ok_or_else(|| Diagnostic::error(format!("`{name}` is not one of this grammar's files")))?;
+        let refuse = |cause: io::Error| Diagnostic::error(format!("cannot save `{name}`: {cause}"));
+        let real = path.canonicalize().map_err(refuse)?;
+        let draft = write_beside(&real, text).map_err(refuse)?;
+        // As late as can be.
+        if version(&compile::read(&real)?) != expected {
+            return Err(Diagnostic::error(format!(
+                "`{name}` has changed on disk since this edit began, so it was not saved"
+            )));
+        }
+        draft.persist(&real).map(drop).map_err(|failure| refuse(failure.error))
+    }
+}
+
+/// With the file's permissions, and its line ends.
+fn write_beside(path: &Path, text: &str) -> io::Result<tempfile::NamedTempFile> {
+    let permissions = path.metadata()?.permissions();
+    if permissions.readonly() {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    let has_returns = std::fs::read(path)?.windows(2).any(|pair| pair == b"\r\n");
+    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
+    draft.write_all(
+        if has_returns { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text.into() }.as_bytes(),
+    )?;
+    draft.as_file().set_permissions(permissions)?;
+    draft.as_file().sync_all().map(|()| draft)
+}
