@@ -34,8 +34,8 @@ SENTENCE = "Which book did the student who likes Kim give to the teacher?"
 class Row:
     name: str
     arguments: list[str]
-    expected: str | int
-    """What it prints, or how many lines."""
+    expected: str | int | None
+    """What it prints, or how many lines. With neither, it must not end the search."""
     stdin: str = ""
     peer: list[str] | None = None
 
@@ -48,7 +48,8 @@ def run_once(command: list[str], row: Row) -> float:
         _, _, usage = wait4(subprocess.Popen(command, stdin=stdin, stdout=stdout).pid, 0)
         stdout.seek(0)
         printed = stdout.read()
-        if printed.count("\n") != row.expected and printed.split() != str(row.expected).split():
+        is_right = printed.count("\n") == row.expected or printed.split() == str(row.expected).split()
+        if not is_right and (row.expected is not None or "the search is over" in printed):
             sys.exit(f"{row.name}: wrong output from {command[0]}")
     return usage.ru_utime + usage.ru_stime
 
@@ -75,6 +76,16 @@ def speed_up(sortal: str) -> float:
         return time.perf_counter() - start
 
     return min(elapsed(1) for _ in range(5)) / min(elapsed(2) for _ in range(5))
+
+
+def step_times(sortal: str) -> list[float]:
+    """The seconds for a step forward and for one back, after 100,000. It is the mean over one stretch between checkpoints."""
+    count, command = 2048, [sortal, "repl", str(WORKLOADS / "nrev.tfl")]
+
+    def with_moves(moves: str) -> float:
+        return seconds(command, Row("Debugger", [], None, f":trace bench(500)\nstep 100000\n{moves}"))
+
+    return [(with_moves(f"{move}\n" * count) - with_moves("")) / count for move in ("step", "back")]
 
 
 def hierarchy(types: int) -> str:
@@ -131,7 +142,9 @@ def rows(folder: Path, alvey: Path | None, rondane: Path | None) -> Iterator[Row
         return str(folder / name)
 
     nrev = str(WORKLOADS / "nrev.tfl")
-    yield Row("Naive reverse of 4,000 elements", ["query", nrev, "bench(4000)"], "1", peer=prolog("nrev", "bench(4000)"))
+    yield Row(
+        "Naive reverse of 4,000 elements", ["query", nrev, "bench(4000)"], "1", peer=prolog("nrev", "bench(4000)")
+    )
     yield Row("Start, compile `examples/english`, parse 3 words", ["parse", ENGLISH, "Kim likes Sandy", "--count"], "1")
     yield Row("The same with 12 words", ["parse", ENGLISH, SENTENCE, "--count"], "1")
     for n in (10, 100):
@@ -202,6 +215,11 @@ def main() -> None:
             print(f"| {row.name} | {own * 1000:,.1f} ms | {memory} | {versus} |", flush=True)
     if not options.words or "threads" in options.words:
         print(f"\nA batch is {speed_up(options.bin):.2f} times as fast on two threads as on one.")
+    if not options.words or "Debugger" in options.words:
+        forward, back = step_times(options.bin)
+        print(
+            f"After 100,000 steps, the debugger takes {forward * 1000:.2f} ms for a step, and {back * 1000:.2f} ms for one back."
+        )
 
 
 if __name__ == "__main__":

@@ -30,6 +30,7 @@
  * @property {Message[]} messages
  * @property {string | null} outcome
  * @property {Figure[]} figures
+ * @property {string | null} table
  * @property {string[]} symbols
  * @property {Goal[]} goals
  * @property {number} unlisted

@@ -79,7 +79,13 @@ function view(trace, act) {
     ...(alternatives ?? []),
   );
   const symbols = trace.symbols.length > 0 && h("pre", {}, trace.symbols.join("\n"));
-  const structure = h("div", {}, h("h2", {}, "Structure"), symbols, ...trace.figures.map((figure) => picture(figure)));
+  const structure = h(
+    "div",
+    {},
+    h("h2", {}, trace.table ? `Structure, for the table of ${trace.table}` : "Structure"),
+    symbols,
+    ...trace.figures.map((figure) => picture(figure)),
+  );
   const tree = h("div", { class: "scrolled" }, picture(trace.tree, goBack));
   const goals = h(
     "div",
@@ -114,5 +120,5 @@ function goal({ goal, standing, reason, place }) {
     " ",
     place && placeLink(place),
   );
-  return h("div", { class: "goal" }, heading, line(goal, 0));
+  return h("div", { class: "goal" }, line(goal, 0), heading);
 }

@@ -33,7 +33,8 @@ export function placeLink({ extent }) {
 }
 
 /** @param {Place} place */
-export const source = (place) => h("span", { class: "source" }, placeLink(place), " ", h("code", {}, place.line));
+export const source = (place) =>
+  h("span", { class: "source", title: place.line }, placeLink(place), " ", h("code", {}, place.line));
 
 /** @param {Message} message */
 export function message({ severity, text, labels, notes }) {

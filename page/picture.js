@@ -41,8 +41,9 @@ export const scoped = (...details) => h("div", { class: "scope" }, picture(...de
  */
 function drawing(text, pick) {
   const svg = document.adoptNode(new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
-  for (const side of ["width", "height"])
-    svg.style.setProperty(side, `${Number(svg.getAttribute(side)) / PIXELS_PER_EM}rem`);
+  // It shrinks a little before it has to be scrolled.
+  const width = Number(svg.getAttribute("width")) / PIXELS_PER_EM;
+  Object.assign(svg.style, { width: `clamp(${width * 0.75}rem, 100%, ${width}rem)`, height: "auto" });
   for (const target of svg.querySelectorAll("rect[data-key]")) {
     if (!pick || !(target instanceof SVGElement)) continue;
     const choose = () => {

@@ -9,7 +9,10 @@ import { picture } from "./picture.js";
 /** @import { Child } from "./dom.js" */
 
 export async function types() {
-  const [tree, card] = [h("div", { class: "scrolled" }), h("div", { "aria-live": "polite" }, hint("Pick a type."))];
+  const [tree, card] = [
+    h("div", { class: "wide" }),
+    h("div", { class: "card", "aria-live": "polite" }, hint("Pick a type.")),
+  ];
   const draw = (/** @type {string} */ top) =>
     show(tree, async () => [picture((await request("types", { top })).figure, pick)]);
   /** @type {(name: string) => Promise<void>} */
@@ -24,7 +27,8 @@ export async function types() {
  * @param {(name: string) => unknown} draw
  */
 function describe({ name, place, parents, subtypes, features, principles }, pick, draw) {
-  const links = (/** @type {string[]} */ names) => names.flatMap((other) => [link(other, () => pick(other)), " "]);
+  const links = (/** @type {string[]} */ names) =>
+    names.flatMap((other, index) => [index > 0 && ", ", link(other, () => pick(other))]);
   /** @type {(title: string, content: Child[]) => Child[]} */
   const part = (title, content) => [
     h("h2", {}, title),

@@ -60,7 +60,7 @@ pub(crate) struct SearchNode {
     pub parent: Option<usize>,
     /// The step at which it was reached.
     pub step: usize,
-    /// What led to it: a clause, or in a chart a problem of its own.
+    /// What led to it: a clause, or a problem of its own in a chart or for a table.
     pub clause: Option<Span>,
     pub title: Option<String>,
     pub fate: Fate,
@@ -79,7 +79,7 @@ pub(crate) enum Fate {
 pub(super) struct SearchTree {
     nodes: Vector<SearchNode>,
     /// The node of each choice that is open, by its depth.
-    choices: HashMap<usize, usize>,
+    choices: HashMap<[usize; 2], usize>,
 }
 
 impl SearchTree {
@@ -95,7 +95,7 @@ impl SearchTree {
         }
     }
 
-    pub fn split(&mut self, depth: usize, goal: String) {
+    pub fn split(&mut self, depth: [usize; 2], goal: String) {
         self.seal(Fate::Split(goal));
         self.choices.insert(depth, self.nodes.len() - 1);
     }
@@ -105,7 +105,7 @@ impl SearchTree {
     }
 
     /// Goes on under the choice at this depth, or else under the root.
-    pub fn branch(&mut self, depth: Option<usize>, step: usize, (clause, title): (Option<Span>, Option<String>)) {
+    pub fn branch(&mut self, depth: Option<[usize; 2]>, step: usize, (clause, title): (Option<Span>, Option<String>)) {
         self.seal(Fate::Failed);
         let parent = Some(depth.and_then(|depth| self.choices.get(&depth).copied()).unwrap_or(0));
         self.nodes.push_back(SearchNode { parent, step, clause, title, fate: Fate::Open });

@@ -11,7 +11,7 @@ mod script;
 use rustc_hash::FxHashSet;
 
 use crate::dependency::{Analysis, Treebank};
-use crate::engine::{Phase, Settings, Sight, Stop};
+use crate::engine::{Machine, Phase, Settings, Sight, Stop};
 use crate::inquiry::{Ending, Inquiry};
 use crate::program::{Call, Code};
 use crate::source::{Diagnostic, Span, closest};
@@ -135,7 +135,16 @@ impl<'p> Debugger<'p> {
             _ if self.is_over() => Err(Diagnostic::error("the search is over").help("`back` goes back")),
             Command::Step(1) => self.make(Move::Step),
             Command::Step(steps) => self.go_until(|_, taken| taken >= steps),
-            Command::Skip => self.go_until(|position, _| position.machine.height() < height.max(1)),
+            Command::Skip if height > 0 => self.go_until(|position, _| position.machine.height() < height),
+            // With no determinate goal left, the next is split, and it may be a table that is filled.
+            Command::Skip => {
+                let was_in_table = self.position.machine.table().is_some();
+                let is_past = |machine: &Machine| {
+                    matches!(machine.phase(), Phase::Quiescent | Phase::Ended)
+                        && (was_in_table || machine.table().is_none())
+                };
+                self.go_until(|position, _| is_past(&position.machine))
+            }
             Command::Run if self.phase() != Phase::Running => Err(Diagnostic::error("no determinate goal is left")),
             Command::Run => self.go_until(|position, _| position.machine.phase() != Phase::Running),
             Command::Continue => self.go_until(|_, _| false),
@@ -162,14 +171,8 @@ impl<'p> Debugger<'p> {
             None if number < DESCRIBED => (ahead.clone().describe_alternative(number), None),
             _ => (String::new(), clause),
         };
-        let alternatives: Vec<_> = ahead.machine.clone().alternatives().into_iter().enumerate().map(describe).collect();
-        match alternatives.is_empty() {
-            true => {
-                Err(Diagnostic::error(format!("the answers of {goal} come from a table"))
-                    .help("`step` takes them in turn"))
-            }
-            false => Ok(Choice { goal, alternatives }),
-        }
+        let alternatives = ahead.machine.clone().alternatives().into_iter().enumerate().map(describe).collect();
+        Ok(Choice { goal, alternatives })
     }
 
     fn make(&mut self, next: Move) -> Result<(), Diagnostic> {

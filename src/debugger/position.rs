@@ -38,6 +38,7 @@ pub(super) struct Outcome {
 #[derive(Default)]
 struct Ear<'a> {
     has_heard: bool,
+    has_tabulated: bool,
     entered: Option<RelationId>,
     /// What was last split or decided, and the clause that was last taken.
     subject: Option<String>,
@@ -57,11 +58,13 @@ impl<'p> Position<'p> {
     }
 
     pub fn make_and_report(&mut self, next: Move, script: &Script<'p>) -> Result<Report, Stop> {
-        let (mut reporter, before) = (Reporter::default(), (self.episode, self.machine.phase()));
+        let (mut reporter, before) =
+            (Reporter::default(), ((self.episode, self.machine.table().is_some()), self.machine.phase()));
         // After a step that goes back to a choice, the nodes are not those that were there.
         let mark = (!matches!(before.1, Phase::Ended | Phase::Elsewhere)).then(|| self.machine.store().mark());
         let outcome = self.make(next, script, Some(&mut reporter))?;
-        let is_same = self.episode == before.0 && !matches!(self.machine.phase(), Phase::Ended | Phase::Elsewhere);
+        let is_same = (self.episode, self.machine.table().is_some()) == before.0
+            && !matches!(self.machine.phase(), Phase::Ended | Phase::Elsewhere);
         let changes =
             mark.filter(|_| is_same).map(|mark| self.machine.changes(&mark, &reporter.arguments, MOST_CHANGES));
         let answer = outcome.answer.map(|answer| (answer, script.analysis(&mut self.machine)));
@@ -104,31 +107,44 @@ impl<'p> Position<'p> {
         if count.is_multiple_of(256) {
             self.machine.check_limits(0).map_err(Stop::Limit)?;
         }
-        let (before, depth) = (self.machine.phase(), self.machine.depth());
+        let (before, depth, was_in_table) =
+            (self.machine.phase(), self.machine.depth(), self.machine.table().is_some());
         let answer = self.machine.step(1, &mut heed(ear))?;
-        let after = self.machine.phase();
-        let has_gone_on = matches!(after, Phase::Running | Phase::Quiescent);
-        if matches!(before, Phase::Choosing | Phase::Ended) && (has_gone_on || ear.has_heard && after == Phase::Ended) {
-            self.tree.branch(Some(depth), self.steps, (ear.clause, None));
-            if !ear.has_heard && before == Phase::Ended {
-                ear.say("try the other way", None);
+        let (after, table) = (self.machine.phase(), self.machine.table());
+        match table {
+            Some(call) if !was_in_table => {
+                let title = format!("the table of `{}`", self.machine.code().relation(call.relation).name);
+                self.tree.branch(Some(depth), self.steps, (None, Some(title)));
+                ear.subject = Some("the answers of a table".into());
             }
+            // It is back where it waited, or it has turned to the tables.
+            None if was_in_table || before == Phase::Elsewhere && answer.is_none() || after == Phase::Elsewhere => {
+                return Ok(None);
+            }
+            _ if matches!(before, Phase::Choosing | Phase::Ended) => {
+                if after == Phase::Ended && !ear.has_heard {
+                    return Ok(None);
+                }
+                self.tree.branch(Some(depth), self.steps, (ear.clause, None));
+                if !ear.has_heard && before == Phase::Ended {
+                    ear.say("try the other way", None);
+                }
+            }
+            _ => {}
         }
-        match after {
-            _ if answer.is_some() => self.tree.seal(Fate::Solved),
-            Phase::Choosing if before != Phase::Choosing => {
-                self.tree.split(self.machine.depth(), ear.subject.clone().unwrap_or_default())
+        match (after, ear.subject.clone()) {
+            _ if answer.is_some() || ear.has_tabulated => self.tree.seal(Fate::Solved),
+            (Phase::Choosing, subject) => self.tree.split(self.machine.depth(), subject.unwrap_or_default()),
+            // It waits for the answers of a table that is not complete.
+            (Phase::Ended, Some(goal)) if before == Phase::Quiescent && table.is_some() && ear.entered.is_some() => {
+                self.tree.seal(Fate::Split(goal))
             }
-            Phase::Ended
-                if before != Phase::Ended
-                    && before != Phase::Choosing
-                    && before != Phase::Elsewhere
-                    && !ear.has_heard =>
-            {
+            (Phase::Ended, _) => {
                 self.tree.seal(Fate::Failed);
-                ear.say("this branch has no new answer", None);
+                if !ear.has_heard {
+                    ear.say("this branch has no new answer", None);
+                }
             }
-            Phase::Ended if before != Phase::Elsewhere => self.tree.seal(Fate::Failed),
             _ => {}
         }
         Ok(answer)
@@ -150,12 +166,12 @@ impl<'p> Position<'p> {
 
     /// Runs until a goal has been split, and names it. `None` if the branch ends first.
     pub fn reach_choice(&mut self) -> Result<Option<String>, Stop> {
-        let mut ear = Ear::default();
         for count in 1.. {
             match self.machine.phase() {
-                Phase::Choosing => break,
+                // The answers of a table come in their order, so the choice is within the table.
+                Phase::Choosing if !self.machine.alternatives().is_empty() => break,
                 Phase::Ended => return Ok(None),
-                _ => self.turn(&mut ear, count).map(drop)?,
+                _ => self.turn(&mut Ear::default(), count).map(drop)?,
             }
         }
         Ok(Some(self.tree.last_split().into()))
@@ -188,6 +204,7 @@ impl Listener for Ear<'_> {
                 (self.entered, self.subject) = (Some(relation), Some(scene.code.relation(relation).name.to_string()))
             }
             Event::Fire(..) | Event::Narrow => self.entered = Some(relation),
+            Event::Tabulate => self.has_tabulated = true,
             Event::Choose(Alternative::Clause(clause)) => self.clause = Some(clause.span),
             _ => {}
         }

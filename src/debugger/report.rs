@@ -37,7 +37,7 @@ pub(super) struct Reporter {
 impl Reporter {
     pub fn add(&mut self, text: String, at: Option<Span>) {
         if self.lines.len() < MOST_LINES {
-            self.lines.push((text.trim_start_matches("│ ").into(), at));
+            self.lines.push((text.replace("│ ", ""), at));
         }
     }
 
@@ -67,10 +67,8 @@ impl Listener for Reporter {
         if self.lines.len() < MOST_LINES {
             Trace(|text, at| self.add(text, at)).notify(event, Scene { store: &mut *scene.store, ..scene });
         }
-        // What a table or a rule does on a copy is about the nodes of another store.
-        let is_own =
-            scene.purpose == crate::engine::Purpose::Query && !scene.is_aside && !matches!(event, Event::Miss { .. });
-        if is_own {
+        // What a rule does on a copy is about the nodes of another store.
+        if !scene.is_aside && !matches!(event, Event::Miss { .. }) {
             (self.relation, self.arguments) = (Some(scene.call.relation), scene.arguments.into());
         }
         if let Event::Fail = event {

@@ -74,6 +74,6 @@ impl<'p> Script<'p> {
     }
 
     pub fn analysis(&self, machine: &mut Machine) -> Option<Analysis> {
-        self.reader.as_ref().map(|read| read(machine.store()))
+        self.reader.as_ref().filter(|_| machine.table().is_none()).map(|read| read(machine.store()))
     }
 }

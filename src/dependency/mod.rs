@@ -22,7 +22,7 @@ use std::sync::Arc;
 use crate::engine::{Answer, Machine, Observer, Runaway, Settings, Solver, Stats, Stop};
 use crate::program::{Call, Code, Word};
 use crate::store::{Fail, Recording, Store};
-pub(crate) use analysis::{Analysis, Attachment, Edge};
+pub(crate) use analysis::{Analysis, Attachment, Edge, Token};
 use configure::Problem;
 pub(crate) use explain::{Candidate, Diagnosis, Objection, Trouble};
 use lexicon::Lexicon;

@@ -7,7 +7,7 @@ use super::explain::shortest_path;
 use super::goals::{Line, Rank, State};
 use super::search::{Frame, Search, load};
 use super::{Answer, Event, Item, Machine, Miss, Misses, Root, heed};
-use crate::program::{BuiltIn, Call};
+use crate::program::{BuiltIn, Call, RelationId};
 use crate::signature::{Feature, Sort};
 use crate::source::Span;
 use crate::store::{Frozen, Keep, Mark, NodeId, Store, Value};
@@ -15,12 +15,13 @@ use crate::store::{Frozen, Keep, Mark, NodeId, Store, Value};
 pub(crate) type Location = (Root, Vec<Feature>);
 
 pub(crate) struct Sight {
-    /// The structure under construction. Its conditions are the goals, from left to right.
+    /// The structure under construction, or for a table the last argument of its goal. Its conditions are the goals, from left to right.
     pub structure: Answer,
     pub goals: Vec<(Span, Standing)>,
     /// How many more there are.
     pub unlisted: usize,
     pub symbols: Vec<Item>,
+    pub table: Option<RelationId>,
 }
 
 pub(crate) enum Standing {
@@ -48,16 +49,16 @@ struct Pending<'p> {
 
 impl<'p> Machine<'p> {
     pub fn store(&mut self) -> &mut Store<'p> {
-        &mut self.search.store
+        &mut self.focus_mut().store
     }
 
     /// With `most` goals at most.
     pub fn sight(&mut self, most: usize) -> Sight {
-        let search = &mut self.search;
+        let (table, search) = (self.table().map(|call| call.relation), self.focus_mut());
         let (pending, unlisted) = search.pending(most);
         let goals = pending.iter().map(|goal| (goal.call.span, search.standing(goal))).collect();
         let mark = search.store.mark();
-        let root = match (search.extension.clone(), search.roots.first()) {
+        let root = match (search.extension.clone(), search.roots.last()) {
             (Some(extension), _) => extension.value(&mut search.store),
             (None, Some(&root)) => root,
             (None, None) => search.store.make(Sort::TOP),
@@ -67,12 +68,12 @@ impl<'p> Machine<'p> {
         let conditions = pending.iter().map(|goal| (goal.call.relation, goal.arguments.len())).collect();
         let structure = Answer::new(search.store.freeze(&roots, Keep::Value), conditions);
         search.store.retract(&mark);
-        Sight { structure, goals, unlisted, symbols: search.symbols(most) }
+        Sight { structure, goals, unlisted, symbols: search.symbols(most), table }
     }
 
     /// The first changes since the mark, to the structure or to these arguments of a goal.
     pub fn changes(&mut self, mark: &Mark, arguments: &[NodeId], most: usize) -> Vec<Change> {
-        let (root, store) = (self.search.roots.first().copied(), &mut self.search.store);
+        let (root, store) = (self.focus().roots.last().copied(), self.store());
         // Those of a trial are gone.
         let arguments = if arguments.iter().all(|node| node.index() < store.len()) { arguments } else { &[] };
         let (mut changes, former) = (Vec::new(), store.former_values(mark));

@@ -1,7 +1,7 @@
 //! Taking a machine's decisions for it.
 
 use super::choice::Alternatives;
-use super::search::Frame;
+use super::search::{Frame, Search};
 use super::{Machine, Purpose};
 use crate::program::Call;
 use crate::source::Span;
@@ -16,15 +16,30 @@ pub(crate) enum Phase {
     Choosing,
     /// The branch has failed, or given its answer.
     Ended,
-    /// It fills a table, or tests an answer.
+    /// It is between two tasks for a table, or tests an answer.
     Elsewhere,
 }
 
 impl<'p> Machine<'p> {
+    /// The goal whose table is being filled. The search for that is then the one that is seen and steered.
+    pub fn table(&self) -> Option<&'p Call> {
+        self.hunger.and(self.tables.current())
+    }
+
+    pub(super) fn focus(&self) -> &Search<'p> {
+        if self.table().is_some() { &self.worker } else { &self.search }
+    }
+
+    pub(super) fn focus_mut(&mut self) -> &mut Search<'p> {
+        if self.table().is_some() { &mut self.worker } else { &mut self.search }
+    }
+
     pub fn phase(&self) -> Phase {
-        let search = &self.search;
+        let search = self.focus();
         match search.choices.last() {
-            _ if self.hunger.is_some() || search.purpose != Purpose::Query => Phase::Elsewhere,
+            _ if self.hunger.is_some() && self.table().is_none() || search.purpose == Purpose::Witness => {
+                Phase::Elsewhere
+            }
             Some(choice) if search.stuck && choice.is_fresh() => Phase::Choosing,
             _ if search.stuck => Phase::Ended,
             _ if search.is_quiescent() && search.queue.tasks.is_empty() => Phase::Quiescent,
@@ -32,22 +47,22 @@ impl<'p> Machine<'p> {
         }
     }
 
-    /// The choices that are still open.
-    pub fn depth(&self) -> usize {
-        self.search.choices.len()
+    /// The choices that are still open, in the search itself and then in the one for a table.
+    pub fn depth(&self) -> [usize; 2] {
+        [self.search.choices.len(), self.table().map_or(0, |_| self.worker.choices.len())]
     }
 
     /// How much determinate work is waiting. It is less once the next goal is done, with all that it calls.
     pub fn height(&self) -> usize {
-        let frames = &self.search.frames;
+        let frames = &self.focus().frames;
         frames.iter().rposition(|frame| !matches!(frame, Frame::Leave(_))).map_or(0, |top| top + 1)
     }
 
     /// The goal that runs next, if that is known.
     pub fn next_call(&self) -> Option<&'p Call> {
-        match self.search.frames[self.height().checked_sub(1)?] {
+        match self.focus().frames[self.height().checked_sub(1)?] {
             Frame::Call(call) => Some(call),
-            Frame::Resume(goal) => Some(self.search.goals[goal].call),
+            Frame::Resume(goal) => Some(self.focus().goals[goal].call),
             _ => None,
         }
     }
@@ -55,14 +70,14 @@ impl<'p> Machine<'p> {
     /// Ends the branch. Of a goal that has just been split, no alternative is tried.
     pub fn fail(&mut self) {
         if self.phase() == Phase::Choosing {
-            self.search.restore(false);
+            self.focus_mut().restore(false);
         }
-        self.search.conclude(Err(crate::store::Fail));
+        self.focus_mut().conclude(Err(crate::store::Fail));
     }
 
     /// While it is choosing: the alternatives, each with its clause if it is one. Clauses that do not match are dropped.
     pub fn alternatives(&mut self) -> Vec<Option<Span>> {
-        let search = &mut self.search;
+        let search = self.focus_mut();
         let Some(mut choice) = search.choices.pop() else { return Vec::new() };
         let found = match &mut choice.alternatives {
             Alternatives::Clauses(goal, positions) => {
@@ -88,7 +103,7 @@ impl<'p> Machine<'p> {
             items[..=number].rotate_right(1);
         }
         let is_there = number < self.alternatives().len();
-        match self.search.choices.last_mut().filter(|_| is_there).map(|choice| &mut choice.alternatives) {
+        match self.focus_mut().choices.last_mut().filter(|_| is_there).map(|choice| &mut choice.alternatives) {
             Some(Alternatives::Clauses(_, clauses)) => lift(clauses, number),
             Some(Alternatives::Sorts(_, _, sorts)) => lift(sorts, number),
             Some(Alternatives::Decision(.., holds_first)) => *holds_first = number == 0,

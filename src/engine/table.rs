@@ -92,6 +92,11 @@ impl<'p> Tables<'p> {
         table.0 < self.complete
     }
 
+    /// The goal whose table the worker is filling.
+    pub fn current(&self) -> Option<&'p Call> {
+        self.current.map(|task| self.tables[self.parent(task).0].call)
+    }
+
     pub fn len(&self) -> usize {
         self.tables.len()
     }

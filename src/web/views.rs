@@ -7,6 +7,7 @@ use crate::debugger::{Choice, Debugger};
 use crate::engine::{Answer, Misses, Phase, Settings, Stop, heed};
 use crate::inquiry::{Detail, Ending, Inquiry, Problem, Reading, Structure, Workspace};
 use crate::program::Code;
+use crate::render::picture::matrix::Lines;
 use crate::render::picture::{self, Figure, matrix};
 use crate::render::{chr, diff, failure, goals, tree, types};
 use crate::source::{Diagnostic, Sources, Span};
@@ -50,7 +51,7 @@ fn figure(figure: Figure) -> Json {
 }
 
 fn sign(code: Code, sign: &Frozen) -> Json {
-    figure(Figure::Matrices(matrix::answer(code, &Answer::unconditional(sign.clone()), None)))
+    figure(Figure::Matrices(matrix::answer(code, &Answer::unconditional(sign.clone()), Lines::One)))
 }
 
 fn reading(inquiry: &Inquiry, reading: &Reading) -> Json {
@@ -63,8 +64,8 @@ fn reading(inquiry: &Inquiry, reading: &Reading) -> Json {
             .map(|(_, label)| if let Label::Category(own) = label { sign(code, own) } else { Json::Null })
             .collect(),
         Some(Structure::Derivation(tree)) => tree.signs.iter().map(|own| sign(code, own)).collect(),
-        Some(Structure::Dependency(_)) => {
-            figures.push(Figure::Matrices(matrix::answer(code, &reading.answer, None)));
+        Some(Structure::Dependency(analysis)) => {
+            figures.push(Figure::Matrices(matrix::answer(code, &reading.answer, Lines::Words(analysis))));
             Vec::new()
         }
         None => Vec::new(),
@@ -145,7 +146,7 @@ pub(super) fn attempt(
         (survey.pose(&attempt), Misses::default(), Vec::new(), Vec::new());
     while mothers.len() < MOST_MOTHERS {
         match machine.next_answer(&mut heed(&mut misses)) {
-            Ok(answer) => mothers.push(figure(Figure::Matrices(matrix::answer(code, &answer, None)))),
+            Ok(answer) => mothers.push(figure(Figure::Matrices(matrix::answer(code, &answer, Lines::One)))),
             Err(stop) => {
                 remarks.extend((!matches!(stop, Stop::Exhausted)).then(|| Ending::reason(stop, code, settings)));
                 break;
@@ -195,8 +196,10 @@ pub(super) fn trace(
     let lines = |lines: &[(String, Option<Span>)]| {
         lines.iter().map(|(text, span)| json!({ "text": text, "place": at(*span) })).collect::<Json>()
     };
+    let analysis = debugger.analysis();
+    let shown = Lines::of(inquiry.variables().filter(|_| sight.table.is_none()), analysis.as_ref());
     let matrix::Parts { mut values, conditions, postponed } =
-        matrix::parts(code, &sight.structure, inquiry.variables(), &goals::marks(&sight));
+        matrix::parts(code, &sight.structure, shown, &goals::marks(&sight));
     values.extend(postponed);
     let goals = sight.structure.conditions().zip(&sight.goals).zip(conditions).map(|(((relation, _), (span, standing)), goal)| {
         let reason = goals::reason(code, relation, standing);
@@ -204,8 +207,7 @@ pub(super) fn trace(
     });
     let failed = debugger.report.failed.iter().map(|(goal, why)| json!({ "goal": matrix::Avm::Text { text: goal.clone() }, "standing": "failed", "reason": why, "place": null }));
     let goals: Json = failed.chain(goals).collect();
-    let mut figures =
-        debugger.analysis().map(|analysis| picture::arcs(&code.program.trees, &analysis)).unwrap_or_default();
+    let mut figures = analysis.map(|analysis| picture::arcs(&code.program.trees, &analysis)).unwrap_or_default();
     figures.push(Figure::Matrices(values));
     let choice = choice.or_else(|| (debugger.phase() == Phase::Choosing).then(|| debugger.choice().ok())?);
     let report = &debugger.report;
@@ -217,6 +219,7 @@ pub(super) fn trace(
         "messages": messages(complaint.iter().chain(&report.failure), sources),
         "outcome": report.answer.as_ref().map(|_| if report.is_reading { "an answer" } else { "an edge" }),
         "figures": figures.into_iter().map(figure).collect::<Json>(),
+        "table": sight.table.map(|relation| &code.relation(relation).name),
         "symbols": sight.symbols.iter().map(|item| chr::placed(code, item)).collect::<Json>(),
         "goals": goals,
         "unlisted": sight.unlisted,

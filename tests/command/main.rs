@@ -71,7 +71,8 @@ fn command(folder: &Path, arguments: &[&str]) -> Command {
 }
 
 fn sortal(folder: &Path, arguments: &[&str], input: &[u8]) -> Run {
-    let mut child = command(folder, arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command(folder, arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {
         scope.spawn(move || stdin.write_all(input));

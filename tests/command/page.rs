@@ -15,7 +15,11 @@ struct Server {
 
 impl Server {
     fn on(desk: &Desk, grammar: &str) -> Server {
-        let mut process = desk.command(&["serve", grammar, "--port", "0", "--timeout", "0.3"]).stderr(Stdio::piped()).spawn().unwrap();
+        let mut process = desk
+            .command(&["serve", grammar, "--port", "0", "--timeout", "0.3"])
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let greeting = BufReader::new(process.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap();
         let address = greeting.split(' ').find_map(|word| word.strip_prefix("http://")).unwrap().into();
         Server { process, address }
@@ -24,13 +28,19 @@ impl Server {
     /// The status, and the body.
     fn post(&self, headers: &str, body: &str) -> (u16, String) {
         let (mut stream, mut response) = (TcpStream::connect(&self.address).unwrap(), String::new());
-        write!(stream, "POST /api HTTP/1.1\r\n{headers}\r\nContent-Length: {}\r\nConnection: close\r\n\r\n{body}", body.len()).unwrap();
+        write!(
+            stream,
+            "POST /api HTTP/1.1\r\n{headers}\r\nContent-Length: {}\r\nConnection: close\r\n\r\n{body}",
+            body.len()
+        )
+        .unwrap();
         stream.read_to_string(&mut response).unwrap();
         (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.into())
     }
 
     fn ask(&self, request: Value) -> Value {
-        let (status, body) = self.post(&format!("Host: {}\r\nContent-Type: application/json", self.address), &request.to_string());
+        let (status, body) =
+            self.post(&format!("Host: {}\r\nContent-Type: application/json", self.address), &request.to_string());
         assert_eq!(status, 200, "{body}");
         serde_json::from_str(&body).unwrap()
     }
@@ -62,7 +72,11 @@ fn it_reads_and_writes_only_the_grammars_files() {
     std::fs::create_dir(desk.path("inner")).unwrap();
     let desk = desk.and("inner/main.tfl", "").and("inner/more.tfl", "more(1).").and("inner/notes.txt", "hidden");
     let server = Server::on(&desk, "inner/main.tfl");
-    let including = |file: &str| server.ask(json!({ "task": "check", "edits": { "inner/main.tfl": format!("include \"{file}\".") } })).to_string();
+    let including = |file: &str| {
+        server
+            .ask(json!({ "task": "check", "edits": { "inner/main.tfl": format!("include \"{file}\".") } }))
+            .to_string()
+    };
     for file in ["../g.tfl", "notes.txt"] {
         let reply = including(file);
         assert!(reply.contains("is not one of this grammar's files") && !reply.contains("hidden"), "{reply}");
@@ -86,19 +100,28 @@ fn a_save_keeps_line_ends_and_needs_the_current_version() {
 #[test]
 fn a_request_ends_at_the_time_limit() {
     let desk = Desk::with("loop(X) if loop(X).");
-    let reply = Server::on(&desk, "g.tfl").ask(json!({ "task": "ask", "input": { "text": "loop(1)", "isQuery": true }, "most": 1 }));
-    assert!(reply["messages"][0]["text"].as_str().unwrap().starts_with("the search was stopped after 0.3 s"), "{reply}");
+    let reply = Server::on(&desk, "g.tfl")
+        .ask(json!({ "task": "ask", "input": { "text": "loop(1)", "isQuery": true }, "most": 1 }));
+    assert!(
+        reply["messages"][0]["text"].as_str().unwrap().starts_with("the search was stopped after 0.3 s"),
+        "{reply}"
+    );
 }
 
 #[test]
 fn the_page_works_in_a_browser() {
     let folders = std::env::var_os("PATH").unwrap_or_default();
-    let on_path = |name| std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|program| program.is_file());
+    let on_path =
+        |name| std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|program| program.is_file());
     let browser = std::env::var_os("CHROMIUM").map(Into::into).or_else(|| on_path("chromium"));
-    let (Some(browser), Some(node), true) = (browser, on_path("node"), project().join("node_modules/playwright-core").is_dir()) else {
+    let (Some(browser), Some(node), true) =
+        (browser, on_path("node"), project().join("node_modules/playwright-core").is_dir())
+    else {
         assert!(std::env::var_os("SORTAL_NEEDS_BROWSER").is_none(), "there is no browser to test the page in");
         // Past the capture of a test's output, so that it is seen.
-        return std::io::stderr().write_all(b"\nLeft out: the tests of the page. They need chromium, node, and `npm ci`.\n").unwrap();
+        return std::io::stderr()
+            .write_all(b"\nLeft out: the tests of the page. They need chromium, node, and `npm ci`.\n")
+            .unwrap();
     };
     let mut node = Command::new(node);
     node.args(["--test", "tests/page/page.test.js"]).current_dir(project());

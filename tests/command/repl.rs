@@ -29,12 +29,16 @@ fn on_example(name: &str, script: &str) -> String {
 
 #[test]
 fn answers_are_shown_one_by_one_and_compared() {
-    assert_snapshot!(session("left:X & right:Y if either(X),\n  either(Y)\n:next\n:set format term\n:all\n:next\n:diff 1 3\n:type pair\n:clauses flip"));
+    assert_snapshot!(session(
+        "left:X & right:Y if either(X),\n  either(Y)\n:next\n:set format term\n:all\n:next\n:diff 1 3\n:type pair\n:clauses flip"
+    ));
 }
 
 #[test]
 fn a_mistake_does_not_end_the_session() {
-    assert_snapshot!(session("eithr(X)\n:pars x\n:type\n:type piar\n:next\n:set formt term\n:set format xml\n:step\n:load nowhere.tfl\n:trace plus\nchose 1\nback\nchoose 1\nbreak flpi\nabort\n1 + 1"));
+    assert_snapshot!(session(
+        "eithr(X)\n:pars x\n:type\n:type piar\n:next\n:set formt term\n:set format xml\n:step\n:load nowhere.tfl\n:trace plus\nchose 1\nback\nchoose 1\nbreak flpi\nabort\n1 + 1"
+    ));
 }
 
 #[test]
@@ -49,7 +53,9 @@ fn goals_are_marked_in_the_list_and_in_the_structure() {
 
 #[test]
 fn a_step_shows_its_line_and_what_changed() {
-    assert_snapshot!(session(":trace [X, N] if N = 1..9, N > 4, either(X)\nstep\nrun\nclauses\nchoose 2\nfail\nstep\ncontinue\ntree"));
+    assert_snapshot!(session(
+        ":trace [X, N] if N = 1..9, N > 4, either(X)\nstep\nrun\nclauses\nchoose 2\nfail\nstep\ncontinue\ntree"
+    ));
 }
 
 #[test]

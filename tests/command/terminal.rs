@@ -90,7 +90,11 @@ fn alone_it_says_what_to_type_and_that_works() {
 fn a_suite_runs_again_at_each_save() {
     let desk = Desk::with("lex \"a\" := top.").and("g.suite", "a\nb\n");
     let mut session = start(&desk, &["test", "g.tfl", "--watch"]);
-    for (verdict, next) in [("1 passed, 1 failed", "lex \"a\" := ("), ("ends too early", "lex \"a\", \"b\" := top."), ("2 passed, 0 failed", "")] {
+    for (verdict, next) in [
+        ("1 passed, 1 failed", "lex \"a\" := ("),
+        ("ends too early", "lex \"a\", \"b\" := top."),
+        ("2 passed, 0 failed", ""),
+    ] {
         session.exp_string(verdict).and_then(|_| session.exp_string("Waiting for a change")).unwrap();
         std::fs::write(desk.path("g.tfl"), next).unwrap();
     }

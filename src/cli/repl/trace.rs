@@ -11,7 +11,7 @@ use crate::cli::{Abort, preferences};
 use crate::debugger::{Command, Debugger, Fate, Report};
 use crate::engine::Phase;
 use crate::inquiry::Inquiry;
-use crate::render::{avm, chr, dependency, goals, term};
+use crate::render::{avm, chr, dependency, goals, term, title};
 use crate::source::{Diagnostic, Sources, Span};
 
 struct Trace<'t> {
@@ -113,7 +113,7 @@ impl Repl<'_> {
             Phase::Running => trace
                 .debugger
                 .next_goal()
-                .map(|call| format!("% next: {}", trace.debugger.code().relation(call.relation).name)),
+                .map(|call| format!("% next: {}", title(trace.debugger.code().relation(call.relation)))),
             Phase::Choosing => Some("% `clauses` lists the alternatives, and `choose N` takes one".into()),
             _ => None,
         };
@@ -165,12 +165,13 @@ impl Trace<'_> {
             .map(|analysis| dependency::trees(&code.program.trees, &analysis, width))
             .into_iter()
             .collect();
+        lines.extend(sight.table.map(|relation| format!("% for the table of `{}`", code.relation(relation).name)));
         lines.extend(sight.symbols.iter().map(|item| chr::placed(code, item)));
         let heading = |position: usize| format!("{:16}", goals::word(&sight.goals[position].1));
         lines.push(avm::marked(
             code,
             &sight.structure,
-            self.inquiry.variables(),
+            self.inquiry.variables().filter(|_| sight.table.is_none()),
             (&goals::marks(&sight), &heading),
             width,
         ));

@@ -39,10 +39,20 @@ impl Diagram {
 
         let mut drawing = Drawing::default();
         for &(from, to, stroke) in &self.edges {
-            drawing.lines(
-                &[(along[from], starts[layers[from]] + sizes[from].1), (along[to], starts[layers[to]])].map(turned),
-                stroke,
-            );
+            let [start, end] =
+                [(along[from], starts[layers[from]] + sizes[from].1), (along[to], starts[layers[to]])].map(turned);
+            if self.is_sideways {
+                // Straight lines to many children would cut through their names.
+                let down = end.1 - start.1;
+                let bend = (end.0 - distance, start.1);
+                drawing.lines(&[start, bend], stroke);
+                drawing.shapes.push((
+                    bend,
+                    Shape::Curve([(distance / 2.0, 0.0), (distance / 2.0, down), (distance, down)], stroke),
+                ));
+            } else {
+                drawing.lines(&[start, end], stroke);
+            }
         }
         for (number, node) in self.nodes.iter().enumerate() {
             let (size, mut part) = (node.size(), Drawing::default());

@@ -40,7 +40,11 @@ pub(crate) fn derivation(signature: &Signature, Tree { nodes, .. }: &Tree) -> Fi
 
 /// The types nearest to the top. One whose subtypes are left out ends in dots. The key of a type is its name.
 pub(crate) fn hierarchy(signature: &Signature, top: ClassId) -> Figure {
-    let (mut diagram, mut classes) = (Diagram { is_sideways: true, ..Diagram::default() }, IndexSet::<_>::from([top]));
+    // All is under `top`, so lines from there would say nothing.
+    let tops = Some(types::subtypes(signature, top))
+        .filter(|tops| top == ClassId::TOP && (1..=MOST_TYPES).contains(&tops.len()));
+    let (mut diagram, mut classes) =
+        (Diagram { is_sideways: true, ..Diagram::default() }, IndexSet::<_>::from_iter(tops.unwrap_or(vec![top])));
     while let Some(&class) = classes.get_index(diagram.nodes.len()) {
         let (name, children) =
             (signature.hierarchy()[class].name().unwrap_or_default(), types::subtypes(signature, class));

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use crate::dependency::{Analysis, Token};
 use crate::engine::Answer;
 use crate::program::{Code, Piece, Tradition};
 use crate::render::goal;
@@ -50,9 +51,25 @@ pub(crate) enum Brackets {
     Round,
 }
 
-/// A line for the value, or for each of `variables`, and then for each condition.
-pub(crate) fn answer(code: Code, answer: &Answer, variables: Option<&[Box<str>]>) -> Vec<Avm> {
-    let Parts { mut values, conditions, postponed } = parts(code, answer, variables, &Marks::default());
+/// What an answer's value is shown as.
+#[derive(Clone, Copy)]
+pub(crate) enum Lines<'a> {
+    One,
+    /// The items of the answer to a query of goals alone.
+    Variables(&'a [Box<str>]),
+    /// The sign of each word of a dependency tree.
+    Words(&'a Analysis),
+}
+
+impl<'a> Lines<'a> {
+    pub fn of(variables: Option<&'a [Box<str>]>, analysis: Option<&'a Analysis>) -> Self {
+        analysis.map(Lines::Words).or(variables.map(Lines::Variables)).unwrap_or(Lines::One)
+    }
+}
+
+/// The value, and then a line for each condition.
+pub(crate) fn answer(code: Code, answer: &Answer, lines: Lines) -> Vec<Avm> {
+    let Parts { mut values, conditions, postponed } = parts(code, answer, lines, &Marks::default());
     let lead = |(position, condition)| row(vec![text(if position == 0 { "if " } else { "and " }), condition]);
     values.extend(conditions.into_iter().enumerate().map(lead).chain(postponed));
     values
@@ -64,20 +81,27 @@ pub(crate) struct Parts {
     pub postponed: Vec<Avm>,
 }
 
-pub(crate) fn parts(code: Code, answer: &Answer, variables: Option<&[Box<str>]>, marks: &Marks) -> Parts {
+pub(crate) fn parts(code: Code, answer: &Answer, lines: Lines, marks: &Marks) -> Parts {
     let view = View::new(&code.program.signature, &answer.structure).with_whole_lists();
     let is_nltk = code.program.phrases.tradition == Tradition::Nltk;
     let (mut builder, value) = (
         Builder { view, marks, is_nltk, tags: FxHashMap::default(), postponed: VecDeque::new() },
         Value::Node(answer.value()),
     );
-    let values = match (variables, builder.view.look(value)) {
-        (Some([]), _) => vec![text("yes")],
-        (Some(names), Look::List(items, _)) => names
+    let values = match (lines, builder.view.look(value)) {
+        (Lines::Variables([]), _) => vec![text("yes")],
+        (Lines::Variables(names), Look::List(items, _)) => names
             .iter()
             .zip(items)
             .map(|(name, item)| row(vec![text(format!("{name} = ")), builder.value(item, 0)]))
             .collect(),
+        (Lines::Words(analysis), Look::List(items, _)) => {
+            let line = |(word, item): (&Token, Value)| {
+                let Look::Term(_, arguments) = builder.view.look(item) else { return None };
+                Some(row(vec![text(format!("{}  ", word.form)), builder.value(*arguments.get(1)?, 0)]))
+            };
+            analysis.words.iter().zip(items).filter_map(line).collect()
+        }
         _ => vec![builder.value(value, 0)],
     };
     let condition = |(relation, arguments): (_, &[NodeId])| {

@@ -16,7 +16,7 @@ pub(crate) use arcs::arcs;
 use drawing::Drawing;
 pub(crate) use graphs::{derivation, dominance, hierarchy, scoping, search_tree};
 pub(crate) use latex::latex;
-use matrix::Avm;
+use matrix::{Avm, Lines};
 pub(crate) use svg::svg;
 
 pub(crate) enum Figure {
@@ -31,7 +31,7 @@ pub(crate) fn reading(
     Reading { answer, structure }: &Reading,
     variables: Option<&[Box<str>]>,
 ) -> Vec<Figure> {
-    let matrices = || Figure::Matrices(matrix::answer(code, answer, variables));
+    let matrices = || Figure::Matrices(matrix::answer(code, answer, Lines::of(variables, None)));
     match structure {
         Some(Structure::Dependency(analysis)) => arcs(&code.program.trees, analysis),
         Some(Structure::Derivation(tree)) => vec![derivation(&code.program.signature, tree), matrices()],
