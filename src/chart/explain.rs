@@ -34,9 +34,9 @@ pub(crate) fn nearest_misses(code: Code, words: &[Word], settings: Settings) -> 
         return Vec::new();
     };
     let _ = recording.parse(words, COUNT, &mut heed(&mut misses), |_| ControlFlow::Break(()));
-    misses.blame(recording.states.key_path.feature(), |feature, timeout| {
-        let count = parser(Recording::Ignoring(feature), timeout)
-            .map(|mut parser| parser.parse(words, COUNT, &mut (), |_| ControlFlow::Break(())));
+    misses.blame(recording.states.key_path.feature(), |leniency, timeout| {
+        let count =
+            parser(leniency, timeout).map(|mut parser| parser.parse(words, COUNT, &mut (), |_| ControlFlow::Break(())));
         count.is_some_and(|count| count.is_ok_and(|count| count.bits() > 0))
     })
 }

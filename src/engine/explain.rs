@@ -2,8 +2,10 @@
 //!
 //! A search that fails does so in many places, most of them for good reasons. It is run again with
 //! recording on, which gives the nearest miss at each feature. Then it is run with one of those
-//! features ignored: if there is an answer then, that feature's clash is the one to blame.
+//! features ignored: if there is an answer then, that feature's clash is the one to blame. Of
+//! several clashes at that feature, it is one where giving up either value is enough.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
@@ -20,8 +22,11 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 
 /// An ambiguous word may fail for a different reason in each of its uses.
 const MOST_CULPRITS: usize = 2;
+/// Each costs up to two more searches.
+const MOST_RIVALS: usize = 4;
 
 /// The failure that says most about why there is no answer.
+#[derive(Clone)]
 pub(crate) struct Miss {
     pub relation: RelationId,
     /// The call, or the clause that did not fit it.
@@ -39,6 +44,7 @@ pub(crate) struct Miss {
 
 pub(crate) type Firing = (RelationId, Vec<Item>);
 
+#[derive(Clone)]
 pub(crate) enum Reason {
     Clash {
         clash: Clash,
@@ -73,6 +79,8 @@ struct Nearness {
 pub(crate) struct Misses {
     /// The nearest for each feature that a clash was under.
     nearest: FxHashMap<Option<Feature>, (Nearness, Miss)>,
+    /// The nearest for each feature and pair of places that two values without parts came from.
+    rivals: FxHashMap<(Feature, [Span; 2]), (Nearness, Miss)>,
     last_firing: Option<Firing>,
 }
 
@@ -87,8 +95,8 @@ pub(crate) fn nearest_misses(program: &Program, question: Question, settings: Se
     };
     let mut misses = Misses::default();
     let _ = machine(Recording::On, PATIENCE).next_answer(&mut heed(&mut misses));
-    misses.blame(None, |feature, timeout| {
-        let answer = machine(Recording::Ignoring(feature), timeout).next_answer(&mut ());
+    misses.blame(None, |leniency, timeout| {
+        let answer = machine(leniency, timeout).next_answer(&mut ());
         answer.is_ok_and(|answer| answer.conditions().next().is_none())
     })
 }
@@ -105,33 +113,45 @@ impl Misses {
         self.nearest.into_values().max_by_key(|(nearness, _)| *nearness).map(|(_, miss)| miss)
     }
 
-    /// `succeeds_without` tells whether there is an answer, within a time, if a feature is ignored.
+    /// `succeeds` tells whether there is an answer, within a time, if a feature or a value is left out.
     /// Clashes at `routine` only tell categories apart, so ignoring it would excuse anything.
     pub fn blame(
         mut self,
         routine: Option<Feature>,
-        mut succeeds_without: impl FnMut(Feature, Duration) -> bool,
+        mut succeeds: impl FnMut(Recording, Duration) -> bool,
     ) -> Vec<Miss> {
         let suspects =
             self.nearest.iter().filter(|(feature, (nearness, _))| nearness.about_grammar && **feature != routine);
         let suspects = suspects.filter_map(|(&feature, (nearness, miss))| Some((miss.is_leaf, *nearness, feature?)));
         let mut suspects: Vec<_> = suspects.collect();
         // Ignoring a whole structure, such as a verb's complements, excuses too much to be tried first.
-        suspects.sort_by_key(|&(is_leaf, nearness, feature)| {
-            std::cmp::Reverse((is_leaf, nearness.depth, nearness, feature))
-        });
+        suspects.sort_by_key(|&(is_leaf, nearness, feature)| Reverse((is_leaf, nearness.depth, nearness, feature)));
         let (started, mut culprits) = (Instant::now(), Vec::new());
         for (is_leaf, _, feature) in suspects {
             if started.elapsed() > PATIENCE || culprits.len() == MOST_CULPRITS || !is_leaf && !culprits.is_empty() {
                 break;
             }
-            if succeeds_without(feature, PATIENCE / 10) {
-                culprits.extend(
-                    self.nearest.remove(&Some(feature)).map(|(_, miss)| Miss { culprit: Some(feature), ..miss }),
-                );
+            if succeeds(Recording::Ignoring(feature), PATIENCE / 10) {
+                let nearest = self.nearest.remove(&Some(feature)).map(|(_, miss)| miss);
+                let decisive = self.decisive(feature, |origin| succeeds(Recording::Waiving(origin), PATIENCE / 10));
+                culprits.extend(decisive.or(nearest).map(|miss| Miss { culprit: Some(feature), ..miss }));
             }
         }
         if culprits.is_empty() { self.nearest().into_iter().collect() } else { culprits }
+    }
+
+    /// The nearest clash at a feature may be in an analysis that would fail anyway.
+    fn decisive(&self, feature: Feature, mut succeeds_without: impl FnMut(Span) -> bool) -> Option<Miss> {
+        let mut rivals: Vec<_> = self.rivals.iter().filter(|((at, _), _)| *at == feature).collect();
+        if rivals.len() < 2 {
+            return None;
+        }
+        rivals.sort_by_key(|(_, (nearness, _))| Reverse(*nearness));
+        let mut verdicts = FxHashMap::default();
+        let mut is_enough = |&origin: &Span| *verdicts.entry(origin).or_insert_with(|| succeeds_without(origin));
+        let decisive =
+            rivals.into_iter().take(MOST_RIVALS).find(|((_, origins), _)| origins.iter().all(&mut is_enough));
+        decisive.map(|(_, (_, miss))| miss.clone())
     }
 }
 
@@ -175,31 +195,27 @@ impl Listener for Misses {
             steps: scene.steps,
         };
         let feature = features().rfind(|&feature| feature != Feature::HD && !feature.is_of_terms());
-        if self.nearest.get(&feature).is_none_or(|(best, _)| *best < nearness) {
-            let is_simple = |sort| scene.store.signature().is_featureless(sort) && !is_list(sort);
-            let is_leaf =
-                clash.as_ref().is_some_and(|clash| is_simple(clash.found.sort) && is_simple(clash.wanted.sort));
-            let (at, reason) = match clash {
-                Some(clash) => (clause.unwrap_or(scene.call.span), Reason::Clash { clash, path }),
-                None => (scene.store.blamed(), Reason::Goal(scene.store.freeze(scene.arguments, Keep::Value))),
-            };
-            let firing =
-                self.last_firing.clone().filter(|(rule, _)| scene.code.relation(*rule).span.contains(scene.call.span));
-            self.nearest.insert(
-                feature,
-                (
-                    nearness,
-                    Miss {
-                        relation: scene.call.relation,
-                        at,
-                        reason,
-                        culprit: None,
-                        firing,
-                        is_trial: is_test && scene.purpose == Purpose::Witness,
-                        is_leaf,
-                    },
-                ),
-            );
+        let is_simple = |sort| scene.store.signature().is_featureless(sort) && !is_list(sort);
+        let leaves = clash.as_ref().filter(|clash| is_simple(clash.found.sort) && is_simple(clash.wanted.sort));
+        let (is_leaf, rival) =
+            (leaves.is_some(), feature.zip(leaves.map(|clash| [clash.found.origin, clash.wanted.origin])));
+        let beats = |best: Option<&(Nearness, Miss)>| best.is_none_or(|(best, _)| *best < nearness);
+        let (is_nearest, rival) =
+            (beats(self.nearest.get(&feature)), rival.filter(|rival| beats(self.rivals.get(rival))));
+        if !is_nearest && rival.is_none() {
+            return;
+        }
+        let (at, reason) = match clash {
+            Some(clash) => (clause.unwrap_or(scene.call.span), Reason::Clash { clash, path }),
+            None => (scene.store.blamed(), Reason::Goal(scene.store.freeze(scene.arguments, Keep::Value))),
+        };
+        let firing =
+            self.last_firing.clone().filter(|(rule, _)| scene.code.relation(*rule).span.contains(scene.call.span));
+        let is_trial = is_test && scene.purpose == Purpose::Witness;
+        let miss = Miss { relation: scene.call.relation, at, reason, culprit: None, firing, is_trial, is_leaf };
+        self.rivals.extend(rival.map(|rival| (rival, (nearness, miss.clone()))));
+        if is_nearest {
+            self.nearest.insert(feature, (nearness, miss));
         }
     }
 }

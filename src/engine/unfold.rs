@@ -95,11 +95,11 @@ impl<'p> Search<'p> {
         for Instruction { op, span } in instructions {
             store.blame(*span);
             match *op {
-                Op::Make(register, sort) => registers[register as usize] = store.make(sort),
+                Op::Make(register, sort) => registers[register as usize] = store.make(store.unless_waived(sort)),
                 Op::Narrow(register, sort) => {
                     let node = registers[register as usize];
                     let is_word = store.is_recording() && matches!(store.sort(node), Sort::Str(_));
-                    store.narrow(node, sort)?;
+                    store.narrow(node, store.unless_waived(sort))?;
                     self.branch.matched += u32::from(is_word && self.counts_words);
                 }
                 Op::Describe(register, ref shape) => store.describe(registers[register as usize], shape, registers)?,

@@ -25,7 +25,10 @@ impl Store<'_> {
         if meet != node.sort() {
             record = if lazy { Record { check: Check::Lazy, ..record } } else { record.mentioned() };
             self.retype(id, record, meet);
-            self.note_appropriate(id, holder, feature);
+            // A value that says more than the declaration does, such as a negation, keeps its origin.
+            if meet == allowed {
+                self.note_appropriate(id, holder, feature);
+            }
         } else if lazy && self.is_due(record) {
             self.write(id, Node::Record(Record { check: Check::Lazy, ..record }));
         }

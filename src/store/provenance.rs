@@ -12,15 +12,18 @@ pub(super) struct Provenance {
     origins: Vec<Span>,
     trail: Vec<(NodeId, Span)>,
     clash: Option<Clash>,
-    pub ignored: Option<Feature>,
+    recording: Recording,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Recording {
+    #[default]
     Off,
     On,
     /// Descriptions say nothing of this feature, which shows whether it is what stands in the way.
     Ignoring(Feature),
+    /// The type that is written at this place says nothing.
+    Waiving(Span),
 }
 
 /// Two values that do not unify.
@@ -68,16 +71,13 @@ impl Provenance {
 
 impl Store<'_> {
     pub fn set_recording(&mut self, recording: Recording) {
-        let ignored = if let Recording::Ignoring(feature) = recording { Some(feature) } else { None };
         self.provenance =
-            (recording != Recording::Off).then(|| Box::new(Provenance { ignored, ..Provenance::default() }));
+            (recording != Recording::Off).then(|| Box::new(Provenance { recording, ..Provenance::default() }));
     }
 
     #[inline]
     pub fn recording(&self) -> Recording {
-        self.provenance
-            .as_ref()
-            .map_or(Recording::Off, |provenance| provenance.ignored.map_or(Recording::On, Recording::Ignoring))
+        self.provenance.as_ref().map_or(Recording::Off, |provenance| provenance.recording)
     }
 
     #[inline]
@@ -90,6 +90,15 @@ impl Store<'_> {
     pub fn blame(&mut self, span: Span) {
         if let Some(provenance) = &mut self.provenance {
             provenance.current = span;
+        }
+    }
+
+    /// What the description that is being applied says, if it names this sort.
+    #[inline]
+    pub fn unless_waived(&self, sort: Sort) -> Sort {
+        match &self.provenance {
+            Some(provenance) if provenance.recording == Recording::Waiving(provenance.current) => Sort::TOP,
+            _ => sort,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Matching one level of a description against a node, without building the description first.
 
-use super::{Arc, Check, Fail, Node, NodeId, Record, Store, Task, WaiterId};
+use super::{Arc, Check, Fail, Node, NodeId, Record, Recording, Store, Task, WaiterId};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 
 /// A type and some of its features, with the register that each value goes to or comes from.
@@ -135,14 +135,14 @@ impl Store<'_> {
         let first = self.arcs.len();
         let mut old = record.arcs();
         let mut attached = false;
-        let ignored = self.provenance.as_ref().and_then(|provenance| provenance.ignored);
+        let recording = self.recording();
         for slot in &shape.slots {
             while !old.is_empty() && self.arcs[old.start].feature < slot.feature {
                 self.arcs.push(self.arcs[old.start]);
                 old.start += 1;
             }
             let register = &mut registers[slot.register as usize];
-            if Some(slot.feature) == ignored {
+            if recording == Recording::Ignoring(slot.feature) {
                 *register = if slot.known { *register } else { self.push(slot.blank) };
                 continue;
             }

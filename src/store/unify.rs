@@ -133,7 +133,8 @@ impl Store<'_> {
         } else if merged.check != kept.check {
             self.write(id, Node::Record(merged));
         }
-        if narrowed {
+        // Appropriateness that only trims a value is not where the value comes from.
+        if narrowed && self.is_recording() && (other.check != Check::Lazy || Sort::Type(other.ty) == meet) {
             self.pass_origin(other_id, id);
         }
     }

@@ -151,3 +151,21 @@ fn likely_slips_in_an_nltk_file_are_warned_of() {
         nltk("S -> NP[NUM=sg] VP[NUM=sg]\nNP[NMU=sg, +TO] -> Det\nVP[+to, +TO] -> 'walks'", &["check"]).err
     );
 }
+
+/// "she like him" clashes at the same feature and has more words, but mending that would not help.
+#[test]
+fn why_blames_the_clash_whose_repair_gives_a_reading() {
+    let grammar = r#"type number = sing ; plur ; dual.
+type cat = s ; np ; vp ; aux ; verb ; question.
+type sign { cat: cat, num: number, finite: bool }.
+type bool = plus ; minus.
+rule inversion :: cat:question -> cat:aux & num:N, cat:np & num:N, cat:vp & finite:minus.
+rule sentence :: cat:s -> cat:np & num:N, cat:vp & num:N & finite:plus.
+rule object :: cat:vp & num:N & finite:F -> cat:verb & num:N & finite:F, cat:np.
+root cat:question.
+lex "does" := cat:aux & num:plur.
+lex "she", "him" := cat:np & num:sing.
+lex "like" := cat:verb & finite:minus.
+lex "like" := cat:verb & finite:plus & num:~sing."#;
+    assert_snapshot!(transcript(grammar, &["why", "does she like him"]));
+}
