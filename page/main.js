@@ -59,6 +59,7 @@ let selected = 0;
 async function select(index) {
   const tab = tabs[index];
   if (!tab) return;
+  if (index !== selected) fill(view, hint("Working…"));
   selected = index;
   for (const other of tabs) other.handle.ariaSelected = String(other === tab);
   const [content, holder] = [(tab.content ??= tab.build()), h("div", {})];

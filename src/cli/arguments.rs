@@ -180,7 +180,7 @@ pub(super) struct Output {
     #[arg(long)]
     pub trace: bool,
     /// Draw the search tree in place of the answers, with `--format svg` or `latex`
-    #[arg(long, conflicts_with_all = ["count", "path", "trace"])]
+    #[arg(long, conflicts_with_all = ["count", "path", "trace", "stats"])]
     pub search_tree: bool,
 }
 

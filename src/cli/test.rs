@@ -7,7 +7,7 @@ use super::arguments::Search;
 use super::console::{Console, colours};
 use super::watch::Watched;
 use super::{Abort, Status, batch, preferences};
-use crate::engine::Stats;
+use crate::engine::{Settings, Stats};
 use crate::inquiry::Workspace;
 use crate::suite::{self, Grade, Item};
 use crate::{Grammar, compile};
@@ -26,7 +26,11 @@ pub(super) fn watch(path: &Path, named: &[PathBuf], search: &Search, console: &m
         if io::stdout().is_terminal() {
             console.print("\x1b[2J\x1b[H")?;
         }
-        match watched.load(&main).map_err(Abort::from).and_then(|grammar| run(&grammar, &suites, search, console)) {
+        match watched
+            .load(&main)
+            .map_err(Abort::from)
+            .and_then(|grammar| run(&grammar, &suites, (search, search.settings()), console))
+        {
             Err(Abort::Io(error)) => return Err(error.into()),
             Err(mistake) => console.say(mistake.message())?,
             Ok(_) => {}
@@ -39,7 +43,7 @@ pub(super) fn watch(path: &Path, named: &[PathBuf], search: &Search, console: &m
 pub(super) fn run(
     grammar: &Grammar,
     suites: &[PathBuf],
-    search: &Search,
+    (search, settings): (&Search, Settings),
     console: &mut Console,
 ) -> Result<Status, Abort> {
     let treebank = preferences(grammar, search)?;
@@ -59,7 +63,7 @@ pub(super) fn run(
         search.limits.jobs.into(),
         items.iter().map(Ok),
         console,
-        || Workspace::new(search.settings()).preferring(treebank.as_ref()),
+        || Workspace::new(settings).preferring(treebank.as_ref()),
         work,
         |report| {
             passed += usize::from(report.grade == Grade::Passed);

@@ -96,3 +96,8 @@ fn a_dependency_tree_is_traced_with_its_possible_edges() {
 fn grammar_rules_are_traced_with_their_store() {
     assert_snapshot!(on_example("precedence", ":trace parse 1 + 2\nbreak finish\ncontinue\nback\nshow"));
 }
+
+#[test]
+fn a_bare_sentence_gets_a_hint_and_the_suite_can_be_run() {
+    assert_snapshot!(on_example("first", "the dogs sleep\n:test"));
+}

@@ -45,6 +45,12 @@ fn answers_come_one_at_a_time_to_input_of_several_lines() {
 }
 
 #[test]
+fn lines_that_are_typed_ahead_all_run() {
+    let desk = Desk::with(GRAMMAR);
+    exchange(&mut start(&desk, &["repl", "g.tfl"]), "1 + 1\r2 + 2\r600 + 66\r", "666");
+}
+
+#[test]
 fn control_c_stops_the_search_and_not_the_program() {
     let desk = Desk::with(GRAMMAR);
     let session = &mut start(&desk, &["repl", "g.tfl"]);

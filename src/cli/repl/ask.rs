@@ -45,7 +45,8 @@ impl Repl<'_> {
             Question::Query(text) => self.answer((text, true), shown, wanted)?,
             Question::Sentence(text) => self.answer((text, false), shown, wanted)?,
             Question::Generation(description) => {
-                self.generate(description, shown, wanted.map(|_| SENTENCES_AT_ONCE))?
+                let at_once = self.options.output.listing.max.unwrap_or(SENTENCES_AT_ONCE);
+                self.generate(description, shown, wanted.map(|_| at_once))?
             }
         };
         self.last = Some((question, now_shown.max(shown)));

@@ -107,7 +107,7 @@ impl Repl<'_> {
     fn command(&mut self, line: &str) -> Outcome {
         let Some(command) = line.strip_prefix(':') else {
             let is_blank = line.is_empty() || line.starts_with('%');
-            return if is_blank { Ok(()) } else { self.ask(Question::Query(line.into())) }.map(ControlFlow::Continue);
+            return if is_blank { Ok(()) } else { self.query(line) }.map(ControlFlow::Continue);
         };
         let (name, argument) = split(command);
         let help::Entry { name, argument: wanted, .. } = help::find(name)?;
@@ -129,8 +129,10 @@ impl Repl<'_> {
             "all" => self.go_on(None)?,
             "diff" => self.diff(argument)?,
             "load" => self.load(compile::main_file(Path::new(argument))?)?,
-            "reload" => {
-                self.load(self.main_file.clone().ok_or_else(|| Diagnostic::error("the built-in example has no file"))?)?
+            "reload" => self.load(self.main_file()?)?,
+            "test" => {
+                let (suites, search) = (super::test::suites(&self.main_file()?, &[])?, &self.options.search);
+                super::test::run(&self.grammar, &suites, (search, self.settings()), self.console)?;
             }
             "type" => self.console.line(look_up::type_card(&self.grammar, argument)?)?,
             "lex" => self.console.line(look_up::entries(&self.grammar, argument, self.settings())?)?,
@@ -142,6 +144,19 @@ impl Repl<'_> {
             _ => return Ok(ControlFlow::Break(())),
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    fn main_file(&self) -> Result<PathBuf, Diagnostic> {
+        self.main_file.clone().ok_or_else(|| Diagnostic::error("the built-in example has no file"))
+    }
+
+    fn query(&mut self, line: &str) -> Result<(), Abort> {
+        let outcome = self.ask(Question::Query(line.into()));
+        let is_prose = line.contains(' ') && line.chars().all(|c| c.is_alphabetic() || " '?!.,".contains(c));
+        if self.survive(outcome)?.is_none() && is_prose && self.grammar.words().is_ok() {
+            self.console.line(format_args!("% if that is a sentence, type `:parse {line}`"))?;
+        }
+        Ok(())
     }
 
     fn refresh(&mut self) -> Result<(), Abort> {
