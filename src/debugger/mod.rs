@@ -167,11 +167,12 @@ impl<'p> Debugger<'p> {
         let goal = ahead.reach_choice().map_err(|stop| self.stopped(stop))?;
         let goal =
             goal.ok_or_else(|| Diagnostic::error("this branch needs no choice").help("`run` or `step` goes on"))?;
+        let clauses = ahead.machine.alternatives();
         let describe = |(number, clause): (usize, Option<Span>)| match clause {
             None if number < DESCRIBED => (ahead.clone().describe_alternative(number), None),
             _ => (String::new(), clause),
         };
-        let alternatives = ahead.machine.clone().alternatives().into_iter().enumerate().map(describe).collect();
+        let alternatives = clauses.into_iter().enumerate().map(describe).collect();
         Ok(Choice { goal, alternatives })
     }
 

@@ -53,8 +53,8 @@ impl Reporter {
         is_reading: bool,
     ) -> Report {
         let miss = self.misses.nearest().filter(|_| self.failed.is_some());
-        let failed = self.failed.zip(miss.as_ref().map(|miss| failure::summary(code, miss)));
-        let failure = miss.map(|miss| failure::locate(code, &miss, Diagnostic::remark(failure::summary(code, &miss))));
+        let failure = miss.map(|miss| failure::remark(code, "", &miss));
+        let failed = self.failed.zip(failure.as_ref().map(|failure| failure.message().into()));
         let changes = changes.iter().map(|change| goals::change(code, self.relation, change)).collect();
         let answer =
             answer.map(|(answer, analysis)| Reading { answer, structure: analysis.map(Structure::Dependency) });

@@ -135,9 +135,7 @@ impl<'p> Search<'p> {
         let (mark, branch, mut misses) = (self.store.mark(), self.branch, Misses::default());
         load(&mut self.registers, arguments);
         let holds = match self.examine(call, false, *owner) {
-            Verdict::Unfold(clause) if self.unify_head(clause).and_then(|()| self.run(&clause.body, 0)).is_err() => {
-                None
-            }
+            Verdict::Unfold(clause) if self.run_equations(clause).is_err() => None,
             Verdict::Unfold(_) | Verdict::Solved | Verdict::Post { .. } | Verdict::Wait(State::Open(Rank::Table)) => {
                 Some(Standing::Determinate)
             }

@@ -58,6 +58,12 @@ impl<'p> Search<'p> {
         self.run(&clause.head, 0)
     }
 
+    /// Runs the clause's head and its equations, and leaves its calls to the caller.
+    #[inline]
+    pub fn run_equations(&mut self, clause: &Clause) -> Result<(), Fail> {
+        self.unify_head(clause).and_then(|()| self.run(&clause.body, 0))
+    }
+
     /// Runs the clause's equations, and pushes its calls.
     #[inline]
     pub fn enter_body(&mut self, clause: &'p Clause) -> Result<(), Fail> {

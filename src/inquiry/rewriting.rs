@@ -75,11 +75,7 @@ impl Inquiry<'_> {
         let mut starts = ["no reading: "].into_iter().chain(std::iter::repeat("also, "));
         let mut reasons = Vec::new();
         for (miss, start) in misses.iter().zip(&mut starts) {
-            reasons.push(failure::locate(
-                code,
-                miss,
-                Diagnostic::remark(format!("{start}{}", failure::summary(code, miss))),
-            ));
+            reasons.push(failure::remark(code, start, miss));
         }
         for ((miss, item), start) in misnamed.into_iter().zip(&mut starts) {
             let remark =

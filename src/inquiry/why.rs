@@ -51,11 +51,7 @@ impl Inquiry<'_> {
         };
         let remark = |(position, miss)| {
             let start = if position == 0 { verdict } else { "or, analysed another way" };
-            failure::locate(
-                self.code(),
-                miss,
-                Diagnostic::remark(format!("{start}: {}", failure::summary(self.code(), miss))),
-            )
+            failure::remark(self.code(), &format!("{start}: "), miss)
         };
         let mut remarks: Vec<_> = misses.iter().enumerate().map(remark).collect();
         if misses.iter().all(|miss| miss.culprit.is_none()) {

@@ -61,7 +61,7 @@ pub(crate) fn stuck(
                 .fold(remark, |remark, head| remark.label(head.span, "this is passive"));
         }
     };
-    let needs = &sources.text(head.span.file)[head.span.range()];
+    let needs = sources.quote(head.span);
     let end = matched.iter().filter_map(|item| item.words.as_ref()).map(|words| words.end).max().unwrap_or(0);
     let finds = match (obstacle, words.get(end)) {
         (Obstacle::Mismatch(item), _) => format!("finds `{}`", brief(code, item)),

@@ -25,15 +25,22 @@ fn signs(answer: &Answer) -> Vec<Option<NodeId>> {
     words.map(|word| answer.structure.value(word, Feature::argument(1))).collect()
 }
 
+pub(super) fn word_text(analysis: &Analysis, word: usize) -> String {
+    format!("{}/{}", analysis.words[word].form, word + 1)
+}
+
+pub(super) fn edge_text(grammar: &Trees, analysis: &Analysis, edge: Option<Edge>) -> String {
+    edge.map_or("the root".into(), |edge| {
+        format!("{} of {}", grammar.labels[edge.label].name, word_text(analysis, edge.head))
+    })
+}
+
 /// The arcs of each tree, and the edges that are only possible.
 pub(crate) fn trees(grammar: &Trees, analysis: &Analysis, width: usize) -> String {
     let tree = |tree: usize| {
         let mut text = if grammar.trees.len() > 1 { format!("{}:\n", grammar.trees[tree].name) } else { String::new() };
         text += &arcs::text(analysis, tree, grammar, width);
-        let word = |word: usize| format!("{}/{}", analysis.words[word].form, word + 1);
-        let edge = |edge: &Option<Edge>| {
-            edge.map_or("the root".into(), |edge| format!("{} of {}", grammar.labels[edge.label].name, word(edge.head)))
-        };
+
         let open = analysis
             .words
             .iter()
@@ -41,12 +48,12 @@ pub(crate) fn trees(grammar: &Trees, analysis: &Analysis, width: usize) -> Strin
             .enumerate()
             .filter(|(_, edges)| edges.len() > 1);
         for (position, (number, edges)) in open.enumerate() {
-            let edges: Vec<_> = edges.iter().map(edge).collect();
+            let edges: Vec<_> = edges.iter().map(|&edge| edge_text(grammar, analysis, edge)).collect();
             let _ = writeln!(
                 text,
                 "{}{} may be {}",
                 if position == 0 { "\n" } else { "" },
-                word(number),
+                word_text(analysis, number),
                 edges.join(", or ")
             );
         }

@@ -49,8 +49,7 @@ impl Wording<'_> {
                 )
             }
             Trouble::Statements(Some(word), Some(miss)) => {
-                let text = format!("{} cannot be the root: {}", self.word(*word), failure::summary(self.code, miss));
-                failure::locate(self.code, miss, remark(text))
+                failure::remark(self.code, &format!("{start}{} cannot be the root: ", self.word(*word)), miss)
             }
             Trouble::Statements(..) => {
                 remark("every word has a head, but the counts in `takes` or the statements cannot all hold".into())

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::{path_text, term, tree};
+use super::{dependency, path_text, term, tree};
 use crate::dependency::Analysis;
 use crate::engine::Answer;
 use crate::inquiry::{Reading, Structure};
@@ -44,16 +44,12 @@ pub(crate) fn readings(code: Code, pair: [&Reading; 2]) -> Vec<Difference> {
 
 fn edges(code: Code, pair: [&Analysis; 2]) -> Vec<Difference> {
     let (grammar, words) = (&code.program.trees, &pair[0].words);
-    let name = |word: usize| format!("{}/{}", words[word].form, word + 1);
     let difference = |(tree, word): (usize, usize)| {
-        let edge = |analysis: &Analysis| {
-            analysis
-                .edge(tree, word)
-                .map_or("the root".into(), |edge| format!("{} of {}", grammar.labels[edge.label].name, name(edge.head)))
-        };
-        let values = pair.map(edge);
-        (values[0] != values[1])
-            .then(|| Difference { place: format!("{} in {}", name(word), grammar.trees[tree].name), values })
+        let values = pair.map(|analysis| dependency::edge_text(grammar, analysis, analysis.edge(tree, word)));
+        (values[0] != values[1]).then(|| Difference {
+            place: format!("{} in {}", dependency::word_text(pair[0], word), grammar.trees[tree].name),
+            values,
+        })
     };
     (0..pair[0].trees())
         .flat_map(|tree| (0..words.len()).map(move |word| (tree, word)))

@@ -240,3 +240,8 @@ fn cures(relation: &Relation, runaway: &Runaway, settings: Settings) -> Vec<Stri
     }
     cures
 }
+
+/// The summary after `start`, with its places.
+pub(crate) fn remark(code: Code, start: &str, miss: &Miss) -> Diagnostic {
+    locate(code, miss, Diagnostic::remark(format!("{start}{}", summary(code, miss))))
+}

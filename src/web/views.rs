@@ -154,7 +154,7 @@ pub(super) fn attempt(
         }
     }
     let miss = misses.nearest().filter(|_| mothers.is_empty());
-    remarks.extend(miss.map(|miss| failure::locate(code, &miss, Diagnostic::remark(failure::summary(code, &miss)))));
+    remarks.extend(miss.map(|miss| failure::remark(code, "", &miss)));
     Ok(json!({ "mothers": mothers, "messages": messages(&remarks, sources) }))
 }
 

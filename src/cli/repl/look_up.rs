@@ -36,7 +36,9 @@ pub(super) fn clauses(grammar: &Grammar, name: &str) -> Result<String, Diagnosti
 pub(super) fn entries(grammar: &Grammar, word: &str, settings: Settings) -> Result<String, Diagnostic> {
     let (program, word) = (&grammar.program, word.trim_matches('"'));
     let inquiry = Inquiry::sentence(grammar, word)?;
-    inquiry.unknown_words().first().map_or(Ok(()), |_| Err(super::unknown("word", word, grammar.words()?.all())))?;
+    if !inquiry.unknown_words().is_empty() {
+        return Err(super::unknown("word", word, grammar.words()?.all()));
+    }
     let (code, form) = (program.code(), inquiry.words().join(" "));
     let signs = Parser::new(code, settings, Recording::Off).and_then(|mut parser| parser.signs(Some(&form)));
     let signs = signs.map_err(|stop| Ending::reason(stop, code, settings))?;

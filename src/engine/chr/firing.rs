@@ -108,7 +108,7 @@ impl<'p> Search<'p> {
     #[inline]
     pub(super) fn run_at_once(&mut self, call: &Call, mark: &Mark) -> AtOnce {
         let (clause, fault) = (&self.code.relation(call.relation).clauses[0], self.branch.fault);
-        if self.unify_head(clause).and_then(|()| self.run(&clause.body, 0)).is_err() {
+        if self.run_equations(clause).is_err() {
             return AtOnce::Fails;
         }
         for call in &clause.calls {
@@ -164,7 +164,7 @@ impl<'p> Search<'p> {
         }
         self.load_variables(&rule.body);
         let clause = &self.code.relation(rule.body.relation).clauses[0];
-        if self.unify_head(clause).and_then(|()| self.run(&clause.body, 0)).is_err() {
+        if self.run_equations(clause).is_err() {
             self.emit(observer, Event::Fail, &rule.body);
             return Err(Fail);
         }
