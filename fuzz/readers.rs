@@ -4,6 +4,9 @@
 
 use std::sync::LazyLock;
 
-static READER: LazyLock<String> = LazyLock::new(|| std::env::var("READER").expect("READER names a reader"));
+use tempfile::TempDir;
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| drop(sortal::fuzzing::feed(&READER, data)));
+static READER: LazyLock<String> = LazyLock::new(|| std::env::var("READER").expect("READER names a reader"));
+static SCRATCH: LazyLock<TempDir> = LazyLock::new(|| TempDir::new().expect("there is a place for temporary files"));
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| drop(sortal::fuzzing::feed(&READER, data, SCRATCH.path())));

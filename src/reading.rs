@@ -5,12 +5,14 @@ use crate::dependency::Analysis;
 use crate::engine::Answer;
 
 /// An answer, with the structure over the words if that was asked for.
+#[derive(Clone)]
 pub(crate) struct Reading {
     pub answer: Answer,
-    pub structure: Option<Structure>,
+    pub backbone: Option<Backbone>,
 }
 
-pub(crate) enum Structure {
+#[derive(Clone)]
+pub(crate) enum Backbone {
     Derivation(Tree),
     Dependency(Analysis),
 }

@@ -4,6 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::budget;
 use crate::engine::{Settings, Solver};
 use crate::program::{Correspondence, Program, Semantics, Test};
 use crate::signature::{Feature, Signature, Sort, TypeId};
@@ -234,6 +235,6 @@ impl Reader<'_> {
         }
         self.signature.subsumes(Sort::Type(self.signature.domain(feature)), store.sort(node)).then_some(())?;
         let made = store.mention(node, feature).ok()?;
-        self.solver.settle(&mut ()).ok()?.then_some(made)
+        self.solver.settle(&mut ()).inspect_err(|_| budget::give_up()).ok()?.then_some(made)
     }
 }

@@ -90,7 +90,7 @@ fn check(folder: &Path, Block { fence, given, lines, .. }: &Block) -> Result<(),
     match fence[..] {
         ["console"] => session(folder, lines),
         ["sh"] => {
-            let commands = lines.iter().map(|line| line.replace("cargo run --release --", "sortal"));
+            let commands = lines.iter().map(|line| line.replace("cargo run --", "sortal"));
             let is_run = |command: &String| command.starts_with("sortal ") && !command.starts_with("sortal serve");
             commands.filter(is_run).try_for_each(|command| succeeds(folder, &command))
         }

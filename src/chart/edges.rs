@@ -4,9 +4,10 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::key::Shelf;
+use super::key::EdgeIndex;
 use super::lexicon::AnalysisId;
 use super::states::{Dot, StateId, States};
+use crate::budget;
 use crate::engine::{Observer, Stop};
 use crate::program::{RelationId, Rule};
 use crate::signature::Symbol;
@@ -21,11 +22,10 @@ pub(super) struct Chart {
     /// The edges before this one have met all the others.
     done: usize,
     /// By the position at which they start.
-    signs: Vec<Shelf<EdgeId>>,
+    signs: Vec<EdgeIndex<EdgeId>>,
     /// By the position at which they end.
-    active: Vec<Shelf<EdgeId>>,
-    openings: Shelf<(u32, StateId)>,
-    links: usize,
+    active: Vec<EdgeIndex<EdgeId>>,
+    openings: EdgeIndex<(u32, StateId)>,
     /// Whether any sign that starts at a position may be the daughter after a state's next.
     followers: FxHashMap<(StateId, usize), bool>,
     /// Two edges would have combined, but for the limit of a bag.
@@ -112,8 +112,8 @@ impl Layout {
 
 impl Chart {
     pub fn new(states: &States, rules: &[(u32, StateId)], layout: Layout, positions: usize) -> Chart {
-        let shelves = || (0..positions).map(|_| Shelf::default()).collect();
-        let mut openings = Shelf::default();
+        let indexes = || (0..positions).inspect(|_| budget::tick()).map(|_| EdgeIndex::default()).collect();
+        let mut openings = EdgeIndex::default();
         for &(rule, state) in rules.iter().filter(|&&(_, state)| states[state].dot.is_some()) {
             openings.add(states[state].key, (rule, state));
         }
@@ -123,10 +123,9 @@ impl Chart {
             layout,
             packed,
             done: 0,
-            signs: shelves(),
-            active: shelves(),
+            signs: indexes(),
+            active: indexes(),
             openings,
-            links: 0,
             followers,
             overflowed: false,
             looks_ahead: true,
@@ -135,7 +134,8 @@ impl Chart {
     }
 
     pub fn add(&mut self, cover: Cover, state: StateId, link: Link, height: u16) {
-        self.links += 1;
+        budget::foresee_growth::<((Cover, StateId), EdgeId)>(self.packed.len(), self.packed.capacity());
+        budget::tick();
         let id = *self.packed.entry((cover, state)).or_insert(self.edges.len() as EdgeId);
         match self.edges.get_mut(id as usize) {
             Some(edge) => edge.links.push(link),
@@ -151,7 +151,7 @@ impl Chart {
             let (id, key, range) = (self.done as EdgeId, states[state].key, self.layout.range(cover));
             self.done += 1;
             if id.is_multiple_of(64) {
-                states.solver.check_limits(self.bytes() + states.bytes())?;
+                budget::check()?;
             }
             if states[state].dot.is_some() {
                 // A parser's later signs start further left, so only an empty edge can still meet one.
@@ -168,6 +168,7 @@ impl Chart {
                 self.combine(opening, None, id, states, observer)?;
             }
             for (active, sign) in partners.drain(..) {
+                budget::tick();
                 self.combine(self.edges[active as usize].state, Some(active), sign, states, observer)?;
             }
         }
@@ -253,9 +254,5 @@ impl Chart {
             .filter(|&(count, _)| count > 0)
             .max_by_key(|&(count, _)| count)
             .map(|(_, rule)| rule.call.relation)
-    }
-
-    fn bytes(&self) -> usize {
-        2 * size_of_val(&self.edges[..]) + self.links * size_of::<Link>()
     }
 }

@@ -5,7 +5,8 @@ use std::ops::{ControlFlow, Range};
 
 use super::edges::{Edge, Link};
 use super::{Detail, Label, Parser, Request, Sentence};
-use crate::engine::{Miss, Misses, PATIENCE, Settings, heed};
+use crate::budget::{self, PATIENCE};
+use crate::engine::{Miss, Misses, Settings, heed};
 use crate::program::{Code, Word};
 use crate::store::{Frozen, NodeId, Recording};
 
@@ -27,16 +28,14 @@ const COUNT: Request = Request { max: Some(1), listed: 0, detail: Detail::Answer
 
 /// As for any search: see [`Misses`].
 pub(crate) fn nearest_misses<'p>(code: Code<'p>, sentence: Sentence<'_, 'p>, settings: Settings) -> Vec<Miss> {
-    let parser = |recording, timeout| {
-        Parser::new(code, Settings { timeout: settings.timeout.min(timeout), ..settings }, recording).ok()
-    };
-    let (Some(mut recording), mut misses) = (parser(Recording::On, PATIENCE), Misses::default()) else {
-        return Vec::new();
-    };
-    let _ = recording.parse(sentence, COUNT, &mut heed(&mut misses), |_| ControlFlow::Break(()));
-    misses.blame(recording.states.key_path.feature(), |leniency, timeout| {
-        let count = parser(leniency, timeout)
-            .map(|mut parser| parser.parse(sentence, COUNT, &mut (), |_| ControlFlow::Break(())));
+    let (parser, mut misses) = (|recording| Parser::new(code, settings, recording).ok(), Misses::default());
+    let Some(mut recording) = parser(Recording::On) else { return Vec::new() };
+    budget::briefly(PATIENCE, || {
+        recording.parse(sentence, COUNT, &mut heed(&mut misses), &mut |_| ControlFlow::Break(()))
+    });
+    misses.blame(recording.states.key_path.feature(), |leniency| {
+        let count =
+            parser(leniency).map(|mut parser| parser.parse(sentence, COUNT, &mut (), &mut |_| ControlFlow::Break(())));
         count.is_some_and(|count| count.is_ok_and(|count| count.bits() > 0))
     })
 }

@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::edges::{Chart, EdgeId, Link};
 use super::states::StateId;
+use crate::budget;
 use crate::engine::Fingerprint;
 
 pub(super) struct Forest<'c> {
@@ -57,6 +58,7 @@ impl<'c> Forest<'c> {
         // Each entry has the number of its links that are done.
         let mut path = vec![(top, 0)];
         while let Some((id, done)) = path.last_mut() {
+            budget::tick();
             let (id, position) = (*id as usize, *done);
             if let Count::Unknown = self.nodes[id].count {
                 (self.nodes[id].links, self.nodes[id].count) = (self.links(id, label), Count::InProgress);
@@ -141,6 +143,7 @@ impl<'c> Forest<'c> {
     pub fn derivation(&self, top: NodeId, number: u64) -> Vec<Step> {
         let (mut steps, mut agenda) = (Vec::new(), vec![(top, number, 0)]);
         while let Some((node, number, depth)) = agenda.pop() {
+            budget::tick();
             let (mut chosen, edge) = (self.choose(node, number), self.nodes[node as usize].edges[0]);
             steps.extend(chosen.map(|(link, _)| Step {
                 depth,

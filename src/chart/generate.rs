@@ -8,7 +8,8 @@ use super::edges::{Chart, Cover, Layout, Link};
 use super::forest::Forest;
 use super::lexicon::AnalysisId;
 use super::{Parser, add_empties, top};
-use crate::engine::{Stop, fingerprint};
+use crate::budget;
+use crate::engine::{Seen, Stop, fingerprint};
 use crate::program::Call;
 use crate::source::Diagnostic;
 
@@ -101,14 +102,14 @@ impl<'p> Parser<'p> {
         add_empties(chart, Cover(0), lexicon, states)?;
         chart.close(states, &mut ())?;
 
-        let (mut forest, mut given) = (Forest::new(chart, true), FxHashSet::default());
+        let (mut forest, mut given) = (Forest::new(chart, true), Seen::default());
         for edge in chart.signs_over(bag.whole, states) {
             if top(states, chart.edges[edge as usize].state, roots.iter().copied(), 0, &mut ())?.is_empty() {
                 continue;
             }
             let Ok((node, count)) = forest.count(edge, None) else { continue };
             for number in 0..count.try_into().unwrap_or(u64::MAX) {
-                states.solver.check_limits(given.capacity() * size_of::<u128>())?;
+                budget::check()?;
                 let words = forest.derivation(node, number).into_iter().filter_map(|step| match step.link {
                     Link::Word(word) => Some(program.signature.text(word)),
                     Link::Entry(analysis) => Some(&*lexicon[analysis].form).filter(|form| !form.is_empty()),

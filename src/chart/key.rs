@@ -62,18 +62,18 @@ impl KeyPath {
 }
 
 /// Things filed by key.
-pub(super) struct Shelf<T> {
+pub(super) struct EdgeIndex<T> {
     all: Vec<T>,
     by_key: FxHashMap<Key, Vec<T>>,
 }
 
-impl<T> Default for Shelf<T> {
+impl<T> Default for EdgeIndex<T> {
     fn default() -> Self {
-        Shelf { all: Vec::new(), by_key: FxHashMap::default() }
+        EdgeIndex { all: Vec::new(), by_key: FxHashMap::default() }
     }
 }
 
-impl<T: Copy> Shelf<T> {
+impl<T: Copy> EdgeIndex<T> {
     pub fn add(&mut self, key: Key, item: T) {
         self.all.push(item);
         self.by_key.entry(key).or_default().push(item);

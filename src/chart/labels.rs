@@ -1,6 +1,7 @@
 //! The grammar's own labels for the nodes of a tree, such as NP.
 
-use crate::engine::{PATIENCE, Settings, Solver};
+use crate::budget::{self, Limits, PATIENCE};
+use crate::engine::{Settings, Solver};
 use crate::program::{Call, Program};
 use crate::signature::Sort;
 use crate::store::{Frozen, NodeId, Recording};
@@ -17,7 +18,8 @@ pub(super) fn name<'p>(program: &'p Program, sign: &Frozen) -> Option<&'p str> {
             || agrees(program, label.sort(own), sign.sort(node));
         is_of_type && values_fit(program, (label, own), (sign, Some(node)), 0)
     };
-    labels.templates.get_or_init(|| templates(program)).iter().find(|(_, label)| fits(label)).map(|(text, _)| &**text)
+    let make = || budget::apart(&Limits::new(PATIENCE, usize::MAX), || templates(program)).unwrap_or_default();
+    labels.templates.get_or_init(make).iter().find(|(_, label)| fits(label)).map(|(text, _)| &**text)
 }
 
 fn agrees(program: &Program, label: Sort, sign: Sort) -> bool {
@@ -49,7 +51,7 @@ fn values_fit(
 }
 
 fn templates(program: &Program) -> Vec<(String, Frozen)> {
-    let mut solver = Solver::new(program.code(), Settings { timeout: PATIENCE, ..Settings::default() }, Recording::Off);
+    let mut solver = Solver::new(program.code(), Settings::default(), Recording::Off);
     let labels = &program.phrases.labels;
     let mut found = Vec::new();
     for call in &labels.calls {

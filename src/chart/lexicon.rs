@@ -9,6 +9,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::states::{StateId, States};
+use crate::budget;
 use crate::engine::{Observer, Stop};
 use crate::program::{Call, LexicalRule, RelationId};
 
@@ -116,6 +117,7 @@ impl Lexicon {
         let mut found = Vec::new();
         for entry in &states.solver.code().program.phrases.entries {
             for stem in entry.forms.iter().filter(|stem| wanted(stem)) {
+                budget::check()?;
                 found.extend(self.derive(&entry.call, stem, wanted, states, &mut ())?);
             }
         }
@@ -208,13 +210,12 @@ impl Lexicon {
         };
         let (mut agenda, mut found): (Vec<_>, Vec<_>) =
             (self.entry(entry, states, observer)?.into_iter().map(base).rev().collect(), Vec::new());
-        let mut bytes = 0;
         while let Some(input) = agenda.pop() {
             // Only a grammar that allows very long chains gets so far.
             if input.chain.len() > LONGEST_CHAIN {
-                bytes += size_of_val(&input.chain[..]) * program.phrases.lexical_rules.len() + input.form.len();
-                states.solver.check_limits(bytes + states.bytes())?;
+                budget::check()?;
             }
+            budget::tick();
             let allowed = program.conventions.lexical_depth.max(program.phrases.most_affixes).unwrap_or(0);
             if input.chain.len() >= LONGEST_CHAIN.saturating_add(allowed) || found.len() >= MOST_CHAINS {
                 let recent = &input.chain[input.chain.len().saturating_sub(LONGEST_CHAIN)..];

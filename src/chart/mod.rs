@@ -18,6 +18,7 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
+use crate::budget::{self, Limits};
 use crate::engine::{Answer, Observer, Runaway, Settings, Snapshot, Solver, Stats, Stop};
 use crate::program::{Call, Code, RelationId, Tradition, Word};
 use crate::store::Recording;
@@ -95,7 +96,12 @@ impl<'p> Parser<'p> {
     }
 
     pub fn is_worth_keeping(&self) -> bool {
-        self.states.bytes() + self.lexicon.bytes() < MEMORY.min(self.states.solver.settings().max_memory / 4)
+        self.states.bytes() + self.lexicon.bytes() < MEMORY.min(budget::stated().memory / 16)
+    }
+
+    /// Drops what belongs to the last sentence alone.
+    pub fn forget_sentence(&mut self) {
+        self.chart = None;
     }
 
     pub fn stats(&self) -> Stats {
@@ -133,7 +139,7 @@ impl<'p> Parser<'p> {
         Sentence { words, roots }: Sentence<'_, 'p>,
         request: Request,
         observer: &mut impl Observer,
-        mut take: impl FnMut(Derivation) -> ControlFlow<()>,
+        take: &mut dyn FnMut(Derivation) -> ControlFlow<()>,
     ) -> Result<BigUint, Stop> {
         self.fill(words, true, observer)?;
         let Parser { states, lexicon, chart: Some(chart), .. } = self else { return Ok(BigUint::ZERO) };
@@ -155,12 +161,12 @@ impl<'p> Parser<'p> {
             (0..count.try_into().unwrap_or(u64::MAX)).map(move |number| (*node, number, answer))
         });
         for ((node, number, answer), _) in numbered.zip(0..request.listed) {
-            states.solver.check_limits(0)?;
-            let tree = (request.detail != Detail::Answer)
-                .then(|| {
-                    tree::build(&forest.derivation(node, number), (answer, request.detail), chart, lexicon, states)
-                })
-                .transpose()?;
+            budget::check()?;
+            let build =
+                || tree::build(&forest.derivation(node, number), (answer, request.detail), chart, lexicon, states);
+            let tree =
+                (request.detail != Detail::Answer).then(|| budget::within(&Limits::NONE, build).map_err(Stop::Tree)?);
+            let tree = tree.transpose()?;
             if take(Derivation { answer: answer.clone(), tree }).is_break() {
                 break;
             }
@@ -175,6 +181,7 @@ impl<'p> Parser<'p> {
         let chart = chart.insert(Chart::new(states, &states.openings, Layout::Spans, words.len() + 1));
         (chart.looks_ahead, chart.log) = (looks_ahead, logs.then(Vec::new));
         for start in (0..=words.len()).rev() {
+            budget::tick();
             add_empties(chart, Cover::span(start, start), lexicon, states)?;
             let mut forms = vec![String::new()];
             for (end, word) in (start + 1..).zip(&words[start..]).take(*longest_form) {

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::filter::{BUDGET, Operand, QuickCheck};
 use super::key::{Key, KeyPath};
+use crate::budget;
 use crate::engine::{Fingerprint, Observer, Snapshot, Solver, Stop, fingerprint};
 use crate::program::{Call, Daughter, RelationId, Rule};
 use crate::signature::{Feature, Sort, Symbol, TypeId};
@@ -127,7 +128,7 @@ impl<'p> States<'p> {
 
     /// What a lexical rule makes of the input. Its own description is worked out once, unless the order of goals matters.
     pub fn derive(&mut self, call: &'p Call, input: StateId) -> Result<Vec<StateId>, Stop> {
-        if self.solver.code().program.conventions.is_sequential {
+        if !self.solver.may_run_ahead() {
             return self.signs(call, Some(input), &mut ());
         }
         let opening = match self.lexical_openings.entry(call.relation) {
@@ -240,6 +241,7 @@ impl<'p> States<'p> {
                 }
                 let range = self.results.len() as u32..(self.results.len() + results.len()) as u32;
                 self.results.extend(results);
+                budget::foresee_growth::<((StateId, StateId), Range<u32>)>(self.pairs.len(), self.pairs.capacity());
                 self.pairs.insert((active, sign), range.clone());
                 range
             }

@@ -5,10 +5,12 @@ use super::forest::Step;
 use super::lexicon::{Analysis, Lexicon};
 use super::states::States;
 use super::{Detail, labels};
+use crate::budget;
 use crate::engine::{Answer, Stop};
 use crate::program::{Code, Tradition};
 use crate::store::{Frozen, Keep};
 
+#[derive(Clone)]
 pub(crate) struct Tree {
     /// In preorder, each with its depth.
     pub nodes: Vec<(usize, Label)>,
@@ -16,6 +18,7 @@ pub(crate) struct Tree {
     pub signs: Vec<Frozen>,
 }
 
+#[derive(Clone)]
 pub(crate) enum Label {
     Rule(String),
     /// The words, and the lexical rules that made them of a stem. An empty category has no words.
@@ -70,12 +73,16 @@ pub(super) fn build(
 ) -> Result<Tree, Stop> {
     let code = states.solver.code();
     if code.program.conventions.tradition != Tradition::Nltk {
-        let signs =
-            steps.iter().filter(|_| detail == Detail::Signs).map(|step| states[step.state].snapshot.structure.clone());
+        let signs = steps
+            .iter()
+            .filter(|_| detail == Detail::Signs)
+            .inspect(|_| budget::tick())
+            .map(|step| states[step.state].snapshot.structure.clone());
         return Ok(Tree {
             nodes: steps
                 .iter()
                 .map(|step| {
+                    budget::tick();
                     (step.depth, Label::of_sign(step.link, &states[step.state].snapshot.structure, lexicon, code))
                 })
                 .collect(),
@@ -86,6 +93,7 @@ pub(super) fn build(
     let (mut nodes, mut resolved) = (Vec::new(), vec![top.structure.clone()]);
     for (position, step) in steps.iter().enumerate() {
         let sign = resolved.pop().unwrap_or_default();
+        budget::spend(sign.len());
         let below = steps[position + 1..].iter().take_while(|other| other.depth > step.depth);
         let daughters: Vec<_> = below.filter(|other| other.depth == step.depth + 1).collect();
         resolved.extend(resolve(&sign, &chart.edges[step.edge as usize].links, &daughters, states)?.into_iter().rev());

@@ -1,15 +1,16 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use bytesize::ByteSize;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::dominance::Method;
-use crate::engine::Settings;
+use super::console::Console;
+use crate::api::scope::Method;
+use crate::api::{Error, Grammar, Loader, Message, Options, Settings};
 use crate::render::picture::{self, Figure};
-use crate::source::Diagnostic;
 
 const MOST_PICTURES: u64 = 100;
 
@@ -39,11 +40,15 @@ pub(super) enum Command {
     Check {
         /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
+        #[command(flatten)]
+        bounds: Bounds,
     },
     /// Print the definite clauses that the engine runs
     Compile {
         /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
+        #[command(flatten)]
+        bounds: Bounds,
     },
     /// Answer a query
     Query {
@@ -88,7 +93,7 @@ pub(super) enum Command {
         generation: Generation,
     },
     /// Solve the dominance constraints or MRSs in a file
-    Scope(Scope),
+    Scope(Scoping),
     /// Run test suites
     Test {
         /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
@@ -111,6 +116,8 @@ pub(super) enum Command {
         /// How to print it: text, svg or latex
         #[arg(long, value_enum, default_value_t = Format::Text, hide_possible_values = true)]
         format: Format,
+        #[command(flatten)]
+        bounds: Bounds,
     },
     /// Ask questions one by one, and step through them
     Repl {
@@ -118,6 +125,7 @@ pub(super) enum Command {
         grammar: Option<PathBuf>,
     },
     /// Edit, parse and debug in a browser
+    #[cfg(feature = "web")]
     Serve {
         /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
@@ -128,6 +136,7 @@ pub(super) enum Command {
         search: Search,
     },
     /// Serve an editor, by the Language Server Protocol
+    #[cfg(feature = "lsp")]
     Lsp {
         /// Some editors pass this. There is no other channel
         #[arg(long, hide = true)]
@@ -162,7 +171,7 @@ pub(super) struct Generation {
 }
 
 #[derive(Args)]
-pub(super) struct Scope {
+pub(super) struct Scoping {
     /// Descriptions in domcon-oz, mrs-prolog or SimpleMRS; `-` is standard input
     pub file: PathBuf,
     /// How to solve them
@@ -245,14 +254,20 @@ pub(super) struct Search {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Search")]
-pub(super) struct Limits {
-    /// The seconds that one input may take [default: 30]
+pub(super) struct Bounds {
+    /// The seconds that the work for one input may take [default: 30, and no limit on loading]
     #[arg(long, value_name = "S", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// The memory that one input may take, such as 500MB [default: 2GB]
+    /// The memory that it may take, such as 500MB [default: 2GB, and no limit on loading]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     max_memory: Option<usize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Search")]
+pub(super) struct Limits {
+    #[command(flatten)]
+    pub bounds: Bounds,
     /// Print the counts of steps, choices and failures on standard error
     #[arg(long)]
     pub stats: bool,
@@ -285,29 +300,71 @@ impl Listing {
         self.max.or((self.format.is_picture() && !self.count).then_some(MOST_PICTURES))
     }
 
+    /// Prints the pictures of so many answers, if there are any.
+    pub fn draw(&self, figures: &[Figure], answers: u64, console: &mut Console) -> io::Result<()> {
+        if figures.is_empty() {
+            return Ok(());
+        }
+        console.text(self.format.document(figures))?;
+        console.report(self.shortfall(answers))
+    }
+
     /// Tells of pictures that were left out unasked.
-    pub fn shortfall(&self, shown: u64) -> Option<Diagnostic> {
+    pub fn shortfall(&self, shown: u64) -> Option<Message> {
         let message = || format!("only the first {MOST_PICTURES} answers are drawn");
         (self.max.is_none() && self.most() == Some(shown))
-            .then(|| Diagnostic::warning(message()).help("ask for more with `--max N`"))
+            .then(|| Message::warning(message()).help("ask for more with `--max N`"))
     }
 }
 
 impl Search {
-    pub fn settings(&self) -> Settings {
+    /// For each of many inputs. A limit on memory that was asked for holds of the grammar and the input together.
+    pub fn options(&self, grammar: &Grammar) -> Options {
+        self.limits.bounds.charged(self.plain_options(), grammar, false)
+    }
+
+    /// For a command's only input, which also shares its time with the loading.
+    pub fn options_for_one(&self, grammar: &Grammar) -> Options {
+        self.limits.bounds.charged(self.plain_options(), grammar, true)
+    }
+
+    pub fn plain_options(&self) -> Options {
         let Search { depth, expand, no_search, .. } = *self;
-        Settings { fair: self.search == Strategy::Fair, depth, expand, no_search, ..self.limits.settings() }
+        let settings = Settings { fair: self.search == Strategy::Fair, depth, expand, no_search };
+        self.limits.bounds.over(Options { settings, ..Options::default() })
     }
 }
 
-impl Limits {
-    pub fn settings(&self) -> Settings {
-        let default = Settings::default();
-        Settings {
-            timeout: self.timeout.unwrap_or(default.timeout),
-            max_memory: self.max_memory.unwrap_or(default.max_memory),
-            ..default
-        }
+impl Bounds {
+    /// The options, with the limits that were asked for in place of their own.
+    pub fn over(&self, options: Options) -> Options {
+        let (timeout, max_memory) =
+            (self.timeout.unwrap_or(options.timeout), self.max_memory.unwrap_or(options.max_memory));
+        Options { timeout, max_memory, ..options }
+    }
+
+    /// A grammar takes what it needs, unless a limit was asked for.
+    pub fn for_loading(&self) -> Options {
+        self.over(Options::unlimited())
+    }
+
+    /// For more work on the grammar alone.
+    pub fn after_loading(&self, grammar: &Grammar) -> Options {
+        self.charged(self.for_loading(), grammar, true)
+    }
+
+    fn charged(&self, mut options: Options, grammar: &Grammar, shares_time: bool) -> Options {
+        grammar.charge(&mut options, [shares_time && self.timeout.is_some(), self.max_memory.is_some()]);
+        options
+    }
+
+    pub fn loader(&self) -> Loader {
+        Loader::new().within(&self.for_loading())
+    }
+
+    /// The grammar lives until the process ends. Freeing a large one would take a tenth of the run.
+    pub fn load(&self, path: &Path) -> Result<&'static Grammar, Error> {
+        Ok(Box::leak(Box::new(self.loader().load(path)?)))
     }
 }
 
@@ -317,8 +374,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
-    // A store numbers its cells in 32 bits.
-    const MOST: ByteSize = ByteSize::gb(32);
+    const MOST: ByteSize = ByteSize::b(Options::MOST_MEMORY);
     let size = text.parse::<ByteSize>().ok().filter(|size| (ByteSize::kb(1)..=MOST).contains(size));
     size.and_then(|size| size.as_u64().try_into().ok())
         .ok_or("expected a size with its unit, such as 500MB, from 1kB to 32GB")

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, WeakProgressBar};
 
-use crate::engine::Stats;
-use crate::source::{Diagnostic, ReadError, Sources};
+use super::Abort;
+use crate::api::{Message, ReadError, Stats, hand_over};
 
 const BUFFER: usize = 1 << 16;
 
@@ -63,7 +63,11 @@ impl Console {
         };
         match (&self.relay, self.progress.upgrade().filter(|_| self.interactive || matches!(chunk, Chunk::Message(_))))
         {
-            (Some(relay), _) => relay.send(chunk).map_err(|_| io::ErrorKind::BrokenPipe.into()),
+            (Some(relay), _) => {
+                let (Chunk::Output(text) | Chunk::Message(text)) = &chunk;
+                hand_over(text);
+                relay.send(chunk).map_err(|_| io::ErrorKind::BrokenPipe.into())
+            }
             (None, Some(bar)) => bar.suspend(|| write(&chunk)),
             (None, None) => write(&chunk),
         }
@@ -76,6 +80,16 @@ impl Console {
 
     pub fn line(&mut self, text: impl Display) -> io::Result<()> {
         self.print(format_args!("{text}\n"))
+    }
+
+    /// As [`Console::print`], without a copy of a text that may be huge.
+    pub fn write(&mut self, text: String) -> io::Result<()> {
+        if text.len() > BUFFER { self.flush().and_then(|()| self.emit(Chunk::Output(text))) } else { self.print(text) }
+    }
+
+    /// The same, with a line end.
+    pub fn text(&mut self, text: String) -> io::Result<()> {
+        self.write(text).and_then(|()| self.print("\n"))
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -97,8 +111,22 @@ impl Console {
         self.emit(Chunk::Message(text))
     }
 
-    pub fn report(&mut self, diagnostic: &Diagnostic, sources: &Sources) -> io::Result<()> {
-        self.say(diagnostic.render(sources, colours(&io::stderr())))
+    pub fn report(&mut self, messages: impl IntoIterator<Item = Message>) -> io::Result<()> {
+        messages.into_iter().try_for_each(|message| self.say(message.render(colours(&io::stderr()))))
+    }
+
+    /// The same on standard output, where the messages are the result.
+    pub fn tell(&mut self, messages: impl IntoIterator<Item = Message>) -> io::Result<()> {
+        messages.into_iter().try_for_each(|message| self.print(message.render(colours(&io::stdout()))))
+    }
+
+    /// Reports a mistake that does not end the program.
+    pub fn survive<T>(&mut self, outcome: Result<T, Abort>) -> io::Result<Option<T>> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(Abort::Error(error)) => self.say(error.render(colours(&io::stderr()))).map(|()| None),
+            Err(Abort::Io(error)) => Err(error),
+        }
     }
 
     pub fn stats(&mut self, Stats { steps, choices, failures, tables, edges }: Stats) -> io::Result<()> {

@@ -5,34 +5,17 @@ use std::ops::ControlFlow;
 use super::arguments::Generation;
 use super::console::Console;
 use super::{Abort, Status};
-use crate::engine::Limit;
-use crate::grammar::{Error, Grammar};
-use crate::inquiry::{Ending, Inquiry, Wanted, generate};
-use crate::source::{Diagnostic, normalise};
+use crate::api::{self, Grammar, Input, Limit, Message, Session};
 
 pub(super) fn run(grammar: &Grammar, options: &Generation, console: &mut Console) -> Result<Status, Abort> {
-    let (sources, span) = grammar.with_query(normalise(options.description.as_deref().unwrap_or_default()));
-    let root = options.description.as_ref().map(|_| Inquiry::query(grammar, &sources, span)).transpose();
-    let root = root.map_err(|diagnostics| Error { diagnostics, sources: sources.clone() })?;
-    grammar.require_words()?;
-    let settings = options.search.settings();
-    let known = || grammar.words(settings).map_err(|shortfall| grammar.error(shortfall.reason));
-    let wanted = match options.words.as_deref().map(normalise) {
-        None => Wanted::All(options.max_words),
-        Some(text) => match known()?.split(&text).ok().map(|(words, _)| words).filter(|words| !words.is_empty()) {
-            Some(words) => Wanted::Orders(words),
-            None => {
-                let reasons = Inquiry::of_text(grammar, &text, false, settings)?.0.explain(settings);
-                return reasons
-                    .iter()
-                    .try_for_each(|reason| console.report(reason, &sources))
-                    .map(|()| Ok(Status::Failure))?;
-            }
-        },
-    };
-
-    let (mut count, mut printed) = (0, Ok(()));
-    let ending = generate(grammar.program.code(), root.as_ref(), &wanted, settings, &mut |sentence| {
+    let Generation { description, max_words, words, .. } = options;
+    let wanted = api::Generation { description: description.clone(), max_words: *max_words, words: words.clone() };
+    let (mut session, mut count, mut printed) =
+        (Session::new(grammar, &options.search.options_for_one(grammar)), 0, Ok(()));
+    // These are mistakes in the command, and no outcome of generating.
+    description.as_deref().map(|text| session.pose(Input::Query(text))).transpose()?;
+    grammar.parsing()?;
+    let outcome = session.sentences(&wanted, &mut |sentence| {
         count += 1;
         if !options.count {
             printed = console.line(sentence).and_then(|()| console.keep_up());
@@ -40,16 +23,15 @@ pub(super) fn run(grammar: &Grammar, options: &Generation, console: &mut Console
         if printed.is_ok() && options.max != Some(count) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     printed?;
-    let (status, message) = match ending {
-        Ending::Exhausted | Ending::Enough if count > 0 => (Status::Success, None),
-        Ending::Exhausted | Ending::Enough => {
-            (Status::Failure, Some(Diagnostic::remark("the grammar has no such sentence")))
+    let (status, messages) = match outcome {
+        Ok(unknown) if !unknown.is_empty() => return Ok(console.report(unknown).map(|()| Status::Failure)?),
+        Ok(_) if count > 0 => (Status::Success, Vec::new()),
+        Ok(_) => (Status::Failure, vec![Message::remark("the grammar has no such sentence")]),
+        Err(error) if error.limit().is_some_and(|limit| limit != Limit::Loop) => {
+            let advise = |reason: Message| reason.help("ask for fewer, with `--max-words N` or `--max N`");
+            (Status::CutOff, error.messages().into_iter().map(advise).collect())
         }
-        Ending::CutOff(Limit::Loop, reason) => (Status::CutOff, Some(reason)),
-        Ending::CutOff(_, reason) => {
-            (Status::CutOff, Some(reason.help("ask for fewer, with `--max-words N` or `--max N`")))
-        }
-        Ending::Error(error) => (Status::BadInput, Some(error)),
+        Err(error) => (Status::of(&error), error.messages()),
     };
     if options.count {
         console.line(if matches!(status, Status::Success | Status::Failure) {
@@ -58,6 +40,6 @@ pub(super) fn run(grammar: &Grammar, options: &Generation, console: &mut Console
             "?".into()
         })?;
     }
-    message.iter().try_for_each(|message| console.report(message, &sources))?;
+    console.report(messages)?;
     Ok(status)
 }

@@ -8,7 +8,7 @@ use include_dir::{Dir, include_dir};
 
 use super::console::say;
 use super::{Abort, Status};
-use crate::source::{Diagnostic, closest};
+use crate::api::{Message, ReadError};
 
 static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/examples");
 
@@ -18,12 +18,12 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
 
 pub(super) fn run(folder: &Path, example: &str) -> Result<Status, Abort> {
     let unknown = || {
-        let error = Diagnostic::error(format!("there is no example `{example}`")).suggest(closest(example, names()));
+        let error = Message::error(format!("there is no example `{example}`")).suggest(example, names());
         error.note(format!("the examples are {}", names().collect::<Vec<_>>().join(", ")))
     };
     let files = EXAMPLES.dirs().find(|own| own.path() == Path::new(example)).ok_or_else(unknown)?.files();
     let refuse = |path: &Path, cause: io::Error| {
-        Diagnostic::error(format!("cannot write `{}`: {}", path.display(), crate::source::ReadError::from(cause)))
+        Message::error(format!("cannot write `{}`: {}", path.display(), ReadError::from(cause)))
     };
     fs::create_dir_all(folder).map_err(|cause| refuse(folder, cause))?;
     // A folder stands for the file that has its name.
@@ -51,13 +51,11 @@ pub(super) fn run(folder: &Path, example: &str) -> Result<Status, Abort> {
     let mut copies: Vec<_> = files.map(copy).collect();
     copies.sort();
     if let Some((path, _)) = copies.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
-        return Err(Diagnostic::error(format!("`{}` exists, so nothing was written", path.display())).into());
+        return Err(Message::error(format!("`{}` exists, so nothing was written", path.display())).into());
     }
     if let Some([(path, _), _]) = copies.array_windows().find(|[(first, _), (second, _)]| first == second) {
-        let error = Diagnostic::error(format!(
-            "the example has a file `{}` of its own, so nothing was written",
-            path.display()
-        ));
+        let error =
+            Message::error(format!("the example has a file `{}` of its own, so nothing was written", path.display()));
         return Err(error.help("give the folder another name").into());
     }
     for (path, text) in &copies {

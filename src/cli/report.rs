@@ -2,15 +2,12 @@
 
 use std::io;
 
-use num_bigint::BigUint;
 use serde_json::json;
 
 use super::Status;
 use super::arguments::{Format, Listing};
 use super::console::Console;
-use crate::engine::{Limit, Stats};
-use crate::inquiry::Ending;
-use crate::source::{Diagnostic, Sources};
+use crate::api::{Limit, Message, Outcome, Severity, Stats};
 
 pub(super) struct Report {
     /// `None` if answers are only counted.
@@ -36,29 +33,36 @@ impl Report {
         Ok(Report { format, in_batch })
     }
 
-    /// `reasons` gives the errors of an input that was refused, or tells why there is no answer.
+    /// `reasons` tell why there is no answer, and `line` is the number of the input in a batch.
     pub fn end(
         self,
-        (count, ending): (BigUint, Option<Ending>),
-        reasons: impl FnOnce() -> Vec<Diagnostic>,
-        (sources, line): (&Sources, Option<usize>),
+        outcome: Outcome,
+        reasons: Vec<Message>,
+        line: Option<usize>,
         console: &mut Console,
-    ) -> io::Result<Status> {
-        let (stop, status, messages) = match ending {
-            None => ("refused", Status::BadInput, reasons()),
-            Some(Ending::Enough) => ("max", Status::Success, Vec::new()),
-            Some(Ending::Exhausted) if count.bits() > 0 => ("exhausted", Status::Success, Vec::new()),
-            Some(Ending::Exhausted) => ("exhausted", Status::Failure, reasons()),
-            Some(Ending::CutOff(Limit::Time | Limit::Interrupt, reason)) => ("timeout", Status::CutOff, vec![reason]),
-            Some(Ending::CutOff(Limit::Memory, reason)) => ("max-memory", Status::CutOff, vec![reason]),
-            Some(Ending::CutOff(Limit::Loop, reason)) => ("loop", Status::CutOff, vec![reason]),
-            Some(Ending::Error(error)) => ("refused", Status::BadInput, vec![error]),
+    ) -> io::Result<(Status, Stats)> {
+        const MOST_MESSAGES: usize = 100;
+        let (stop, status, messages) = match &outcome.is_complete {
+            Ok(false) => ("max", Status::Success, Vec::new()),
+            Ok(true) if outcome.has_no_answer() => ("exhausted", Status::Failure, reasons),
+            Ok(true) => ("exhausted", Status::Success, Vec::new()),
+            Err(error) => {
+                let stop = match error.limit() {
+                    None => "refused",
+                    Some(Limit::Time(_) | Limit::Interrupt) => "timeout",
+                    Some(Limit::Memory(_)) => "max-memory",
+                    Some(Limit::Loop) => "loop",
+                };
+                let errors = error.messages().into_iter().filter(|message| message.severity() != Severity::Warning);
+                (stop, Status::of(error), errors.take(MOST_MESSAGES).collect())
+            }
         };
+        let count = outcome.count;
         match (self.format, status) {
             (None, Status::Success | Status::Failure) => console.line(count)?,
             (None, _) => console.line("?")?,
             (Some(Format::Json), _) => {
-                let messages: Vec<_> = messages.iter().map(Diagnostic::message).collect();
+                let messages: Vec<_> = messages.iter().map(Message::text).collect();
                 console
                     .line(format_args!("],\"count\":{count},\"stop\":\"{stop}\",\"messages\":{}}}", json!(messages)))?;
             }
@@ -66,12 +70,12 @@ impl Report {
             (Some(Format::Text | Format::Mrs), _) if self.in_batch => console.line("")?,
             _ => {}
         }
-        for message in messages {
-            let message =
-                line.into_iter().fold(message, |message, line| message.note(format!("on line {line} of the input")));
-            console.report(&message, sources)?;
-        }
-        Ok(status)
+        let number = |message| {
+            line.into_iter()
+                .fold(message, |message: Message, line| message.note(format!("on line {line} of the input")))
+        };
+        console.report(messages.into_iter().map(number))?;
+        Ok((status, outcome.stats))
     }
 }
 

@@ -1,42 +1,26 @@
 //! `sortal why`.
 
-use std::io;
-use std::ops::ControlFlow;
-
-use super::console::{Console, colours};
+use super::console::Console;
 use super::{Abort, Status};
-use crate::engine::Settings;
-use crate::grammar::Grammar;
-use crate::inquiry::{Detail, Ending, Inquiry, Request, Workspace};
-use crate::source::normalise;
+use crate::api::{Input, Session};
 
 pub(super) fn run(
-    grammar: &Grammar,
+    session: &mut Session,
     sentence: &str,
-    (settings, shows_stats): (Settings, bool),
+    shows_stats: bool,
     console: &mut Console,
 ) -> Result<Status, Abort> {
-    let (inquiry, _) = Inquiry::of_text(grammar, &normalise(sentence), false, settings)?;
-    let request = Request { max: Some(1), listed: 0, detail: Detail::Answer };
-    let outcome = inquiry.run(&mut Workspace::new(settings), request, &mut (), |_| ControlFlow::Break(()));
+    let explanation = session.why(Input::Sentence(sentence))?;
     if shows_stats {
-        console.stats(outcome.stats)?;
+        console.stats(explanation.stats)?;
     }
-    match outcome.ending {
-        Ending::Enough => {
-            console.line("The sentence has a reading. `parse` shows it.").map(|()| Ok(Status::Success))?
-        }
-        Ending::Exhausted => {
-            let explanation = inquiry.why(settings, Console::width());
-            if let Some(findings) = explanation.findings {
-                console.line(format_args!("{findings}\nThe nearest miss:\n"))?;
-            }
-            for reason in explanation.reasons {
-                console.print(reason.render(&grammar.sources, colours(&io::stdout())))?;
-            }
-            Ok(Status::Failure)
-        }
-        Ending::CutOff(_, reason) => console.report(&reason, &grammar.sources).map(|()| Ok(Status::CutOff))?,
-        Ending::Error(error) => console.report(&error, &grammar.sources).map(|()| Ok(Status::BadInput))?,
+    if explanation.has_answer() {
+        console.line("The sentence has a reading. `parse` shows it.")?;
+        return Ok(Status::Success);
     }
+    if let Some(summary) = explanation.summary(Console::width()) {
+        console.line(format_args!("{summary}\nThe nearest miss:\n"))?;
+    }
+    console.tell(explanation.reasons())?;
+    Ok(Status::Failure)
 }

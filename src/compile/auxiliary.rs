@@ -45,10 +45,10 @@ impl ClauseEmitter<'_, '_, '_> {
     /// `G or H`.
     pub fn alternative_goals(&mut self, goal: &Goal, branches: &[Vec<Goal>], span: Span) {
         let shared = self.shared_variables(|found| goal.variables(found), span);
-        let deep_guard = !self.emitter.is_sequential;
+        let deep_guard = self.emitter.strategy.tests_ahead;
         let drafts = branches.iter().map(|goals| Draft { deep_guard, ..guarded(goals, &shared, span) }).collect();
         let relation = self.emitter.auxiliary(Kind::Or, drafts, None, span);
-        if !self.emitter.is_sequential {
+        if !self.emitter.strategy.has_prolog {
             let wording = Wording::new(self.emitter, &shared, 0).text("(").source(span).text(")").finish();
             self.emitter.relation_mut(relation).wording = wording;
         }
@@ -124,7 +124,7 @@ impl ClauseEmitter<'_, '_, '_> {
             alternatives.iter().map(|alternative| about(Part { description: alternative, ..part }, &shared)).collect();
         let premise = premise.map(|premise| about(Part::tested(premise), &shared));
         let relation = self.emitter.auxiliary(kind, drafts, premise, span);
-        if !part.tested && !self.emitter.is_sequential && matches!(part.description.form, Form::Or(_)) {
+        if !part.tested && !self.emitter.strategy.has_prolog && matches!(part.description.form, Form::Or(_)) {
             let wording = Wording::new(self.emitter, &shared, 1).piece(Piece::Argument(0)).text(" = (").source(span);
             self.emitter.relation_mut(relation).wording = wording.text(")").finish();
         }

@@ -4,6 +4,7 @@
 use super::description::{Form, Goal};
 use super::grammar::ResolvedClause;
 use super::resolve::{Context, Resolver};
+use super::strategy::Strategy;
 use super::types::Restriction;
 use crate::program::{Call, Kind, Relation, RelationId, Role};
 use crate::signature::{Feature, Signature, Sort};
@@ -54,7 +55,7 @@ pub(super) fn resolve(
             constraints.push(add(sort, Form::Variable(node).at(span), vec![when], span));
         }
     }
-    if resolver.conventions.is_sequential {
+    if Strategy::of(resolver.conventions).makes_constrained_values {
         for (feature, span) in eager_features(signature, constraints.iter().map(|&(sort, _)| sort).collect()) {
             let value = Form::Sort(Sort::TOP).at(span).under(feature);
             constraints.push(add(Sort::Type(signature.domain(feature)), value, Vec::new(), span));

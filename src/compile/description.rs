@@ -2,6 +2,7 @@
 
 use super::implication::Test;
 use super::when::When;
+use crate::budget;
 use crate::program::{Regex, RelationId};
 use crate::sets::Linear;
 use crate::signature::{Feature, Runs, Signature, Sort, TypeId};
@@ -83,6 +84,7 @@ impl std::ops::Index<Variable> for Variables {
 
 impl Form {
     pub fn at(self, span: Span) -> Description {
+        budget::tick();
         Description { form: self, span }
     }
 }
@@ -176,19 +178,22 @@ impl Description {
         if inside == Sort::BOTTOM || self.as_sort(signature).is_some() {
             return ways;
         }
-        let within =
-            |parts: Vec<Description>| Form::And([vec![Form::Sort(inside).at(self.span)], parts].concat()).at(self.span);
+        let within = |mut parts: Vec<Description>| {
+            parts.insert(0, Form::Sort(inside).at(self.span));
+            Form::And(parts).at(self.span)
+        };
         match (&self.form, inside) {
             (Form::Feature(feature, value), Sort::Type(holder)) => {
                 let inner = value.negation(signature, signature.value(holder, *feature).0);
                 ways.extend(inner.into_iter().map(|way| Form::Feature(*feature, Box::new(way)).at(self.span)));
             }
             (Form::And(parts), _) => {
-                let mut before = Vec::new();
+                // Each way is moved: in a list it is as deep as the list is long, and this runs at each cell.
+                let mut before: Vec<&Description> = Vec::new();
                 for part in parts.iter().filter(|part| part.as_sort(signature).is_none()) {
-                    let inner = part.negation(signature, inside);
-                    ways.extend(inner.into_iter().map(|way| within([&before[..], &[way]].concat())));
-                    before.push(part.clone());
+                    let inner = part.negation(signature, inside).into_iter();
+                    ways.extend(inner.map(|way| within(before.iter().copied().cloned().chain([way]).collect())));
+                    before.push(part);
                 }
             }
             (Form::Or(parts), _) => ways.push(within(parts.iter().cloned().map(Description::negated).collect())),

@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::description::{Description, Form, Goal, Variable, Variables};
-use super::sequel;
+use super::strategy::Strategy;
+use crate::budget;
 use crate::program::{BuiltIn, Call, Clause, Control, Index, Instruction, Kind, Op, Register, Relation, RelationId};
 use crate::sets::{Comparison, Constraint, Linear};
 use crate::signature::{Feature, Signature, Sort, TypeId};
@@ -30,7 +31,7 @@ pub(super) struct Emitter<'a> {
     /// By their form, and whether they have a result.
     linear: FxHashMap<(Linear, bool), RelationId>,
     pub errors: Vec<Diagnostic>,
-    pub is_sequential: bool,
+    pub strategy: Strategy,
 }
 
 /// A clause before it is compiled.
@@ -79,7 +80,7 @@ impl<'d> Part<'d> {
 
 impl<'a> Emitter<'a> {
     pub fn new(
-        signature: &'a Signature,
+        (signature, strategy): (&'a Signature, Strategy),
         sources: &'a Sources,
         variables: Variables,
         shared: &'a [Relation],
@@ -96,7 +97,7 @@ impl<'a> Emitter<'a> {
             host: RelationId(0),
             auxiliaries,
             negations: 0,
-            is_sequential: false,
+            strategy,
             errors,
         }
     }
@@ -133,12 +134,13 @@ impl<'a> Emitter<'a> {
     /// Gives every relation its determinacy test.
     pub fn finish(mut self) -> (Vec<Relation>, Vec<Diagnostic>) {
         for relation in &mut self.relations {
+            budget::spend(relation.clauses.len());
             relation.index = Index::new(self.signature, relation.arity, &relation.clauses);
             let Control { delays, memo, .. } = &relation.control;
             relation.is_plain = matches!(relation.kind, Kind::Defined | Kind::Rule(_))
                 && delays.is_empty()
                 && memo.is_none()
-                && !self.is_sequential;
+                && self.strategy.calls_at_once;
         }
         (self.relations, self.errors)
     }
@@ -183,8 +185,9 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
             (head, this.in_head) = (std::mem::take(&mut this.instructions), false);
         }
         this.flush();
-        let (goals, sequel) =
-            if draft.deep_guard { (draft.goals, &[][..]) } else { sequel::cut(this.emitter, draft.goals) };
+        let own =
+            if draft.deep_guard { draft.goals.len() } else { (this.emitter.strategy.cut)(this.emitter, draft.goals) };
+        let (goals, sequel) = draft.goals.split_at(own);
         goals.iter().for_each(|goal| this.goal(goal));
         if !sequel.is_empty() {
             this.sequel(sequel, draft.span);
@@ -215,6 +218,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
     }
 
     pub fn push(&mut self, op: Op, span: Span) {
+        budget::tick();
         self.instructions.push(Instruction { op, span });
     }
 
@@ -358,7 +362,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
                     value(Feature::TL, Part { skip: part.skip + 1, ..part });
                 }
                 // First, or a type's constraints would be applied to a node that is about to be one that has them.
-                Form::Variable(variable) if signature.is_open_world => {
+                Form::Variable(variable) if self.emitter.strategy.promotes => {
                     self.push(Op::Unify(register, self.bound[variable]), *span)
                 }
                 _ => others.push((position, part)),
@@ -368,7 +372,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         let sort = sorts.iter().fold(Sort::TOP, |meet, &(sort, _)| signature.meet(meet, sort));
         let decisive = sorts.iter().find(|(own, _)| *own == sort).map(|&(_, span)| span);
         // Macros bring parts together that stand far apart.
-        let last = sorts.last().filter(|_| !self.emitter.is_sequential).or(sorts.first());
+        let last = sorts.last().filter(|_| !self.emitter.strategy.has_prolog).or(sorts.first());
         let span = decisive.or(sorts.first().zip(last).map(|(first, last)| first.1.to(last.1))).unwrap_or_default();
         let mut jobs: Vec<_> =
             others.into_iter().map(|(position, part)| (position, Job::Other(register, sort, part))).collect();

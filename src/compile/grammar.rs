@@ -8,6 +8,7 @@ use super::emit::{Draft, Emitter, Part};
 use super::load::Library;
 use super::principle::{self, Principle};
 use super::resolve::{Context, Resolver};
+use super::strategy::Strategy;
 use super::{chr, constraint, phrases, sequel, trees, types};
 use crate::program::{
     Access, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start, Tradition, built_in_relations,
@@ -32,6 +33,7 @@ pub(super) fn program(
     diagnostics: &mut Diagnostics,
 ) -> Program {
     let (statements, conventions) = (&grammar.statements[..], grammar.conventions);
+    let strategy = Strategy::of(conventions);
     let tree_types: Vec<_> = statements.iter().filter_map(Statement::as_tree).map(trees::as_type).collect();
     let declarations: Vec<_> = tree_types.iter().chain(statements.iter().filter_map(Statement::as_type)).collect();
     let clauses = statements.iter().filter_map(Statement::as_clause);
@@ -42,7 +44,7 @@ pub(super) fn program(
 
     let mut trees = trees::declare(statements, &signature, diagnostics);
 
-    let mut table = Table::new(conventions.is_sequential);
+    let mut table = Table::new(strategy.has_prolog);
     table.declare_relations(&library[..*first_private], &signature, diagnostics);
     let public_names = table.names.clone();
     table.declare_private_built_ins();
@@ -63,7 +65,7 @@ pub(super) fn program(
     let chr = chr::resolve(&mut resolver, statements, declared, &mut relations, &mut clauses);
     let phrases = phrases::resolve(&mut resolver, statements, &mut relations, &mut clauses);
     let edges = trees::resolve_edges(&mut resolver, statements, &mut relations, &mut clauses);
-    let (principles, mut constraints) = match conventions.is_open_world {
+    let (principles, mut constraints) = match strategy.promotes {
         true => {
             (Vec::new(), constraint::resolve(&mut resolver, (statements, &restrictions), &mut relations, &mut clauses))
         }
@@ -83,8 +85,7 @@ pub(super) fn program(
     let items = { grammar }.items;
     sequel::mark_posting(&mut relations, &clauses, diagnostics);
 
-    let mut emitter = Emitter::new(&signature, sources, variables, &[], relations);
-    emitter.is_sequential = conventions.is_sequential;
+    let mut emitter = Emitter::new((&signature, strategy), sources, variables, &[], relations);
     for ResolvedClause { relation, head, goals, span } in clauses {
         let head = head.iter().map(|argument| vec![Part::applied(argument)]).collect();
         let clause = emitter.clause(relation, Draft { head, goals: &goals, deep_guard: false, span });
@@ -128,6 +129,7 @@ pub(super) fn program(
         names,
         constraints,
         type_controls,
+        looks_ahead: chr.rules.is_empty() && !strategy.promotes,
         start,
         configuration,
         phrases,
@@ -160,10 +162,10 @@ struct Table {
 }
 
 impl Table {
-    fn new(is_sequential: bool) -> Table {
+    fn new(has_prolog: bool) -> Table {
         let mut table = Table { relations: Vec::new(), names: Names::default(), principles: FxHashMap::default() };
         for (relation, access) in built_in_relations() {
-            table.add(relation, access == Access::Grammar || is_sequential && access == Access::Sequential);
+            table.add(relation, access == Access::Grammar || has_prolog && access == Access::Sequential);
         }
         table
     }

@@ -37,12 +37,12 @@ pub(super) fn library(appendix: &str, sources: &mut Sources, diagnostics: &mut D
 /// `None` if a file is missing: every name that it declares would be an error.
 pub(super) fn grammar(
     path: &Path,
-    (text, read): (String, &Reader),
+    (text, reader): (String, &Reader),
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<Parsed> {
     let mut all = Parsed::default();
-    let mut seen: FxHashSet<PathBuf> = path.canonicalize().into_iter().collect();
+    let mut seen: FxHashSet<PathBuf> = [reader.identity(path)].into_iter().collect();
     let (mut open, mut next, mut complete) = (Vec::new(), Some((path.to_owned(), text)), true);
     loop {
         if let Some((path, text)) = next.take() {
@@ -56,10 +56,10 @@ pub(super) fn grammar(
             None => drop(open.pop()),
             Some(Statement::Include(name)) => {
                 let path = path.parent().unwrap_or(Path::new("")).join(&*name.text);
-                if path.canonicalize().is_ok_and(|identity| !seen.insert(identity)) {
+                if reader.has(&path) && !seen.insert(reader.identity(&path)) {
                     continue;
                 }
-                match read(&path) {
+                match reader.read(&path) {
                     Ok(text) => next = Some((path, text)),
                     Err(error) => {
                         diagnostics.push(error.at(name.span));

@@ -17,6 +17,7 @@ mod principle;
 mod query;
 mod resolve;
 mod sequel;
+mod strategy;
 mod trees;
 mod types;
 mod when;
@@ -35,7 +36,7 @@ const STACK: usize = 64 << 20;
 /// Compiles `text`, the grammar at `path`. After an error, only TDL may give a program, whose types can still be tried.
 pub(crate) fn grammar(
     path: &Path,
-    (text, read): (String, &Reader),
+    (text, reader): (String, &Reader),
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, Notation)> {
@@ -53,15 +54,15 @@ pub(crate) fn grammar(
         } else if tdl::is_main_file(path) {
             let compile =
                 |parsed, sources: &_, diagnostics: &mut _| grammar::program(&library, parsed, sources, diagnostics);
-            let (program, scope) = tdl::grammar(path, (text, read), &compile, sources, diagnostics)?;
-            return Some((program, Notation::Tdl(Box::new(scope))));
+            let (program, names) = tdl::grammar(path, (text, reader), &compile, sources, diagnostics)?;
+            return Some((program, Notation::Tdl(Box::new(names))));
         } else if is_prolog {
-            let theory = ale::Theory::read(path, (text, read), library.appendix, sources, diagnostics)?;
-            let (parsed, scope) =
+            let theory = ale::Theory::read(path, (text, reader), library.appendix, sources, diagnostics)?;
+            let (parsed, names) =
                 theory.lower(&|parsed, diagnostics| compile(parsed, sources, diagnostics), diagnostics)?;
-            (parsed, Notation::Ale(Box::new(scope)))
+            (parsed, Notation::Ale(Box::new(names)))
         } else {
-            (load::grammar(path, (text, read), sources, diagnostics)?, Notation::Sortal)
+            (load::grammar(path, (text, reader), sources, diagnostics)?, Notation::Sortal)
         };
         Some((compile(parsed, sources, diagnostics)?, notation))
     })
@@ -82,12 +83,12 @@ pub(crate) fn query(
                 let category = nltk::category(text, span, program.signature.feature(nltk::SLASH).is_some());
                 category.map_or_else(native, |subject| compile(ast::Query { subject, goals: None }))
             }
-            Notation::Tdl(scope) => {
-                let own = tdl::query(scope, sources, span).map_err(Diagnostics::from);
+            Notation::Tdl(names) => {
+                let own = tdl::query(names, sources, span).map_err(Diagnostics::from);
                 own.and_then(compile).or_else(|errors| native().or(Err(errors)))
             }
-            Notation::Ale(scope) => {
-                ale::query((program, scope), text, span).and_then(compile).or_else(|errors| native().or(Err(errors)))
+            Notation::Ale(names) => {
+                ale::query((program, names), text, span).and_then(compile).or_else(|errors| native().or(Err(errors)))
             }
         }
     })

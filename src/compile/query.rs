@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::description::{Form, Variable};
 use super::emit::{Draft, Emitter, Part};
 use super::resolve::Resolver;
+use super::strategy::Strategy;
 use crate::program::{Call, Kind, Program, Query, Relation};
 use crate::signature::{Sort, TypeId};
 use crate::source::{Diagnostics, Sources};
@@ -32,8 +33,13 @@ pub(super) fn query(
         (resolver.description(subject), resolver.goals(goals.as_ref()), None)
     };
 
-    let mut emitter = Emitter::new(&program.signature, sources, resolver.variables, &program.relations, Vec::new());
-    emitter.is_sequential = program.conventions.is_sequential;
+    let mut emitter = Emitter::new(
+        (&program.signature, Strategy::of(program.conventions)),
+        sources,
+        resolver.variables,
+        &program.relations,
+        Vec::new(),
+    );
     let id = emitter.add(Relation::new("query", Kind::Defined, 1, true, span));
     let clause =
         emitter.clause(id, Draft { head: vec![vec![Part::applied(&answer)]], goals: &goals, deep_guard: false, span });

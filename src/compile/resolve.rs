@@ -5,6 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::description::{Description, Form, Variable, Variables};
+use super::strategy::Strategy;
 use crate::program::{Names, RelationId, Trees};
 use crate::signature::{ClassId, Feature, MAX_ARITY, Signature, Sort, Symbol, TypeId};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
@@ -423,7 +424,7 @@ impl<'a> Resolver<'a> {
     /// Types join into one alternative, and so do strings, and integers. In a pattern none do, nor where
     /// each alternative is a proof of its own.
     fn disjunction(&mut self, parts: &[Expr]) -> Form {
-        let joins = self.context != Context::Pattern && !self.conventions.is_sequential;
+        let joins = self.context != Context::Pattern && Strategy::of(self.conventions).joins_sorts;
         let mut alternatives: Vec<Description> = Vec::new();
         let mut groups: [(usize, Vec<Sort>); 3] = Default::default();
         let parts = self.descriptions(parts).into_iter().flat_map(|part| match part.form {

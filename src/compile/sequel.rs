@@ -42,11 +42,8 @@ pub(super) fn mark_posting(relations: &mut [Relation], clauses: &[ResolvedClause
     }
 }
 
-/// The goals of a clause itself, and those of its sequel.
-pub(super) fn cut<'g>(emitter: &Emitter, goals: &'g [Goal]) -> (&'g [Goal], &'g [Goal]) {
-    if emitter.is_sequential {
-        return cut_in_sequence(goals);
-    }
+/// In a declarative program.
+pub(super) fn after_posting(emitter: &Emitter, goals: &[Goal]) -> usize {
     let posts = |goal: &Goal| {
         let mut posts = false;
         calls_of(goal, &mut |callee| posts |= emitter.relation(callee).posts);
@@ -59,11 +56,11 @@ pub(super) fn cut<'g>(emitter: &Emitter, goals: &'g [Goal]) -> (&'g [Goal], &'g 
         _ => matches!(goal, Goal::Or(..) | Goal::Implies(..)),
     };
     let after = goals.iter().position(posts).map_or(goals.len(), |first| first + 1);
-    goals.split_at(after + goals[after..].iter().take_while(|goal| keeps_its_place(goal)).count())
+    after + goals[after..].iter().take_while(|goal| keeps_its_place(goal)).count()
 }
 
 /// Even building an argument may narrow a variable, so only the simplest calls are set up before their turn.
-fn cut_in_sequence(goals: &[Goal]) -> (&[Goal], &[Goal]) {
+pub(super) fn in_sequence(_: &Emitter, goals: &[Goal]) -> usize {
     let makes_goals = |side: &Description| side.any(&|form| matches!(form, Form::Call(..) | Form::Or(_)));
     let is_equation =
         |goal: &&Goal| matches!(goal, Goal::Equal(left, right) if !makes_goals(left) && !makes_goals(right));
@@ -74,7 +71,7 @@ fn cut_in_sequence(goals: &[Goal]) -> (&[Goal], &[Goal]) {
         _ => matches!(goal, Goal::Or(..) | Goal::When(_)),
     };
     let after = goals.len().min(goals.iter().take_while(is_equation).count() + 1);
-    goals.split_at(after + goals[after..].iter().take_while(keeps_its_place).count())
+    after + goals[after..].iter().take_while(keeps_its_place).count()
 }
 
 /// Whether it narrows a node that is there already.

@@ -3,7 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::resolve::Resolver;
+use super::strategy::Strategy;
 use crate::program::{Names, Trees};
+use crate::signature::World;
 use crate::signature::{ClassId, Feature, Hierarchy, MAX_FEATURES, Signature, Sort, Symbol, TypeId};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
 use crate::syntax::ast::{Connective, Expr, Kind, Name, Operator, TypeDeclaration};
@@ -32,7 +34,8 @@ pub(super) fn signature(
 ) -> (Signature, Vec<Symbol>, Vec<Restriction>) {
     let (unread, options) = (&grammar.unread, &grammar.signature);
     let mut signature = Signature::new(hierarchy(declarations, grammar, diagnostics), untyped);
-    signature.is_open_world = grammar.conventions.is_open_world;
+    let strategy = Strategy::of(grammar.conventions);
+    signature.world = grammar.conventions.world;
     signature.writes_tdl = grammar.conventions.tradition == Tradition::Tdl;
     options.cell.iter().for_each(|names| signature.rename_cell(names));
     options.order.iter().for_each(|name| _ = signature.add_feature(name));
@@ -59,7 +62,7 @@ pub(super) fn signature(
     }
     let mut restrictions = Vec::new();
     for (feature, mut declared) in features {
-        if signature.is_open_world {
+        if strategy.promotes {
             restrictions.extend(introduce(&signature, feature, &mut declared, diagnostics));
         }
         for conflict in signature.declare(&feature.text, &declared) {
@@ -77,7 +80,7 @@ pub(super) fn signature(
     signature.hidden = options.hidden.iter().filter_map(|name| signature.feature(&name.text)).collect();
     let types = |names: &[Name]| names.iter().filter_map(|name| signature.named(&name.text)).collect::<Vec<_>>();
     let (intensional, mut extensional) = (types(&options.intensional), types(&options.extensional));
-    extensional.extend(grammar.conventions.is_sequential.then_some(TypeId::TERM));
+    extensional.extend(strategy.has_prolog.then_some(TypeId::TERM));
     signature.declare_identity(&intensional, &extensional);
     (signature, strings, restrictions)
 }
@@ -181,7 +184,7 @@ fn hierarchy(
         let parent = hierarchy.declare(&name.text, name.span);
         hierarchy.link(class, parent);
     }
-    for class in hierarchy.classes().skip(1).filter(|_| conventions.is_open_world) {
+    for class in hierarchy.classes().skip(1).filter(|_| conventions.world == World::Open) {
         if !hierarchy[class].children.is_empty() && !hierarchy[class].span.in_library() {
             hierarchy.open(class);
         }

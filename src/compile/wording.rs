@@ -27,7 +27,7 @@ impl<'a> Wording<'a> {
             sources: emitter.sources,
             shared: (first..).zip(shared.iter().filter_map(info)).collect(),
             pieces: Vec::new(),
-            is_prolog: emitter.is_sequential,
+            is_prolog: emitter.strategy.has_prolog,
         }
     }
 

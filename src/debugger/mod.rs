@@ -10,12 +10,15 @@ mod script;
 
 use rustc_hash::FxHashSet;
 
+use crate::budget::{self, Cost, Limits};
 use crate::dependency::{Analysis, Treebank};
 use crate::engine::{Machine, Phase, Settings, Sight, Stop};
+use crate::error::Error;
 use crate::inquiry::{Ending, Inquiry};
 use crate::program::{Call, Code};
+use crate::render::failure::Work;
 use crate::render::search_tree::SearchNode;
-use crate::source::{Diagnostic, Span, closest};
+use crate::source::{Diagnostic, Diagnostics, Span, closest};
 use history::History;
 use position::{Move, Position};
 pub(crate) use report::Report;
@@ -24,6 +27,9 @@ use script::Script;
 const MOST_GOALS: usize = 100;
 
 pub(crate) struct Debugger<'p> {
+    inquiry: &'p Inquiry,
+    /// For each command. The memory that the trace holds counts against them.
+    limits: Limits,
     script: Script<'p>,
     position: Position<'p>,
     history: History<Position<'p>>,
@@ -32,19 +38,24 @@ pub(crate) struct Debugger<'p> {
     pub report: Report,
 }
 
-#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Command {
+/// What a [`Trace`](crate::Trace) is told to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "web", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Command {
+    /// Take so many steps.
     Step(usize),
+    /// Go back so many steps.
     Back(usize),
-    /// Over the next goal, with all that it calls.
+    /// Run the next goal, with all that it calls.
     Skip,
+    /// Fail the branch.
     Fail,
-    /// Every determinate goal.
+    /// Run every determinate goal.
     Run,
-    /// An alternative of the next choice, from 1.
+    /// Take this alternative of the next choice first, from 1.
     Choose(usize),
-    /// To the next breakpoint or answer.
+    /// Run to the next breakpoint or answer.
     Continue,
 }
 
@@ -57,12 +68,18 @@ pub(crate) struct Choice {
 
 impl<'p> Debugger<'p> {
     /// It stands before the first goal. The error says why there is none.
-    pub fn new(inquiry: &'p Inquiry, settings: Settings, treebank: Option<&Treebank>) -> Result<Self, Vec<Diagnostic>> {
-        let problem =
-            inquiry.pose(settings, treebank).map_err(|stop| vec![Ending::reason(stop, inquiry.code(), settings)])?;
-        let (script, position, report) =
-            Script::begin(inquiry, problem, settings).ok_or_else(|| inquiry.explain(settings))?;
+    pub fn new(
+        inquiry: &'p Inquiry,
+        settings: Settings,
+        limits: Limits,
+        treebank: Option<&Treebank>,
+    ) -> Result<Self, Error> {
+        let problem = inquiry.pose(settings, treebank).map_err(|stop| stopped(inquiry, stop))?;
+        let reasons = || Error::new(Diagnostics::from_iter(inquiry.explain(settings, &limits)), &inquiry.sources);
+        let (script, position, report) = Script::begin(inquiry, problem).ok_or_else(reasons)?;
         Ok(Debugger {
+            inquiry,
+            limits,
             history: History::new(position.clone()),
             script,
             position,
@@ -126,13 +143,36 @@ impl<'p> Debugger<'p> {
     }
 
     /// An error leaves the debugger at the last step that was completed.
-    pub fn perform(&mut self, command: Command) -> Result<(), Diagnostic> {
+    pub fn perform(&mut self, command: Command) -> Result<(), Error> {
+        let outcome = self.metered(|this| budget::within(&this.limits.clone(), || this.obey(command)));
+        match outcome.unwrap_or_else(|limit| Err(self.unfinished(limit))) {
+            Err(error) if error.limit.is_some() => {
+                // Replaying takes less than the steps did, and a limit would leave the trace nowhere.
+                let replay = |this: &mut Self| budget::apart(&Limits::NONE, || this.arrive(this.step_number()));
+                self.metered(replay).unwrap_or(Ok(())).and(Err(error))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Notes the memory that the work keeps or frees.
+    fn metered<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (result, change) = budget::growth(|| work(self));
+        self.limits.spent = Cost { memory: self.limits.spent.memory.saturating_add_signed(change), ..Cost::default() };
+        result
+    }
+
+    fn unfinished(&self, limit: budget::Limit) -> Error {
+        Ending::unfinished(limit, Work::Search).error(&self.inquiry.sources)
+    }
+
+    fn obey(&mut self, command: Command) -> Result<(), Error> {
         let (here, height) = (self.step_number(), self.position.machine.height());
-        self.position.machine.start_clock();
         match command {
-            Command::Back(_) if here == 0 => Err(Diagnostic::error("this is the start of the trace")),
+            Command::Back(_) if here == 0 => Err(Diagnostic::error("this is the start of the trace").into()),
             Command::Back(steps) => self.arrive(here.saturating_sub(steps)),
-            _ if self.is_over() => Err(Diagnostic::error("the search is over").help("`back` goes back")),
+            _ if self.is_over() => Err(Diagnostic::error("the search is over").help("`back` goes back").into()),
+            Command::Step(0) => Ok(()),
             Command::Step(1) => self.make(Move::Step),
             Command::Step(steps) => self.go_until(|_, taken| taken >= steps),
             Command::Skip if height > 0 => self.go_until(|position, _| position.machine.height() < height),
@@ -145,26 +185,33 @@ impl<'p> Debugger<'p> {
                 };
                 self.go_until(|position, _| is_past(&position.machine))
             }
-            Command::Run if self.phase() != Phase::Running => Err(Diagnostic::error("no determinate goal is left")),
+            Command::Run if self.phase() != Phase::Running => {
+                Err(Diagnostic::error("no determinate goal is left").into())
+            }
             Command::Run => self.go_until(|position, _| position.machine.phase() != Phase::Running),
             Command::Continue => self.go_until(|_, _| false),
             Command::Fail if matches!(self.phase(), Phase::Ended | Phase::Elsewhere) => {
-                Err(Diagnostic::error("there is no goal to fail just now"))
+                Err(Diagnostic::error("there is no goal to fail just now").into())
             }
             Command::Fail => self.make(Move::Fail),
             Command::Choose(number) => match self.choice()?.alternatives.len() {
                 count if (1..=count).contains(&number) => self.make(Move::Choose(number - 1)),
-                count => Err(Diagnostic::error(format!("choose one from 1 to {count}")).help("`clauses` lists them")),
+                count => {
+                    Err(Diagnostic::error(format!("choose one from 1 to {count}")).help("`clauses` lists them").into())
+                }
             },
         }
     }
 
     /// The choice that comes once the determinate goals have run.
-    pub fn choice(&mut self) -> Result<Choice, Diagnostic> {
+    pub fn choice(&mut self) -> Result<Choice, Error> {
+        budget::within(&self.limits, || self.look_ahead()).map_err(|limit| self.unfinished(limit))?
+    }
+
+    fn look_ahead(&self) -> Result<Choice, Error> {
         const DESCRIBED: usize = 20;
         let mut ahead = self.position.clone();
-        ahead.machine.start_clock();
-        let goal = ahead.reach_choice().map_err(|stop| self.stopped(stop))?;
+        let goal = ahead.reach_choice().map_err(|stop| stopped(self.inquiry, stop))?;
         let goal =
             goal.ok_or_else(|| Diagnostic::error("this branch needs no choice").help("`run` or `step` goes on"))?;
         let clauses = ahead.machine.alternatives();
@@ -176,7 +223,7 @@ impl<'p> Debugger<'p> {
         Ok(Choice { goal, alternatives })
     }
 
-    fn make(&mut self, next: Move) -> Result<(), Diagnostic> {
+    fn make(&mut self, next: Move) -> Result<(), Error> {
         match self.position.make_and_report(next, &self.script) {
             Ok(report) => self.report = report,
             Err(stop) => return self.give_up(stop),
@@ -186,7 +233,7 @@ impl<'p> Debugger<'p> {
     }
 
     /// Takes steps until the test holds, given their number, or a reading or a breakpoint is reached.
-    fn go_until(&mut self, is_there: impl Fn(&Position, usize) -> bool) -> Result<(), Diagnostic> {
+    fn go_until(&mut self, is_there: impl Fn(&Position, usize) -> bool) -> Result<(), Error> {
         for taken in 1.. {
             let outcome = match self.position.make(Move::Step, &self.script, None) {
                 Ok(outcome) => outcome,
@@ -203,30 +250,29 @@ impl<'p> Debugger<'p> {
         self.arrive(self.step_number())
     }
 
-    fn give_up(&mut self, stop: Stop) -> Result<(), Diagnostic> {
-        let error = self.stopped(stop);
-        self.script.settings.interrupt.inspect(|flag| flag.store(false, std::sync::atomic::Ordering::Relaxed));
-        self.arrive(self.step_number()).and(Err(error))
+    /// After an error in the grammar the trace goes back a step here. After a limit it cannot.
+    fn give_up(&mut self, stop: Stop) -> Result<(), Error> {
+        let error = stopped(self.inquiry, stop);
+        if error.limit.is_some() { Err(error) } else { self.arrive(self.step_number()).and(Err(error)) }
     }
 
     /// Replays the history up to this step, which is reported, and forgets the rest.
-    fn arrive(&mut self, step: usize) -> Result<(), Diagnostic> {
+    fn arrive(&mut self, step: usize) -> Result<(), Error> {
         let (mut position, moves) = self.history.rewound(step);
-        position.machine.start_clock();
         let mut report = self.script.opening();
         for (number, &next) in moves.iter().enumerate() {
             let outcome = match number + 1 == moves.len() {
                 true => position.make_and_report(next, &self.script).map(|last| report = last),
                 false => position.make(next, &self.script, None).map(drop),
             };
-            outcome.map_err(|stop| self.stopped(stop))?;
+            outcome.map_err(|stop| stopped(self.inquiry, stop))?;
         }
         self.history.truncate(step);
         (self.position, self.report) = (position, report);
         Ok(())
     }
+}
 
-    fn stopped(&self, stop: Stop) -> Diagnostic {
-        Ending::reason(stop, self.code(), self.script.settings)
-    }
+fn stopped(inquiry: &Inquiry, stop: Stop) -> Error {
+    Ending::after(stop, inquiry.code()).error(&inquiry.sources)
 }

@@ -106,7 +106,7 @@ impl<'p> Position<'p> {
     /// The least that the machine can do, with what that means for the search tree.
     fn turn(&mut self, ear: &mut Ear, count: usize) -> Result<Option<Answer>, Stop> {
         if count.is_multiple_of(256) {
-            self.machine.check_limits(0).map_err(Stop::Limit)?;
+            crate::budget::check()?;
         }
         let (before, depth, was_in_table) =
             (self.machine.phase(), self.machine.depth(), self.machine.table().is_some());

@@ -3,7 +3,7 @@
 use crate::dependency::Analysis;
 use crate::engine::{Answer, Change, Event, Listener, Misses, Scene};
 use crate::program::{Code, RelationId};
-use crate::reading::{Reading, Structure};
+use crate::reading::{Backbone, Reading};
 use crate::render::trace::Trace;
 use crate::render::{failure, goals, term};
 use crate::source::{Diagnostic, Span};
@@ -56,8 +56,7 @@ impl Reporter {
         let failure = miss.map(|miss| failure::remark(code, "", &miss));
         let failed = self.failed.zip(failure.as_ref().map(|failure| failure.message().into()));
         let changes = changes.iter().map(|change| goals::change(code, self.relation, change)).collect();
-        let answer =
-            answer.map(|(answer, analysis)| Reading { answer, structure: analysis.map(Structure::Dependency) });
+        let answer = answer.map(|(answer, analysis)| Reading { answer, backbone: analysis.map(Backbone::Dependency) });
         Report { lines: self.lines, changes, failed, failure, answer, is_reading }
     }
 }

@@ -4,13 +4,12 @@ use super::position::Position;
 use super::report::Report;
 use crate::chart::{Attempt, Survey};
 use crate::dependency::{Analysis, Reader};
-use crate::engine::{Machine, Settings};
+use crate::engine::Machine;
 use crate::inquiry::{Inquiry, Problem};
 use crate::render::title;
 use crate::source::Span;
 
 pub(super) struct Script<'p> {
-    pub settings: Settings,
     words: Vec<&'p str>,
     chart: Option<(Box<Survey<'p>>, Vec<Attempt<'p>>)>,
     reader: Option<Reader<'p>>,
@@ -19,12 +18,8 @@ pub(super) struct Script<'p> {
 
 impl<'p> Script<'p> {
     /// `None` if there is nothing to step through.
-    pub fn begin(
-        inquiry: &'p Inquiry,
-        problem: Problem<'p>,
-        settings: Settings,
-    ) -> Option<(Self, Position<'p>, Report)> {
-        let mut script = Script { settings, words: inquiry.words(), chart: None, reader: None, first_title: None };
+    pub fn begin(inquiry: &'p Inquiry, problem: Problem<'p>) -> Option<(Self, Position<'p>, Report)> {
+        let mut script = Script { words: inquiry.words(), chart: None, reader: None, first_title: None };
         let position = match problem {
             Problem::Search(mut machine, reader) => {
                 // A query is a clause whose goals are the user's. If even that fails, it is shown as the first step.

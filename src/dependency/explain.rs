@@ -6,14 +6,15 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::analysis::{Analysis, Edge};
 use super::configure::{Problem, Rigour};
 use super::lexicon::{Entries, Entry};
 use super::violation::{Violation, inversions, violations};
 use super::{Parser, pose};
-use crate::engine::{Miss, Misses, PATIENCE, Settings, Solver, Stop, heed};
+use crate::budget::{self, PATIENCE};
+use crate::engine::{Miss, Misses, Settings, Solver, Stop, heed};
 use crate::program::{Trees, Word};
 use crate::store::Recording;
 
@@ -78,7 +79,7 @@ impl<'p> Parser<'p> {
         if let Some(word) = problem.words.iter().position(Vec::is_empty) {
             return Ok(Diagnosis { nearest: None, troubles: vec![Trouble::NoEntry(word)] });
         }
-        let settings = Settings { timeout: PATIENCE / 8, no_search: false, expand: false, ..self.solver.settings() };
+        let settings = Settings { no_search: false, expand: false, ..self.solver.settings() };
         let mut examination =
             Examination { grammar: &self.solver.code().program.trees, parser: self, problem, settings };
         Ok(examination.word_order().or_else(|| examination.fragments()).unwrap_or_default())
@@ -87,13 +88,14 @@ impl<'p> Parser<'p> {
 
 impl<'p> Examination<'_, 'p> {
     /// The analysis with the lowest cost, among the first few.
-    fn best<C: Ord>(&mut self, rigour: Rigour, timeout: Duration, cost: impl Fn(&Analysis) -> C) -> Option<Analysis> {
-        self.parser.solver =
-            Solver::new(self.parser.solver.code(), Settings { timeout, ..self.settings }, Recording::Off);
+    fn best<C: Ord>(&mut self, rigour: Rigour, cost: impl Fn(&Analysis) -> C) -> Option<Analysis> {
+        self.parser.solver = Solver::new(self.parser.solver.code(), self.settings, Recording::Off);
         let mut found = Vec::new();
-        let _ = self.parser.solve(&Problem { rigour, ..self.problem.clone() }, &mut (), &mut |_, model, solver| {
-            found.push(model.analysis(solver.store()));
-            if found.len() < COMPARED { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        budget::briefly(PATIENCE / 8, || {
+            self.parser.solve(&Problem { rigour, ..self.problem.clone() }, &mut (), &mut |_, model, solver| {
+                found.push(model.analysis(solver.store()));
+                if found.len() < COMPARED { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            })
         });
         found.into_iter().min_by_key(cost)
     }
@@ -108,21 +110,18 @@ impl<'p> Examination<'_, 'p> {
         ];
         let cost = |analysis: &Analysis| (violations(analysis, &words, grammar).len(), inversions(analysis, grammar));
         let is_ordered = grammar.trees.iter().any(|tree| tree.is_ordered);
-        let nearest = relaxed
-            .into_iter()
-            .filter(|_| is_ordered)
-            .find_map(|rigour| self.best(rigour, self.settings.timeout, cost))?;
+        let nearest = relaxed.into_iter().filter(|_| is_ordered).find_map(|rigour| self.best(rigour, cost))?;
         let troubles =
             violations(&nearest, &words, grammar).into_iter().map(|(tree, violation)| Trouble::Order(tree, violation));
         Some(Diagnosis { troubles: troubles.take(MOST_TROUBLES).collect(), nearest: Some(nearest) })
     }
 
     fn fragments(&mut self) -> Option<Diagnosis> {
-        let (words, grammar, timeout) = (self.problem.words.clone(), self.grammar, self.settings.timeout);
+        let (words, grammar) = (self.problem.words.clone(), self.grammar);
         let unordered = |trees| Rigour { trees, order: false, climbing: false, ..Rigour::FULL };
         // A later tree is of no interest while an earlier one cannot be built.
         let last = grammar.trees.len();
-        let trees = (1..last).find(|&trees| self.best(unordered(trees), timeout, |_| ()).is_none()).unwrap_or(last);
+        let trees = (1..last).find(|&trees| self.best(unordered(trees), |_| ()).is_none()).unwrap_or(last);
         let cost = |analysis: &Analysis| {
             let entry = |word| entry(&words, analysis, word);
             let orphans: Vec<_> = (0..trees).map(|tree| orphans(analysis, tree, entry)).collect();
@@ -133,14 +132,15 @@ impl<'p> Examination<'_, 'p> {
         };
         let limits =
             [1, 2, 3, words.len() as u64].map(|fragments| Rigour { fragments: Some(fragments), ..unordered(trees) });
-        let nearest = limits.into_iter().filter_map(|rigour| self.best(rigour, timeout, cost)).min_by_key(cost)?;
+        let nearest = limits.into_iter().filter_map(|rigour| self.best(rigour, cost)).min_by_key(cost)?;
 
         let (entry, started, mut troubles) = (|word| entry(&words, &nearest, word), Instant::now(), Vec::new());
         let mut candidate = |word, edge| {
             (started.elapsed() < PATIENCE).then(|| Candidate {
                 word,
                 edge,
-                objection: self.objection(&nearest, word, edge),
+                objection: budget::briefly(PATIENCE / 8, || self.objection(&nearest, word, edge))
+                    .unwrap_or(Objection::Elsewhere),
             })
         };
         let orphans: Vec<_> = (0..trees).map(|tree| orphans(&nearest, tree, entry)).collect();

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 
 use super::{Parser, Problem};
+use crate::budget;
 use crate::engine::{Stop, fingerprint};
 use crate::program::Word;
 
@@ -24,7 +25,7 @@ impl<'p> Parser<'p> {
     pub fn generate(&mut self, max_words: Option<usize>, take: &mut Take) -> Result<(), Stop> {
         let entries = self.lexicon.all_entries()?;
         for length in 1..=max_words.unwrap_or(usize::MAX) {
-            self.solver.check_limits(0)?;
+            budget::check()?;
             match self.sentences(&Problem::new(vec![entries.clone(); length], &[]), take) {
                 Err(Stop::Exhausted) => {}
                 outcome => return outcome,

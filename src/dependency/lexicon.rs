@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::Edge;
 use super::configure::Problem;
+use crate::budget;
 use crate::chart::{self, Sign};
 use crate::engine::{Host, Runaway, Settings, Solver, Stop};
 use crate::program::{self, Call, Code, Program, Word, WordRelation};
@@ -178,19 +179,13 @@ impl<'p> Lexicon<'p> {
             })
     }
 
-    /// `check` is told the memory that is needed, and ends the work at a limit.
-    pub fn candidates(
-        &mut self,
-        problem: &Problem<'_, 'p>,
-        check: &dyn Fn(usize) -> Result<(), Stop>,
-    ) -> Result<Possibilities, Stop> {
-        // A propagator's operands and a task for each candidate.
-        const BYTES_PER_PAIR: usize = 8;
-        const BYTES_PER_CANDIDATE: usize = 300;
+    pub fn candidates(&mut self, problem: &Problem<'_, 'p>) -> Result<Possibilities, Stop> {
         let (trees, words) = (&self.solver.code().program.trees, &problem.words);
         let none = |entries: &Entries| vec![vec![false; trees.labels.len()]; entries.len()];
-        let (mut found, mut bytes) =
-            (Possibilities { outgoing: Vec::new(), incoming: words.iter().map(none).collect() }, 0);
+        let mut found = Possibilities {
+            outgoing: Vec::new(),
+            incoming: words.iter().inspect(|_| budget::tick()).map(none).collect(),
+        };
         self.solver.restart();
         for label in (0..problem.trees(trees)).flat_map(|tree| trees.labels_of(tree, false)) {
             let takes = |entry: &Entry| entry.valency[label] != (0, 0);
@@ -212,10 +207,8 @@ impl<'p> Lexicon<'p> {
                         }
                     }
                     by_entry.push(dependents.into_iter().collect::<Runs>());
-                    check(bytes + self.verdicts.capacity() * 16)?;
+                    budget::check()?;
                 }
-                bytes += BYTES_PER_PAIR * words.len()
-                    + BYTES_PER_CANDIDATE * by_entry.iter().map(Runs::len).max().unwrap_or(0) as usize;
                 found.outgoing.push(Candidates { head, label, by_entry });
             }
         }

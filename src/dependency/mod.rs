@@ -30,9 +30,6 @@ use model::Model;
 pub(crate) use treebank::Treebank;
 pub(crate) use violation::Violation;
 
-/// Stating the problem takes time with the square of the words, before any limit is looked at.
-pub(crate) const MOST_WORDS: usize = 5000;
-
 /// It remembers the entries of words, and which edges they allow, so a thread keeps one.
 pub(crate) struct Parser<'p> {
     lexicon: Lexicon<'p>,
@@ -68,7 +65,7 @@ impl<'p> Parser<'p> {
         (words, typed): (&[Word], &[String]),
         treebank: Option<&Treebank>,
         observer: &mut impl Observer,
-        mut take: impl FnMut(Answer, &mut dyn FnMut() -> Analysis) -> ControlFlow<()>,
+        take: &mut dyn FnMut(Answer, &mut dyn FnMut() -> Analysis) -> ControlFlow<()>,
     ) -> Result<(), Stop> {
         self.solver.restart();
         let problem = Problem { treebank, ..Problem::new(self.lexicon.sentence(words)?, typed) };
@@ -114,7 +111,7 @@ fn pose<'p>(
     lexicon: &mut Lexicon<'p>,
     solver: &mut Solver<'p>,
 ) -> Result<Option<Arc<Model<'p>>>, Stop> {
-    let candidates = lexicon.candidates(problem, &|bytes| solver.check_limits(bytes))?;
+    let candidates = lexicon.candidates(problem)?;
     solver.begin(0);
     match configure::model(problem, &candidates, lexicon.root, solver.code(), solver.host()).map(Arc::new) {
         Ok(model) => {

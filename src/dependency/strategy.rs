@@ -35,6 +35,7 @@ fn hardest_edge(model: &Model, store: &Store) -> Option<(usize, usize)> {
         };
         match store.domain(slot.words)? {
             Domain::Small(bounds) => bounds.undecided().points().for_each(note),
+            Domain::Medium(bounds) => bounds.undecided().points().for_each(note),
             Domain::Large(bounds) => bounds.undecided().points().for_each(note),
             Domain::Int(_) => {}
         }

@@ -10,14 +10,12 @@ mod net;
 mod read;
 mod sets;
 mod splits;
-#[cfg(test)]
-mod tests;
 
 use std::ops::ControlFlow;
 
 use num_bigint::BigUint;
 
-use crate::engine::{Settings, Stats, Stop};
+use crate::engine::{Stats, Stop};
 use crate::program::Program;
 use crate::source::Diagnostic;
 pub(crate) use graph::{Graph, Relation};
@@ -25,7 +23,8 @@ use net::Net;
 pub(crate) use read::{Descriptions, Excerpt, mrs_fingerprint, read};
 use splits::{Chart, Obstacle};
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Method {
     /// The chart for a net, and set constraints for anything else
     Auto,
@@ -39,7 +38,6 @@ pub(crate) struct Task<'p> {
     pub method: Method,
     /// Any program, for its library. It is asked for only if the set solver runs.
     pub program: &'p (dyn Fn() -> &'p Program + Sync),
-    pub settings: Settings,
     /// A count needs no readings.
     pub only_counts: bool,
 }
@@ -63,7 +61,7 @@ pub(crate) fn solve(graph: &Graph, task: &Task, take: &mut Take) -> Solutions {
     if task.method == Method::Sets && !needs_net {
         return sets::solve(graph, task, take);
     }
-    let chart = Net::new(graph).map_err(Obstacle::NoNet).and_then(|net| Chart::new(net, task.settings));
+    let chart = Net::new(graph).map_err(Obstacle::NoNet).and_then(Chart::new);
     match chart {
         Err(Obstacle::NoNet(flaw)) if needs_net => stopped(Stop::Error(flaw.report(graph)), None),
         Err(Obstacle::Limit(limit)) => stopped(Stop::Limit(limit), None),
@@ -73,7 +71,7 @@ pub(crate) fn solve(graph: &Graph, task: &Task, take: &mut Take) -> Solutions {
         Ok(chart) => {
             let (count, stop) = match task.only_counts {
                 true => (chart.count(), Some(Stop::Exhausted)),
-                false => chart.enumerate(task.settings, take),
+                false => chart.enumerate(take),
             };
             Solutions { count, stop, reason: None, stats: Stats { edges: chart.len() as u64, ..Stats::default() } }
         }

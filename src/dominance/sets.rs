@@ -3,25 +3,15 @@
 
 use super::graph::{Graph, Label};
 use super::{Solutions, Take, Task};
-use crate::engine::{Answer, Solver, Stop};
+use crate::engine::{Answer, Settings, Solver, Stop};
 use crate::program::{BuiltIn, Call};
 use crate::signature::{Signature, Sort};
 use crate::source::{Diagnostic, Span};
 use crate::store::{NodeId, Recording, Store};
 
-/// One step of the solver takes time with the square of the nodes, and a limit is looked at only between steps.
-const MOST_NODES: usize = 10_000;
-
 pub(super) fn solve(graph: &Graph, task: &Task, take: &mut Take) -> Solutions {
-    if graph.nodes.len() > MOST_NODES {
-        let error = Diagnostic::error(format!(
-            "the set solver takes {MOST_NODES} nodes at most, and this has {}",
-            graph.nodes.len()
-        ));
-        return Solutions { stop: Some(Stop::Error(error)), ..Solutions::default() };
-    }
     let (program, call) = ((task.program)(), Call::entry(BuiltIn::Reading.id(), 2, Span::default()));
-    let mut solver = Solver::new(program.code(), task.settings, Recording::Off);
+    let mut solver = Solver::new(program.code(), Settings::default(), Recording::Off);
     let (list, tree) = (description(graph, solver.store()), solver.store().make(Sort::TOP));
     solver.demand(&call, &[list, tree]);
     solver.ask_for(vec![tree]);

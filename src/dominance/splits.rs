@@ -4,14 +4,13 @@
 //! connected without it. Just the free fragments are at the top of some reading. A *split* is one of
 //! them, with the subgraph under each of its holes. Subgraphs recur, so each is split only once.
 
-use std::time::Instant;
-
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::Take;
 use super::net::{Flaw, Net, Part};
-use crate::engine::{Limit, Settings, Stop};
+use crate::budget::{self, Limit};
+use crate::engine::Stop;
 use crate::signature::{Bits, Elements, Runs};
 
 pub(super) struct Chart {
@@ -51,17 +50,17 @@ struct Links<S> {
 }
 
 impl Chart {
-    pub fn new(net: Net, settings: Settings) -> Result<Chart, Obstacle> {
+    pub fn new(net: Net) -> Result<Chart, Obstacle> {
         let mut chart = Chart { net, subgraphs: Vec::new(), splits: Vec::new(), parts: Vec::new() };
         match chart.net.fragments.len() as i64 {
-            ..=Bits::LARGEST => chart.fill::<Bits>(settings),
-            _ => chart.fill::<Runs>(settings),
+            ..=Bits::LARGEST => chart.fill::<Bits>(),
+            _ => chart.fill::<Runs>(),
         }
         .map(|()| chart)
     }
 
-    fn fill<S: Elements>(&mut self, settings: Settings) -> Result<(), Obstacle> {
-        let (links, fragments, started) = (Links::<S>::new(&self.net), &self.net.fragments, Instant::now());
+    fn fill<S: Elements>(&mut self) -> Result<(), Obstacle> {
+        let (links, fragments) = (Links::<S>::new(&self.net), &self.net.fragments);
         let root = |fragment: i64| fragments[fragment as usize].root;
         let apart = |joined: &S, all: &S, hole| {
             let other = all.difference(joined).first()?;
@@ -87,9 +86,7 @@ impl Chart {
                     }));
                 }
                 if self.splits.len().is_multiple_of(256) || fragments.len() > 256 {
-                    let bytes =
-                        4 * size_of_val(&sets[..]) + size_of_val(&self.splits[..]) + size_of_val(&self.parts[..]);
-                    settings.check(started, bytes).map_err(Obstacle::Limit)?;
+                    budget::check().map_err(Obstacle::Limit)?;
                 }
             }
             if first == self.splits.len() as u32 {
@@ -123,12 +120,12 @@ impl Chart {
     }
 
     /// The splits of a reading, from the top down, turn like the wheels of an odometer.
-    pub fn enumerate(&self, settings: Settings, take: &mut Take) -> (BigUint, Option<Stop>) {
+    pub fn enumerate(&self, take: &mut Take) -> (BigUint, Option<Stop>) {
         enum Item {
             Node(usize),
             Subgraph(u32),
         }
-        let (mut wheels, mut agenda, mut reading, started) = (Vec::new(), Vec::new(), Vec::new(), Instant::now());
+        let (mut wheels, mut agenda, mut reading) = (Vec::new(), Vec::new(), Vec::new());
         let mut count = 0u64;
         let stop = loop {
             let (mut position, mut can_turn) = (0, None);
@@ -160,7 +157,7 @@ impl Chart {
             let Some(wheel) = can_turn else { break Some(Stop::Exhausted) };
             wheels.truncate(wheel + 1);
             wheels[wheel] += 1;
-            if let Some(Err(limit)) = count.is_multiple_of(256).then(|| settings.check(started, 0)) {
+            if let Some(Err(limit)) = count.is_multiple_of(256).then(budget::check) {
                 break Some(Stop::Limit(limit));
             }
         };

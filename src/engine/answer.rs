@@ -5,9 +5,10 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHashSet;
 
 use super::Snapshot;
+use super::branch::Branch;
+use super::built_in::are_incompatible;
 use super::determinacy::Verdict;
 use super::goals::{Rank, State};
-use super::search::Search;
 use crate::program::chr::Stored;
 use crate::program::{BuiltIn, Code, RelationId, WordRelation};
 use crate::signature::{Feature, Signature, Sort};
@@ -22,6 +23,29 @@ pub(crate) struct Answer {
 }
 
 impl Answer {
+    /// The answer of a branch in which nothing is left to split.
+    pub(super) fn of(branch: &mut Branch, undecided: Undecided) -> Answer {
+        let goals = branch.distinct_goals().into_iter();
+        let mut conditions: Vec<_> = goals.filter_map(|goal| condition(branch, goal, undecided)).collect();
+        if !conditions.is_empty() {
+            // The same conditions in another order make the same answer.
+            let places = branch.store.places(&branch.roots);
+            let place = |&node: &NodeId| (places.get(&node).copied().unwrap_or(usize::MAX), branch.store.sort(node));
+            for (_, sides) in conditions.iter_mut().filter(|(relation, _)| *relation == BuiltIn::Unequal.id()) {
+                sides.sort_by_key(place);
+            }
+            conditions.sort_by_cached_key(|(relation, nodes)| (*relation, nodes.iter().map(place).collect::<Vec<_>>()));
+            let mut listed = FxHashSet::default();
+            conditions.retain(|condition| {
+                branch.code.relation(condition.0).stored().is_some() || listed.insert(condition.clone())
+            });
+        }
+        let roots: Vec<_> =
+            branch.roots.iter().chain(conditions.iter().flat_map(|(_, nodes)| nodes)).copied().collect();
+        let conditions = conditions.into_iter().map(|(relation, nodes)| (relation, nodes.len())).collect();
+        Answer { structure: branch.store.freeze(&roots, Keep::Value), conditions }
+    }
+
     pub fn value(&self) -> NodeId {
         self.structure.roots()[0]
     }
@@ -81,7 +105,7 @@ impl Hash for Answer {
 
 /// Which of what is left of the principles counts among an answer's conditions.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Residue {
+pub(super) enum Undecided {
     /// None: the answer and the grammar imply it.
     Implied,
     /// The inequations, because they tell the cases of `--expand` apart.
@@ -90,64 +114,42 @@ pub(super) enum Residue {
     Doubtful,
 }
 
-impl Search<'_> {
-    /// The answer of a branch in which nothing is left to split.
-    pub fn answer(&mut self, residue: Residue) -> Answer {
-        let goals = self.distinct_goals().into_iter();
-        let mut conditions: Vec<_> = goals.filter_map(|goal| self.condition(goal, residue)).collect();
-        if !conditions.is_empty() {
-            // The same conditions in another order make the same answer.
-            let places = self.store.places(&self.roots);
-            let place = |&node: &NodeId| (places.get(&node).copied().unwrap_or(usize::MAX), self.store.sort(node));
-            for (_, sides) in conditions.iter_mut().filter(|(relation, _)| *relation == BuiltIn::Unequal.id()) {
-                sides.sort_by_key(place);
-            }
-            conditions.sort_by_cached_key(|(relation, nodes)| (*relation, nodes.iter().map(place).collect::<Vec<_>>()));
-            let mut listed = FxHashSet::default();
-            conditions.retain(|condition| {
-                self.code.relation(condition.0).stored().is_some() || listed.insert(condition.clone())
-            });
+fn condition(branch: &mut Branch, id: GoalId, undecided: Undecided) -> Option<(RelationId, Vec<NodeId>)> {
+    let goal = branch.goals[id].clone();
+    let is_apart = goal.call.relation == BuiltIn::Apart.id();
+    let counts = match goal.state() {
+        // They are the parser's business, and the analysis shows them.
+        _ if goal.call.relation == BuiltIn::Model.id() => false,
+        _ if branch.mode.extension.is_some()
+            && goal.call.relation.word_relation().is_some_and(WordRelation::is_lexical) =>
+        {
+            false
         }
-        let roots: Vec<_> = self.roots.iter().chain(conditions.iter().flat_map(|(_, nodes)| nodes)).copied().collect();
-        let conditions = conditions.into_iter().map(|(relation, nodes)| (relation, nodes.len())).collect();
-        Answer { structure: self.store.freeze(&roots, Keep::Value), conditions }
-    }
-
-    fn condition(&mut self, id: GoalId, residue: Residue) -> Option<(RelationId, Vec<NodeId>)> {
-        let goal = self.goals[id].clone();
-        let is_apart = goal.call.relation == BuiltIn::Apart.id();
-        let counts = match goal.state() {
-            // They are the parser's business, and the analysis shows them.
-            _ if goal.call.relation == BuiltIn::Model.id() => false,
-            _ if self.extension.is_some()
-                && goal.call.relation.word_relation().is_some_and(WordRelation::is_lexical) =>
-            {
-                false
-            }
-            State::Open(Rank::Recognition) => false,
-            State::Stored => matches!(
-                self.code.relation(goal.call.relation).stored(),
-                Some(Stored::Constraint(_) | Stored::Abducible(_))
-            ),
-            _ if is_apart && residue != Residue::Cases => false,
-            State::Open(Rank::Inequation) => !self.are_incompatible(goal.arguments[0], goal.arguments[1]),
-            State::Propagating => !self.is_entailed(id),
-            State::Open(Rank::Case) => residue == Residue::Doubtful,
-            State::Open(Rank::Expand) => false,
-            // `distribute` learns that it is done only when its turn comes.
-            State::Open(Rank::Call) if self.code.relation(goal.call.relation).is_built_in() => {
-                let call = self.load(id);
-                !matches!(self.built_in(call, 0), Verdict::Solved)
-            }
-            // Only a lazy grammar, or `--no-search`, leaves a call unsplit.
-            _ => true,
-        };
-        let relation = counts.then_some(if is_apart { BuiltIn::Unequal.id() } else { goal.call.relation })?;
-        // What waits of a principle is shown as the principle.
-        let (relation, nodes) = match (self.code.relation(relation).principle, &goal.owner) {
-            (Some(principle), Some(owner)) => (principle, std::slice::from_ref(owner)),
-            _ => (relation, &goal.arguments[..]),
-        };
-        Some((relation, nodes.iter().map(|&node| self.store.resolve(node)).collect()))
-    }
+        State::Open(Rank::Recognition) => false,
+        State::Stored => matches!(
+            branch.code.relation(goal.call.relation).stored(),
+            Some(Stored::Constraint(_) | Stored::Abducible(_))
+        ),
+        _ if is_apart && undecided != Undecided::Cases => false,
+        State::Open(Rank::Inequation) => !are_incompatible(&mut branch.store, goal.arguments[0], goal.arguments[1]),
+        State::Propagating => {
+            !goal.propagator.as_ref().is_some_and(|propagator| propagator.is_entailed(&mut branch.store))
+        }
+        State::Open(Rank::Case) => undecided == Undecided::Doubtful,
+        State::Open(Rank::Expand) => false,
+        // `distribute` learns that it is done only when its turn comes.
+        State::Open(Rank::Call) if branch.code.relation(goal.call.relation).is_built_in() => {
+            let call = branch.load(id);
+            !matches!(branch.examiner(goal.owner).built_in(call, 0), Verdict::Solved)
+        }
+        // Only a lazy grammar, or `--no-search`, leaves a call unsplit.
+        _ => true,
+    };
+    let relation = counts.then_some(if is_apart { BuiltIn::Unequal.id() } else { goal.call.relation })?;
+    // What waits of a principle is shown as the principle.
+    let (relation, nodes) = match (branch.code.relation(relation).principle, &goal.owner) {
+        (Some(principle), Some(owner)) => (principle, std::slice::from_ref(owner)),
+        _ => (relation, &goal.arguments[..]),
+    };
+    Some((relation, nodes.iter().map(|&node| branch.store.resolve(node)).collect()))
 }

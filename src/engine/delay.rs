@@ -2,12 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::determinacy::Verdict;
-use super::goals::State;
-use super::search::Search;
-use crate::program::{Clause, Condition, Control, Kind, Pattern, Relation, Subject};
+use super::determinacy::Nodes;
+use crate::program::{Condition, Control, Kind, Pattern, Relation, Subject, TypeControl};
 use crate::signature::{Runs, Sort, TypeId};
-use crate::store::NodeId;
+use crate::store::{NodeId, Store};
 
 /// A value, which may not have been made yet.
 #[derive(Clone, Copy)]
@@ -19,53 +17,51 @@ enum Place {
 
 type Bindings = SmallVec<[(u32, Place); 2]>;
 
-impl<'p> Search<'p> {
-    #[inline]
-    pub fn may_be_delayed(&self, relation: &Relation) -> bool {
-        !(relation.control.delays.is_empty() && self.code.program.type_controls.is_empty())
+pub(super) struct Entailment<'a, 'p> {
+    store: &'a mut Store<'p>,
+    /// Gets the nodes whose change may bring what is not entailed yet.
+    watched: &'a mut Nodes,
+}
+
+/// For a principle on a node that may lie outside its domain: the parts outside and inside.
+pub(super) fn outside_domain(store: &mut Store, relation: &Relation, node: NodeId) -> Option<[Sort; 2]> {
+    let Kind::Principle { domain, .. } = relation.kind else { return None };
+    let sort = store.sort(node);
+    (!store.types.subsumes(domain, sort)).then(|| [store.signature().without(sort, domain), domain])
+}
+
+/// For a pattern without variables.
+pub(super) fn is_entailed_by(store: &mut Store, node: NodeId, pattern: &Pattern) -> bool {
+    Entailment::new(store, &mut Nodes::new()).entails(Place::Node(node), pattern, &mut Bindings::new())
+}
+
+impl<'a, 'p> Entailment<'a, 'p> {
+    pub fn new(store: &'a mut Store<'p>, watched: &'a mut Nodes) -> Self {
+        Entailment { store, watched }
     }
 
-    /// If so, adds the nodes that it waits on to `watched`.
-    pub fn is_delayed(&mut self, relation: &Relation) -> bool {
-        if self.is_unmet(&relation.control) {
+    pub fn is_delayed(&mut self, relation: &Relation, on_types: &[TypeControl], arguments: &[NodeId]) -> bool {
+        let is_principle = matches!(relation.kind, Kind::Principle { .. });
+        let waits = self.is_unmet(&relation.control, arguments)
+            || is_principle
+                && on_types.iter().any(|on_type| {
+                    self.store.types.subsumes(on_type.sort, self.store.sort(arguments[0]))
+                        && self.is_unmet(&on_type.control, arguments)
+                });
+        if waits && is_principle {
             // A principle that waits may yet turn out not to apply.
-            self.watched.extend(matches!(relation.kind, Kind::Principle { .. }).then(|| self.registers[0]));
-            return true;
+            self.watched.push(arguments[0]);
         }
-        matches!(relation.kind, Kind::Principle { .. })
-            && self.code.program.type_controls.iter().any(|on_type| {
-                let node = self.registers[0];
-                let unmet =
-                    self.store.types.subsumes(on_type.sort, self.store.sort(node)) && self.is_unmet(&on_type.control);
-                self.watched.extend(unmet.then_some(node));
-                unmet
-            })
+        waits
     }
 
-    /// The disjunctions in a principle are as deterministic as the principle is.
-    pub fn is_deterministic(&mut self, relation: &Relation, owner: Option<NodeId>) -> bool {
-        let Some(principle) = relation.principle else { return relation.control.deterministic };
-        let on_types = self.code.program.type_controls.iter().filter(|on_type| on_type.control.deterministic);
-        self.code.relation(principle).control.deterministic
-            || owner.is_some_and(|owner| {
-                on_types.into_iter().any(|on_type| self.store.types.subsumes(on_type.sort, self.store.sort(owner)))
-            })
-    }
-
-    /// For a principle on a node that may lie outside its domain: the parts outside and inside.
-    pub fn outside_domain(&mut self, relation: &Relation) -> Option<[Sort; 2]> {
-        let Kind::Principle { domain, .. } = relation.kind else { return None };
-        let sort = self.store.sort(self.registers[0]);
-        (!self.store.types.subsumes(domain, sort)).then(|| [self.store.signature().without(sort, domain), domain])
-    }
-
-    fn is_unmet(&mut self, control: &Control) -> bool {
+    fn is_unmet(&mut self, control: &Control, arguments: &[NodeId]) -> bool {
         let watched = self.watched.len();
         let met = control.delays.is_empty()
             || control.delays.iter().any(|delay| {
                 let mut bindings = Bindings::new();
                 let mut patterns = delay.patterns.iter().enumerate();
-                patterns.all(|(at, pattern)| self.entails(Place::Node(self.registers[at]), pattern, &mut bindings))
+                patterns.all(|(at, pattern)| self.entails(Place::Node(arguments[at]), pattern, &mut bindings))
             });
         if met {
             self.watched.truncate(watched);
@@ -73,29 +69,28 @@ impl<'p> Search<'p> {
         !met
     }
 
-    /// A goal that can never run is dropped, so that it does not travel with an edge.
-    pub fn examine_when(&mut self, conditions: &[Condition], clauses: &'p [Clause]) -> Verdict<'p> {
-        let met = conditions.iter().position(|condition| {
+    /// The position of the first condition that is entailed.
+    pub fn first_met(&mut self, conditions: &[Condition], arguments: &[NodeId]) -> Option<usize> {
+        conditions.iter().position(|condition| {
             let mut bindings = Bindings::new();
             condition.iter().all(|(subject, pattern)| {
                 let place = match *subject {
-                    Subject::Argument(position) => Some(Place::Node(self.registers[position])),
+                    Subject::Argument(position) => Some(Place::Node(arguments[position])),
                     Subject::Variable(variable) => {
                         bindings.iter().find(|(bound, _)| *bound == variable).map(|&(_, place)| place)
                     }
                 };
                 place.is_some_and(|place| self.entails(place, pattern, &mut bindings))
             })
-        });
-        if let Some(met) = met {
-            return Verdict::Unfold(&clauses[met.min(clauses.len() - 1)]);
-        }
-        let is_refuted = |condition: &Condition| {
+        })
+    }
+
+    pub fn refutes_all(&mut self, conditions: &[Condition], arguments: &[NodeId]) -> bool {
+        conditions.iter().all(|condition| {
             condition.iter().any(|(subject, pattern)| {
-                matches!(*subject, Subject::Argument(position) if self.refutes(self.registers[position], pattern))
+                matches!(*subject, Subject::Argument(position) if self.refutes(arguments[position], pattern))
             })
-        };
-        if conditions.iter().all(is_refuted) { Verdict::Solved } else { Verdict::Wait(State::Delayed) }
+        })
     }
 
     fn refutes(&mut self, node: NodeId, pattern: &Pattern) -> bool {
@@ -110,13 +105,6 @@ impl<'p> Search<'p> {
             Pattern::Any(parts) => parts.iter().all(|part| self.refutes(node, part)),
             Pattern::Set(..) | Pattern::Variable(_) => false,
         }
-    }
-
-    /// For a pattern without variables.
-    pub fn is_entailed_by(&mut self, node: NodeId, pattern: &Pattern) -> bool {
-        let entailed = self.entails(Place::Node(node), pattern, &mut Bindings::new());
-        self.watched.clear();
-        entailed
     }
 
     fn entails(&mut self, place: Place, pattern: &Pattern, bindings: &mut Bindings) -> bool {

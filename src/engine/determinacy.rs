@@ -4,35 +4,74 @@
 //! The goal stays nondeterminate while those two still unify, and that can change only at the
 //! nodes which the trials changed. So it sleeps on those, as a clause does on two watched literals.
 
+use smallvec::SmallVec;
+
+use super::branch::{Branch, Mode, Progress};
+use super::built_in::{self, Environment};
+use super::delay::{Entailment, outside_domain};
 use super::event::{Event, Observer};
 use super::goals::{Rank, State};
-use super::search::Search;
-use super::sequence::Order;
-use crate::program::{Call, Clause, Kind, Relation};
-use crate::sets::Constraint;
+use super::order::Order;
+use super::propagation::Posting;
+use super::registers::Registers;
+use crate::program::{Call, Clause, Code, Kind, Relation};
 use crate::source::Span;
-use crate::store::NodeId;
+use crate::store::{NodeId, Store};
+
+pub(super) type Nodes = SmallVec<[NodeId; 8]>;
 
 pub(super) enum Verdict<'p> {
     Unfold(&'p Clause),
     Solved,
     Fail,
-    /// It becomes a propagator on `Search::operands`, which may have more to do at once.
-    Post {
-        constraint: &'p Constraint,
-        is_due: bool,
-    },
-    /// On the nodes in `Search::watched`.
-    Wait(State),
+    /// It holds, and drops all choices but so many.
+    Cut(usize),
+    /// It becomes a propagator.
+    Post(Posting<'p>),
+    /// Until one of the nodes changes.
+    Wait(State, Nodes),
 }
 
-impl<'p> Search<'p> {
-    /// Examines the goal whose arguments are in the registers. A built-in one is run on the spot.
+/// Examines the goal whose arguments are in the registers. It sees neither the other goals nor the choices.
+pub(super) struct Examiner<'a, 'p> {
+    code: Code<'p>,
+    store: &'a mut Store<'p>,
+    registers: &'a mut Registers,
+    progress: &'a mut Progress,
+    mode: &'a Mode<'p>,
+    owner: Option<NodeId>,
+    /// The nodes that can decide the goal.
+    watched: Nodes,
+}
+
+impl Verdict<'_> {
+    pub fn delay(nodes: impl IntoIterator<Item = NodeId>) -> Self {
+        Verdict::Wait(State::Delayed, nodes.into_iter().collect())
+    }
+
+    /// No change makes it determinate.
+    pub fn open(rank: Rank) -> Self {
+        Verdict::Wait(State::Open(rank), Nodes::new())
+    }
+}
+
+impl<'a, 'p> Examiner<'a, 'p> {
+    #[inline]
+    pub fn new(
+        code: Code<'p>,
+        store: &'a mut Store<'p>,
+        registers: &'a mut Registers,
+        progress: &'a mut Progress,
+        mode: &'a Mode<'p>,
+        owner: Option<NodeId>,
+    ) -> Self {
+        Examiner { code, store, registers, progress, mode, owner, watched: Nodes::new() }
+    }
+
+    /// A built-in goal is run on the spot. One that is `forced` does not wait for its delays.
     #[inline(never)]
-    pub fn examine(&mut self, call: &'p Call, forced: bool, owner: Option<NodeId>) -> Verdict<'p> {
+    pub fn examine(&mut self, call: &'p Call, forced: bool) -> Verdict<'p> {
         let relation = self.code.relation(call.relation);
-        self.watched.clear();
-        self.context = owner;
         let rank = match relation.kind {
             Kind::BuiltIn(_) | Kind::Constraint(_) => return self.built_in(call, 0),
             Kind::Principle { domain, .. } | Kind::Expand(domain)
@@ -40,52 +79,93 @@ impl<'p> Search<'p> {
             {
                 return Verdict::Solved;
             }
-            Kind::Expand(_) => return Verdict::Wait(State::Open(Rank::Expand)),
-            Kind::Path(_) => return Verdict::Wait(State::Open(Rank::Path)),
-            Kind::When { is_stage: true, .. } if self.order == Order::Sketch => {
+            Kind::Expand(_) => return Verdict::open(Rank::Expand),
+            Kind::Path(_) => return Verdict::open(Rank::Path),
+            Kind::When { is_stage, .. } if forced || is_stage && self.mode.order == Order::Sketch => {
                 return Verdict::Unfold(&relation.clauses[0]);
             }
-            Kind::When { .. } if forced => return Verdict::Unfold(&relation.clauses[0]),
-            Kind::When { ref conditions, .. } => return self.examine_when(conditions, &relation.clauses),
-            Kind::Stored(_) => return Verdict::Wait(State::Stored),
+            Kind::When { ref conditions, .. } => {
+                let mut entailment = Entailment::new(self.store, &mut self.watched);
+                return match entailment.first_met(conditions, self.registers) {
+                    Some(met) => Verdict::Unfold(&relation.clauses[met.min(relation.clauses.len() - 1)]),
+                    // A goal that can never run is dropped, so that it does not travel with an edge.
+                    None if entailment.refutes_all(conditions, self.registers) => Verdict::Solved,
+                    None => self.wait(State::Delayed),
+                };
+            }
+            Kind::Stored(_) => return self.wait(State::Stored),
             Kind::Defined | Kind::Rule(_) | Kind::Sequel => Rank::Call,
             Kind::Disjunction => Rank::Disjunction,
             Kind::Or => Rank::Or,
             Kind::Implication => Rank::Implication,
             Kind::Principle { .. } | Kind::Case => Rank::Case,
         };
-        if !forced && self.may_be_delayed(relation) && self.is_delayed(relation) {
-            let may_not_apply = self.outside_domain(relation).is_some();
-            return Verdict::Wait(if may_not_apply { State::Open(Rank::Case) } else { State::Delayed });
+        if !forced && self.is_delayed(relation) {
+            let may_not_apply = self.registers.first().and_then(|&node| outside_domain(self.store, relation, node));
+            return self.wait(if may_not_apply.is_some() { State::Open(Rank::Case) } else { State::Delayed });
         }
         if let (false, Some(inputs)) = (forced, &relation.control.memo) {
             return self.examine_memo(relation, inputs);
         }
         match self.decide(relation) {
             Some(verdict) => verdict,
-            None if !forced && self.is_deterministic(relation, owner) => Verdict::Wait(State::Delayed),
-            None => Verdict::Wait(State::Open(rank)),
+            None if !forced && self.is_deterministic(relation) => self.wait(State::Delayed),
+            None => self.wait(State::Open(rank)),
         }
+    }
+
+    #[inline]
+    fn wait(&mut self, state: State) -> Verdict<'p> {
+        Verdict::Wait(state, std::mem::take(&mut self.watched))
+    }
+
+    /// Runs the built-in goal whose arguments are in the registers from `base` on.
+    pub fn built_in(&mut self, call: &Call, base: usize) -> Verdict<'p> {
+        self.store.blame(call.span);
+        self.store.take_clash();
+        let environment = Environment { code: self.code, mode: self.mode, owner: self.owner };
+        let arguments = &self.registers[base..base + call.arguments.len()];
+        built_in::run(self.code.relation(call.relation), arguments, self.store, environment).unwrap_or_else(|halt| {
+            self.progress.faults.absorb(halt, call.span).map_or(Verdict::Fail, |()| Verdict::Solved)
+        })
+    }
+
+    /// By a `delay` declaration.
+    #[inline]
+    pub fn is_delayed(&mut self, relation: &Relation) -> bool {
+        let on_types = &self.code.program.type_controls;
+        !(relation.control.delays.is_empty() && on_types.is_empty())
+            && Entailment::new(self.store, &mut self.watched).is_delayed(relation, on_types, self.registers)
+    }
+
+    /// The disjunctions in a principle are as deterministic as the principle is.
+    fn is_deterministic(&mut self, relation: &Relation) -> bool {
+        let Some(principle) = relation.principle else { return relation.control.deterministic };
+        let mut on_types = self.code.program.type_controls.iter().filter(|on_type| on_type.control.deterministic);
+        self.code.relation(principle).control.deterministic
+            || self.owner.is_some_and(|owner| {
+                on_types.any(|on_type| self.store.types.subsumes(on_type.sort, self.store.sort(owner)))
+            })
     }
 
     fn examine_memo(&mut self, relation: &Relation, inputs: &[usize]) -> Verdict<'p> {
         if let Some(unknown) = inputs.iter().find_map(|&input| self.store.unknown_part(self.registers[input])) {
-            self.watched.push(unknown);
-            return Verdict::Wait(State::Delayed);
+            return Verdict::delay([unknown]);
         }
-        match relation.index.candidates(&mut self.store, &self.registers).len() {
+        match relation.index.candidates(self.store, self.registers).len() {
             0 => Verdict::Fail,
-            1 => Verdict::Wait(State::Open(Rank::Table)),
-            _ => Verdict::Wait(State::Open(Rank::Call)),
+            1 => Verdict::open(Rank::Table),
+            _ => Verdict::open(Rank::Call),
         }
     }
 
     /// `None` if two clauses fit.
+    #[inline]
     fn decide(&mut self, relation: &'p Relation) -> Option<Verdict<'p>> {
-        if let (None, Some(only)) = (&relation.premise, relation.index.obvious(&self.store, &self.registers)) {
+        if let (None, Some(only)) = (&relation.premise, relation.index.obvious(self.store, self.registers)) {
             return Some(Verdict::Unfold(&relation.clauses[only]));
         }
-        let mut candidates = relation.index.candidates(&mut self.store, &self.registers);
+        let mut candidates = relation.index.candidates(self.store, self.registers);
         let mut fitting = None;
         if let Kind::Principle { domain, .. } = relation.kind {
             // The last clause is `A & C`. If it fits, so does the premise, and on the same nodes.
@@ -117,22 +197,24 @@ impl<'p> Search<'p> {
         Some(fitting.map_or(Verdict::Fail, Verdict::Unfold))
     }
 
-    /// Whether the head unifies with the registers from `base` on. If so, adds to `watched`.
+    /// Whether the head unifies with the registers from `base` on. If so, what that would change is watched.
     pub fn fits(&mut self, clause: &Clause, base: usize) -> bool {
-        let (mark, watched, notes) = (self.store.mark(), self.watched.len(), (self.branch.matched, self.branch.fault));
-        self.reserve(base + clause.registers);
-        let fits = self.run(&clause.head, base).is_ok() && self.failing_guard(clause, base).is_none();
+        let (mark, watched) = (self.store.mark(), self.watched.len());
+        let notes = (self.progress.matched, self.progress.faults);
+        self.registers.reserve(base + clause.registers);
+        let fits = self.registers.run(&clause.head, base, self.store, &mut self.progress.matched).is_ok()
+            && self.failing_guard(clause, base).is_none();
         if fits {
             // A guard's trial may have added nodes that only this trial made.
             if self.watched.len() > watched {
-                self.watched.retain(|&node| !mark.predates(node));
+                self.watched.retain(|node| !mark.predates(*node));
             }
             self.watched.extend(self.store.changed_since(&mark));
         } else {
             self.watched.truncate(watched);
         }
         self.store.retract(&mark);
-        (self.branch.matched, self.branch.fault) = notes;
+        (self.progress.matched, self.progress.faults) = notes;
         fits
     }
 
@@ -144,7 +226,7 @@ impl<'p> Search<'p> {
         for _ in 0..MOST_ROUNDS {
             let version = self.store.version();
             let failing = guards.clone().find(|call| {
-                self.load_inner(call, base, inner);
+                self.registers.load_inner(call, base, inner);
                 !self.may_hold(call, inner)
             });
             if failing.is_some() || self.store.version() == version {
@@ -154,63 +236,66 @@ impl<'p> Search<'p> {
         None
     }
 
-    /// Puts the arguments of a call of the clause at `base` into the registers from `inner` on.
-    pub fn load_inner(&mut self, call: &Call, base: usize, inner: usize) {
-        self.reserve(inner + call.arguments.len());
-        for (position, &register) in call.arguments.iter().enumerate() {
-            self.registers[inner + position] = self.registers[base + register as usize];
-        }
-    }
-
     fn may_hold(&mut self, call: &Call, base: usize) -> bool {
+        // Guards nest, so one step may take long.
+        crate::budget::tick();
         let relation = self.code.relation(call.relation);
         if relation.is_built_in() {
-            let verdict = self.built_in(call, base);
-            self.watched.extend(self.operands.iter().filter(|_| matches!(verdict, Verdict::Post { .. })));
-            return !matches!(verdict, Verdict::Fail);
+            match self.built_in(call, base) {
+                Verdict::Fail => return false,
+                Verdict::Wait(_, nodes) | Verdict::Post(Posting { operands: nodes, .. }) => self.watched.extend(nodes),
+                Verdict::Unfold(_) | Verdict::Solved | Verdict::Cut(_) => {}
+            }
+            return true;
         }
-        let candidates = relation.index.candidates(&mut self.store, &self.registers[base..]);
+        let candidates = relation.index.candidates(self.store, &self.registers[base..]);
         candidates.iter().any(|&clause| self.fits(&relation.clauses[clause as usize], base))
     }
+}
 
-    /// If the store records, shows the observer why each clause that does not fit does not.
-    /// `taken` is one that does.
-    pub fn report_misses<O: Observer>(&mut self, call: &'p Call, taken: Option<&Clause>, observer: &mut O) {
-        let relation = self.code.relation(call.relation);
-        let is_routine = taken.is_some() && (relation.span.in_library() || relation.clauses.len() == 1);
-        if O::LISTENS && self.store.is_recording() && !is_routine && !relation.is_built_in() {
-            self.rehearse(call, relation, 0, taken.is_none(), observer);
-            self.store.take_clash();
-            self.store.blame(Span::default());
-        }
+/// If the store records, shows the observer why each clause that does not fit the goal in the registers does not.
+/// `taken` is one that does.
+#[inline]
+pub(super) fn report_misses<'p, O: Observer>(
+    branch: &mut Branch<'p>,
+    goal @ (call, _): (&'p Call, Option<NodeId>),
+    taken: Option<&Clause>,
+    observer: &mut O,
+) {
+    if !O::LISTENS || !branch.store.is_recording() {
+        return;
     }
+    let relation = branch.code.relation(call.relation);
+    let is_routine = taken.is_some() && (relation.span.in_library() || relation.clauses.len() == 1);
+    if !is_routine && !relation.is_built_in() {
+        rehearse(branch, goal, (relation, 0), taken.is_none(), observer);
+        branch.store.take_clash();
+        branch.store.blame(Span::default());
+    }
+}
 
-    fn rehearse(
-        &mut self,
-        call: &'p Call,
-        relation: &'p Relation,
-        base: usize,
-        fatal: bool,
-        observer: &mut impl Observer,
-    ) {
-        // That an antecedent holds is never the fault.
-        let skipped = if matches!(relation.kind, Kind::Principle { .. }) { relation.clauses.len() - 1 } else { 0 };
-        for clause in &relation.clauses[skipped..] {
-            let (mark, branch) = (self.store.mark(), self.branch);
-            self.reserve(base + clause.registers);
-            self.store.take_clash();
-            if self.run(&clause.head, base).is_err() {
-                self.emit(observer, Event::Miss { clause, fatal }, call);
-            } else if let Some(guard) = self.failing_guard(clause, base) {
-                match self.code.relation(guard.relation) {
-                    inner if inner.is_auxiliary() => {
-                        self.rehearse(call, inner, base + clause.registers, fatal, observer)
-                    }
-                    _ => self.emit(observer, Event::Miss { clause, fatal }, call),
-                }
+fn rehearse<'p>(
+    branch: &mut Branch<'p>,
+    goal @ (call, owner): (&'p Call, Option<NodeId>),
+    (relation, base): (&'p Relation, usize),
+    fatal: bool,
+    observer: &mut impl Observer,
+) {
+    // That an antecedent holds is never the fault.
+    let skipped = if matches!(relation.kind, Kind::Principle { .. }) { relation.clauses.len() - 1 } else { 0 };
+    for clause in &relation.clauses[skipped..] {
+        let (mark, progress) = (branch.store.mark(), branch.progress);
+        branch.registers.reserve(base + clause.registers);
+        branch.store.take_clash();
+        let guard = branch.run(&clause.head, base).map(|()| branch.examiner(owner).failing_guard(clause, base));
+        match guard.map(|guard| guard.map(|guard| branch.code.relation(guard.relation))) {
+            Ok(None) => {}
+            Ok(Some(inner)) if inner.is_auxiliary() => {
+                rehearse(branch, goal, (inner, base + clause.registers), fatal, observer)
             }
-            self.store.retract(&mark);
-            self.branch = branch;
+            _ => branch.emit(observer, Event::Miss { clause, fatal }, call),
         }
+        branch.store.retract(&mark);
+        branch.progress = progress;
     }
 }

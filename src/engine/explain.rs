@@ -7,18 +7,16 @@
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
 use super::{Event, Item, Listener, Machine, Purpose, Question, Scene, Settings, heed};
+use crate::budget::{self, PATIENCE};
 use crate::program::{BuiltIn, Program, RelationId};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Span;
 use crate::store::{Clash, Frozen, Keep, NodeId, Recording, Store};
-
-/// The nearest miss so far is better than a long wait for the nearest of all.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 
 /// An ambiguous word may fail for a different reason in each of its uses.
 const MOST_CULPRITS: usize = 2;
@@ -85,18 +83,11 @@ pub(crate) struct Misses {
 }
 
 pub(crate) fn nearest_misses(program: &Program, question: Question, settings: Settings) -> Vec<Miss> {
-    let machine = |recording, timeout| {
-        Machine::with_recording(
-            program,
-            question,
-            Settings { timeout: settings.timeout.min(timeout), ..settings },
-            recording,
-        )
-    };
+    let machine = |recording| Machine::with_recording(program, question, settings, recording);
     let mut misses = Misses::default();
-    let _ = machine(Recording::On, PATIENCE).next_answer(&mut heed(&mut misses));
-    misses.blame(None, |leniency, timeout| {
-        let answer = machine(leniency, timeout).next_answer(&mut ());
+    budget::briefly(PATIENCE, || machine(Recording::On).next_answer(&mut heed(&mut misses)));
+    misses.blame(None, |leniency| {
+        let answer = machine(leniency).next_answer(&mut ());
         answer.is_ok_and(|answer| answer.conditions().next().is_none())
     })
 }
@@ -113,13 +104,10 @@ impl Misses {
         self.nearest.into_values().max_by_key(|(nearness, _)| *nearness).map(|(_, miss)| miss)
     }
 
-    /// `succeeds` tells whether there is an answer, within a time, if a feature or a value is left out.
+    /// `succeeds` tells whether there is an answer if a feature or a value is left out.
     /// Clashes at `routine` only tell categories apart, so ignoring it would excuse anything.
-    pub fn blame(
-        mut self,
-        routine: Option<Feature>,
-        mut succeeds: impl FnMut(Recording, Duration) -> bool,
-    ) -> Vec<Miss> {
+    pub fn blame(mut self, routine: Option<Feature>, mut succeeds: impl FnMut(Recording) -> bool) -> Vec<Miss> {
+        let mut succeeds = |leniency| budget::briefly(PATIENCE / 10, || succeeds(leniency)) == Some(true);
         let suspects =
             self.nearest.iter().filter(|(feature, (nearness, _))| nearness.about_grammar && **feature != routine);
         let suspects = suspects.filter_map(|(&feature, (nearness, miss))| Some((miss.is_leaf, *nearness, feature?)));
@@ -131,9 +119,9 @@ impl Misses {
             if started.elapsed() > PATIENCE || culprits.len() == MOST_CULPRITS || !is_leaf && !culprits.is_empty() {
                 break;
             }
-            if succeeds(Recording::Ignoring(feature), PATIENCE / 10) {
+            if succeeds(Recording::Ignoring(feature)) {
                 let nearest = self.nearest.remove(&Some(feature)).map(|(_, miss)| miss);
-                let decisive = self.decisive(feature, |origin| succeeds(Recording::Waiving(origin), PATIENCE / 10));
+                let decisive = self.decisive(feature, |origin| succeeds(Recording::Waiving(origin)));
                 culprits.extend(decisive.or(nearest).map(|miss| Miss { culprit: Some(feature), ..miss }));
             }
         }

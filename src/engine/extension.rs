@@ -5,19 +5,24 @@
 //! woken tasks, then its decisions. What it leaves open is tested, and not enumerated.
 
 use std::cmp::Reverse;
-use std::sync::{Arc, LazyLock};
+use std::collections::BinaryHeap;
+use std::sync::LazyLock;
 
 use slotmap::Key;
 
-use super::built_in::Outcome;
+use super::agenda::Site;
+use super::answer::Undecided;
+use super::branch::Branch;
+use super::built_in::first_run;
 use super::choice::Alternatives;
 use super::determinacy::Verdict;
 use super::goals::{Line, State};
-use super::search::{SLICE, Scope, Search};
-use super::{Answer, Machine, Observer, Snapshot};
+use super::search::{SLICE, Search};
+use super::{Answer, Machine, Observer, Snapshot, propagation};
+use crate::budget;
 use crate::program::{BuiltIn, Call, WordRelation};
 use crate::sets::{Constraint, Decision};
-use crate::signature::{Runs, Sort};
+use crate::signature::Sort;
 use crate::source::Span;
 use crate::store::{Fail, GoalId, NodeId, Store};
 
@@ -60,6 +65,15 @@ pub(crate) struct Host<'a, 'p> {
     remarks: Option<Vec<(String, Span)>>,
 }
 
+/// The tasks that are awake. They wait until the branch is quiescent.
+#[derive(Clone, Default)]
+pub(super) struct Tasks {
+    /// With their numbers.
+    awake: BinaryHeap<Reverse<(u32, GoalId)>>,
+    /// None wakes, because something is only attempted.
+    pub are_held: bool,
+}
+
 /// How far a machine is with what its extension has left open.
 #[derive(Clone, Default)]
 pub(super) struct Leftover {
@@ -77,7 +91,7 @@ impl<'a, 'p> Host<'a, 'p> {
     }
 
     pub fn store(&mut self) -> &mut Store<'p> {
-        &mut self.search.store
+        &mut self.search.branch.store
     }
 
     /// The operands have their domains.
@@ -86,39 +100,43 @@ impl<'a, 'p> Host<'a, 'p> {
         constraint: &'static Constraint,
         operands: impl IntoIterator<Item = NodeId>,
     ) -> Result<(), Fail> {
-        self.search.operands.clear();
-        self.search.operands.extend(operands);
-        if let Verdict::Post { constraint, is_due } = self.search.first_run(constraint, Span::default())? {
-            self.search.post(&MODEL, None, constraint, is_due);
+        let (branch, operands) = (&mut self.search.branch, operands.into_iter().collect());
+        budget::tick();
+        match first_run(&mut branch.store, constraint, operands) {
+            Ok(Verdict::Post(posting)) => propagation::post(branch, &MODEL, None, posting),
+            Ok(_) => {}
+            Err(halt) => branch.progress.faults.absorb(halt, Span::default())?,
         }
         Ok(())
     }
 
     /// Of the tasks that are awake, the one with the lowest number runs first.
     pub fn add_task(&mut self, number: u32) {
-        let argument = self.search.store.make(Sort::Int(number.into()));
-        let goal = self.search.goals.insert(&MODEL, &[argument], None, Line::Tasks, GoalId::null());
-        self.search.wake_task(goal);
+        let argument = self.search.branch.store.make(Sort::Int(number.into()));
+        let goal = self.search.branch.goals.insert(&MODEL, &[argument], None, Line::Tasks, GoalId::null());
+        self.search.tasks.wake(goal, &self.search.branch);
+        budget::tick();
     }
 
     /// The running task runs again once one of the nodes changes, even by its own doing.
     pub fn sleep(&mut self, nodes: impl IntoIterator<Item = NodeId>) {
         if let Some(task) = self.task.take() {
-            let watch = self.search.goals.set_state(task, State::Delayed);
-            nodes.into_iter().for_each(|node| self.search.store.watch(node, watch));
+            let watch = self.search.branch.goals.set_state(task, State::Delayed);
+            nodes.into_iter().for_each(|node| self.search.branch.store.watch(node, watch));
         }
     }
 
     pub fn demand(&mut self, call: &'p Call, arguments: &[NodeId], context: NodeId) {
-        self.search.enter(Scope { place: GoalId::null(), owner: Some(context) });
-        self.search.push_call(call, arguments);
+        self.search.branch.agenda.enter(Site::at_end(Some(context)));
+        self.search.branch.agenda.push_call(call, arguments);
     }
 
     /// Adds the structure and its goals. The result is its roots, and then the arguments of those.
     pub fn load(&mut self, snapshot: &Snapshot<'p>) -> Vec<NodeId> {
-        let roots = self.search.thaw_structure(snapshot);
-        let goals = self.search.thaw_goals(snapshot, &mut roots.clone(), GoalId::null(), None);
-        self.search.resume_all(&goals);
+        let Search { branch, chr, .. } = self.search;
+        let roots = snapshot.thaw_structure(branch);
+        let goals = snapshot.thaw_goals(branch, chr, &mut roots.clone(), Site::default());
+        branch.agenda.resume_all(&goals);
         roots
     }
 
@@ -126,17 +144,13 @@ impl<'a, 'p> Host<'a, 'p> {
     /// tasks that are there already. Unless that fails, the result is the nodes that could make it fail.
     /// The branch must be quiescent.
     pub fn attempt(&mut self, act: impl FnOnce(&mut Host<'_, 'p>) -> Result<(), Fail>) -> Option<Vec<NodeId>> {
-        let search = &mut *self.search;
-        let (tasks, steps) = (std::mem::take(&mut search.queue.tasks), search.branch.steps);
-        let mark = search.choose(Alternatives::Barrier);
-        search.trial = Some(search.goals.next_serial());
-        let outcome = act(&mut Host::new(search)).and_then(|()| search.run_until(steps + 4 * SLICE, &mut ()));
-        let touched = outcome.ok().map(|()| search.store.changed_since(&mark).collect());
-        search.stats.steps += search.branch.steps - steps;
-        search.abandon();
-        search.restore(false);
-        (search.queue.tasks, search.trial, search.stuck) = (tasks, None, false);
-        touched
+        self.search.on_trial(|search, _, mark| {
+            let steps = search.branch.progress.steps;
+            (search.tasks.are_held, search.branch.propagators.first_heeded) = (true, search.branch.goals.next_serial());
+            let outcome = act(&mut Host::new(search)).and_then(|()| search.run_until(steps + 4 * SLICE, &mut ()));
+            search.stats.steps += search.branch.progress.steps - steps;
+            outcome.ok().map(|()| search.branch.store.changed_since(&mark).collect())
+        })
     }
 
     pub fn remark(&mut self, describe: impl FnOnce() -> (String, Span)) {
@@ -146,82 +160,59 @@ impl<'a, 'p> Host<'a, 'p> {
     }
 }
 
-impl<'p> Search<'p> {
-    /// The nodes that exist now are never moved, so the extension may hold them.
-    pub fn extend(&mut self, extension: Arc<dyn Extension<'p> + 'p>) {
-        self.extension = Some(extension);
-        self.choose(Alternatives::Barrier);
-        self.stuck = false;
+impl Tasks {
+    pub fn wake(&mut self, goal: GoalId, branch: &Branch) {
+        let number = branch.store.integer(branch.goals[goal].arguments[0]).unwrap_or_default();
+        self.awake.push(Reverse((number as u32, goal)));
     }
 
-    pub fn wake_task(&mut self, goal: GoalId) {
-        let number = self.store.integer(self.goals[goal].arguments[0]).unwrap_or_default();
-        self.queue.tasks.push(Reverse((number as u32, goal)));
+    pub fn is_empty(&self) -> bool {
+        self.awake.is_empty()
     }
 
-    /// Outside a sentence such a goal only waits, which is how an entry records what it says.
-    pub fn word_goal(&mut self, relation: WordRelation, call: &Call, base: usize) -> Outcome<'p> {
-        let (trees, arguments) = (&self.code.program.trees, &self.registers[base..base + call.arguments.len()]);
-        if let Some((position, is_place)) = relation.label() {
-            let (label, labels) = (arguments[position], trees.labels.iter().filter(|label| label.is_place == is_place));
-            let (sort, sorts) = (self.store.sort(label), labels.map(|label| label.sort));
-            if !sorts.clone().any(|own| self.store.types.overlap(own, sort)) {
-                self.store.narrow(label, self.store.signature().join(sorts))?;
-            }
-        }
-        if relation == WordRelation::Takes {
-            self.store.restrict(arguments[1], &Runs::between(0, i64::MAX))?;
-        }
-        let Some(extension) = &self.extension else { return Ok(Verdict::Wait(State::Delayed)) };
-        match extension.relate(WordGoal { relation, arguments }, self.context, &mut self.store)? {
-            Reduction::Solved => Ok(Verdict::Solved),
-            Reduction::Wait(nodes) => Ok(self.wait_on(nodes)),
-            Reduction::Constraint(constraint, operands) => {
-                self.operands = operands;
-                self.first_run(constraint, call.span)
-            }
-        }
+    pub fn clear(&mut self) {
+        self.awake.clear();
     }
 }
 
 impl Machine<'_> {
     /// Gives the extension its turn in a quiescent branch. The result is whether it took it.
     pub(super) fn consult<O: Observer>(&mut self, observer: &mut O) -> bool {
-        let Some(extension) = self.search.extension.clone() else { return false };
+        let Some(extension) = self.search.branch.mode.extension.clone() else { return false };
         let search = &mut self.search;
-        if let Some(Reverse((number, goal))) = search.queue.tasks.pop() {
+        if let Some(Reverse((number, goal))) = search.tasks.awake.pop() {
             search.stats.steps += 1;
             let mut host = Host { search, task: Some(goal), remarks: O::LISTENS.then(Vec::new) };
             let outcome = extension.run(number, &mut host);
             let Host { task, remarks, .. } = host;
             remarks.into_iter().flatten().for_each(|remark| observer.remark(|| remark));
-            task.into_iter().for_each(|done| search.goals.remove(done));
+            task.into_iter().for_each(|done| search.branch.goals.remove(done));
             search.conclude(outcome);
-        } else if search.branch.is_configured {
+        } else if search.branch.progress.is_configured {
             return false;
-        } else if let Some(decision) = extension.decide(&search.store).filter(|_| !self.settings.no_search) {
+        } else if let Some(decision) = extension.decide(&search.branch.store).filter(|_| !self.settings.no_search) {
             observer.remark(|| extension.describe(decision));
             search.stats.choices += 1;
             search.choose(Alternatives::Decision(None, decision, true));
         } else {
-            (search.branch.is_configured, self.leftover) =
+            (search.branch.progress.is_configured, self.leftover) =
                 (true, Leftover { depth: search.choices.len(), general: None });
             self.given.clear();
-            let value = extension.value(&mut search.store);
-            let outcome = search.store.unify(search.roots[0], value);
+            let value = extension.value(&mut search.branch.store);
+            let outcome = search.branch.store.unify(search.branch.roots[0], value);
             search.conclude(outcome);
         }
         true
     }
 
     fn leaves_open(&self) -> bool {
-        self.search.extension.is_some() && !self.settings.expand
+        self.search.branch.mode.extension.is_some() && !self.settings.expand
     }
 
     /// To be called before a goal is split.
     pub(super) fn keep_general(&mut self) {
         if self.leaves_open() && self.leftover.general.is_none() {
-            self.leftover.general = Some(self.search.answer(super::Residue::Implied));
+            self.leftover.general = Some(Answer::of(&mut self.search.branch, Undecided::Implied));
         }
     }
 
@@ -230,7 +221,7 @@ impl Machine<'_> {
         if !self.leaves_open() || self.search.choices.len() == self.leftover.depth {
             return solution;
         }
-        self.search.choices.truncate(self.leftover.depth);
+        self.search.choices.truncate(self.leftover.depth, &mut self.search.branch);
         self.leftover.general.take().unwrap_or(solution)
     }
 }

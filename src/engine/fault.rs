@@ -4,10 +4,9 @@
 //! prevented it may run later.
 
 use super::Stop;
-use super::determinacy::Verdict;
-use super::search::Search;
 use crate::sets::Strategy;
 use crate::source::{Diagnostic, Span};
+use crate::store::Fail;
 
 #[derive(Clone, Copy)]
 pub(super) enum Fault {
@@ -21,16 +20,52 @@ pub(super) enum Fault {
     Description(u32),
 }
 
-impl<'p> Search<'p> {
-    /// Notes the fault, and is done with the goal.
-    pub fn fault(&mut self, fault: Fault, span: Span) -> Verdict<'p> {
-        let is_passed_on = span.in_library() && self.branch.caller != Span::default();
-        self.branch.fault.get_or_insert((fault, if is_passed_on { self.branch.caller } else { span }));
-        Verdict::Solved
+/// Why a built-in goal has no verdict.
+pub(super) enum Halt {
+    Fail,
+    Fault(Fault),
+}
+
+/// Those of one branch.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Faults {
+    first: Option<(Fault, Span)>,
+    /// The call that answers for a fault in the library, if one does.
+    pub caller: Span,
+}
+
+impl From<Fail> for Halt {
+    fn from(_: Fail) -> Halt {
+        Halt::Fail
+    }
+}
+
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Halt {
+        Halt::Fault(fault)
+    }
+}
+
+impl Faults {
+    pub fn note(&mut self, fault: Fault, span: Span) {
+        let is_passed_on = span.in_library() && self.caller != Span::default();
+        self.first.get_or_insert((fault, if is_passed_on { self.caller } else { span }));
     }
 
-    pub fn check_fault(&self) -> Result<(), Stop> {
-        let Some((fault, span)) = self.branch.fault else { return Ok(()) };
+    /// A goal with a fault is done with, as if it held.
+    pub fn absorb(&mut self, halt: Halt, span: Span) -> Result<(), Fail> {
+        let Halt::Fault(fault) = halt else { return Err(Fail) };
+        self.note(fault, span);
+        Ok(())
+    }
+
+    /// Takes on the fault of a search that worked for this one.
+    pub fn adopt(&mut self, other: Faults) {
+        self.first = self.first.or(other.first);
+    }
+
+    pub fn check(&self) -> Result<(), Stop> {
+        let Some((fault, span)) = self.first else { return Ok(()) };
         let error = match fault {
             Fault::Overflow => Diagnostic::error("the result does not fit in a 64-bit integer"),
             Fault::Infinite => Diagnostic::error("the result is too large for a floating-point number"),

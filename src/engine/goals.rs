@@ -1,13 +1,13 @@
 //! The goals that wait, in their order from left to right, with a trail of their own.
 //!
-//! A goal that can run at once never gets here: see [`super::search::Frame`].
+//! A goal that can run at once never gets here: see [`super::agenda::Agenda`].
 
 use slotmap::{Key, SlotMap};
 use smallvec::SmallVec;
 
 use super::chr::EntryId;
 use super::propagation::Propagator;
-use crate::program::Call;
+use crate::program::{Call, Kind, Relation};
 use crate::store::{GoalId, NodeId, Watch};
 
 #[derive(Clone, Default)]
@@ -119,6 +119,18 @@ pub(super) enum Line {
     Stored,
     /// Those of an extension, which are no part of an answer.
     Tasks,
+}
+
+impl Line {
+    /// That of a goal on the relation, unless it is a propagator or a task.
+    #[inline]
+    pub fn of(relation: &Relation) -> Line {
+        match relation.kind {
+            Kind::Principle { .. } | Kind::Case | Kind::Expand(_) | Kind::When { .. } => Line::Side,
+            Kind::Stored(_) => Line::Stored,
+            _ => Line::Main,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]

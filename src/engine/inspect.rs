@@ -2,12 +2,14 @@
 //!
 //! Looking leaves the machine as it was. It must record, so that no node moves.
 
-use super::determinacy::Verdict;
+use super::agenda::{Agenda, Frame};
+use super::branch::Branch;
+use super::determinacy::{Verdict, report_misses};
 use super::explain::shortest_path;
 use super::goals::{Line, Rank, State};
-use super::search::{Frame, Search, load};
+use super::search::Search;
 use super::{Answer, Event, Item, Machine, Miss, Misses, Root, heed};
-use crate::program::{BuiltIn, Call, Primitive, RelationId};
+use crate::program::{BuiltIn, Call, RelationId};
 use crate::signature::{Feature, Sort};
 use crate::source::Span;
 use crate::store::{Frozen, Keep, Mark, NodeId, Store, Value};
@@ -49,31 +51,31 @@ struct Pending<'p> {
 
 impl<'p> Machine<'p> {
     pub fn store(&mut self) -> &mut Store<'p> {
-        &mut self.focus_mut().store
+        &mut self.focus_mut().branch.store
     }
 
     /// With `most` goals at most.
     pub fn sight(&mut self, most: usize) -> Sight {
         let (table, search) = (self.table().map(|call| call.relation), self.focus_mut());
-        let (pending, unlisted) = search.pending(most);
-        let goals = pending.iter().map(|goal| (goal.call.span, search.standing(goal))).collect();
-        let mark = search.store.mark();
-        let root = match (search.extension.clone(), search.roots.last()) {
-            (Some(extension), _) => extension.value(&mut search.store),
+        let (pending, unlisted) = pending(search, most);
+        let goals = pending.iter().map(|goal| (goal.call.span, standing(&mut search.branch, goal))).collect();
+        let mark = search.branch.store.mark();
+        let root = match (search.branch.mode.extension.clone(), search.branch.roots.last()) {
+            (Some(extension), _) => extension.value(&mut search.branch.store),
             (None, Some(&root)) => root,
-            (None, None) => search.store.make(Sort::TOP),
+            (None, None) => search.branch.store.make(Sort::TOP),
         };
         let roots: Vec<_> =
             [root].into_iter().chain(pending.iter().flat_map(|goal| goal.arguments.iter().copied())).collect();
         let conditions = pending.iter().map(|goal| (goal.call.relation, goal.arguments.len())).collect();
-        let structure = Answer::new(search.store.freeze(&roots, Keep::Value), conditions);
-        search.store.retract(&mark);
-        Sight { structure, goals, unlisted, symbols: search.symbols(most), table }
+        let structure = Answer::new(search.branch.store.freeze(&roots, Keep::Value), conditions);
+        search.branch.store.retract(&mark);
+        Sight { structure, goals, unlisted, symbols: search.chr.symbols(&mut search.branch, most), table }
     }
 
     /// The first changes since the mark, to the structure or to these arguments of a goal.
     pub fn changes(&mut self, mark: &Mark, arguments: &[NodeId], most: usize) -> Vec<Change> {
-        let (root, store) = (self.focus().roots.last().copied(), self.store());
+        let (root, store) = (self.focus().branch.roots.last().copied(), self.store());
         // Those of a trial are gone.
         let arguments = if arguments.iter().all(|node| node.index() < store.len()) { arguments } else { &[] };
         let (mut changes, former) = (Vec::new(), store.former_values(mark));
@@ -90,84 +92,75 @@ impl<'p> Machine<'p> {
     }
 }
 
-impl<'p> Search<'p> {
-    /// The calls among the frames take the place of the goal that is running.
-    fn pending(&self, most: usize) -> (Vec<Pending<'p>>, usize) {
-        let calls = |(frames, stack): (&[Frame<'p>], &[NodeId])| {
-            let calls =
-                frames.iter().rev().filter_map(|frame| if let Frame::Call(call) = frame { Some(*call) } else { None });
-            let pending = calls.scan(stack, |stack, call| {
-                let arguments = stack.split_off(stack.len() - call.arguments.len()..)?.into();
-                Some(Pending { call, arguments, owner: self.scope.owner, state: None })
-            });
-            pending.collect::<Vec<_>>()
-        };
-        let is_shown = |&id: &_| !self.is_obsolete(id) && self.goals[id].state() != State::Running;
-        let waiting = |id| {
-            let goal = &self.goals[id];
-            Pending {
-                call: goal.call,
-                arguments: goal.arguments.to_vec(),
-                owner: goal.owner,
-                state: Some(goal.state()),
-            }
-        };
-        let main = || self.goals.line(Line::Main).map(|(id, _)| id);
-        let others = [Line::Stored, Line::Propagators, Line::Side]
-            .into_iter()
-            .flat_map(|line| self.goals.line(line))
-            .map(|(id, _)| id);
-        let before = main().take_while(|&id| id != self.scope.place).filter(is_shown).map(waiting);
-        let after = main().skip_while(|&id| id != self.scope.place).chain(others).filter(is_shown).map(waiting);
-        let is_grammars = |goal: &Pending| {
-            let relation = goal.call.relation;
-            relation != BuiltIn::Model.id() && relation.word_relation().is_none_or(|relation| !relation.is_lexical())
-        };
-        let mut all = before
-            .chain(calls((&self.frames, &self.stack)))
-            .chain(after)
-            .chain(self.aside_now().into_iter().flat_map(calls))
-            .filter(is_grammars);
-        (all.by_ref().take(most).collect(), all.count())
-    }
+/// The calls among the frames take the place of the goal that is running.
+fn pending<'p>(Search { branch, continuations, .. }: &Search<'p>, most: usize) -> (Vec<Pending<'p>>, usize) {
+    let site = branch.agenda.site();
+    let calls = |agenda: &Agenda<'p>| {
+        let pending = agenda.frames().filter_map(|(frame, arguments)| match frame {
+            Frame::Call(call) => Some(Pending { call, arguments: arguments.into(), owner: site.owner, state: None }),
+            _ => None,
+        });
+        pending.collect::<Vec<_>>().into_iter().rev()
+    };
+    let is_shown = |&id: &_| !branch.is_obsolete(id) && branch.goals[id].state() != State::Running;
+    let waiting = |id| {
+        let goal = &branch.goals[id];
+        Pending { call: goal.call, arguments: goal.arguments.to_vec(), owner: goal.owner, state: Some(goal.state()) }
+    };
+    let main = || branch.goals.line(Line::Main).map(|(id, _)| id);
+    let others = [Line::Stored, Line::Propagators, Line::Side]
+        .into_iter()
+        .flat_map(|line| branch.goals.line(line))
+        .map(|(id, _)| id);
+    let before = main().take_while(|&id| id != site.place).filter(is_shown).map(waiting);
+    let after = main().skip_while(|&id| id != site.place).chain(others).filter(is_shown).map(waiting);
+    let is_grammars = |goal: &Pending| {
+        let relation = goal.call.relation;
+        relation != BuiltIn::Model.id() && relation.word_relation().is_none_or(|relation| !relation.is_lexical())
+    };
+    let mut all = before
+        .chain(calls(&branch.agenda))
+        .chain(after)
+        .chain(continuations.waiting(&branch.goals, &branch.progress).into_iter().flat_map(calls))
+        .filter(is_grammars);
+    (all.by_ref().take(most).collect(), all.count())
+}
 
-    fn standing(&mut self, Pending { call, arguments, owner, state }: &Pending<'p>) -> Standing {
-        let everything = || (0..arguments.len()).map(|position| (Root::Argument(position), Vec::new())).collect();
-        match (state, self.code.relation(call.relation).stored()) {
-            (Some(State::Stored | State::Propagating), _) => return Standing::Delayed(everything()),
-            (Some(State::Open(_)), Some(_)) => return Standing::Nondeterminate,
-            (_, Some(_)) => return Standing::Determinate,
-            // Trying a cut could not be undone.
-            _ if call.relation == BuiltIn::Primitive(Primitive::Cut).id() => return Standing::Determinate,
-            _ => {}
-        }
-        let (mark, branch, mut misses) = (self.store.mark(), self.branch, Misses::default());
-        load(&mut self.registers, arguments);
-        let holds = match self.examine(call, false, *owner) {
-            Verdict::Unfold(clause) if self.run_equations(clause).is_err() => None,
-            Verdict::Unfold(_) | Verdict::Solved | Verdict::Post { .. } | Verdict::Wait(State::Open(Rank::Table)) => {
-                Some(Standing::Determinate)
-            }
-            Verdict::Wait(State::Open(rank)) if Rank::ANSWERING.contains(&rank) => Some(Standing::Nondeterminate),
-            Verdict::Wait(_) => {
-                let roots = || (0..).map(Root::Argument).zip(arguments.iter().copied());
-                let locate =
-                    |&node: &NodeId| shortest_path(&self.store, roots(), [Some(self.store.resolve(node)), None]);
-                let mut locations: Vec<_> = self.watched.iter().take(8).filter_map(locate).collect();
-                locations.dedup();
-                Some(Standing::Delayed(locations))
-            }
-            Verdict::Fail => {
-                self.report_misses(call, None, &mut heed(&mut misses));
-                None
-            }
-        };
-        if holds.is_none() {
-            self.emit(&mut heed(&mut misses), Event::Fail, call);
-        }
-        self.store.retract(&mark);
-        self.watched.clear();
-        self.branch = branch;
-        holds.unwrap_or_else(|| Standing::Failed(misses.nearest().map(Box::new)))
+fn standing<'p>(branch: &mut Branch<'p>, Pending { call, arguments, owner, state }: &Pending<'p>) -> Standing {
+    let everything = || (0..arguments.len()).map(|position| (Root::Argument(position), Vec::new())).collect();
+    match (state, branch.code.relation(call.relation).stored()) {
+        (Some(State::Stored | State::Propagating), _) => return Standing::Delayed(everything()),
+        (Some(State::Open(_)), Some(_)) => return Standing::Nondeterminate,
+        (_, Some(_)) => return Standing::Determinate,
+        _ => {}
     }
+    let (mark, progress, mut misses) = (branch.store.mark(), branch.progress, Misses::default());
+    branch.registers.load(arguments);
+    let holds = match branch.examiner(*owner).examine(call, false) {
+        Verdict::Unfold(clause) if branch.run_equations(clause).is_err() => None,
+        Verdict::Unfold(_)
+        | Verdict::Solved
+        | Verdict::Cut(_)
+        | Verdict::Post(_)
+        | Verdict::Wait(State::Open(Rank::Table), _) => Some(Standing::Determinate),
+        Verdict::Wait(State::Open(rank), _) if Rank::ANSWERING.contains(&rank) => Some(Standing::Nondeterminate),
+        Verdict::Wait(_, watched) => {
+            let roots = || (0..).map(Root::Argument).zip(arguments.iter().copied());
+            let locate =
+                |&node: &NodeId| shortest_path(&branch.store, roots(), [Some(branch.store.resolve(node)), None]);
+            let mut locations: Vec<_> = watched.iter().take(8).filter_map(locate).collect();
+            locations.dedup();
+            Some(Standing::Delayed(locations))
+        }
+        Verdict::Fail => {
+            report_misses(branch, (call, *owner), None, &mut heed(&mut misses));
+            None
+        }
+    };
+    if holds.is_none() {
+        branch.emit(&mut heed(&mut misses), Event::Fail, call);
+    }
+    branch.store.retract(&mark);
+    branch.progress = progress;
+    holds.unwrap_or_else(|| Standing::Failed(misses.nearest().map(Box::new)))
 }

@@ -3,65 +3,62 @@
 //! A [`Machine`] is stepped from outside, tells an [`Observer`] what it does, and can be cloned.
 //! It is deterministic, and its state is all explicit, so nothing recurses on the user's data.
 
+mod agenda;
 mod answer;
-mod arithmetic;
-mod audition;
+mod branch;
 mod built_in;
 mod choice;
 mod chr;
 mod deepening;
 mod delay;
 mod determinacy;
-mod distribute;
+mod dry_run;
 mod event;
 mod explain;
 mod extension;
-mod fairness;
 mod fault;
+mod fingerprint;
 mod goals;
 mod inspect;
 mod lazy;
-mod path;
-mod primitive;
+mod order;
 mod propagation;
-mod reading;
+mod registers;
 mod runaway;
 mod search;
 mod sentence;
-mod sequence;
 mod snapshot;
 mod solver;
+mod split;
 mod steer;
 mod table;
-mod unfold;
 mod witness;
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
-
-use rustc_hash::FxHashSet;
-
+use crate::budget::{self, Limit};
 use crate::program::{BuiltIn, Code, Program, Query, RelationId, Start, Word};
 use crate::signature::Sort;
 use crate::source::Diagnostic;
 use crate::store::{GoalId, Recording};
 pub(crate) use answer::Answer;
-use answer::Residue;
-pub(crate) use audition::Audition;
-use choice::Backtrack;
+use answer::Undecided;
+use choice::Alternatives;
 pub(crate) use chr::{FinalStore, Item, Obstacle, Stuck};
 use deepening::Deepening;
+pub(crate) use dry_run::DryRun;
 pub(crate) use event::{Alternative, Event, Listener, Observer, Purpose, Scene, heed};
-pub(crate) use explain::{Miss, Misses, PATIENCE, Reason, Root, nearest_misses};
+pub(crate) use explain::{Miss, Misses, Reason, Root, nearest_misses};
 use extension::Leftover;
 pub(crate) use extension::{Extension, Host, Reduction, WordGoal};
+pub(crate) use fingerprint::{Fingerprint, Seen, fingerprint};
 pub(crate) use goals::{Rank, State};
 pub(crate) use inspect::{Change, Location, Sight, Standing};
 use lazy::Laziness;
+use order::Order;
 pub(crate) use runaway::Runaway;
 use search::{SLICE, Search};
-pub(crate) use snapshot::{Fingerprint, Snapshot, fingerprint};
+pub(crate) use snapshot::Snapshot;
 pub(crate) use solver::Solver;
+use split::Backtrack;
 pub(crate) use steer::Phase;
 use table::{TableId, Tables};
 use witness::{Finding, Next, Witness};
@@ -74,12 +71,11 @@ pub(crate) struct Machine<'p> {
     worker: Search<'p>,
     tables: Tables<'p>,
     /// The table that the search waits for, and the number of the answer that it needs.
-    hunger: Option<Hunger>,
+    suspension: Option<Suspension>,
     /// An answer whose undecided principles are being tested.
     candidate: Option<(Answer, Fingerprint, Witness)>,
     leftover: Leftover,
-    given: FxHashSet<Fingerprint>,
-    started: Instant,
+    given: Seen,
 }
 
 #[derive(Clone, Copy)]
@@ -94,7 +90,7 @@ pub(crate) enum Question<'p> {
     Posed,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Settings {
     /// Iterative deepening, which finds every answer that has a finite proof.
     pub fair: bool,
@@ -104,10 +100,6 @@ pub(crate) struct Settings {
     pub expand: bool,
     /// Stop at the first fixpoint, with all that waits there as conditions.
     pub no_search: bool,
-    pub timeout: Duration,
-    pub max_memory: usize,
-    /// The search stops when this is set.
-    pub interrupt: Option<&'static AtomicBool>,
 }
 
 /// Why a search gives no further answer.
@@ -115,18 +107,11 @@ pub(crate) struct Settings {
 pub(crate) enum Stop {
     Exhausted,
     Limit(Limit),
+    /// The same, while the tree of a reading was built.
+    Tree(Limit),
     /// This phrase rule or lexical rule feeds itself.
     Loop(RelationId),
     Error(Diagnostic),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Limit {
-    Time,
-    Memory,
-    Interrupt,
-    /// On the height of a chain of rules.
-    Loop,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -141,7 +126,7 @@ pub(crate) struct Stats {
 }
 
 #[derive(Clone, Copy)]
-struct Hunger {
+struct Suspension {
     table: TableId,
     answer: usize,
     /// The worker's count of steps, and the size of the tables, when the wait began.
@@ -149,30 +134,9 @@ struct Hunger {
     bytes: usize,
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        Settings {
-            fair: false,
-            depth: 0,
-            expand: false,
-            no_search: false,
-            timeout: Duration::from_secs(30),
-            max_memory: 2_000_000_000,
-            interrupt: None,
-        }
-    }
-}
-
-impl Settings {
-    /// Whether work that began then, and holds this much memory, is within the limits.
-    pub fn check(&self, started: Instant, bytes: usize) -> Result<(), Limit> {
-        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(Limit::Interrupt);
-        }
-        if bytes > self.max_memory {
-            return Err(Limit::Memory);
-        }
-        if started.elapsed() > self.timeout { Err(Limit::Time) } else { Ok(()) }
+impl From<Limit> for Stop {
+    fn from(limit: Limit) -> Stop {
+        Stop::Limit(limit)
     }
 }
 
@@ -203,34 +167,24 @@ impl<'p> Machine<'p> {
 
     fn start(code: Code<'p>, question: Question<'p>, settings: Settings, recording: Recording) -> Self {
         // A cut means something only in Prolog's order.
-        let settings = Settings { fair: settings.fair && !code.program.conventions.is_sequential, ..settings };
+        let settings = Settings { fair: settings.fair && Order::of(code).is_free(), ..settings };
         let mut machine = Machine {
             question,
             settings,
             search: Search::new(code, Purpose::Query, recording),
             worker: Search::new(code, Purpose::Table, recording),
             tables: Tables::new(settings.fair),
-            hunger: None,
+            suspension: None,
             candidate: None,
             leftover: Leftover::default(),
-            given: FxHashSet::default(),
-            started: Instant::now(),
+            given: Seen::default(),
         };
-        machine.start_clock();
         machine.ask(Deepening::first(settings.fair));
         machine
     }
 
-    pub fn start_clock(&mut self) {
-        self.started = Instant::now();
-        for search in [&mut self.search, &mut self.worker] {
-            search.chr.limits = (self.settings, self.started);
-            search.chr.fired.clear();
-        }
-    }
-
     pub fn code(&self) -> Code<'p> {
-        self.search.code
+        self.search.branch.code
     }
 
     pub fn settings(&self) -> Settings {
@@ -248,7 +202,7 @@ impl<'p> Machine<'p> {
         // The clock costs as much as a step does, and most steps are short.
         const STEPS_PER_LOOK: usize = 8;
         loop {
-            self.check_limits(0).map_err(Stop::Limit)?;
+            budget::check()?;
             for _ in 0..STEPS_PER_LOOK {
                 if let Some(answer) = self.step(SLICE, observer)? {
                     return Ok(answer);
@@ -257,26 +211,25 @@ impl<'p> Machine<'p> {
         }
     }
 
-    pub fn check_limits(&self, other_bytes: usize) -> Result<(), Limit> {
-        self.search.chr.halt.or(self.worker.chr.halt).map_or(Ok(()), Err)?;
-        let fingerprints = self.given.capacity() * size_of::<Fingerprint>() + other_bytes;
-        self.settings
-            .check(self.started, self.search.bytes() + self.worker.bytes() + self.tables.bytes() + fingerprints)
+    /// Whether it is on a branch that only a choice can take further.
+    fn is_at_rest(&self) -> bool {
+        self.suspension.is_none() && !self.search.stuck && self.search.branch.is_quiescent()
     }
 
-    /// Makes one choice, or takes up to `budget` determinate steps. The budget changes only where
+    /// Makes one choice, or takes up to `most` determinate steps. That number changes only where
     /// the machine pauses, not what it does.
-    pub fn step(&mut self, budget: u64, observer: &mut impl Observer) -> Result<Option<Answer>, Stop> {
-        if let Some(hunger) = self.hunger {
-            self.fill_tables(hunger, budget, observer)?;
+    pub fn step(&mut self, most: u64, observer: &mut impl Observer) -> Result<Option<Answer>, Stop> {
+        // A guard that a limit has stopped counts as failed, so nothing that follows can be trusted.
+        if let Some(limit) = budget::exceeded() {
+            return Err(limit.into());
+        } else if let Some(suspension) = self.suspension {
+            self.fill_tables(suspension, most, observer)?;
         } else if self.search.stuck {
             return Ok(self.backtrack(observer)?.map(|answer| self.settle_for(answer)));
-        } else if !self.search.is_quiescent() {
-            self.search.propagate(budget, observer);
-        } else if let Some(limit) = self.search.chr.halt {
-            return Err(Stop::Limit(limit));
+        } else if !self.search.branch.is_quiescent() {
+            self.search.propagate(most, observer);
         } else if !self.consult(observer) {
-            self.search.check_fault()?;
+            self.search.branch.progress.faults.check()?;
             return Ok(self.go_on(observer).map(|answer| self.settle_for(answer)));
         }
         Ok(None)
@@ -284,7 +237,7 @@ impl<'p> Machine<'p> {
 
     fn clear(&mut self) {
         self.search.clear();
-        (self.search.purpose, self.search.bound, self.candidate) = (Purpose::Query, Deepening::NONE, None);
+        (self.search.branch.mode.purpose, self.search.bound, self.candidate) = (Purpose::Query, Deepening::NONE, None);
         self.given.clear();
     }
 
@@ -293,7 +246,7 @@ impl<'p> Machine<'p> {
         self.candidate = Some((Answer::default(), 0, Witness::begin(&mut self.search)));
         let mut found = false;
         while self.candidate.is_some() {
-            self.check_limits(0).map_err(Stop::Limit)?;
+            budget::check()?;
             found = self.step(SLICE, &mut ())?.is_some();
         }
         self.given.clear();
@@ -306,33 +259,33 @@ impl<'p> Machine<'p> {
         let search = &mut self.search;
         search.clear();
         search.bound = bound;
-        let result = search.store.make(Sort::TOP);
-        search.roots.push(result);
+        let result = search.branch.store.make(Sort::TOP);
+        search.branch.roots.push(result);
         match self.question {
-            Question::Query(query) => search.push_call(&query.call, &[result]),
-            Question::Words(words) => search.push_words(words, result),
+            Question::Query(query) => search.branch.agenda.push_call(&query.call, &[result]),
+            Question::Words(words) => search.chr.push_words(&mut search.branch, words, result),
             Question::Posed => {}
             Question::Sentence(start, words) | Question::Strings(start, words) => {
                 let generates = matches!(self.question, Question::Strings(..));
-                if search.push_sentence(start, words, result, generates).is_err() {
+                if sentence::push(&mut search.branch, start, words, result, generates).is_err() {
                     search.abandon();
                 }
             }
         }
     }
 
-    fn fill_tables(&mut self, hunger: Hunger, budget: u64, observer: &mut impl Observer) -> Result<(), Stop> {
+    fn fill_tables(&mut self, suspension: Suspension, most: u64, observer: &mut impl Observer) -> Result<(), Stop> {
         // Going on for a while usually completes the table, which saves keeping a choice for it.
         const PERSISTENCE: u64 = 1 << 16;
-        self.tables.work(&mut self.worker, budget, observer)?;
-        let spent = self.worker.stats.steps - hunger.since;
-        let has_answer = self.tables.answer(hunger.table, hunger.answer).is_some();
-        let has_grown = self.tables.bytes() > hunger.bytes + (4 << 20);
-        let persistence = if hunger.answer == 0 && !self.settings.fair { PERSISTENCE } else { 0 };
-        if self.tables.is_complete(hunger.table) || has_answer && (spent >= persistence || has_grown) {
-            self.hunger = None;
+        self.tables.work(&mut self.worker, most, observer)?;
+        let spent = self.worker.stats.steps - suspension.since;
+        let has_answer = self.tables.answer(suspension.table, suspension.answer).is_some();
+        let has_grown = self.tables.bytes() > suspension.bytes + (4 << 20);
+        let persistence = if suspension.answer == 0 && !self.settings.fair { PERSISTENCE } else { 0 };
+        if self.tables.is_complete(suspension.table) || has_answer && (spent >= persistence || has_grown) {
+            self.suspension = None;
         } else if !has_answer && self.search.bound.cuts_steps(spent) {
-            self.hunger = None;
+            self.suspension = None;
             self.search.restore(false);
         }
         Ok(())
@@ -346,8 +299,9 @@ impl<'p> Machine<'p> {
         }
         match self.search.backtrack(&self.tables, observer) {
             Backtrack::Retried(outcome) => self.search.conclude(outcome),
-            Backtrack::Starved(table, answer) => {
-                self.hunger = Some(Hunger { table, answer, since: self.worker.stats.steps, bytes: self.tables.bytes() })
+            Backtrack::Suspended(table, answer) => {
+                self.suspension =
+                    Some(Suspension { table, answer, since: self.worker.stats.steps, bytes: self.tables.bytes() })
             }
             Backtrack::Exhausted => match &mut self.candidate {
                 Some((.., witness)) => {
@@ -365,17 +319,17 @@ impl<'p> Machine<'p> {
             Some((.., witness)) => witness.next(&mut self.search),
             // Taking a tree description apart is no choice, and nor is showing each symbol that spans the input.
             None if self.settings.no_search => {
-                let goals = &self.search.goals;
+                let goals = &self.search.branch.goals;
                 let reading = goals.leftmost_where(Rank::Call, |goal| goal.call.relation == BuiltIn::Reading.id());
                 match reading.or_else(|| goals.leftmost(Rank::Recognition)) {
                     Some(goal) => Next::Split(goal),
                     None => return self.propose(),
                 }
             }
-            None => match self.search.next_to_split(Rank::ANSWERING) {
+            None => match lazy::next_to_split(&mut self.search.branch, Rank::ANSWERING) {
                 Some(goal) => Next::Split(goal),
                 None if self.release_waiting_goals() => Next::Nothing,
-                None => match self.search.goals.leftmost(Rank::Case).filter(|_| self.settings.expand) {
+                None => match self.search.branch.goals.leftmost(Rank::Case).filter(|_| self.settings.expand) {
                     Some(goal) => Next::Split(goal),
                     None => return self.propose(),
                 },
@@ -395,7 +349,7 @@ impl<'p> Machine<'p> {
     fn split(&mut self, goal: GoalId, observer: &mut impl Observer) {
         let outcome = self.search.split(goal, &mut self.tables, observer);
         if let Ok(Some(table)) = outcome {
-            self.search.read_table(goal, table);
+            self.search.choose(Alternatives::answers(goal, table));
         }
         self.search.conclude(outcome.map(drop));
     }
@@ -403,29 +357,32 @@ impl<'p> Machine<'p> {
     /// One round of `--depth`, if one is left and any goal waits.
     fn release_waiting_goals(&mut self) -> bool {
         let search = &mut self.search;
-        if search.branch.rounds == self.settings.depth {
+        if search.branch.progress.rounds == self.settings.depth {
             return false;
         }
-        let mut waiting = search.live_goals();
+        let mut waiting = search.branch.live_goals();
         waiting.retain(|&id| {
-            let goal = &search.goals[id];
-            goal.state() == State::Delayed && !search.code.relation(goal.call.relation).is_built_in()
+            let goal = &search.branch.goals[id];
+            goal.state() == State::Delayed && !search.branch.code.relation(goal.call.relation).is_built_in()
         });
-        search.branch.rounds += 1;
-        let was_stalled = search.is_stalled();
-        search.branch.laziness = Laziness::Going;
+        search.branch.progress.rounds += 1;
+        let was_stalled = lazy::is_stalled(&search.branch);
+        search.branch.progress.laziness = Laziness::Going;
         for &goal in waiting.iter().rev() {
-            search.goals.force(goal);
-            search.rouse(goal);
+            search.branch.goals.force(goal);
+            search.branch.rouse(goal);
         }
         was_stalled || !waiting.is_empty()
     }
 
     /// The branch's answer, unless it was given before or must be tested first.
     fn propose(&mut self) -> Option<Answer> {
-        let answer = self.search.answer(if self.settings.expand { Residue::Cases } else { Residue::Implied });
+        let answer = Answer::of(
+            &mut self.search.branch,
+            if self.settings.expand { Undecided::Cases } else { Undecided::Implied },
+        );
         let print = self.identity(&answer);
-        if !self.settings.no_search && Witness::is_needed(&self.search) && !self.given.contains(&print) {
+        if !self.settings.no_search && Witness::is_needed(&self.search) && !self.given.contains(print) {
             self.candidate = Some((answer, print, Witness::begin(&mut self.search)));
             return None;
         }
@@ -434,8 +391,8 @@ impl<'p> Machine<'p> {
     }
 
     fn identity(&self, answer: &Answer) -> Fingerprint {
-        let branch = self.search.branch;
-        fingerprint(&(branch.way, (self.settings.expand || !branch.is_known_by_way).then_some(answer)))
+        let progress = &self.search.branch.progress;
+        fingerprint(&(progress.way, (self.settings.expand || !progress.is_known_by_way).then_some(answer)))
     }
 
     fn judge(&mut self, finding: Finding) -> Option<Answer> {
@@ -444,7 +401,7 @@ impl<'p> Machine<'p> {
         let (print, answer) = match finding {
             Finding::Model => (print, answer),
             Finding::Unknown => {
-                let conditional = self.search.answer(Residue::Doubtful);
+                let conditional = Answer::of(&mut self.search.branch, Undecided::Doubtful);
                 (self.identity(&conditional), conditional)
             }
             Finding::NoModel => {

@@ -3,15 +3,14 @@
 //! Counting all along would slow every search. So the machine is run a little further, and watched.
 
 use std::cmp::Reverse;
-use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::snapshot::{Fingerprint, fingerprint};
-use super::{Audition, Event, Listener, Machine, Scene, heed};
+use super::{DryRun, Event, Fingerprint, Listener, Machine, Scene, fingerprint, heed};
+use crate::budget;
 use crate::program::{Kind, RelationId, Role};
 use crate::source::Span;
-use crate::store::Keep;
+use crate::store::{Keep, NodeId, Store};
 
 /// The relation or principle that most likely loops.
 pub(crate) struct Runaway {
@@ -35,28 +34,32 @@ struct Entry {
     steps: u64,
     splits: u64,
     inputs: FxHashSet<Fingerprint>,
+    /// A known argument that large has most likely been growing.
+    has_huge_input: bool,
+    /// The positions of arguments that take too long to walk twice, and were not fully known.
+    huge_outputs: FxHashSet<usize>,
     repeated: Option<Vec<bool>>,
 }
 
 impl Machine<'_> {
     pub fn runaway(&mut self) -> Option<Runaway> {
         const STEPS: usize = 4000;
-        if let Some(runaway) = self.search.runaway_aside().or_else(|| self.worker.runaway_aside()) {
+        if let Some(runaway) = self.search.chr.runaway_aside().or_else(|| self.worker.chr.runaway_aside()) {
             return Some(runaway);
         }
         let (busiest, was_rewriting) =
             (self.busiest_rule(), self.search.chr.is_active() || self.worker.chr.is_active());
-        let (mut census, started) = (Census::default(), Instant::now());
-        for _ in (0..STEPS).take_while(|_| started.elapsed() < Duration::from_millis(300)) {
-            if self.step(1, &mut heed(&mut census)).is_err() {
-                break;
-            }
-        }
+        let mut census = Census::default();
+        budget::post_mortem(|| {
+            (0..STEPS).try_for_each(|_| {
+                budget::check().ok().and_then(|()| self.step(1, &mut heed(&mut census)).ok().map(drop))
+            })
+        });
         if busiest.is_some() && (was_rewriting && census.0.is_empty() || census.0.keys().any(|&id| self.is_body(id))) {
             return busiest;
         }
         let code = self.code();
-        let mut audition = Audition::new(code.program);
+        let mut dry_run = DryRun::new(code.program);
         let suspicion = |(id, entry): &(RelationId, Entry)| {
             let relation = code.relation(*id);
             let can_loop = code.is_recursive(*id) && !relation.span.in_library();
@@ -64,13 +67,14 @@ impl Machine<'_> {
             let call = code.program.constraints.call_of(*id).filter(|_| entry.steps > 0);
             let clauses =
                 || call.into_iter().flat_map(|call| relation.clauses.iter().map(move |clause| (call, clause)));
-            let feeds = clauses().any(|(call, clause)| audition.feeds_itself(call, clause));
-            let makes_nodes = clauses().any(|(call, clause)| audition.makes_node(call, clause, &|_, _| true));
+            let feeds = clauses().any(|(call, clause)| dry_run.feeds_itself(call, clause));
+            let makes_nodes = clauses().any(|(call, clause)| dry_run.makes_node(call, clause, &|_, _| true));
             (can_loop && entry.splits > 0, feeds, can_loop, makes_nodes, entry.splits, entry.steps, Reverse(*id))
         };
         // A parser's own decisions are no goals, and the statements that follow each are not to blame.
-        let is_suspect = |(id, _): &(RelationId, Entry)| self.search.extension.is_none() || code.is_recursive(*id);
-        let (relation, entry) = census.0.into_iter().filter(is_suspect).max_by_key(suspicion)?;
+        let is_suspect =
+            |(id, _): &(RelationId, Entry)| self.search.branch.mode.extension.is_none() || code.is_recursive(*id);
+        let (relation, entry) = budget::post_mortem(|| census.0.into_iter().filter(is_suspect).max_by_key(suspicion))??;
         Some(Runaway { relation, call: entry.call, splits: entry.splits > 0, repeated: entry.repeated, firings: None })
     }
 
@@ -112,17 +116,34 @@ impl Listener for Census {
             Event::Choose(_) => entry.splits += 1,
             _ => {}
         }
-        // Arguments may be huge, so only the first few goals are compared.
+        if matches!((event, &relation.kind), (Event::Unfold(_) | Event::Split, Kind::Defined)) {
+            entry.compare(scene.store, &scene.arguments[..relation.arguments()]);
+        }
+    }
+}
+
+impl Entry {
+    /// Notes a goal whose known arguments an earlier one had. Only the first few are compared.
+    fn compare(&mut self, store: &mut Store, arguments: &[NodeId]) {
         const COMPARED: usize = 16;
-        let is_open = entry.repeated.is_none() && entry.inputs.len() < COMPARED;
-        if is_open && matches!((event, &relation.kind), (Event::Unfold(_) | Event::Split, Kind::Defined)) {
-            let arguments = &scene.arguments[..relation.arguments()];
-            let known: Vec<_> = arguments.iter().map(|&node| scene.store.unknown_part(node).is_none()).collect();
-            let inputs: Vec<_> =
-                arguments.iter().zip(&known).filter(|(_, known)| **known).map(|(&node, _)| node).collect();
-            if !entry.inputs.insert(fingerprint(&(&known, scene.store.freeze(&inputs, Keep::Value)))) {
-                entry.repeated = Some(known);
+        const LARGEST: usize = 10_000;
+        if self.repeated.is_some() || self.inputs.len() >= COMPARED || self.has_huge_input {
+            return;
+        }
+        let mut known = Vec::new();
+        for (position, &node) in arguments.iter().enumerate() {
+            if store.has_at_most(LARGEST, &[node]) {
+                known.push(store.unknown_part(node).is_none());
+            } else if self.huge_outputs.insert(position) && store.is_known_at_length(node) {
+                self.has_huge_input = true;
+                return;
+            } else {
+                known.push(false);
             }
+        }
+        let inputs: Vec<_> = arguments.iter().zip(&known).filter(|(_, known)| **known).map(|(&node, _)| node).collect();
+        if !self.inputs.insert(fingerprint(&(&known, store.freeze(&inputs, Keep::Value)))) {
+            self.repeated = Some(known);
         }
     }
 }

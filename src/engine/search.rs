@@ -1,222 +1,121 @@
-//! One depth-first search over one store, and its determinate steps.
-
-use std::sync::Arc;
+//! One depth-first search: its determinate steps, and the turns that it gives to propagators and rules.
 
 use rustc_hash::FxHashMap;
 use slotmap::Key;
 
-use super::choice::Choice;
+use super::Stats;
+use super::agenda::{Agenda, Frame, Site};
+use super::branch::Branch;
+use super::choice::{Alternatives, Choices};
+use super::chr::{self, Rewriter};
 use super::deepening::Deepening;
-use super::determinacy::Verdict;
-use super::event::{Event, Observer, Purpose, Scene};
-use super::extension::Extension;
-use super::fault::Fault;
-use super::goals::{Goals, Line, State};
-use super::propagation::Queue;
-use super::sequence::{Continuation, Order, holds_up};
-use super::{Stats, chr};
-use crate::program::{Call, Code, Kind};
+use super::determinacy::{Verdict, report_misses};
+use super::event::{Event, Observer, Purpose};
+use super::extension::Tasks;
+use super::goals::{Line, State};
+use super::order::{self, Continuations};
+use super::{lazy, propagation};
+use crate::budget;
+use crate::program::chr::Stored;
+use crate::program::{Call, Clause, Code};
 use crate::signature::TypeId;
-use crate::source::Span;
-use crate::store::{Fail, GoalId, NodeId, Promotion, Recording, Store};
+use crate::store::{Fail, GoalId, Mark, NodeId, Promotion, Recording};
 
 /// A search looks up from its work this often: at the limits, the woken goals and its garbage.
 pub(super) const SLICE: u64 = 1024;
 /// Growth in bytes that is not worth a collection.
 const NURSERY: usize = 2 << 20;
+/// A node gets so many of its principles at a time, so that a search which ends early does not pay for all.
+const PRINCIPLES_AT_ONCE: usize = 256;
 
 #[derive(Clone)]
 pub(super) struct Search<'p> {
-    pub code: Code<'p>,
-    pub store: Store<'p>,
-    pub goals: Goals<'p>,
-    pub choices: Vec<Choice>,
-    pub branch: Branch,
+    pub branch: Branch<'p>,
+    pub choices: Choices,
+    pub continuations: Continuations<'p>,
+    pub chr: Rewriter<'p>,
+    pub tasks: Tasks,
     pub bound: Deepening,
-    pub roots: Vec<NodeId>,
-    pub purpose: Purpose,
     pub stats: Stats,
     /// The branch has ended, and the next step backtracks.
     pub stuck: bool,
-    /// It must work out for itself how much of the input a branch has covered.
-    pub counts_words: bool,
-    /// The current goal's arguments, and then what its clause needs.
-    pub registers: Vec<NodeId>,
-    /// The nodes that can decide the current goal.
-    pub watched: Vec<NodeId>,
-    /// The arguments of the current built-in goal, with the items of its lists in their place.
-    pub operands: Vec<NodeId>,
-    pub queue: Queue,
-    pub chr: chr::State<'p>,
-    pub extension: Option<Arc<dyn Extension<'p> + 'p>>,
-    /// The owner of the goal that is being examined.
-    pub context: Option<NodeId>,
-    /// While an extension attempts something, the serial number of the first goal that belongs to that.
-    pub trial: Option<u64>,
-    pub frames: Vec<Frame<'p>>,
-    /// The arguments of the calls among the frames.
-    pub stack: Vec<NodeId>,
-    pub scope: Scope,
-    pub order: Order,
-    pub continuations: Vec<Continuation<'p>>,
-    /// The number of choices that a cut leaves, in the clause that is being entered.
-    pub barrier: usize,
     /// The constraints that a promotion brings, by its three types.
     gains: FxHashMap<[TypeId; 3], Box<[&'p Call]>>,
     /// The size at which to collect garbage next.
     collect_at: usize,
 }
 
-/// Work that needs no choice. Goals are tried from this stack, leftmost on top, and one that is
-/// determinate is replaced by its clause's without ever becoming a [`super::goals::Goal`].
-#[derive(Clone, Copy)]
-pub(super) enum Frame<'p> {
-    Call(&'p Call),
-    Resume(GoalId),
-    /// Post the principles of this node.
-    Check(NodeId),
-    /// The newest active constraint goes on.
-    Activation,
-    /// The word at this position enters the store.
-    Word(u32),
-    /// What has been woken runs now, and not when all the frames are done.
-    Settle,
-    /// The current scope ends, and this one is back.
-    Leave(Scope),
-}
-
-/// Where the calls on top of the stack belong.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Scope {
-    /// The running goal whose place they take, or null for the right end.
-    pub place: GoalId,
-    pub owner: Option<NodeId>,
-}
-
-/// What backtracking restores, apart from the store and the goals.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Branch {
-    pub steps: u64,
-    pub splits: u64,
-    /// How often `--depth` has released the waiting goals.
-    pub rounds: u32,
-    pub matched: u32,
-    /// How many of the search's belong to the branch.
-    pub continuations: u32,
-    /// A hash of the choices that tell equal readings apart.
-    pub way: u64,
-    /// It alone does that.
-    pub is_known_by_way: bool,
-    /// The extension has nothing left to decide.
-    pub is_configured: bool,
-    pub fault: Option<(Fault, Span)>,
-    /// In a sequential program, the last call in the grammar's own text. It answers for a fault in the library.
-    pub caller: Span,
-    pub laziness: super::lazy::Laziness,
-    pub witness: super::witness::Progress,
-}
-
 impl<'p> Search<'p> {
     pub fn new(code: Code<'p>, purpose: Purpose, recording: Recording) -> Self {
-        let mut store = Store::new(&code.program.signature, code.program.constraints.domain);
-        store.set_recording(recording);
-        Search {
-            code,
-            store,
-            goals: Goals::default(),
-            choices: Vec::new(),
-            branch: Branch::default(),
-            bound: Deepening::NONE,
-            roots: Vec::new(),
-            purpose,
-            stats: Stats::default(),
-            stuck: false,
-            counts_words: true,
-            registers: Vec::new(),
-            watched: Vec::new(),
-            operands: Vec::new(),
-            queue: Queue::default(),
-            chr: chr::State::new(),
-            extension: None,
-            context: None,
-            trial: None,
-            frames: Vec::new(),
-            stack: Vec::new(),
-            scope: Scope::default(),
-            order: Order::of(code),
-            continuations: Vec::new(),
-            barrier: 0,
-            gains: FxHashMap::default(),
-            collect_at: NURSERY,
-        }
+        let (branch, bound) = (Branch::new(code, purpose, recording), Deepening::NONE);
+        let (choices, continuations, chr, tasks, stats, gains) = Default::default();
+        Search { branch, choices, continuations, chr, tasks, bound, stats, stuck: false, gains, collect_at: NURSERY }
     }
 
     pub fn clear(&mut self) {
-        self.store.clear();
-        self.goals.clear();
-        self.choices.clear();
+        self.branch.clear();
+        self.choices.truncate(0, &mut self.branch);
         self.chr.clear();
-        self.roots.clear();
-        (self.extension, self.order) = (None, Order::of(self.code));
         self.abandon();
-        (self.branch, self.stuck, self.collect_at) = (Branch::default(), false, NURSERY);
+        (self.stuck, self.collect_at) = (false, NURSERY);
     }
 
     /// Ends the branch.
     pub fn abandon(&mut self) {
-        self.queue.clear(&mut self.goals);
-        self.frames.clear();
-        self.stack.clear();
+        self.branch.propagators.clear(&mut self.branch.goals);
+        self.branch.agenda.clear();
+        self.tasks.clear();
         self.chr.abandon();
-        (self.scope, self.stuck) = (Scope::default(), true);
+        self.stuck = true;
     }
 
-    /// Whether only a choice can take the branch further.
-    pub fn is_quiescent(&self) -> bool {
-        self.frames.is_empty() && !self.store.has_news() && self.queue.is_empty()
+    pub fn conclude(&mut self, outcome: Result<(), Fail>) {
+        if outcome.is_err() {
+            self.stats.failures += u64::from(self.branch.mode.purpose != Purpose::Witness);
+            self.abandon();
+        }
     }
 
-    pub fn push_call(&mut self, call: &'p Call, arguments: &[NodeId]) {
-        self.stack.extend_from_slice(arguments);
-        self.frames.push(Frame::Call(call));
+    /// The next step takes the first alternative.
+    pub fn choose(&mut self, alternatives: Alternatives) -> Mark {
+        self.stuck = true;
+        self.choices.push(alternatives, &mut self.branch, &mut self.chr)
     }
 
-    /// Has the goal looked at again.
-    pub fn rouse(&mut self, goal: GoalId) {
-        self.goals.set_state(goal, State::Ready);
-        self.frames.push(Frame::Resume(goal));
+    /// Returns to the newest choice, and drops it unless `keep`.
+    pub fn restore(&mut self, keep: bool) {
+        self.choices.restore(keep, &mut self.branch, &mut self.chr);
     }
 
-    /// Has goals that are ready looked at, in this order.
-    pub fn resume_all(&mut self, goals: &[GoalId]) {
-        self.frames.extend(goals.iter().rev().map(|&goal| Frame::Resume(goal)));
-    }
-
-    /// Takes determinate steps, at most `budget` of them, until the branch is quiescent or stuck.
-    pub fn propagate(&mut self, budget: u64, observer: &mut impl Observer) {
-        let before = self.branch.steps;
-        let pause = before + budget.min(SLICE - before % SLICE);
+    /// Takes determinate steps, at most `most` of them, until the branch is quiescent or stuck.
+    pub fn propagate(&mut self, most: u64, observer: &mut impl Observer) {
+        let before = self.branch.progress.steps;
+        let pause = before + most.min(SLICE - before % SLICE);
         let mut outcome = self.run_until(pause, observer);
-        self.stats.steps += self.branch.steps - before;
-        if outcome.is_ok() && self.branch.steps == pause && pause.is_multiple_of(SLICE) {
+        self.stats.steps += self.branch.progress.steps - before + self.chr.take_steps_aside();
+        if outcome.is_ok() && self.branch.progress.steps == pause && pause.is_multiple_of(SLICE) {
             outcome = self.look_up(observer);
         }
         self.conclude(outcome);
     }
 
     pub fn run_until(&mut self, pause: u64, observer: &mut impl Observer) -> Result<(), Fail> {
-        while self.branch.steps < pause {
-            match self.frames.pop() {
+        while self.branch.progress.steps < pause {
+            let branch = &mut self.branch;
+            match branch.agenda.pop() {
                 Some(Frame::Call(call)) => self.call(call, pause, observer)?,
                 Some(Frame::Resume(goal)) => self.resume(goal, observer)?,
-                Some(Frame::Check(node)) => self.post_principles(node),
-                Some(Frame::Leave(outer)) => self.leave(outer),
-                Some(Frame::Activation) => self.rewrite(pause, observer)?,
-                Some(Frame::Word(position)) => self.read_word(position),
-                Some(Frame::Settle) | None if self.store.has_changes() || !self.queue.is_empty() => {
-                    self.run_propagators(pause, observer)?
+                Some(Frame::Check(node, first)) => post_principles(branch, node, first),
+                Some(Frame::Leave(outer)) => match branch.agenda.leave(outer).place {
+                    place if place.is_null() => {}
+                    place => branch.goals.remove(place),
+                },
+                Some(Frame::Activation) => self.chr.rewrite(branch, pause, observer)?,
+                Some(Frame::Word(position)) => self.chr.read_word(branch, position),
+                Some(Frame::Settle) | None if branch.store.has_changes() || !branch.propagators.is_empty() => {
+                    propagation::run(branch, pause, observer)?
                 }
-                Some(Frame::Settle) | None if self.store.has_news() => self.admit_news(),
+                Some(Frame::Settle) | None if branch.store.has_news() => self.admit_news(),
                 Some(Frame::Settle) => {}
                 None => break,
             }
@@ -224,273 +123,301 @@ impl<'p> Search<'p> {
         Ok(())
     }
 
-    pub fn conclude(&mut self, outcome: Result<(), Fail>) {
-        if outcome.is_err() {
-            self.stats.failures += u64::from(self.purpose != Purpose::Witness);
-            self.abandon();
+    /// Runs the call, and then each clause's first call for as long as the clause is obvious, as
+    /// Prolog does with last calls: from register to register.
+    #[inline(always)]
+    fn call<O: Observer>(&mut self, mut call: &'p Call, pause: u64, observer: &mut O) -> Result<(), Fail> {
+        let Branch { code, store, registers, agenda, progress, .. } = &mut self.branch;
+        agenda.pop_arguments(call, registers);
+        loop {
+            progress.steps += 1;
+            let relation = code.relation(call.relation);
+            let obvious = (relation.is_plain && !O::LISTENS).then(|| relation.index.obvious(store, registers));
+            let Some(clause) = obvious.flatten().map(|only| &relation.clauses[only]) else {
+                return self.reduce(call, observer);
+            };
+            registers.reserve(clause.registers);
+            registers.run_inline(&clause.head, 0, store, &mut progress.matched)?;
+            if !clause.body.is_empty() {
+                registers.run(&clause.body, 0, store, &mut progress.matched)?;
+            }
+            match &clause.calls[..] {
+                [next, later @ ..] if clause.shifts_in_place && progress.steps < pause => {
+                    agenda.push_calls(later, registers);
+                    let registers = &mut registers[..];
+                    next.arguments.iter().enumerate().for_each(|(to, &from)| registers[to] = registers[from as usize]);
+                    call = next;
+                }
+                calls => {
+                    agenda.push_calls(calls, registers);
+                    return Ok(());
+                }
+            }
         }
+    }
+
+    /// For a call that is not yet a goal, with its arguments in the registers.
+    #[inline(never)]
+    fn reduce(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
+        let branch = &mut self.branch;
+        let (relation, Site { place, owner }) = (branch.code.relation(call.relation), branch.agenda.site());
+        if let Some(stored) = relation.stored() {
+            self.introduce(call, stored, GoalId::null(), observer);
+            return Ok(());
+        } else if branch.mode.order.settles_before(relation) && branch.is_unsettled() {
+            branch.postpone(call);
+            return Ok(());
+        }
+        branch.mode.order.note_call(call, &mut branch.progress);
+        match branch.examiner(owner).examine(call, false) {
+            Verdict::Wait(state, nodes) => {
+                let line = Line::of(relation);
+                let next = if line == Line::Main { place } else { GoalId::null() };
+                let goal = branch.goals.insert(call, branch.registers.arguments(call), owner, line, next);
+                branch.suspend(goal, state, &nodes);
+                branch.emit(observer, Event::Wait(state), call);
+                self.continuations.note_wait(state, branch, || self.choices.continuations());
+                Ok(())
+            }
+            verdict => self.enact(call, owner, verdict, observer),
+        }
+    }
+
+    #[inline(never)]
+    fn resume(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Fail> {
+        let branch = &mut self.branch;
+        if branch.is_obsolete(goal) {
+            branch.goals.remove(goal);
+            return Ok(());
+        }
+        branch.progress.steps += 1;
+        let call = branch.load(goal);
+        if let Some(stored) = branch.code.relation(call.relation).stored() {
+            self.introduce(call, stored, goal, observer);
+            return Ok(());
+        }
+        branch.mode.order.note_call(call, &mut branch.progress);
+        let (owner, is_forced) = (branch.goals[goal].owner, branch.goals[goal].is_forced());
+        let mut verdict = branch.examiner(owner).examine(call, is_forced);
+        if let Verdict::Wait(state @ State::Open(_), nodes) = &mut verdict
+            && let Some(unknown) = lazy::awaited_by_spent(branch, goal)
+        {
+            *state = State::Delayed;
+            nodes.extend(unknown);
+        }
+        self.carry_out(goal, verdict, observer)
+    }
+
+    /// The goal's arguments are in the registers.
+    #[inline]
+    pub fn carry_out(&mut self, goal: GoalId, verdict: Verdict<'p>, observer: &mut impl Observer) -> Result<(), Fail> {
+        let (call, owner) = (self.branch.goals[goal].call, self.branch.goals[goal].owner);
+        match &verdict {
+            Verdict::Wait(state, nodes) => self.branch.suspend(goal, *state, nodes),
+            Verdict::Unfold(_) => order::replace(&mut self.branch, goal),
+            Verdict::Solved | Verdict::Cut(_) | Verdict::Post(_) => self.branch.goals.remove(goal),
+            Verdict::Fail => {}
+        }
+        self.enact(call, owner, verdict, observer)
+    }
+
+    /// Does what the verdict says, but for the waiting.
+    #[inline(always)]
+    fn enact(
+        &mut self,
+        call: &'p Call,
+        owner: Option<NodeId>,
+        verdict: Verdict<'p>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Fail> {
+        let branch = &mut self.branch;
+        match verdict {
+            Verdict::Unfold(clause) => return unfold(branch, call, owner, clause, observer),
+            Verdict::Fail => {
+                report_misses(branch, (call, owner), None, observer);
+                branch.emit(observer, Event::Fail, call);
+                return Err(Fail);
+            }
+            Verdict::Solved => branch.emit(observer, Event::Solve, call),
+            Verdict::Cut(barrier) => {
+                self.choices.cut(barrier, branch);
+                branch.emit(observer, Event::Solve, call);
+            }
+            Verdict::Post(propagator) => {
+                propagation::post(branch, call, owner, propagator);
+                branch.emit(observer, Event::Wait(State::Propagating), call);
+            }
+            Verdict::Wait(..) => {}
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn introduce(&mut self, call: &'p Call, stored: Stored, goal: GoalId, observer: &mut impl Observer) {
+        if let Some(symbol) = self.chr.introduce(&mut self.branch, call, stored, goal, observer) {
+            self.vet(symbol, observer);
+        }
+    }
+
+    /// A symbol enters only if the store takes its constraints without failing soon.
+    #[inline(never)]
+    fn vet(&mut self, symbol: chr::Probationer<'p>, observer: &mut impl Observer) {
+        let outcome = self.on_trial(|search, _, _| {
+            search.chr.try_constraints(&mut search.branch, &symbol);
+            search.run_unseen(search.branch.progress.steps + 64 * SLICE, observer)
+        });
+        if outcome.is_ok() {
+            self.chr.admit(&mut self.branch, symbol);
+        }
+    }
+
+    /// Does something with nothing else to do, and then undoes it. It is shown the agenda that waits meanwhile.
+    pub fn on_trial<T>(&mut self, work: impl FnOnce(&mut Self, &Agenda<'p>, Mark) -> T) -> T {
+        use std::mem::take;
+        let (agenda, propagators) = (take(&mut self.branch.agenda), take(&mut self.branch.propagators));
+        let (tasks, active) = (take(&mut self.tasks), self.chr.set_aside());
+        let mark = self.choose(Alternatives::Barrier);
+        let result = work(self, &agenda, mark);
+        self.abandon();
+        self.restore(false);
+        self.chr.take_up(active);
+        (self.branch.agenda, self.branch.propagators, self.tasks, self.stuck) = (agenda, propagators, tasks, false);
+        result
+    }
+
+    /// In a trace, a trial would only confuse. But a failure must be explained.
+    fn run_unseen(&mut self, pause: u64, observer: &mut impl Observer) -> Result<(), Fail> {
+        if self.branch.store.is_recording() { self.run_until(pause, observer) } else { self.run_until(pause, &mut ()) }
     }
 
     /// Keeps a long determinate run from starving the other goals, or filling the memory.
     #[cold]
     fn look_up(&mut self, observer: &mut impl Observer) -> Result<(), Fail> {
-        if self.bound.cuts_steps(self.branch.steps) {
+        let steps = self.branch.progress.steps;
+        if self.bound.cuts_steps(steps) {
             self.abandon();
             return Ok(());
         }
-        if !self.frames.is_empty() {
-            let steps = self.branch.steps;
-            self.run_propagators(steps + SLICE / 8, observer)?;
-            self.stats.steps += std::mem::replace(&mut self.branch.steps, steps) - steps;
+        if !self.branch.agenda.is_empty() {
+            propagation::run(&mut self.branch, steps + SLICE / 8, observer)?;
+            self.stats.steps += std::mem::replace(&mut self.branch.progress.steps, steps) - steps;
         }
         self.admit_news();
-        // The collector does not know of a continuation that is not yet under a choice.
-        let is_suspended = self.order == Order::Sequential && self.frames.is_empty();
-        if self.bytes() > self.collect_at && !self.store.is_recording() && !is_suspended {
+        let may_collect = !self.branch.store.is_recording() && !order::may_have_set_aside(&self.branch);
+        // The collector copies, so near the limit it would itself be what passes that.
+        if may_collect && self.bytes() > self.collect_at && budget::affords(self.branch.store.bytes()) {
             self.collect_garbage();
         }
-        // Rules depend on the order of goals, so a later one says nothing before its turn.
-        if self.branch.steps.is_power_of_two()
-            && self.code.program.chr.rules.is_empty()
-            && !self.code.program.conventions.is_open_world
-        {
-            self.look_ahead(observer)
-        } else {
-            Ok(())
+        if steps.is_power_of_two() && self.branch.code.program.looks_ahead { self.look_ahead(observer) } else { Ok(()) }
+    }
+
+    /// Determinate goals run depth first, which is fast, but one that never ends would keep those to its right
+    /// from failing. So ever more rarely, they get a short turn on trial. If one fails, the branch does.
+    fn look_ahead(&mut self, observer: &mut impl Observer) -> Result<(), Fail> {
+        let start = self.branch.progress.steps;
+        let (turn, end) = (16 + start / 64, start + 256 + start / 32);
+        if self.branch.agenda.len() < 2 {
+            return Ok(());
         }
+        self.on_trial(|search, agenda, _| {
+            // The oldest first: the younger ones may be the runaway's own.
+            for (frame, arguments) in agenda.frames() {
+                search.abandon();
+                match frame {
+                    Frame::Call(call) => search.branch.agenda.push_call(call, arguments),
+                    Frame::Resume(_) | Frame::Check(..) => search.branch.agenda.push(frame),
+                    Frame::Leave(_) | Frame::Activation | Frame::Word(_) | Frame::Settle => continue,
+                }
+                search.run_unseen(end.min(search.branch.progress.steps + turn), observer)?;
+                if search.branch.progress.steps >= end {
+                    break;
+                }
+            }
+            Ok(())
+        })
     }
 
     fn collect_garbage(&mut self) {
-        let (floor, chr_floor) = self.choices.last().map(|choice| (choice.store, choice.chr)).unwrap_or_default();
-        let mut compaction = self.store.compact(floor);
+        let ((floor, chr_floor), branch) = (self.choices.floor(), &mut self.branch);
+        let mut compaction = branch.store.compact(floor);
         let mut keep = |node: &mut NodeId| compaction.keep(node);
-        self.roots.iter_mut().chain(&mut self.stack).chain(&mut self.scope.owner).for_each(&mut keep);
-        for frame in &mut self.frames {
-            if let Frame::Check(node) | Frame::Leave(Scope { owner: Some(node), .. }) = frame {
-                keep(node);
-            }
-        }
+        branch.roots.iter_mut().for_each(&mut keep);
+        branch.agenda.keep_nodes(&mut keep);
         let is_sparse = self.chr.keep_nodes(&chr_floor, &mut keep);
-        self.goals.compact(keep);
-        compaction.finish(|watch| self.goals.waits(watch));
-        self.compact_pool(&chr_floor, is_sparse);
+        branch.goals.compact(keep);
+        compaction.finish(|watch| branch.goals.waits(watch));
+        self.chr.compact_pool(branch, &chr_floor, is_sparse);
         self.collect_at = NURSERY + 2 * self.bytes();
     }
 
-    pub fn bytes(&self) -> usize {
-        let stacks = size_of_val(&self.frames[..]) + size_of_val(&self.stack[..]) + size_of_val(&self.choices[..]);
-        self.store.bytes() + self.goals.bytes() + self.chr.bytes() + self.continuation_bytes() + stacks
+    /// Of what a collection goes through. Unlike the budget's count, it is the same in every run.
+    fn bytes(&self) -> usize {
+        let Branch { store, goals, agenda, .. } = &self.branch;
+        store.bytes() + goals.bytes() + agenda.bytes() + self.chr.bytes() + self.choices.bytes()
     }
 
     /// Turns what has changed in the store into frames. Woken goals come first, in the order they woke, and
     /// constraints last.
     #[inline(never)]
     fn admit_news(&mut self) {
-        self.queue_propagators();
-        let bottom = self.frames.len();
-        while let Some(node) = self.store.next_due() {
-            self.frames.push(Frame::Check(node));
+        let Branch { store, agenda, goals, propagators, .. } = &mut self.branch;
+        propagators.wake(store, goals);
+        let bottom = agenda.len();
+        while let Some(node) = store.next_due() {
+            agenda.push(Frame::Check(node, 0));
         }
-        let first = self.frames.len();
+        let first = agenda.len();
         let (mut tasks, mut constraints) = (Vec::new(), Vec::new());
-        self.store.drain_woken(|watch| {
-            let Some(goal) = self.goals.waits(watch).then_some(watch.goal) else { return };
-            match self.goals[goal].line() {
-                Line::Tasks if self.trial.is_some() => return,
+        store.drain_woken(|watch| {
+            let Some(goal) = goals.waits(watch).then_some(watch.goal) else { return };
+            match goals[goal].line() {
+                Line::Tasks if self.tasks.are_held => return,
                 Line::Tasks => tasks.push(goal),
                 Line::Stored => constraints.push(goal),
-                _ => self.frames.push(Frame::Resume(goal)),
+                _ => agenda.push(Frame::Resume(goal)),
             }
-            self.goals.set_state(goal, State::Ready);
+            goals.set_state(goal, State::Ready);
         });
-        tasks.into_iter().for_each(|task| self.wake_task(task));
-        self.frames[first..].reverse();
+        agenda.above(first).reverse();
+        tasks.into_iter().for_each(|task| self.tasks.wake(task, &self.branch));
         if !constraints.is_empty() {
-            let others = self.frames.len() - bottom;
-            self.reactivate(constraints);
-            self.frames[bottom..].rotate_left(others);
+            let others = self.branch.agenda.len() - bottom;
+            self.chr.reactivate(&mut self.branch, constraints);
+            self.branch.agenda.above(bottom).rotate_left(others);
         }
-        while let Some(Promotion { node, from, to }) = self.store.next_promotion() {
-            let program = self.code.program;
+        let program = self.branch.code.program;
+        while let Some(Promotion { node, from, to }) = self.branch.store.next_promotion() {
             let gained = || program.constraints.gained(&program.signature, from, to).collect();
             for &call in self.gains.entry([from[0], from[1], to]).or_insert_with(gained).iter().rev() {
-                self.stack.push(node);
-                self.frames.push(Frame::Call(call));
+                self.branch.agenda.push_call(call, &[node]);
             }
-        }
-    }
-
-    #[inline(never)]
-    fn post_principles(&mut self, node: NodeId) {
-        if self.store.is_forwarded(node) {
-            return;
-        }
-        self.enter(Scope { place: GoalId::null(), owner: Some(node) });
-        let program = self.code.program;
-        for call in program.constraints.on(&program.signature, self.store.sort(node)).rev() {
-            self.push_call(call, &[node]);
-        }
-    }
-
-    pub fn enter(&mut self, scope: Scope) {
-        self.frames.push(Frame::Leave(std::mem::replace(&mut self.scope, scope)));
-    }
-
-    fn leave(&mut self, outer: Scope) {
-        let Scope { place, .. } = std::mem::replace(&mut self.scope, outer);
-        if !place.is_null() {
-            self.goals.remove(place);
-        }
-    }
-
-    /// What is pushed next takes the goal's place. The goals of principles join at the right end.
-    pub fn replace(&mut self, goal: GoalId) {
-        let owner = self.goals[goal].owner;
-        if self.order == Order::Sequential {
-            self.goals.remove(goal);
-        } else if self.goals[goal].line() == Line::Main {
-            self.goals.set_state(goal, State::Running);
-            self.enter(Scope { place: goal, owner });
-        } else {
-            self.goals.remove(goal);
-            self.enter(Scope { place: GoalId::null(), owner });
-        }
-    }
-
-    /// Puts the goal's arguments in the registers.
-    pub fn load(&mut self, goal: GoalId) -> &'p Call {
-        let goal = &self.goals[goal];
-        load(&mut self.registers, &goal.arguments);
-        goal.call
-    }
-
-    #[inline(never)]
-    pub fn reduce(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
-        match self.code.relation(call.relation).kind {
-            Kind::Stored(stored) => self.introduce(call, stored, GoalId::null(), observer),
-            Kind::Sequel if self.is_unsettled() => self.postpone(call),
-            _ if self.order == Order::Sequential && self.is_unsettled() => self.postpone(call),
-            _ => return self.reduce_by_clauses(call, observer),
-        }
-        Ok(())
-    }
-
-    fn reduce_by_clauses(&mut self, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
-        self.note_caller(call);
-        match self.examine(call, false, self.scope.owner) {
-            Verdict::Unfold(clause) => self.unfold(call, clause, observer)?,
-            Verdict::Solved => self.emit(observer, Event::Solve, call),
-            Verdict::Fail => return Err(self.no_clause(call, observer)),
-            Verdict::Post { constraint, is_due } => {
-                self.post(call, self.scope.owner, constraint, is_due);
-                self.emit(observer, Event::Wait(State::Propagating), call);
-            }
-            Verdict::Wait(state) => {
-                let line = self.line_of(call);
-                let next = if line == Line::Main { self.scope.place } else { GoalId::null() };
-                let goal =
-                    self.goals.insert(call, &self.registers[..call.arguments.len()], self.scope.owner, line, next);
-                self.sleep(goal, state);
-                self.emit(observer, Event::Wait(state), call);
-                if self.order == Order::Sequential && holds_up(state) {
-                    self.set_aside();
-                }
-            }
-        }
-        Ok(())
-    }
-
-    pub fn line_of(&self, call: &Call) -> Line {
-        match self.code.relation(call.relation).kind {
-            Kind::Principle { .. } | Kind::Case | Kind::Expand(_) | Kind::When { .. } => Line::Side,
-            Kind::Stored(_) => Line::Stored,
-            _ => Line::Main,
-        }
-    }
-
-    pub fn is_obsolete(&self, goal: GoalId) -> bool {
-        self.goals[goal].owner.is_some_and(|owner| self.store.is_forwarded(owner))
-    }
-
-    #[inline(never)]
-    fn resume(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Fail> {
-        if self.is_obsolete(goal) {
-            self.goals.remove(goal);
-            return Ok(());
-        }
-        self.branch.steps += 1;
-        let call = self.load(goal);
-        if let Some(stored) = self.code.relation(call.relation).stored() {
-            self.introduce(call, stored, goal, observer);
-            return Ok(());
-        }
-        self.note_caller(call);
-        let verdict = self.examine(call, self.goals[goal].is_forced(), self.goals[goal].owner);
-        let rests = matches!(verdict, Verdict::Wait(State::Open(_))) && self.stays_spent(goal);
-        self.carry_out(goal, if rests { Verdict::Wait(State::Delayed) } else { verdict }, observer)
-    }
-
-    /// The goal's arguments are in the registers.
-    pub fn carry_out(&mut self, goal: GoalId, verdict: Verdict<'p>, observer: &mut impl Observer) -> Result<(), Fail> {
-        let call = self.goals[goal].call;
-        match verdict {
-            Verdict::Unfold(clause) => {
-                self.replace(goal);
-                self.unfold(call, clause, observer)?;
-            }
-            Verdict::Solved => {
-                self.goals.remove(goal);
-                self.emit(observer, Event::Solve, call);
-            }
-            Verdict::Fail => return Err(self.no_clause(call, observer)),
-            Verdict::Post { constraint, is_due } => {
-                self.post(call, self.goals[goal].owner, constraint, is_due);
-                self.goals.remove(goal);
-                self.emit(observer, Event::Wait(State::Propagating), call);
-            }
-            Verdict::Wait(state) => self.sleep(goal, state),
-        }
-        Ok(())
-    }
-
-    pub fn sleep(&mut self, goal: GoalId, state: State) {
-        let watch = self.goals.set_state(goal, state);
-        self.watched.drain(..).for_each(|node| self.store.watch(node, watch));
-    }
-
-    #[cold]
-    fn no_clause(&mut self, call: &'p Call, observer: &mut impl Observer) -> Fail {
-        self.report_misses(call, None, observer);
-        self.emit(observer, Event::Fail, call);
-        Fail
-    }
-
-    /// Tells of the goal whose arguments are in the registers.
-    #[inline]
-    pub fn emit<O: Observer>(&mut self, observer: &mut O, event: Event, call: &'p Call) {
-        if O::LISTENS {
-            let scene = Scene {
-                code: self.code,
-                store: &mut self.store,
-                call,
-                arguments: &self.registers[..call.arguments.len()],
-                roots: &self.roots,
-                purpose: self.purpose,
-                is_aside: self.chr.defers,
-                depth: self.choices.len(),
-                steps: self.branch.steps,
-                matched: self.branch.matched,
-            };
-            observer.notify(event, scene);
         }
     }
 }
 
 #[inline]
-pub(super) fn load(registers: &mut Vec<NodeId>, arguments: &[NodeId]) {
-    if registers.len() < arguments.len() {
-        registers.resize(arguments.len(), NodeId::default());
+fn unfold<'p, O: Observer>(
+    branch: &mut Branch<'p>,
+    call: &'p Call,
+    owner: Option<NodeId>,
+    clause: &'p Clause,
+    observer: &mut O,
+) -> Result<(), Fail> {
+    report_misses(branch, (call, owner), Some(clause), observer);
+    branch.registers.barrier = branch.depth;
+    let outcome = branch.unify_head(clause).and_then(|()| branch.enter_body(clause));
+    branch.report(outcome, Event::Unfold(clause), call, observer)
+}
+
+#[inline(never)]
+fn post_principles(branch: &mut Branch, node: NodeId, first: u32) {
+    if branch.store.is_forwarded(node) {
+        return;
     }
-    // A call to `memcpy` costs more than these few words.
-    registers.iter_mut().zip(arguments).for_each(|(register, &argument)| *register = argument);
+    let program = branch.code.program;
+    let (calls, rest) =
+        program.constraints.some_on(&program.signature, branch.store.sort(node), first, PRINCIPLES_AT_ONCE);
+    rest.into_iter().for_each(|next| branch.agenda.push(Frame::Check(node, next)));
+    branch.agenda.enter(Site::at_end(Some(node)));
+    calls.rev().for_each(|call| branch.agenda.push_call(call, &[node]));
 }

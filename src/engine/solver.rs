@@ -6,15 +6,19 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use slotmap::Key;
 
+use super::agenda::Site;
+use super::choice::Alternatives;
 use super::goals::{Line, Rank};
-use super::search::{SLICE, load};
-use super::sequence::Order;
-use super::snapshot::{Snapshot, fingerprint};
+use super::order::Order;
+use super::search::{SLICE, Search};
 use super::table::Tables;
 use super::witness::Witness;
-use super::{Answer, Event, Extension, Host, Machine, Observer, Question, Runaway, Settings, Stats, Stop};
+use super::{
+    Answer, Event, Extension, Host, Machine, Observer, Question, Runaway, Seen, Settings, Snapshot, Stats, Stop,
+    fingerprint, lazy,
+};
+use crate::budget;
 use crate::program::{Call, Code};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Fail, Frozen, GoalId, Keep, NodeId, Recording, Store};
@@ -30,11 +34,12 @@ impl<'p> Solver<'p> {
         Solver { machine: Machine::start(code, Question::Posed, settings, recording) }
     }
 
-    /// Begins a new input, with its own limits and counts.
+    /// Begins a new input, with its own tables and counts.
     pub fn restart(&mut self) {
         let machine = &mut self.machine;
-        (machine.tables, machine.hunger) = (Tables::new(false), None);
-        machine.start_clock();
+        (machine.tables, machine.suspension) = (Tables::new(false), None);
+        machine.search.chr.fired.clear();
+        machine.worker.chr.fired.clear();
         (machine.search.stats, machine.worker.stats) = Default::default();
     }
 
@@ -55,11 +60,6 @@ impl<'p> Solver<'p> {
         self.machine.stats()
     }
 
-    /// `bytes` is the memory that the parser holds itself.
-    pub fn check_limits(&self, bytes: usize) -> Result<(), Stop> {
-        self.machine.check_limits(bytes).map_err(Stop::Limit)
-    }
-
     /// What the last problem was busy with, if a limit stopped it and not the parser.
     pub fn runaway(&mut self) -> Option<Runaway> {
         (!self.machine.search.stuck || !self.machine.search.choices.is_empty())
@@ -70,20 +70,20 @@ impl<'p> Solver<'p> {
     /// Begins a new problem, about this many words.
     pub fn begin(&mut self, words: u32) {
         self.machine.clear();
-        self.machine.search.branch.matched = words;
-        self.machine.search.counts_words = false;
+        self.machine.search.branch.progress.matched = words;
+        self.machine.search.branch.registers.counts_words = false;
     }
 
     pub fn store(&mut self) -> &mut Store<'p> {
-        &mut self.machine.search.store
+        &mut self.machine.search.branch.store
     }
 
     /// Adds the structure and its goals, and returns its roots.
     pub fn load(&mut self, snapshot: &Snapshot<'p>) -> Vec<NodeId> {
-        let search = &mut self.machine.search;
-        let mut roots = search.thaw_structure(snapshot);
-        let goals = search.thaw_goals(snapshot, &mut roots, GoalId::null(), None);
-        search.resume_all(&goals);
+        let Search { branch, chr, .. } = &mut self.machine.search;
+        let mut roots = snapshot.thaw_structure(branch);
+        let goals = snapshot.thaw_goals(branch, chr, &mut roots, Site::default());
+        branch.agenda.resume_all(&goals);
         roots
     }
 
@@ -95,8 +95,12 @@ impl<'p> Solver<'p> {
     /// Lets the extension take part in this problem. Its value is what the answers are about.
     pub fn extend(&mut self, extension: Arc<dyn Extension<'p> + 'p>) {
         let value = self.store().make(Sort::TOP);
-        self.machine.search.roots = vec![value];
-        self.machine.search.extend(extension);
+        self.machine.search.branch.roots = vec![value];
+        let search = &mut self.machine.search;
+        search.branch.mode.extension = Some(extension);
+        // Under a choice, the nodes that exist now are never moved, so the extension may hold them.
+        search.choose(Alternatives::Barrier);
+        search.stuck = false;
     }
 
     /// Counts a failure that was found while the problem was set up.
@@ -109,8 +113,7 @@ impl<'p> Solver<'p> {
         const STEPS: usize = 100;
         let machine = &mut self.machine;
         for _ in 0..STEPS {
-            let is_at_rest = machine.hunger.is_none() && !machine.search.stuck && machine.search.is_quiescent();
-            match is_at_rest.then(|| machine.search.next_to_split(Rank::BUILDING)) {
+            match machine.is_at_rest().then(|| lazy::next_to_split(&mut machine.search.branch, Rank::BUILDING)) {
                 Some(None) => return false,
                 Some(Some(goal)) => machine.split(goal, &mut ()),
                 None if let Err(stop) = machine.step(SLICE, &mut ()) => return matches!(stop, Stop::Exhausted),
@@ -123,10 +126,10 @@ impl<'p> Solver<'p> {
     /// Runs the determinate goals, and says whether they hold.
     pub fn settle(&mut self, observer: &mut impl Observer) -> Result<bool, Stop> {
         let machine = &mut self.machine;
-        while !machine.search.stuck && !machine.search.is_quiescent() {
+        while !machine.search.stuck && !machine.search.branch.is_quiescent() {
             machine.search.propagate(SLICE, observer);
-            if machine.search.branch.steps >= SLICE || machine.search.chr.halt.is_some() {
-                machine.check_limits(0).map_err(Stop::Limit)?;
+            if machine.search.branch.progress.steps >= SLICE || budget::exceeded().is_some() {
+                budget::check()?;
             }
         }
         Ok(!machine.search.stuck)
@@ -135,14 +138,14 @@ impl<'p> Solver<'p> {
     /// Adds a goal whose arguments are new nodes, and returns those.
     pub fn call(&mut self, call: &'p Call) -> Vec<NodeId> {
         let search = &mut self.machine.search;
-        let arguments: Vec<_> = call.arguments.iter().map(|_| search.store.make(Sort::TOP)).collect();
-        search.push_call(call, &arguments);
+        let arguments: Vec<_> = call.arguments.iter().map(|_| search.branch.store.make(Sort::TOP)).collect();
+        search.branch.agenda.push_call(call, &arguments);
         arguments
     }
 
     /// Adds a goal on these nodes.
     pub fn demand(&mut self, call: &'p Call, arguments: &[NodeId]) {
-        self.machine.search.push_call(call, arguments);
+        self.machine.search.branch.agenda.push_call(call, arguments);
     }
 
     /// Lets the stage of a rule go on that waits for this cue.
@@ -155,9 +158,9 @@ impl<'p> Solver<'p> {
     pub fn fail<O: Observer>(&mut self, call: &'p Call, arguments: &[NodeId], observer: &mut O) {
         self.machine.search.stats.failures += 1;
         if O::LISTENS {
-            load(&mut self.machine.search.registers, arguments);
-            self.machine.search.reserve(call.arguments.len());
-            self.machine.search.emit(observer, Event::Fail, call);
+            self.machine.search.branch.registers.load(arguments);
+            self.machine.search.branch.registers.reserve(call.arguments.len());
+            self.machine.search.branch.emit(observer, Event::Fail, call);
         }
     }
 
@@ -166,7 +169,7 @@ impl<'p> Solver<'p> {
         if !self.code().program.conventions.is_acyclic || snapshot.structure.cycle().is_none() {
             return true;
         }
-        self.begin(self.machine.search.branch.matched);
+        self.begin(self.machine.search.branch.progress.matched);
         let mut nodes = self.load(snapshot);
         nodes.resize(call.arguments.len(), nodes[0]);
         self.store().blame(call.span);
@@ -182,10 +185,10 @@ impl<'p> Solver<'p> {
         call: &'p Call,
         observer: &mut impl Observer,
     ) -> Result<bool, Stop> {
-        self.machine.search.roots = std::mem::take(roots);
-        self.machine.search.roots.push(daughter);
+        self.machine.search.branch.roots = std::mem::take(roots);
+        self.machine.search.branch.roots.push(daughter);
         let holds = self.settle(observer)?;
-        *roots = std::mem::take(&mut self.machine.search.roots);
+        *roots = std::mem::take(&mut self.machine.search.branch.roots);
         let daughter = roots.pop().expect("it was pushed");
         let is_cyclic = holds && self.store().has_cycle(daughter);
         if is_cyclic {
@@ -201,14 +204,14 @@ impl<'p> Solver<'p> {
         roots: Vec<NodeId>,
         observer: &mut impl Observer,
     ) -> Result<Option<Snapshot<'p>>, Stop> {
-        self.machine.search.roots = roots;
+        self.machine.search.branch.roots = roots;
         if !self.settle(observer)? {
             return Ok(None);
         }
         let machine = &mut self.machine;
-        machine.search.check_fault()?;
-        let goals = machine.search.live_goals();
-        Ok(Some(machine.search.snapshot(&goals, Keep::State)))
+        machine.search.branch.progress.faults.check()?;
+        let goals = machine.search.branch.live_goals();
+        Ok(Some(Snapshot::of(&mut machine.search.branch, &machine.search.chr, &goals, Keep::State)))
     }
 
     /// What holds of the call's arguments in every solution of a sequential program, as far as a short run shows.
@@ -217,24 +220,30 @@ impl<'p> Solver<'p> {
         self.begin(0);
         let arguments = self.call(call);
         let search = &mut self.machine.search;
-        search.order = Order::Sketch;
-        let sketch = search.run_until(STEPS, &mut ()).ok().map(|()| search.store.freeze(&arguments, Keep::Value));
+        search.branch.mode.order = search.branch.mode.order.sketched();
+        let sketch =
+            search.run_until(STEPS, &mut ()).ok().map(|()| search.branch.store.freeze(&arguments, Keep::Value));
         search.abandon();
         sketch
     }
 
     /// The states in which a rule goes on to its next daughter. Only a sequential program has several.
     pub fn advance(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
-        match self.machine.search.order {
-            Order::Sequential => self.solutions(roots, observer),
-            _ => Ok(self.propagate(roots, observer)?.into_iter().collect()),
+        match self.may_run_ahead() {
+            true => Ok(self.propagate(roots, observer)?.into_iter().collect()),
+            false => self.solutions(roots, observer),
         }
+    }
+
+    /// Whether the goals of a rule may run before its daughters are known.
+    pub fn may_run_ahead(&self) -> bool {
+        Order::of(self.code()).is_free()
     }
 
     /// The distinct states once calls and disjunctions have been split. Regular paths, delayed goals
     /// and undecided principles are part of them.
     pub fn solutions(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
-        self.machine.search.roots = roots;
+        self.machine.search.branch.roots = roots;
         let no_search = std::mem::take(&mut self.machine.settings.no_search);
         let solutions = self.split_all(observer);
         self.machine.settings.no_search = no_search;
@@ -242,15 +251,21 @@ impl<'p> Solver<'p> {
     }
 
     fn split_all(&mut self, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
-        let (mut solutions, mut seen) = (Vec::<Snapshot>::new(), FxHashSet::default());
+        let (mut solutions, mut seen) = (Vec::<Snapshot>::new(), Seen::default());
         for steps in 1u64.. {
             let machine = &mut self.machine;
-            let is_solution = machine.hunger.is_none() && !machine.search.stuck && machine.search.is_quiescent();
-            if is_solution
-                && machine.search.check_fault().map(|()| machine.search.next_to_split(Rank::BUILDING))?.is_none()
+            if machine.is_at_rest()
+                && machine
+                    .search
+                    .branch
+                    .progress
+                    .faults
+                    .check()
+                    .map(|()| lazy::next_to_split(&mut machine.search.branch, Rank::BUILDING))?
+                    .is_none()
             {
                 let is_last = machine.search.choices.is_empty();
-                let counts = is_last && solutions.is_empty() || machine.search.order == Order::Sequential;
+                let counts = is_last && solutions.is_empty() || machine.search.branch.mode.order.counts_proofs();
                 solutions.extend(self.solution()?.filter(|solution| counts || seen.insert(fingerprint(solution))));
                 continue;
             }
@@ -259,7 +274,7 @@ impl<'p> Solver<'p> {
                 outcome => drop(outcome?),
             }
             if steps.is_multiple_of(16) {
-                self.check_limits(solutions.len() * solutions.last().map_or(0, Snapshot::bytes))?;
+                budget::check()?;
             }
         }
         Ok(solutions)
@@ -268,27 +283,33 @@ impl<'p> Solver<'p> {
     /// Freezes the branch, and ends it. Undecided principles on nodes that nothing else can reach
     /// are tested now and dropped: carried along, they would keep equal edges from being packed.
     fn solution(&mut self) -> Result<Option<Snapshot<'p>>, Stop> {
-        let mut goals = self.machine.search.distinct_goals();
+        let mut goals = self.machine.search.branch.distinct_goals();
         let isolated = self.isolated(&goals);
         let is_satisfiable =
             isolated.is_empty() || !Witness::is_needed(&self.machine.search) || self.machine.has_witness()?;
         goals.retain(|goal| !isolated.contains(goal));
-        let solution = is_satisfiable.then(|| self.machine.search.snapshot(&goals, Keep::Solution));
+        let solution = is_satisfiable
+            .then(|| Snapshot::of(&mut self.machine.search.branch, &self.machine.search.chr, &goals, Keep::Solution));
         self.machine.search.abandon();
         Ok(solution)
     }
 
     fn isolated(&mut self, goals: &[GoalId]) -> FxHashSet<GoalId> {
         let search = &mut self.machine.search;
-        let (mut isolated, mut kept): (Vec<_>, Vec<_>) = goals
-            .iter()
-            .partition(|&&goal| search.goals[goal].is_open(Rank::Case) && search.goals[goal].line() == Line::Side);
-        let mut roots = search.roots.clone();
+        let (mut isolated, mut kept): (Vec<_>, Vec<_>) = goals.iter().partition(|&&goal| {
+            search.branch.goals[goal].is_open(Rank::Case) && search.branch.goals[goal].line() == Line::Side
+        });
+        let mut roots = search.branch.roots.clone();
         while !isolated.is_empty() {
-            roots.extend(kept.iter().flat_map(|&goal| search.goals[goal].arguments.iter()));
-            let reached = search.store.places(&roots);
+            roots.extend(kept.iter().flat_map(|&goal| search.branch.goals[goal].arguments.iter()));
+            let reached = search.branch.store.places(&roots);
             let touches = |goal: &GoalId| {
-                search.store.places(&search.goals[*goal].arguments).keys().any(|node| reached.contains_key(node))
+                search
+                    .branch
+                    .store
+                    .places(&search.branch.goals[*goal].arguments)
+                    .keys()
+                    .any(|node| reached.contains_key(node))
             };
             (kept, isolated) = isolated.into_iter().partition(touches);
             if kept.is_empty() {
@@ -300,12 +321,12 @@ impl<'p> Solver<'p> {
 
     /// Says what the answers of [`Solver::next_answer`] are about.
     pub fn ask_for(&mut self, roots: Vec<NodeId>) {
-        self.machine.search.roots = roots;
+        self.machine.search.branch.roots = roots;
     }
 
     /// Those nodes, wherever the collection of garbage has moved them.
     pub fn roots(&self) -> &[NodeId] {
-        &self.machine.search.roots
+        &self.machine.search.branch.roots
     }
 
     pub fn next_answer(&mut self, observer: &mut impl Observer) -> Result<Answer, Stop> {
@@ -314,7 +335,7 @@ impl<'p> Solver<'p> {
 
     /// The answers, as for a query.
     pub fn answers(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Vec<Answer>, Stop> {
-        self.machine.search.roots = roots;
+        self.machine.search.branch.roots = roots;
         let mut answers = Vec::new();
         loop {
             match self.machine.next_answer(observer) {

@@ -1,7 +1,8 @@
 //! Taking a machine's decisions for it.
 
+use super::agenda::Frame;
 use super::choice::Alternatives;
-use super::search::{Frame, Search};
+use super::search::Search;
 use super::{Machine, Purpose};
 use crate::program::Call;
 use crate::source::Span;
@@ -23,7 +24,7 @@ pub(crate) enum Phase {
 impl<'p> Machine<'p> {
     /// The goal whose table is being filled. The search for that is then the one that is seen and steered.
     pub fn table(&self) -> Option<&'p Call> {
-        self.hunger.and(self.tables.current())
+        self.suspension.and(self.tables.current())
     }
 
     pub(super) fn focus(&self) -> &Search<'p> {
@@ -36,13 +37,15 @@ impl<'p> Machine<'p> {
 
     pub fn phase(&self) -> Phase {
         let search = self.focus();
-        match search.choices.last() {
-            _ if self.hunger.is_some() && self.table().is_none() || search.purpose == Purpose::Witness => {
+        match search.choices.newest() {
+            _ if self.suspension.is_some() && self.table().is_none()
+                || search.branch.mode.purpose == Purpose::Witness =>
+            {
                 Phase::Elsewhere
             }
             Some(choice) if search.stuck && choice.is_fresh() => Phase::Choosing,
             _ if search.stuck => Phase::Ended,
-            _ if search.is_quiescent() && search.queue.tasks.is_empty() => Phase::Quiescent,
+            _ if search.branch.is_quiescent() && search.tasks.is_empty() => Phase::Quiescent,
             _ => Phase::Running,
         }
     }
@@ -54,15 +57,14 @@ impl<'p> Machine<'p> {
 
     /// How much determinate work is waiting. It is less once the next goal is done, with all that it calls.
     pub fn height(&self) -> usize {
-        let frames = &self.focus().frames;
-        frames.iter().rposition(|frame| !matches!(frame, Frame::Leave(_))).map_or(0, |top| top + 1)
+        self.focus().branch.agenda.top().map_or(0, |(_, height)| height)
     }
 
     /// The goal that runs next, if that is known.
     pub fn next_call(&self) -> Option<&'p Call> {
-        match self.focus().frames[self.height().checked_sub(1)?] {
+        match self.focus().branch.agenda.top()?.0 {
             Frame::Call(call) => Some(call),
-            Frame::Resume(goal) => Some(self.focus().goals[goal].call),
+            Frame::Resume(goal) => Some(self.focus().branch.goals[goal].call),
             _ => None,
         }
     }
@@ -77,13 +79,12 @@ impl<'p> Machine<'p> {
 
     /// While it is choosing: the alternatives, each with its clause if it is one. Clauses that do not match are dropped.
     pub fn alternatives(&mut self) -> Vec<Option<Span>> {
-        let search = self.focus_mut();
-        let Some(mut choice) = search.choices.pop() else { return Vec::new() };
-        let found = match &mut choice.alternatives {
+        let Search { branch, choices, .. } = self.focus_mut();
+        let Some(choice) = choices.newest_mut() else { return Vec::new() };
+        match &mut choice.alternatives {
             Alternatives::Clauses(goal, positions) => {
-                let clauses = &search.code.relation(search.load(*goal).relation).clauses;
-                positions.retain(|position| search.fits(&clauses[*position as usize], 0));
-                search.watched.clear();
+                let clauses = &branch.code.relation(branch.load(*goal).relation).clauses;
+                positions.retain(|position| branch.examiner(None).fits(&clauses[*position as usize], 0));
                 positions.iter().map(|&position| Some(clauses[position as usize].span)).collect()
             }
             Alternatives::Sorts(_, _, sorts) => vec![None; sorts.len()],
@@ -92,9 +93,7 @@ impl<'p> Machine<'p> {
             Alternatives::Symbols(_, symbols) => vec![None; symbols.len()],
             Alternatives::Assumptions(_, assumptions) => vec![None; assumptions.len()],
             Alternatives::Answers { .. } | Alternatives::Barrier => Vec::new(),
-        };
-        search.choices.push(choice);
-        found
+        }
     }
 
     /// Makes this one of [`Machine::alternatives`] the first. The others follow when it has been tried.
@@ -103,7 +102,7 @@ impl<'p> Machine<'p> {
             items[..=number].rotate_right(1);
         }
         let is_there = number < self.alternatives().len();
-        match self.focus_mut().choices.last_mut().filter(|_| is_there).map(|choice| &mut choice.alternatives) {
+        match self.focus_mut().choices.newest_mut().filter(|_| is_there).map(|choice| &mut choice.alternatives) {
             Some(Alternatives::Clauses(_, clauses)) => lift(clauses, number),
             Some(Alternatives::Sorts(_, _, sorts)) => lift(sorts, number),
             Some(Alternatives::Decision(.., holds_first)) => *holds_first = number == 0,

@@ -6,16 +6,19 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use slotmap::Key;
 
-use super::Stop;
-use super::choice::{Alternatives, Backtrack};
+use super::agenda::Site;
+use super::branch::Branch;
+use super::choice::Alternatives;
+use super::chr::Rewriter;
 use super::deepening::Deepening;
 use super::event::{Alternative, Event, Observer};
 use super::goals::{Line, Rank};
-use super::search::{Search, load};
-use super::snapshot::{Fingerprint, Snapshot, fingerprint};
+use super::search::Search;
+use super::split::Backtrack;
+use super::{Fingerprint, Seen, Snapshot, Stop, fingerprint, lazy};
 use crate::program::Call;
 use crate::signature::Sort;
 use crate::store::{Fail, Frozen, GoalId, Keep};
@@ -28,7 +31,7 @@ pub(super) struct Tables<'p> {
     complete: usize,
     consumers: Vec<Consumer<'p>>,
     /// Answers and consumers that were made before.
-    seen: FxHashSet<Fingerprint>,
+    seen: Seen,
     agenda: VecDeque<(Task, Deepening)>,
     current: Option<Task>,
     fair: bool,
@@ -71,10 +74,10 @@ impl<'p> Tables<'p> {
         Tables { tables, by_goal, complete: 0, consumers, seen, agenda, current: None, fair, bytes: 0 }
     }
 
-    /// The table of the goal in the search's registers.
-    pub fn find(&mut self, call: &'p Call, inputs: &[usize], search: &mut Search) -> TableId {
-        let inputs: Vec<_> = inputs.iter().map(|&input| search.registers[input]).collect();
-        let inputs = search.store.freeze(&inputs, Keep::Value);
+    /// The table of the goal in the registers.
+    pub fn find(&mut self, call: &'p Call, inputs: &[usize], branch: &mut Branch) -> TableId {
+        let inputs: Vec<_> = inputs.iter().map(|&input| branch.registers[input]).collect();
+        let inputs = branch.store.freeze(&inputs, Keep::Value);
         *self.by_goal.entry(fingerprint(&(call.relation, &inputs))).or_insert_with(|| {
             let id = TableId(self.tables.len());
             self.bytes += size_of::<Table>() + inputs.bytes();
@@ -86,6 +89,30 @@ impl<'p> Tables<'p> {
 
     pub fn answer(&self, table: TableId, number: usize) -> Option<&Snapshot<'p>> {
         self.tables[table.0].answers.get(number)
+    }
+
+    /// Unifies the goal with an answer of its table, whose residual goals take its place.
+    pub fn recall(
+        &self,
+        (table, number): (TableId, usize),
+        goal: GoalId,
+        branch: &mut Branch<'p>,
+        chr: &mut Rewriter,
+        observer: &mut impl Observer,
+    ) -> Result<(), Fail> {
+        let (answer, call) = (self.answer(table, number).ok_or(Fail)?, branch.load(goal));
+        let mut roots = answer.thaw_structure(branch);
+        branch.store.blame(call.span);
+        // The inputs are known to fit, so they come last.
+        let mut arguments = branch.registers.arguments(call).iter().zip(&roots).rev();
+        let outcome = arguments.try_for_each(|(&argument, &value)| branch.store.unify(argument, value));
+        if outcome.is_ok() {
+            let residue =
+                answer.thaw_goals(branch, chr, &mut roots, Site { place: goal, owner: branch.goals[goal].owner });
+            branch.goals.remove(goal);
+            branch.agenda.resume_all(&residue);
+        }
+        branch.report(outcome, Event::Choose(Alternative::Answer), call, observer)
     }
 
     pub fn is_complete(&self, table: TableId) -> bool {
@@ -101,12 +128,13 @@ impl<'p> Tables<'p> {
         self.tables.len()
     }
 
+    /// Roughly, but the same in every run.
     pub fn bytes(&self) -> usize {
-        self.bytes + (self.seen.capacity() + 2 * self.by_goal.capacity()) * size_of::<Fingerprint>()
+        self.bytes
     }
 
-    /// One step of the worker, or up to `budget` determinate ones.
-    pub fn work(&mut self, worker: &mut Search<'p>, budget: u64, observer: &mut impl Observer) -> Result<(), Stop> {
+    /// One step of the worker, or up to `most` determinate ones.
+    pub fn work(&mut self, worker: &mut Search<'p>, most: u64, observer: &mut impl Observer) -> Result<(), Stop> {
         let Some(task) = self.current else {
             self.begin_task(worker);
             return Ok(());
@@ -114,11 +142,13 @@ impl<'p> Tables<'p> {
         if worker.stuck {
             match worker.backtrack(self, observer) {
                 Backtrack::Retried(outcome) => worker.conclude(outcome),
-                Backtrack::Starved(..) | Backtrack::Exhausted => self.end_task(task, worker.bound),
+                Backtrack::Suspended(..) | Backtrack::Exhausted => self.end_task(task, worker.bound),
             }
-        } else if !worker.is_quiescent() {
-            worker.propagate(budget, observer);
-        } else if let Some(goal) = worker.check_fault().map(|()| worker.next_to_split(Rank::BUILDING))? {
+        } else if !worker.branch.is_quiescent() {
+            worker.propagate(most, observer);
+        } else if let Some(goal) =
+            worker.branch.progress.faults.check().map(|()| lazy::next_to_split(&mut worker.branch, Rank::BUILDING))?
+        {
             let outcome = worker.split(goal, self, observer);
             if let Ok(Some(source)) = outcome {
                 self.consume(worker, goal, self.parent(task), source);
@@ -145,25 +175,27 @@ impl<'p> Tables<'p> {
             Task::Generate(table) => {
                 let Table { call, inputs, .. } = &self.tables[table.0];
                 let mut known = Vec::new();
-                worker.store.thaw(inputs, &mut known);
-                let positions = worker.code.relation(call.relation).control.memo.as_deref().unwrap_or_default();
+                worker.branch.store.thaw(inputs, &mut known);
+                let positions = worker.branch.code.relation(call.relation).control.memo.as_deref().unwrap_or_default();
                 for argument in 0..call.arguments.len() {
                     let input = positions.iter().position(|&position| position == argument);
-                    let node = input.map_or_else(|| worker.store.make(Sort::TOP), |input| known[input]);
-                    worker.roots.push(node);
+                    let node = input.map_or_else(|| worker.branch.store.make(Sort::TOP), |input| known[input]);
+                    worker.branch.roots.push(node);
                 }
-                let goal = worker.goals.insert(call, &worker.roots, None, Line::Main, GoalId::null());
-                worker.goals.force(goal);
-                worker.rouse(goal);
+                let goal = worker.branch.goals.insert(call, &worker.branch.roots, None, Line::Main, GoalId::null());
+                worker.branch.goals.force(goal);
+                worker.branch.rouse(goal);
             }
             Task::Feed(consumer) => {
                 let Consumer { state, goal, source, read, .. } = &self.consumers[consumer];
-                let mut roots = worker.thaw_structure(state);
-                let mut dormant = worker.thaw_goals(state, &mut roots, GoalId::null(), None);
-                worker.roots = roots;
+                let mut roots = state.thaw_structure(&mut worker.branch);
+                let mut dormant = state.thaw_goals(&mut worker.branch, &mut worker.chr, &mut roots, Site::default());
+                worker.branch.roots = roots;
                 let goal = dormant.remove(*goal);
                 // Most answers will not fit. The goals that choose between clauses find that out soonest.
-                dormant.sort_by_key(|&goal| !worker.code.relation(worker.goals[goal].call.relation).discriminates());
+                dormant.sort_by_key(|&goal| {
+                    !worker.branch.code.relation(worker.branch.goals[goal].call.relation).discriminates()
+                });
                 worker.choose(Alternatives::Answers { goal, table: *source, first: *read, dormant });
             }
         }
@@ -193,10 +225,11 @@ impl<'p> Tables<'p> {
 
     fn consume(&mut self, worker: &mut Search<'p>, goal: GoalId, parent: TableId, source: TableId) {
         if self.is_complete(source) {
-            return worker.read_table(goal, source);
+            worker.choose(Alternatives::answers(goal, source));
+            return;
         }
-        let goals = worker.live_goals();
-        let state = worker.snapshot(&goals, Keep::State);
+        let goals = worker.branch.live_goals();
+        let state = Snapshot::of(&mut worker.branch, &worker.chr, &goals, Keep::State);
         worker.abandon();
         let goal = goals.iter().take_while(|&&other| other != goal).count();
         // Only a task that is run again with a deeper bound makes the same consumer twice.
@@ -213,16 +246,16 @@ impl<'p> Tables<'p> {
     }
 
     fn add_answer(&mut self, worker: &mut Search<'p>, id: TableId, observer: &mut impl Observer) {
-        let goals = worker.distinct_goals();
-        let answer = worker.snapshot(&goals, Keep::Solution);
+        let goals = worker.branch.distinct_goals();
+        let answer = Snapshot::of(&mut worker.branch, &worker.chr, &goals, Keep::Solution);
         if self.seen.insert(fingerprint(&(id, &answer))) {
             let table = &mut self.tables[id.0];
             self.bytes += size_of::<Snapshot>() + answer.bytes();
             table.answers.push(answer);
             self.agenda
                 .extend(table.idle_consumers.drain(..).map(|idle| (Task::Feed(idle), Deepening::first(self.fair))));
-            load(&mut worker.registers, &worker.roots);
-            worker.emit(observer, Event::Tabulate, table.call);
+            worker.branch.registers.load(&worker.branch.roots);
+            worker.branch.emit(observer, Event::Tabulate, table.call);
         }
         worker.abandon();
     }
@@ -234,35 +267,9 @@ impl Consumer<'_> {
     }
 }
 
-impl<'p> Search<'p> {
-    pub fn read_table(&mut self, goal: GoalId, table: TableId) {
-        self.choose(Alternatives::Answers { goal, table, first: 0, dormant: Vec::new() });
-    }
-
-    /// Unifies the goal with an answer of its table, whose residual goals take its place.
-    pub fn take_answer(
-        &mut self,
-        goal: GoalId,
-        tables: &Tables<'p>,
-        table: TableId,
-        number: usize,
-        observer: &mut impl Observer,
-    ) -> Result<(), Fail> {
-        let answer = tables.answer(table, number).ok_or(Fail)?;
-        let call = self.load(goal);
-        let mut roots = self.thaw_structure(answer);
-        self.store.blame(call.span);
-        // The inputs are known to fit, so they come last.
-        for argument in (0..call.arguments.len()).rev() {
-            if self.store.unify(self.registers[argument], roots[argument]).is_err() {
-                self.emit(observer, Event::Fail, call);
-                return Err(Fail);
-            }
-        }
-        let residue = self.thaw_goals(answer, &mut roots, goal, self.goals[goal].owner);
-        self.goals.remove(goal);
-        self.resume_all(&residue);
-        self.emit(observer, Event::Choose(Alternative::Answer), call);
-        Ok(())
+impl Alternatives {
+    /// All the answers of the goal's table.
+    pub fn answers(goal: GoalId, table: TableId) -> Alternatives {
+        Alternatives::Answers { goal, table, first: 0, dormant: Vec::new() }
     }
 }

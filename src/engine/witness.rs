@@ -12,6 +12,7 @@ use super::choice::Alternatives;
 use super::deepening::Deepening;
 use super::event::Purpose;
 use super::goals::{Goal, Line, Rank, State};
+use super::lazy;
 use super::search::Search;
 use crate::program::{BuiltIn, Kind};
 use crate::sets::{Constraint, Decision, Strategy, decide};
@@ -39,8 +40,8 @@ pub(super) struct Witness {
 
 /// How far a branch of the test has got.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Progress {
-    waves: u64,
+pub(super) struct Waves {
+    begun: u64,
     /// The goals of the current wave have serial numbers below this.
     horizon: u64,
     covariant_nodes_done: usize,
@@ -61,12 +62,12 @@ pub(super) enum Finding {
 
 impl Witness {
     pub fn is_needed(search: &Search) -> bool {
-        search.goals.any_open(Rank::Case)
-            || search.goals.any_open(Rank::Inequation)
-            || search.goals.any_open(Rank::Implication)
-            || search.goals.count(Line::Propagators) > 0
-            || search.goals.line(Line::Main).any(|(_, goal)| finite_decision(search, goal).is_some())
-            || search.store.covariant_cases(&mut 0).is_some()
+        search.branch.goals.any_open(Rank::Case)
+            || search.branch.goals.any_open(Rank::Inequation)
+            || search.branch.goals.any_open(Rank::Implication)
+            || search.branch.goals.count(Line::Propagators) > 0
+            || search.branch.goals.line(Line::Main).any(|(_, goal)| finite_decision(search, goal).is_some())
+            || search.branch.store.covariant_cases(&mut 0).is_some()
     }
 
     pub fn begin(search: &mut Search) -> Witness {
@@ -79,7 +80,7 @@ impl Witness {
             deadline: None,
         };
         search.choose(Alternatives::Barrier);
-        search.purpose = Purpose::Witness;
+        search.branch.mode.purpose = Purpose::Witness;
         witness.begin_round(search);
         witness
     }
@@ -87,45 +88,48 @@ impl Witness {
     fn begin_round(&self, search: &mut Search) {
         search.restore(true);
         search.stuck = false;
-        search.branch.witness = Progress::default();
-        let steps = (STEPS_PER_WAVE + 64 * search.goals.len() as u64).saturating_mul(self.waves);
-        search.bound = Deepening::new(SPLITS_PER_WAVE * self.waves, search.branch.steps.saturating_add(steps));
+        search.branch.progress.waves = Waves::default();
+        let steps = (STEPS_PER_WAVE + 64 * search.branch.goals.len() as u64).saturating_mul(self.waves);
+        search.bound = Deepening::new(SPLITS_PER_WAVE * self.waves, search.branch.progress.steps.saturating_add(steps));
     }
 
     /// What to do with a quiescent branch.
     pub fn next(&mut self, search: &mut Search) -> Next {
-        if let Some(goal) = search.next_to_split(Rank::TESTING) {
+        if let Some(goal) = lazy::next_to_split(&mut search.branch, Rank::TESTING) {
             return Next::Split(goal);
         }
-        search.branch.splits = 0;
-        let is_open = |&goal: &GoalId| search.goals.get(goal).is_some_and(|goal| goal.is_open(Rank::Case));
+        search.branch.progress.splits = 0;
+        let is_open = |&goal: &GoalId| search.branch.goals.get(goal).is_some_and(|goal| goal.is_open(Rank::Case));
         let suspect = self.conflicts.iter().copied().find(is_open);
-        if let Some(goal) = suspect.or_else(|| search.goals.leftmost(Rank::Case)) {
-            let progress = &mut search.branch.witness;
-            if search.goals[goal].serial >= progress.horizon {
-                if progress.waves == self.waves {
+        if let Some(goal) = suspect.or_else(|| search.branch.goals.leftmost(Rank::Case)) {
+            let waves = &mut search.branch.progress.waves;
+            if search.branch.goals[goal].serial >= waves.horizon {
+                if waves.begun == self.waves {
                     self.cut_waves = true;
                     search.abandon();
                     return Next::Nothing;
                 }
-                (progress.waves, progress.horizon) = (progress.waves + 1, search.goals.next_serial());
+                (waves.begun, waves.horizon) = (waves.begun + 1, search.branch.goals.next_serial());
             }
             self.last_case = Some(goal);
             return Next::Split(goal);
         }
-        if let Some((node, types)) = search.store.covariant_cases(&mut search.branch.witness.covariant_nodes_done) {
+        if let Some((node, types)) =
+            search.branch.store.covariant_cases(&mut search.branch.progress.waves.covariant_nodes_done)
+        {
             search.choose(Alternatives::Sorts(None, node, types.into_iter().map(Sort::Type).collect()));
             return Next::Nothing;
         }
-        let suspects = self.conflicts.iter().filter_map(|&id| Some((id, search.goals.get(id)?)));
-        let goals = suspects.chain(search.goals.line(Line::Propagators)).chain(search.goals.line(Line::Main));
+        let suspects = self.conflicts.iter().filter_map(|&id| Some((id, search.branch.goals.get(id)?)));
+        let goals =
+            suspects.chain(search.branch.goals.line(Line::Propagators)).chain(search.branch.goals.line(Line::Main));
         let decision = { goals }.find_map(|(id, goal)| Some((id, finite_decision(search, goal)?)));
         if let Some((goal, decision)) = decision {
             self.last_case = Some(goal);
             search.choose(Alternatives::Decision(None, decision, true));
             return Next::Nothing;
         }
-        search.goals.leftmost(Rank::Inequation).map_or(Next::Found, Next::Split)
+        search.branch.goals.leftmost(Rank::Inequation).map_or(Next::Found, Next::Split)
     }
 
     /// A branch has ended without a model. The result is a finding if it is time to give up.
@@ -158,16 +162,16 @@ impl Witness {
     /// Returns the search to the state in which the test began.
     pub fn end(self, search: &mut Search) {
         search.abandon();
-        search.drop_choices_to_barrier();
+        search.choices.truncate(search.choices.barrier(), &mut search.branch);
         search.restore(false);
-        (search.purpose, search.bound) = (Purpose::Query, self.outer_bound);
+        (search.branch.mode.purpose, search.bound) = (Purpose::Query, self.outer_bound);
     }
 }
 
 /// For a propagator, or a built-in goal that waits for an integer, a way to make one of its variables known.
 fn finite_decision(search: &Search, goal: &Goal) -> Option<Decision> {
     let waits_for_integer = || {
-        let kind = &search.code.relation(goal.call.relation).kind;
+        let kind = &search.branch.code.relation(goal.call.relation).kind;
         matches!(kind, Kind::BuiltIn(BuiltIn::Range | BuiltIn::Interval) | Kind::Constraint(Constraint::Select))
     };
     let variables = match (goal.state(), &goal.propagator) {
@@ -175,6 +179,6 @@ fn finite_decision(search: &Search, goal: &Goal) -> Option<Decision> {
         (State::Delayed, _) if waits_for_integer() => &goal.arguments[..2],
         _ => return None,
     };
-    let finite = variables.iter().copied().filter(|&node| search.store.domain(node).is_some());
-    decide(&search.store, finite, Strategy::Split).ok()?
+    let finite = variables.iter().copied().filter(|&node| search.branch.store.domain(node).is_some());
+    decide(&search.branch.store, finite, Strategy::Split).ok()?
 }

@@ -2,37 +2,31 @@
 
 use std::ops::ControlFlow;
 
-use super::why::Explanation;
-use super::{Ending, Outcome, Request, Workspace};
+use super::{Ending, Explanation, Findings, Outcome, Request, Take, Workspace};
 use crate::dependency::{Diagnosis, Parser};
 use crate::engine::{Observer, Settings};
 use crate::program::{Program, Word};
-use crate::reading::{Reading, Structure};
-use crate::render::dependency;
+use crate::reading::{Backbone, Reading};
 use crate::render::diagnosis::Wording;
 use crate::source::Diagnostic;
 
-pub(super) fn parse<'g>(
-    program: &'g Program,
+pub(super) fn parse(
     sentence: (&[Word], &[String]),
-    workspace: &mut Workspace<'g>,
+    workspace: &mut Workspace,
     request: Request,
     observer: &mut impl Observer,
-    mut take: impl FnMut(Reading) -> ControlFlow<()>,
+    take: &mut Take,
 ) -> Outcome {
-    let (code, settings) = (program.code(), workspace.settings);
-    let kept = workspace.configurer.take().filter(Parser::is_worth_keeping);
-    let parser = match kept.map_or_else(|| Parser::new(code, None, settings), Ok) {
+    let (code, settings) = (workspace.program.code(), workspace.settings);
+    let parser = match workspace.configurer.take().map_or_else(|| Parser::new(code, None, settings), Ok) {
         Ok(parser) => workspace.configurer.insert(parser),
-        Err(stop) => {
-            return Outcome { ending: Ending::of(stop, code, settings, Default::default), ..Outcome::default() };
-        }
+        Err(stop) => return Ending::after(stop, code).into(),
     };
     let mut count = 0;
-    let outcome = parser.parse(sentence, workspace.treebank, observer, |answer, analysis| {
+    let outcome = parser.parse(sentence, workspace.treebank.as_deref(), observer, &mut |answer, analysis| {
         count += 1;
         if count <= request.listed {
-            take(Reading { answer, structure: Some(Structure::Dependency(analysis())) })?;
+            take(Reading { answer, backbone: Some(Backbone::Dependency(analysis())) })?;
         }
         if request.max == Some(count) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
@@ -42,12 +36,7 @@ pub(super) fn parse<'g>(
     Outcome { count: count.into(), ending, stats }
 }
 
-pub(super) fn explain(
-    program: &Program,
-    (words, typed): (&[Word], &[String]),
-    settings: Settings,
-    width: usize,
-) -> Explanation {
+pub(super) fn explain(program: &Program, (words, typed): (&[Word], &[String]), settings: Settings) -> Explanation {
     let diagnosis = Parser::new(program.code(), None, settings).and_then(|mut parser| parser.diagnose(words, typed));
     let Diagnosis { nearest, troubles } = diagnosis.unwrap_or_default();
     let wording = Wording { code: program.code(), words: typed };
@@ -55,7 +44,5 @@ pub(super) fn explain(
     let mut reasons: Vec<_> = starts.zip(&troubles).map(|(start, trouble)| wording.trouble(start, trouble)).collect();
     reasons
         .extend(reasons.is_empty().then(|| Diagnostic::remark("no reading, and no partial analysis was found either")));
-    let findings = nearest
-        .map(|analysis| format!("The nearest analysis:\n\n{}", dependency::trees(&program.trees, &analysis, width)));
-    Explanation { findings, reasons }
+    Explanation { findings: nearest.map(Findings::Analysis), reasons, misses: Vec::new() }
 }

@@ -1,14 +1,11 @@
 //! The sentences of a grammar.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
-
-use rustc_hash::FxHashSet;
 
 use super::{Ending, Inquiry, Subject};
 use crate::chart::Parser;
 use crate::dependency;
-use crate::engine::{Machine, Question, Settings, Stop, fingerprint};
+use crate::engine::{Machine, Question, Seen, Settings, Stop, fingerprint};
 use crate::program::{Code, Start, Word};
 use crate::signature::{Feature, Sort};
 use crate::source::Diagnostic;
@@ -52,11 +49,11 @@ pub(crate) fn generate(
             Wanted::All(max_words) => parser.generate(*max_words, take),
             Wanted::Orders(words) => parser.linearise(words, take),
         });
-        return outcome.map_or_else(|stop| Ending::of(stop, code, settings, Default::default), |()| Ending::Enough);
+        return outcome.map_or_else(|stop| Ending::after(stop, code), |()| Ending::Enough);
     }
     let mut parser = match Parser::new(code, settings, Recording::Off) {
         Ok(parser) => parser,
-        Err(stop) => return Ending::of(stop, code, settings, Default::default),
+        Err(stop) => return Ending::after(stop, code),
     };
     let outcome = match wanted {
         Wanted::All(max_words) => parser.generate(root, *max_words, take),
@@ -66,12 +63,12 @@ pub(crate) fn generate(
             take,
         ),
     };
-    Ending::of(outcome.err().unwrap_or(Stop::Exhausted), code, settings, Default::default)
+    Ending::after(outcome.err().unwrap_or(Stop::Exhausted), code)
 }
 
 /// Asks `start` for lists of one length at a time. Words that it leaves open are tried one by one.
 fn by_search(code: Code, start: &Start, wanted: &Wanted, settings: Settings, take: &mut Take) -> Ending {
-    let (program, started) = (code.program, Instant::now());
+    let program = code.program;
     let text = |symbol| program.signature.text(symbol);
     let (lengths, mut choices, mut bag): (_, Word, Vec<_>) = match wanted {
         Wanted::All(max_words) => (1..=max_words.unwrap_or(usize::MAX), program.strings[..].into(), Vec::new()),
@@ -86,14 +83,13 @@ fn by_search(code: Code, start: &Start, wanted: &Wanted, settings: Settings, tak
     choices.dedup();
     bag.sort_unstable();
     for length in lengths.take_while(|_| !choices.is_empty()) {
-        let (words, mut given) = (vec![choices.clone(); length], FxHashSet::default());
-        let timeout = settings.timeout.saturating_sub(started.elapsed());
-        let mut machine = Machine::new(program, Question::Strings(start, &words), Settings { timeout, ..settings });
+        let (words, mut given) = (vec![choices.clone(); length], Seen::default());
+        let mut machine = Machine::new(program, Question::Strings(start, &words), settings);
         loop {
             let answer = match machine.next_answer(&mut ()) {
                 Ok(answer) => answer,
                 Err(Stop::Exhausted) => break,
-                Err(stop) => return Ending::of(stop, code, settings, Default::default),
+                Err(stop) => return Ending::after(stop, code),
             };
             let list = &answer.structure;
             let cells = std::iter::successors(Some(answer.value()), |&cell| list.value(cell, Feature::TL));

@@ -8,50 +8,56 @@ mod why;
 mod words;
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use num_bigint::BigUint;
 
+use crate::budget::{self, Limit, Limits};
 use crate::chart::{Derivation, Parser, Sentence};
 pub(crate) use crate::chart::{Detail, Request};
 use crate::compile;
 use crate::dependency::{self, Treebank};
-use crate::engine::{Answer, Limit, Machine, Observer, Question, Runaway, Settings, Stats, Stop};
-use crate::grammar::{Error, Grammar, Shortfall};
-use crate::program::{Call, Code, Program, Query, RelationId, Start, Tradition, Word};
-use crate::reading::{Reading, Structure};
-use crate::render::{failure, nltk};
-use crate::source::{Diagnostic, Diagnostics, Sources, Span};
+use crate::engine::{Answer, Listener, Machine, Observer, Question, Runaway, Settings, Stats, Stop, heed};
+use crate::error::Error;
+use crate::grammar::Compiled;
+use crate::program::{Call, Code, Program, Query, RelationId, Tradition, Word};
+use crate::reading::{Backbone, Reading};
+use crate::render::failure::{self, Work};
+use crate::render::nltk;
+use crate::source::{Diagnostic, Sources, Span};
 use crate::store::Recording;
 pub(crate) use generate::{Wanted, generate};
 pub(crate) use posing::Problem;
+pub(crate) use why::{Explanation, Findings};
 
-pub(crate) struct Inquiry<'g> {
-    program: &'g Program,
-    subject: Subject<'g>,
-    /// What the chart asks of a reading.
-    roots: &'g [Call],
+pub(crate) struct Inquiry {
+    pub grammar: Arc<Compiled>,
+    /// What its messages point into.
+    pub sources: Sources,
+    subject: Subject,
+    /// That of the root which takes the place of the grammar's, if there is such a root.
+    root_key: Option<Box<str>>,
 }
 
-enum Subject<'g> {
+enum Subject {
     Query(Query),
     /// For `start`, if the grammar has it, and otherwise for the chart.
-    Sentence(Option<&'g Start>, Vec<Word>),
+    Sentence(Vec<Word>),
     /// For a dependency grammar, with each word as it was typed.
     Configuration(Vec<Word>, Vec<String>),
-    /// For grammar rules, with the grammar's text, which explanations quote.
-    Rewriting(Vec<Word>, &'g Sources),
+    /// For grammar rules.
+    Rewriting(Vec<Word>),
     /// It has no reading, for these reasons.
     Hopeless(Vec<Diagnostic>),
-    /// A limit was reached before its words could be looked up.
-    CutOff(Limit, Diagnostic),
 }
 
-/// What one thread keeps from one inquiry to the next.
+/// What is kept from one inquiry to the next.
 pub(crate) struct Workspace<'g> {
+    program: &'g Program,
     pub settings: Settings,
     /// It orders the choices of a dependency grammar.
-    treebank: Option<&'g Treebank>,
+    pub treebank: Option<Arc<Treebank>>,
     parser: Option<Parser<'g>>,
     configurer: Option<dependency::Parser<'g>>,
 }
@@ -73,23 +79,36 @@ pub(crate) enum Ending {
     Error(Diagnostic),
 }
 
+type Take<'a> = dyn FnMut(Reading) -> ControlFlow<()> + 'a;
+
 impl<'g> Workspace<'g> {
-    pub fn new(settings: Settings) -> Self {
-        Workspace { settings, treebank: None, parser: None, configurer: None }
+    pub fn new(program: &'g Program, settings: Settings) -> Self {
+        Workspace { program, settings, treebank: None, parser: None, configurer: None }
     }
 
-    pub fn preferring(self, treebank: Option<&'g Treebank>) -> Self {
-        Workspace { treebank, ..self }
+    /// Work that was cut off may have left its caches half made.
+    fn tidy(&mut self, ending: &Ending) {
+        let is_sound = !matches!(ending, Ending::CutOff(..));
+        self.parser.take_if(|parser| !(is_sound && parser.is_worth_keeping()));
+        self.parser.iter_mut().for_each(Parser::forget_sentence);
+        self.configurer.take_if(|parser| !(is_sound && parser.is_worth_keeping()));
+    }
+}
+
+impl From<Ending> for Outcome {
+    fn from(ending: Ending) -> Outcome {
+        Outcome { ending, ..Outcome::default() }
     }
 }
 
 impl Ending {
-    /// Why a search has stopped, as a message.
-    pub fn reason(stop: Stop, code: Code, settings: Settings) -> Diagnostic {
-        match Ending::of(stop, code, settings, Default::default) {
-            Ending::CutOff(_, reason) | Ending::Error(reason) => reason,
-            Ending::Exhausted | Ending::Enough => Diagnostic::remark("the search is over"),
-        }
+    pub fn unfinished(limit: Limit, work: Work) -> Ending {
+        Ending::CutOff(limit, failure::unfinished(limit, work))
+    }
+
+    /// For a search of which no more is known than why it stopped.
+    pub fn after(stop: Stop, code: Code) -> Ending {
+        Ending::of(stop, code, Settings::default(), Default::default)
     }
 
     /// `suspects` gives the goal, or else the rule, that a limit stopped.
@@ -103,104 +122,84 @@ impl Ending {
             Stop::Exhausted => Ending::Exhausted,
             Stop::Error(error) => Ending::Error(error),
             Stop::Loop(rule) => Ending::CutOff(Limit::Loop, failure::self_feeding(code.relation(rule))),
+            Stop::Tree(limit) => Ending::unfinished(limit, Work::Tree),
             Stop::Limit(limit) => {
                 let (runaway, rule) = suspects();
-                Ending::CutOff(
-                    limit,
-                    failure::cut_off(code, limit, settings, runaway, rule.map(|rule| code.relation(rule))),
-                )
+                let rule = rule.map(|rule| code.relation(rule));
+                Ending::CutOff(limit, failure::cut_off(code, limit, settings, runaway, rule))
             }
         }
     }
-}
 
-impl<'g> Inquiry<'g> {
-    /// The query is the text of `span`.
-    pub fn query(grammar: &'g Grammar, sources: &Sources, span: Span) -> Result<Self, Diagnostics> {
-        let query = compile::query((&grammar.program, &grammar.notation), sources, span)?;
-        Ok(Inquiry { program: &grammar.program, subject: Subject::Query(query), roots: &[] })
+    /// Whether all the answers were found, unless something went wrong.
+    pub fn result(self, sources: &Sources) -> Result<bool, Error> {
+        match self {
+            Ending::Exhausted => Ok(true),
+            Ending::Enough => Ok(false),
+            Ending::CutOff(limit, reason) => Err(Error::new(reason, sources).caused_by(limit)),
+            Ending::Error(error) => Err(Error::new(error, sources)),
+        }
     }
 
-    pub fn sentence(grammar: &'g Grammar, sentence: &str, settings: Settings) -> Result<Self, Diagnostic> {
+    /// For work that had to come to something.
+    pub fn error(self, sources: &Sources) -> Error {
+        self.result(sources).err().unwrap_or_else(|| Diagnostic::remark("the search is over").into())
+    }
+}
+
+impl Inquiry {
+    /// The query is the text of `span`.
+    pub fn query(grammar: &Arc<Compiled>, sources: Sources, span: Span) -> Result<Inquiry, Error> {
+        let query = compile::query((&grammar.program, &grammar.notation), &sources, span);
+        let subject = Subject::Query(query.map_err(|errors| Error::new(errors, &sources))?);
+        Ok(Inquiry { grammar: grammar.clone(), sources, subject, root_key: None })
+    }
+
+    pub fn sentence(grammar: &Arc<Compiled>, sentence: &str) -> Result<Inquiry, Error> {
         const MOST_NAMED: usize = 10;
         grammar.require_words()?;
-        let known = match grammar.words(settings) {
-            Ok(known) => known,
-            Err(Shortfall { limit: None, reason, .. }) => return Err(reason),
-            Err(Shortfall { limit: Some(limit), reason, .. }) => {
-                return Ok(Inquiry { program: &grammar.program, subject: Subject::CutOff(limit, reason), roots: &[] });
-            }
-        };
+        let (program, known) = (&grammar.program, grammar.words()?);
         let unknown = |word: &str| {
             let shown: String = word.chars().take(60).collect();
             Diagnostic::remark(format!("no reading: the word `{shown}` is unknown"))
                 .suggest(known.suggestion(word).as_deref())
         };
-        let tokens = grammar.program.phrases.tokeniser.as_ref().map(|tokeniser| {
-            tokeniser.tokens(sentence).map_err(|rule| {
-                Diagnostic::error("this rule of the tokeniser comes to no end on the sentence").at(rule)
-            })
-        });
-        let tokens = tokens.transpose()?;
+        let endless = |rule| Diagnostic::error("this rule of the tokeniser comes to no end on the sentence").at(rule);
+        let tokens = program.phrases.tokeniser.as_ref().map(|tokeniser| tokeniser.tokens(sentence));
+        let tokens = tokens.transpose().map_err(|rule| grammar.error(endless(rule)))?;
         let subject = match tokens.as_ref().map_or_else(|| known.split(sentence), |tokens| known.look_up_all(tokens)) {
             Ok((words, _)) if words.is_empty() => Subject::Hopeless(Vec::new()),
-            Ok((words, typed)) if grammar.program.parses_by_configuration() => {
-                if words.len() > dependency::MOST_WORDS {
-                    return Err(Diagnostic::error(format!(
-                        "a dependency grammar takes {} words at most",
-                        dependency::MOST_WORDS
-                    )));
-                }
-                Subject::Configuration(words, typed.into_iter().map(Into::into).collect())
+            Ok((words, typed)) if program.parses_by_configuration() => {
+                Subject::Configuration(words, typed.into_iter().inspect(|_| budget::tick()).map(Into::into).collect())
             }
-            Ok((words, _)) if grammar.program.parses_by_rewriting() => Subject::Rewriting(words, &grammar.sources),
-            Ok((words, _)) => Subject::Sentence(grammar.program.start.as_ref(), words),
+            Ok((words, _)) if program.parses_by_rewriting() => Subject::Rewriting(words),
+            Ok((words, _)) => Subject::Sentence(words),
             Err(words) => {
-                Subject::Hopeless(IndexSet::<_>::from_iter(words).into_iter().take(MOST_NAMED).map(unknown).collect())
+                let mut named = IndexSet::new();
+                Subject::Hopeless(
+                    words.into_iter().filter(|&word| named.insert(word)).take(MOST_NAMED).map(unknown).collect(),
+                )
             }
         };
-        Ok(Inquiry { program: &grammar.program, subject, roots: grammar.program.phrases.roots_for(sentence) })
+        // A grammar may have a root for each final mark.
+        let mark = sentence.trim_end().matches(|_| true).next_back();
+        Ok(Inquiry { grammar: grammar.clone(), sources: grammar.sources.clone(), subject, root_key: None }
+            .under_root(mark))
     }
 
-    /// With the root that has this key in place of the grammar's.
+    /// With the root that has this key, if one does, in place of the grammar's.
     pub fn under_root(self, key: Option<&str>) -> Self {
-        let root = key.and_then(|key| self.program.phrases.keyed_roots.get(key));
-        Inquiry { roots: root.map_or(self.roots, std::slice::from_ref), ..self }
+        let key = key.filter(|key| self.program().phrases.keyed_roots.contains_key(*key));
+        Inquiry { root_key: key.map(Into::into).or(self.root_key), ..self }
     }
 
-    /// A query, or else a sentence, with the sources that its messages point into.
-    pub fn of_text(
-        grammar: &'g Grammar,
-        text: &str,
-        is_query: bool,
-        settings: Settings,
-    ) -> Result<(Self, Sources), Error> {
-        if !is_query {
-            return Ok((
-                Inquiry::sentence(grammar, text, settings).map_err(|error| grammar.error(error))?,
-                grammar.sources.clone(),
-            ));
-        }
-        let (sources, span) = grammar.with_query(text.into());
-        match Inquiry::query(grammar, &sources, span) {
-            Ok(inquiry) => Ok((inquiry, sources)),
-            Err(diagnostics) => Err(Error { diagnostics, sources }),
-        }
-    }
-
-    /// The first readings, and how the search for them ended.
-    pub fn first_readings(&self, workspace: &mut Workspace<'g>, most: u64, detail: Detail) -> (Vec<Reading>, Outcome) {
-        let mut readings = Vec::new();
-        let outcome = self.run(workspace, Request { max: Some(most), listed: most, detail }, &mut (), |reading| {
-            readings.push(reading);
-            ControlFlow::Continue(())
-        });
-        (readings, outcome)
+    pub fn program(&self) -> &Program {
+        &self.grammar.program
     }
 
     pub fn code(&self) -> Code<'_> {
         let local = if let Subject::Query(query) = &self.subject { &query.relations[..] } else { &[] };
-        Code { program: self.program, local }
+        Code { program: self.program(), local }
     }
 
     /// For a query of goals alone, the names of the items of its answers.
@@ -212,95 +211,110 @@ impl<'g> Inquiry<'g> {
         if let Subject::Hopeless(reasons) = &self.subject { reasons } else { &[] }
     }
 
+    /// For the chart of `program`, which is its own.
+    fn for_chart<'a, 'p>(&self, words: &'a [Word], program: &'p Program) -> Sentence<'a, 'p> {
+        let keyed: Option<&Call> = self.root_key.as_ref().and_then(|key| program.phrases.keyed_roots.get(key));
+        Sentence { words, roots: keyed.map_or(&program.phrases.roots, std::slice::from_ref) }
+    }
+
     /// Unless the chart is to answer, or nothing is.
     fn question(&self) -> Option<Question<'_>> {
         match &self.subject {
             Subject::Query(query) => Some(Question::Query(query)),
-            Subject::Sentence(start, words) => start.map(|start| Question::Sentence(start, words)),
-            Subject::Rewriting(words, _) => Some(Question::Words(words)),
-            Subject::Configuration(..) | Subject::Hopeless(_) | Subject::CutOff(..) => None,
+            Subject::Sentence(words) => self.program().start.as_ref().map(|start| Question::Sentence(start, words)),
+            Subject::Rewriting(words) => Some(Question::Words(words)),
+            Subject::Configuration(..) | Subject::Hopeless(_) => None,
         }
     }
 
-    /// Hands the requested readings to `take` as they are found.
+    /// Hands the requested readings to `take` as they are found. The workspace is one for the same grammar.
     pub fn run(
         &self,
-        workspace: &mut Workspace<'g>,
+        workspace: &mut Workspace,
         request: Request,
-        observer: &mut impl Observer,
-        take: impl FnMut(Reading) -> ControlFlow<()>,
+        listener: Option<&mut dyn Listener>,
+        take: &mut Take,
     ) -> Outcome {
         let request = Request { listed: request.listed.min(request.max.unwrap_or(u64::MAX)), ..request };
+        let (mut taken, mut work) = (0u64, Work::Search);
+        let mut take = |reading| {
+            work = Work::Printing;
+            let flow = take(reading);
+            (taken, work) = (taken + 1, Work::Search);
+            flow
+        };
+        let outcome = budget::within(&Limits::NONE, || match listener {
+            Some(listener) => self.observe(workspace, request, &mut heed(listener), &mut take),
+            None => self.observe(workspace, request, &mut (), &mut take),
+        });
+        let outcome =
+            outcome.unwrap_or_else(|limit| Outcome { count: taken.into(), ..Ending::unfinished(limit, work).into() });
+        workspace.tidy(&outcome.ending);
+        outcome
+    }
+
+    fn observe(
+        &self,
+        workspace: &mut Workspace,
+        request: Request,
+        observer: &mut impl Observer,
+        take: &mut Take,
+    ) -> Outcome {
         match (self.question(), &self.subject) {
             (Some(question), _) => {
-                search(Machine::new(self.program, question, workspace.settings), request, observer, take)
+                search(Machine::new(self.program(), question, workspace.settings), request, observer, take)
             }
-            (None, Subject::Sentence(_, words)) => self.parse(words, workspace, request, observer, take),
+            (None, Subject::Sentence(words)) => {
+                parse(self.for_chart(words, workspace.program), workspace, request, observer, take)
+            }
             (None, Subject::Configuration(words, typed)) => {
-                configuration::parse(self.program, (words, typed), workspace, request, observer, take)
-            }
-            (None, Subject::CutOff(limit, reason)) => {
-                Outcome { ending: Ending::CutOff(*limit, reason.clone()), ..Outcome::default() }
+                configuration::parse((words, typed), workspace, request, observer, take)
             }
             (None, _) => Outcome::default(),
         }
     }
-
-    fn parse(
-        &self,
-        words: &[Word],
-        workspace: &mut Workspace<'g>,
-        request: Request,
-        observer: &mut impl Observer,
-        mut take: impl FnMut(Reading) -> ControlFlow<()>,
-    ) -> Outcome {
-        let (code, settings) = (self.program.code(), workspace.settings);
-        let kept = workspace.parser.take().filter(Parser::is_worth_keeping);
-        let parser = match kept.map_or_else(|| Parser::new(code, settings, Recording::Off), Ok) {
-            Ok(parser) => workspace.parser.insert(parser),
-            Err(stop) => {
-                return Outcome { ending: Ending::of(stop, code, settings, Default::default), ..Outcome::default() };
-            }
-        };
-        let mut listed = 0u64;
-        let count = parser.parse(
-            Sentence { words, roots: self.roots },
-            request,
-            observer,
-            |Derivation { mut answer, tree }| {
-                if self.program.conventions.tradition == Tradition::Nltk {
-                    answer = Answer::unconditional(nltk::evaluated(&self.program.signature, &answer.structure));
-                }
-                if self.program.conventions.is_sequential {
-                    answer = answer.without_conditions();
-                }
-                listed += 1;
-                take(Reading { answer, structure: tree.map(Structure::Derivation) })
-            },
-        );
-        let stats = parser.stats();
-        let (count, ending) = match (count, request.max.map(BigUint::from)) {
-            (Ok(count), Some(max)) if count >= max => (max, Ending::Enough),
-            (Ok(count), _) => (count, Ending::Exhausted),
-            (Err(stop), _) => (listed.into(), Ending::of(stop, code, settings, || parser.suspects())),
-        };
-        Outcome { count, ending, stats }
-    }
 }
 
-fn search(
-    mut machine: Machine,
+fn parse<'g>(
+    sentence: Sentence<'_, 'g>,
+    workspace: &mut Workspace<'g>,
     request: Request,
     observer: &mut impl Observer,
-    mut take: impl FnMut(Reading) -> ControlFlow<()>,
+    take: &mut Take,
 ) -> Outcome {
+    let (program, settings) = (workspace.program, workspace.settings);
+    let parser = match workspace.parser.take().map_or_else(|| Parser::new(program.code(), settings, Recording::Off), Ok)
+    {
+        Ok(parser) => workspace.parser.insert(parser),
+        Err(stop) => return Ending::after(stop, program.code()).into(),
+    };
+    let mut listed = 0u64;
+    let count = parser.parse(sentence, request, observer, &mut |Derivation { answer, tree }| {
+        let answer = match program.conventions.tradition {
+            Tradition::Nltk => Answer::unconditional(nltk::evaluated(&program.signature, &answer.structure)),
+            Tradition::Ale => answer.without_conditions(),
+            Tradition::Sortal | Tradition::Tdl => answer,
+        };
+        listed += 1;
+        take(Reading { answer, backbone: tree.map(Backbone::Derivation) })
+    });
+    let stats = parser.stats();
+    let (count, ending) = match (count, request.max.map(BigUint::from)) {
+        (Ok(count), Some(max)) if count >= max => (max, Ending::Enough),
+        (Ok(count), _) => (count, Ending::Exhausted),
+        (Err(stop), _) => (listed.into(), Ending::of(stop, program.code(), settings, || parser.suspects())),
+    };
+    Outcome { count, ending, stats }
+}
+
+fn search(mut machine: Machine, request: Request, observer: &mut impl Observer, take: &mut Take) -> Outcome {
     let mut count = 0;
     let stop = loop {
         match machine.next_answer(observer) {
             Ok(answer) if machine.code().program.conventions.is_acyclic && answer.structure.cycle().is_some() => {}
             Ok(answer) => {
                 count += 1;
-                if count <= request.listed && take(Reading { answer, structure: None }).is_break()
+                if count <= request.listed && take(Reading { answer, backbone: None }).is_break()
                     || request.max == Some(count)
                 {
                     break None;

@@ -1,7 +1,7 @@
 //! An inquiry as something to step through, or to look into.
 
 use super::{Inquiry, Subject};
-use crate::chart::{Sentence, Survey};
+use crate::chart::Survey;
 use crate::dependency::{self, Reader, Treebank};
 use crate::engine::{Machine, Settings, Stop};
 use crate::store::Recording;
@@ -15,22 +15,21 @@ pub(crate) enum Problem<'p> {
     Hopeless,
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     pub fn pose(&self, settings: Settings, treebank: Option<&Treebank>) -> Result<Problem<'_>, Stop> {
         let (code, settings) = (self.code(), Settings { fair: false, ..settings });
         Ok(match (self.question(), &self.subject) {
             (Some(question), _) => Problem::Search(
-                Box::new(Machine::with_recording(self.program, question, settings, Recording::On)),
+                Box::new(Machine::with_recording(self.program(), question, settings, Recording::On)),
                 None,
             ),
-            (None, Subject::Sentence(_, words)) => {
-                Problem::Chart(Box::new(Survey::new(code, Sentence { words, roots: self.roots }, settings)?))
+            (None, Subject::Sentence(words)) => {
+                Problem::Chart(Box::new(Survey::new(code, self.for_chart(words, self.program()), settings)?))
             }
             (None, Subject::Configuration(words, typed)) => {
                 let posed = dependency::Parser::new(code, None, settings)?.pose(words, typed, treebank)?;
                 posed.map_or(Problem::Hopeless, |(machine, reader)| Problem::Search(Box::new(machine), Some(reader)))
             }
-            (None, Subject::CutOff(_, reason)) => return Err(Stop::Error(reason.clone())),
             (None, _) => Problem::Hopeless,
         })
     }
@@ -42,10 +41,10 @@ impl Inquiry<'_> {
     /// Those of a sentence.
     pub fn words(&self) -> Vec<&str> {
         match &self.subject {
-            Subject::Sentence(_, words) | Subject::Configuration(words, _) | Subject::Rewriting(words, _) => {
+            Subject::Sentence(words) | Subject::Configuration(words, _) | Subject::Rewriting(words) => {
                 self.texts(words)
             }
-            Subject::Query(_) | Subject::Hopeless(_) | Subject::CutOff(..) => Vec::new(),
+            Subject::Query(_) | Subject::Hopeless(_) => Vec::new(),
         }
     }
 }

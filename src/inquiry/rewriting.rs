@@ -4,28 +4,31 @@ use std::ops::ControlFlow;
 
 use rustc_hash::FxHashSet;
 
-use super::why::Explanation;
-use super::{Ending, Inquiry, Outcome, Subject};
-use crate::engine::{self, FinalStore, Machine, Observer, Obstacle, Question, Settings};
+use super::{Ending, Explanation, Findings, Inquiry, Outcome, Subject};
+use crate::engine::{self, FinalStore, Listener, Machine, Obstacle, Question, Settings, heed};
 use crate::program::chr::{FunctorId, Stored};
 use crate::program::{Kind, Role, Word};
-use crate::render::{chr, failure, tree};
-use crate::source::{Diagnostic, Sources};
+use crate::render::{chr, failure};
+use crate::source::Diagnostic;
 
 const MOST_REASONS: usize = 2;
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// Hands out the final stores: one, unless a body has left a choice.
     pub fn stores(
         &self,
         settings: Settings,
-        observer: &mut impl Observer,
-        mut take: impl FnMut(FinalStore) -> ControlFlow<()>,
+        mut listener: Option<&mut dyn Listener>,
+        take: &mut dyn FnMut(FinalStore) -> ControlFlow<()>,
     ) -> Outcome {
-        let Subject::Rewriting(words, _) = &self.subject else { return Outcome::default() };
-        let (mut machine, mut count) = (Machine::new(self.program, Question::Words(words), settings), 0u64);
+        let Subject::Rewriting(words) = &self.subject else { return Outcome::default() };
+        let (mut machine, mut count) = (Machine::new(self.program(), Question::Words(words), settings), 0u64);
         let stop = loop {
-            match machine.next_store(observer).map(&mut take) {
+            let store = match &mut listener {
+                Some(listener) => machine.next_store(&mut heed(*listener)),
+                None => machine.next_store(&mut ()),
+            };
+            match store.map(&mut *take) {
                 Ok(ControlFlow::Continue(())) => count += 1,
                 Ok(ControlFlow::Break(())) => {
                     return Outcome { count: (count + 1).into(), ending: Ending::Enough, stats: machine.stats() };
@@ -41,22 +44,16 @@ impl Inquiry<'_> {
         }
     }
 
-    pub(super) fn explain_rewriting(
-        &self,
-        words: &[Word],
-        sources: &Sources,
-        settings: Settings,
-        width: usize,
-    ) -> Explanation {
+    pub(super) fn explain_rewriting(&self, words: &[Word], settings: Settings) -> Explanation {
         let (code, question, texts) = (self.code(), Question::Words(words), self.texts(words));
-        let mut machine = Machine::new(self.program, question, settings);
+        let mut machine = Machine::new(self.program(), question, settings);
         let store = machine.next_store(&mut ()).ok();
         let is_symbol =
             |item: &&engine::Item| code.relation(item.relation).stored() != Some(Stored::Symbol(FunctorId::WORD));
         let symbols: Vec<_> = store.iter().flat_map(|store| &store.symbols).filter(is_symbol).collect();
         let whole = symbols.iter().rfind(|item| item.words == Some(0..words.len()));
 
-        let mut misses = engine::nearest_misses(self.program, question, settings);
+        let mut misses = engine::nearest_misses(self.program(), question, settings);
         // A symbol of another name was never meant to be the root.
         let is_misnamed = |miss: &engine::Miss| {
             matches!(code.relation(miss.relation).kind, Kind::Rule(Role::Root)) && miss.is_about_label()
@@ -87,13 +84,12 @@ impl Inquiry<'_> {
                 .iter()
                 .zip(starts)
                 .take(MOST_REASONS)
-                .map(|(stuck, start)| chr::stuck(code, sources, &texts, start, stuck)),
+                .map(|(stuck, start)| chr::stuck(code, &self.sources, &texts, start, stuck)),
         );
         reasons.truncate(MOST_REASONS);
         reasons.extend(reasons.is_empty().then(|| Diagnostic::remark("no reading: no rule joins what was recognised")));
 
-        let found = symbols.iter().rev().filter_map(|item| Some((item.words.clone()?, *item))).collect();
-        let table = || tree::table(&texts, found, |item| chr::brief(code, item), width);
-        Explanation { findings: store.is_some().then(|| format!("The largest symbols:\n\n{}", table())), reasons }
+        let findings = store.is_some().then(|| Findings::Symbols(symbols.into_iter().cloned().collect()));
+        Explanation { findings, reasons, misses }
     }
 }

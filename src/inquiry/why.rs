@@ -1,54 +1,89 @@
 //! Why there is no answer: the nearest miss, and the largest constituents.
 
-use std::time::Instant;
-
 use super::{Inquiry, Subject, configuration};
-use crate::chart::{self, Constituent, Sentence};
-use crate::engine::{self, Event, Listener, Machine, PATIENCE, Question, Scene, Settings, heed};
+use crate::budget::{self, Limits, PATIENCE};
+use crate::chart::{self, Constituent};
+use crate::dependency::Analysis;
+use crate::engine::{self, Event, Item, Listener, Machine, Miss, Question, Scene, Settings, heed};
 use crate::program::{Start, Word};
 use crate::render::{failure, tree};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Diagnostic;
 use crate::store::{Keep, NodeId, Store};
 
+#[derive(Default)]
 pub(crate) struct Explanation {
-    /// What could be made of the words, under a heading.
-    pub findings: Option<String>,
+    pub findings: Option<Findings>,
     pub reasons: Vec<Diagnostic>,
+    /// The failures that the reasons tell of.
+    pub misses: Vec<Miss>,
 }
 
-impl Inquiry<'_> {
+/// What could be made of the words.
+pub(crate) enum Findings {
+    Constituents(Vec<Constituent>),
+    Symbols(Vec<Item>),
+    /// The nearest.
+    Analysis(Analysis),
+}
+
+impl From<Vec<Diagnostic>> for Explanation {
+    fn from(reasons: Vec<Diagnostic>) -> Explanation {
+        Explanation { reasons, ..Explanation::default() }
+    }
+}
+
+impl Inquiry {
     /// The long form, given that there is no answer.
-    pub fn why(&self, settings: Settings, width: usize) -> Explanation {
-        match &self.subject {
-            Subject::Configuration(words, typed) => {
-                return configuration::explain(self.program, (words, typed), settings, width);
-            }
-            Subject::Rewriting(words, sources) => return self.explain_rewriting(words, sources, settings, width),
-            _ => {}
-        }
-        let findings = self.constituents(settings, width).map(|table| format!("The largest constituents:\n\n{table}"));
-        Explanation { findings, reasons: self.explain(settings) }
+    pub fn why(&self, settings: Settings, limits: &Limits) -> Explanation {
+        self.within(limits, || {
+            let explanation = self.nearest_misses(settings);
+            Explanation { findings: explanation.findings.or_else(|| self.constituents(settings)), ..explanation }
+        })
     }
 
     /// The short form, given that there is no answer.
-    pub fn explain(&self, settings: Settings) -> Vec<Diagnostic> {
-        let (verdict, cause) = match &self.subject {
+    pub fn explain(&self, settings: Settings, limits: &Limits) -> Vec<Diagnostic> {
+        let Explanation { mut reasons, .. } = self.within(limits, || self.nearest_misses(settings));
+        if let Subject::Configuration(..) | Subject::Rewriting(_) = self.subject {
+            reasons.truncate(1);
+        }
+        reasons
+    }
+
+    /// That there is no answer stands, even if a limit keeps it from being explained.
+    fn within(&self, limits: &Limits, explain: impl FnOnce() -> Explanation) -> Explanation {
+        match budget::within(limits, || (explain(), budget::check())) {
+            Ok((found, check))
+                if check.is_ok() || !found.misses.is_empty() || matches!(self.subject, Subject::Hopeless(_)) =>
+            {
+                found
+            }
+            _ => vec![Diagnostic::remark(format!("{}, and the limits left no room to find out why", self.verdict()))]
+                .into(),
+        }
+    }
+
+    fn verdict(&self) -> &'static str {
+        if self.is_query() { "no answer" } else { "no reading" }
+    }
+
+    fn nearest_misses(&self, settings: Settings) -> Explanation {
+        let (program, verdict) = (self.program(), self.verdict());
+        let cause = match &self.subject {
             Subject::Hopeless(reasons) if reasons.is_empty() => {
-                return vec![Diagnostic::remark("no reading: there are no words")];
+                return vec![Diagnostic::remark("no reading: there are no words")].into();
             }
-            Subject::Hopeless(reasons) => return reasons.clone(),
-            Subject::CutOff(_, reason) => return vec![reason.clone()],
-            Subject::Configuration(..) | Subject::Rewriting(..) => {
-                return self.why(settings, usize::MAX).reasons.into_iter().take(1).collect();
-            }
-            Subject::Query(_) => ("no answer", "a `memo` relation may lack a clause that does not call it"),
-            Subject::Sentence(..) => ("no reading", "nothing joins the constituents that were found"),
+            Subject::Hopeless(reasons) => return reasons.clone().into(),
+            Subject::Configuration(words, typed) => return configuration::explain(program, (words, typed), settings),
+            Subject::Rewriting(words) => return self.explain_rewriting(words, settings),
+            Subject::Query(_) => "a `memo` relation may lack a clause that does not call it",
+            Subject::Sentence(_) => "nothing joins the constituents that were found",
         };
         let misses = match (self.question(), &self.subject) {
-            (Some(question), _) => engine::nearest_misses(self.program, question, settings),
-            (None, Subject::Sentence(_, words)) => {
-                chart::nearest_misses(self.code(), Sentence { words, roots: self.roots }, settings)
+            (Some(question), _) => engine::nearest_misses(program, question, settings),
+            (None, Subject::Sentence(words)) => {
+                chart::nearest_misses(self.code(), self.for_chart(words, program), settings)
             }
             (None, _) => Vec::new(),
         };
@@ -61,14 +96,15 @@ impl Inquiry<'_> {
             let first = remarks.pop().unwrap_or_else(|| Diagnostic::remark(format!("{verdict}: {cause}")));
             remarks.push(self.loose_ends(settings).into_iter().fold(first, Diagnostic::note));
         }
-        remarks
+        Explanation { findings: None, reasons: remarks, misses }
     }
 
     /// When no one feature is to blame, a word is probably missing or out of place.
     fn loose_ends(&self, settings: Settings) -> Vec<String> {
-        let Subject::Sentence(None, words) = &self.subject else { return Vec::new() };
-        let (signs, unfinished) = chart::findings(self.code(), words, Settings { timeout: PATIENCE, ..settings });
-        let (texts, phrases) = (self.texts(words), &self.program.phrases);
+        let (Subject::Sentence(words), None) = (&self.subject, &self.program().start) else { return Vec::new() };
+        let (signs, unfinished) =
+            budget::briefly(PATIENCE, || chart::findings(self.code(), words, settings)).unwrap_or_default();
+        let (texts, phrases) = (self.texts(words), &self.program().phrases);
         let bare = texts.iter().enumerate().filter(|(at, _)| signs.iter().all(|sign| !sign.words.contains(at)));
         let underived = bare.filter_map(|(_, &word)| {
             let stem =
@@ -76,31 +112,30 @@ impl Inquiry<'_> {
             Some(format!("`{word}` is spelled like a form of `{stem}`, but the lexical rules make no such word of it"))
         });
         let mut lines: Vec<_> =
-            underived.chain(unfinished.iter().map(|rule| tree::unfinished(self.program, &texts, rule))).collect();
+            underived.chain(unfinished.iter().map(|rule| tree::unfinished(self.program(), &texts, rule))).collect();
         lines.dedup();
         lines
     }
 
     pub(super) fn texts(&self, words: &[Word]) -> Vec<&str> {
-        words.iter().map(|word| self.program.signature.text(word[0])).collect()
+        words.iter().map(|word| self.program().signature.text(word[0])).collect()
     }
 
-    /// A table of the sentence's words by the largest constituents that they form.
-    fn constituents(&self, settings: Settings, width: usize) -> Option<String> {
-        let Subject::Sentence(start, words) = &self.subject else { return None };
-        let found = match start {
-            Some(start) => self.constituents_by_search(start, words, Settings { timeout: PATIENCE, ..settings }),
-            None => chart::findings(self.code(), words, settings).0,
-        };
-        Some(tree::constituents(self.program, &self.texts(words), found, width))
+    fn constituents(&self, settings: Settings) -> Option<Findings> {
+        let Subject::Sentence(words) = &self.subject else { return None };
+        Some(Findings::Constituents(match &self.program().start {
+            Some(start) => self.constituents_by_search(start, words, settings),
+            None => budget::within(&Limits::NONE, || chart::findings(self.code(), words, settings).0).ok()?,
+        }))
     }
 
     /// Without a chart, the constituents are what the tables hold of the input. Without those, they
     /// are the parts of the input that are sentences themselves.
     fn constituents_by_search(&self, start: &Start, words: &[Word], settings: Settings) -> Vec<Constituent> {
-        let (mut tabled, started) = (Tabled { words: words.len(), found: Vec::new() }, Instant::now());
-        let _ =
-            Machine::new(self.program, Question::Sentence(start, words), settings).next_answer(&mut heed(&mut tabled));
+        let mut tabled = Tabled { words: words.len(), found: Vec::new() };
+        budget::briefly(PATIENCE, || {
+            Machine::new(self.program(), Question::Sentence(start, words), settings).next_answer(&mut heed(&mut tabled))
+        });
         if !tabled.found.is_empty() {
             return tabled.found;
         }
@@ -108,12 +143,15 @@ impl Inquiry<'_> {
             .rev()
             .flat_map(|length| (0..=words.len() - length).map(move |first| first..first + length));
         let parse = |span: std::ops::Range<usize>| {
-            let answer = Machine::new(self.program, Question::Sentence(start, &words[span.clone()]), settings)
+            let answer = Machine::new(self.program(), Question::Sentence(start, &words[span.clone()]), settings)
                 .next_answer(&mut ())
                 .ok()?;
             Some(Constituent { words: span, origin: None, sign: answer.structure })
         };
-        spans.take_while(|_| started.elapsed() < PATIENCE).filter_map(parse).collect()
+        budget::briefly(PATIENCE, || {
+            tabled.found.extend(spans.take_while(|_| budget::check().is_ok()).filter_map(parse))
+        });
+        tabled.found
     }
 }
 

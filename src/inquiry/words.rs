@@ -3,15 +3,18 @@
 use std::sync::PoisonError;
 
 use super::Ending;
+use crate::budget::{self, Limit, Limits};
 use crate::chart::Parser;
-use crate::engine::{Limit, Settings, Stop};
-use crate::grammar::{Grammar, Shortfall};
+use crate::engine::Settings;
+use crate::error::Error;
+use crate::grammar::Compiled;
 use crate::import::Notation;
 use crate::program::{Vocabulary, Words};
+use crate::render::failure::Work;
 use crate::source::Diagnostic;
 use crate::store::Recording;
 
-impl Grammar {
+impl Compiled {
     /// A grammar that is only for queries has none.
     pub(crate) fn require_words(&self) -> Result<(), Diagnostic> {
         if self.program.start.is_none() && self.program.phrases.is_empty() && !self.program.parses_by_rewriting() {
@@ -24,34 +27,38 @@ impl Grammar {
         Ok(())
     }
 
-    pub(crate) fn words(&self, settings: Settings) -> Result<Words<'_>, Shortfall> {
+    pub(crate) fn words(&self) -> Result<Words<'_>, Error> {
         if self.vocabulary.get().is_none() && self.program.phrases.spells_by_goals() {
-            self.close_lexicon(settings)?;
+            self.close_lexicon()?;
         }
         Ok(Words { program: &self.program, vocabulary: self.vocabulary.get_or_init(|| Vocabulary::new(&self.program)) })
     }
 
     /// Where goals spell, only running the lexical rules shows which words there are. One thread does that
     /// for all, and a failure is not met again under the same limits.
-    fn close_lexicon(&self, settings: Settings) -> Result<(), Shortfall> {
-        let (code, limits) = (self.program.code(), (settings.timeout, settings.max_memory));
+    fn close_lexicon(&self) -> Result<(), Error> {
+        let (code, settings) = (self.program.code(), Settings::default());
         let mut last = self.shortfall.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(same) = last.as_ref().filter(|last| last.limits == limits && last.limit != Some(Limit::Interrupt)) {
-            return Err(same.clone());
+        if let Some((limits, error)) = &*last
+            && *limits == budget::stated()
+            && error.limit != Some(Limit::Interrupt)
+        {
+            return Err(error.clone());
         } else if self.program.phrases.stems.get().is_some() {
             return Ok(());
         }
-        let ending = |stop: Stop, parser: Option<&mut Parser>| {
-            Ending::of(stop, code, settings, || parser.map(Parser::suspects).unwrap_or_default())
+        let make = || {
+            let mut parser = Parser::new(code, settings, Recording::Off).map_err(|stop| Ending::after(stop, code))?;
+            parser.stems().map_err(|stop| Ending::of(stop, code, settings, || parser.suspects()))
         };
-        let stems = (Parser::new(code, settings, Recording::Off).map_err(|stop| ending(stop, None)))
-            .and_then(|mut parser| parser.stems().map_err(|stop| ending(stop, Some(&mut parser))));
-        let (limit, reason) = match stems.map(|stems| self.program.phrases.stems.get_or_init(|| stems)) {
-            Err(Ending::CutOff(limit, reason)) => (Some(limit), reason),
-            Err(Ending::Error(error)) => (None, error),
+        let stems =
+            budget::within(&Limits::NONE, make).unwrap_or_else(|limit| Err(Ending::unfinished(limit, Work::Search)));
+        let when = "that was while the lexical rules made the words";
+        let error = match stems.map(|stems| self.program.phrases.stems.get_or_init(|| stems)) {
+            Err(Ending::CutOff(limit, reason)) => self.error(reason.note(when)).caused_by(limit),
+            Err(Ending::Error(error)) => self.error(error.note(when)),
             _ => return Ok(()),
         };
-        let reason = reason.note("that was while the lexical rules made the words");
-        Err(last.insert(Shortfall { limits, limit, reason }).clone())
+        Err(last.insert((budget::stated(), error)).1.clone())
     }
 }

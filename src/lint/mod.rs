@@ -4,8 +4,9 @@ mod types;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::budget::{self, PATIENCE};
 use crate::dependency;
-use crate::engine::{Audition, PATIENCE, Reason, Settings};
+use crate::engine::{DryRun, Reason, Settings};
 use crate::program::chr::{FunctorId, Place};
 use crate::program::{Call, Clause, Kind, Op, Program, Relation, RelationId, Role};
 use crate::render::failure;
@@ -17,7 +18,7 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
     let own = || (0..).map(RelationId).zip(&program.relations).filter(|(_, relation)| !relation.span.in_library());
     let entries: Vec<_> =
         own().map(|(id, relation)| (Call::entry(id, relation.arity, relation.span), relation)).collect();
-    let mut lint = Lint { program, audition: Audition::new(program), warnings: Vec::new() };
+    let mut lint = Lint { program, dry_run: DryRun::new(program), warnings: Vec::new() };
     for (call, relation) in &entries {
         let message = match (&relation.kind, &relation.premise) {
             (Kind::Defined, _) => "this clause can never hold",
@@ -55,13 +56,13 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
 }
 
 fn unplaced_entries(program: &Program) -> Vec<Diagnostic> {
-    let parser = (!program.trees.is_empty())
-        .then(|| dependency::Parser::new(program.code(), None, Settings { timeout: PATIENCE, ..Settings::default() }));
+    let search = || Some(dependency::Parser::new(program.code(), None, Settings::default()).ok()?.unplaced_entries());
+    let entries = (!program.trees.is_empty()).then(|| budget::briefly(PATIENCE, search)?);
     let warning = |(entry, tree): (&Call, usize)| {
         let warning = Diagnostic::warning(format!("this entry has no `at` for `{}`", program.trees.trees[tree].name));
         warning.at(entry.span).note("the word may stand at any place, and each that fits is an analysis")
     };
-    parser.into_iter().flatten().flat_map(|mut parser| parser.unplaced_entries()).map(warning).collect()
+    entries.into_iter().flatten().flatten().map(warning).collect()
 }
 
 /// The `chr` rules that no constraint can trigger.
@@ -114,7 +115,7 @@ fn callees<'p>(program: &'p Program, relation: &'p Relation) -> impl Iterator<It
 
 struct Lint<'p> {
     program: &'p Program,
-    audition: Audition<'p>,
+    dry_run: DryRun<'p>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -126,7 +127,7 @@ impl<'p> Lint<'p> {
             .iter()
             .chain(&clause.body)
             .any(|instruction| matches!(instruction.op, Op::Fail | Op::Narrow(_, Sort::BOTTOM)));
-        let Some(miss) = (!deliberate).then(|| self.audition.refute(call, clause)).flatten() else { return false };
+        let Some(miss) = (!deliberate).then(|| self.dry_run.refute(call, clause)).flatten() else { return false };
         let code = self.program.code();
         let fails_later =
             self.program.conventions.is_sequential || matches!(code.relation(miss.relation).kind, Kind::Sequel);
@@ -142,9 +143,9 @@ impl<'p> Lint<'p> {
         let Some((applied, negated)) = relation.clauses.split_last() else { return };
         let how = if self.refute(call, applied, "this principle can never hold where it applies") {
             return;
-        } else if self.audition.feeds_itself(call, applied) {
+        } else if self.dry_run.feeds_itself(call, applied) {
             "this principle says more of a new node to which it applies, and so on without end"
-        } else if negated.iter().any(|clause| self.audition.feeds_itself(call, clause)) {
+        } else if negated.iter().any(|clause| self.dry_run.feeds_itself(call, clause)) {
             "where its consequent is false, this principle says the same of a new node, and so on without end"
         } else {
             return;

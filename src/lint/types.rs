@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::engine::{Audition, Reason};
+use crate::engine::{DryRun, Reason};
 use crate::program::Program;
 use crate::render::failure;
 use crate::signature::ClassId;
@@ -13,7 +13,7 @@ const MOST_ENDLESS: usize = 20;
 
 /// Only the most general of them, and each clash once.
 pub(crate) fn unsatisfiable_types(program: &Program) -> Vec<Diagnostic> {
-    let (signature, mut audition) = (&program.signature, Audition::new(program));
+    let (signature, mut dry_run) = (&program.signature, DryRun::new(program));
     let hierarchy = signature.hierarchy();
     let is_own = |class: ClassId| hierarchy[class].name().is_some() && !hierarchy[class].span.in_library();
     // A type is satisfiable if a subtype is, so in a sound grammar only the leaves are tried.
@@ -21,14 +21,14 @@ pub(crate) fn unsatisfiable_types(program: &Program) -> Vec<Diagnostic> {
     for class in hierarchy.bottom_up().filter(|&class| is_own(class)) {
         let mut subtypes = hierarchy[class].children.iter().filter(|&&child| is_own(child));
         if subtypes.all(|child| faulty.contains_key(child)) && endless < MOST_ENDLESS {
-            let verdict = audition.is_satisfiable(signature.type_of(class));
+            let verdict = dry_run.is_satisfiable(signature.type_of(class));
             endless += usize::from(verdict.is_none());
             faulty.extend((verdict != Some(true)).then_some((class, verdict)));
         }
     }
     let mut causes: Vec<_> = (faulty.iter())
         .filter(|(class, _)| !hierarchy[**class].parents.iter().any(|parent| faulty.contains_key(parent)))
-        .map(|(&class, verdict)| (class, verdict.and_then(|_| audition.refute_type(signature.type_of(class)))))
+        .map(|(&class, verdict)| (class, verdict.and_then(|_| dry_run.refute_type(signature.type_of(class)))))
         .collect();
     // A type that only has a faulty one as a value meets the same clash, further down.
     causes.sort_by_key(|(class, miss)| match miss.as_ref().map(|miss| &miss.reason) {

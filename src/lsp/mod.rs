@@ -1,6 +1,5 @@
 //! The language server: errors as one types, definitions, hover and completion, for every kind of grammar.
 
-mod names;
 mod project;
 mod text;
 
@@ -10,16 +9,16 @@ use std::path::{Path, PathBuf};
 use ls_types::notification::{self, Notification};
 use ls_types::request::{self, Request};
 use ls_types::{
-    CompletionItem, CompletionList, CompletionOptions, CompletionTextEdit, DidChangeTextDocumentParams,
-    DidCloseTextDocumentParams, DidOpenTextDocumentParams, DidSaveTextDocumentParams, Hover, HoverContents, Location,
-    MarkupContent, MarkupKind, OneOf, PublishDiagnosticsParams, ServerCapabilities, TextDocumentPositionParams,
-    TextDocumentSyncKind, TextDocumentSyncOptions, TextEdit, Uri,
+    CompletionItem, CompletionItemKind, CompletionList, CompletionOptions, CompletionTextEdit,
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, DidSaveTextDocumentParams,
+    Hover, HoverContents, Location, MarkupContent, MarkupKind, OneOf, PublishDiagnosticsParams, ServerCapabilities,
+    TextDocumentPositionParams, TextDocumentSyncKind, TextDocumentSyncOptions, TextEdit, Uri,
 };
 use lsp_server::{Connection, ErrorCode, Message, Response};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, from_value, json};
 
-use crate::grammar::Grammar;
+use crate::api::{Grammar, Meaning, NameKind};
 use project::{Documents, Project};
 use text::Cursor;
 
@@ -160,19 +159,24 @@ impl Server {
         };
         let result = path_of(&place.text_document.uri).and_then(|path| {
             let grammar = self.project(&path)?.grammar.as_ref()?;
-            Some(reply(grammar, &Cursor::new(self.documents.get(&path)?, place.position, &grammar.notation)?))
+            Some(reply(grammar, &Cursor::new(self.documents.get(&path)?, place.position, grammar.name_marks())?))
         });
         Response::new_ok(id, result)
     }
 }
 
 fn definitions(grammar: &Grammar, cursor: &Cursor) -> Value {
-    let spans = names::meanings(grammar, cursor).filter_map(|meaning| meaning.place(grammar));
-    json!(spans.filter_map(|span| text::location(&grammar.sources, span)).collect::<Vec<Location>>())
+    let places =
+        grammar.meanings(&cursor.name, cursor.is_before_colon).into_iter().filter_map(|meaning| meaning.place(grammar));
+    json!(places.filter_map(|place| text::location(&place)).collect::<Vec<Location>>())
 }
 
 fn hover(grammar: &Grammar, cursor: &Cursor) -> Value {
-    let cards: Vec<_> = names::meanings(grammar, cursor).map(|meaning| meaning.card(grammar)).collect();
+    let cards: Vec<_> = grammar
+        .meanings(&cursor.name, cursor.is_before_colon)
+        .into_iter()
+        .map(|meaning| meaning.card(grammar))
+        .collect();
     let value = format!("```\n{}\n```", cards.join("\n\n"));
     let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
     json!((!cards.is_empty()).then_some(Hover { contents, range: Some(cursor.range) }))
@@ -180,12 +184,17 @@ fn hover(grammar: &Grammar, cursor: &Cursor) -> Value {
 
 fn completions(grammar: &Grammar, cursor: &Cursor) -> Value {
     let start = cursor.start.to_lowercase();
-    let mut found: Vec<_> = names::all(grammar).filter(|(name, _)| name.to_lowercase().starts_with(&start)).collect();
+    let mut found: Vec<_> = grammar.names().filter(|(name, _)| name.to_lowercase().starts_with(&start)).collect();
     found.sort_by(|(a, _), (b, _)| a.cmp(b));
     found.dedup_by(|(a, first), (b, second)| a == b && first.kind() == second.kind());
-    let item = |(label, meaning): &(String, names::Meaning)| CompletionItem {
+    let item = |(label, meaning): &(String, Meaning)| CompletionItem {
         label: label.clone(),
-        kind: Some(meaning.kind()),
+        kind: Some(match meaning.kind() {
+            NameKind::Type => CompletionItemKind::CLASS,
+            NameKind::Feature => CompletionItemKind::FIELD,
+            NameKind::Relation => CompletionItemKind::FUNCTION,
+            NameKind::Abbreviation => CompletionItemKind::CONSTANT,
+        }),
         text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(cursor.range, label.clone()))),
         ..Default::default()
     };

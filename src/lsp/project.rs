@@ -1,15 +1,12 @@
 //! The grammar that a document is a part of, compiled from what the editor has.
 
-use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use ls_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, PublishDiagnosticsParams, Range, Uri};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::text::location;
-use crate::grammar::Grammar;
-use crate::import;
-use crate::source::{self, Diagnostic, Diagnostics, Sources};
+use crate::api::{Grammar, Loader, Message, Options, Severity, main_file, read_text};
 
 /// A main file is looked for in a document's folder, and so many above it.
 const LEVELS: usize = 2;
@@ -29,7 +26,7 @@ pub(super) struct Project {
 }
 
 fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.into())
+    Loader::new().identity(path)
 }
 
 impl Project {
@@ -42,8 +39,7 @@ impl Project {
             (project, reports)
         };
         let folders = document.ancestors().skip(1).take(1 + LEVELS);
-        let mains =
-            folders.flat_map(|folder| import::main_file(folder).ok().into_iter().chain(outermost(folder, document)));
+        let mains = folders.flat_map(|folder| main_file(folder).ok().into_iter().chain(outermost(folder, document)));
         let mut others = mains.filter(|main| main != document && main.is_file()).map(compiled);
         others.find(|(project, _)| project.reads(document)).unwrap_or_else(|| compiled(document.into()))
     }
@@ -54,32 +50,21 @@ impl Project {
 
     /// Returns the messages for each file that has some, or has had.
     pub fn compile(&mut self, documents: &Documents) -> Vec<PublishDiagnosticsParams> {
-        let open: FxHashMap<_, _> = documents.iter().map(|(path, text)| (identity(path), text)).collect();
-        self.files.clear();
-        let files = RefCell::new(&mut self.files);
-        let read = |path: &Path| {
-            files.borrow_mut().insert(identity(path));
-            match open.get(&identity(path)) {
-                Some(text) => source::decode(text.as_bytes()).map_err(|cause| source::unreadable(path, cause)),
-                None => source::read(path),
-            }
-        };
-        let compiled = read(&self.main).map_err(Into::into).and_then(|text| Grammar::compile(&self.main, text, &read));
-        let (diagnostics, sources) = match compiled {
-            Ok(grammar) => (grammar.all_warnings(), self.grammar.insert(grammar).sources.clone()),
-            Err(error) => (error.diagnostics, error.sources),
-        };
-        self.report(&diagnostics, &sources)
+        let loader = documents.iter().fold(Loader::new(), |loader, (path, text)| loader.file(path, text));
+        let loaded = loader.load(&self.main);
+        self.files = loader.files().paths().map(identity).collect();
+        let warnings = loaded.and_then(|grammar| self.grammar.insert(grammar).warnings(&Options::default()));
+        self.report(&warnings.unwrap_or_else(|error| error.messages()))
     }
 
     /// For when none of its files is open any more, or it has become a part of another.
     pub fn withdraw(mut self) -> Vec<PublishDiagnosticsParams> {
-        self.report(&Diagnostics::default(), &Sources::default())
+        self.report(&[])
     }
 
-    fn report(&mut self, diagnostics: &Diagnostics, sources: &Sources) -> Vec<PublishDiagnosticsParams> {
+    fn report(&mut self, messages: &[Message]) -> Vec<PublishDiagnosticsParams> {
         let mut by_file: FxHashMap<_, _> = self.marked.drain().map(|uri| (uri, Vec::new())).collect();
-        for (uri, message) in diagnostics.sorted().into_iter().filter_map(|one| self.message(one, sources)) {
+        for (uri, message) in messages.iter().filter_map(|one| self.message(one)) {
             by_file.entry(uri).or_default().push(message);
         }
         self.marked.extend(by_file.iter().filter(|(_, messages)| !messages.is_empty()).map(|(uri, _)| uri.clone()));
@@ -87,19 +72,22 @@ impl Project {
     }
 
     /// One without a place stands at the top of the main file.
-    fn message(&self, diagnostic: &Diagnostic, sources: &Sources) -> Option<(Uri, ls_types::Diagnostic)> {
-        let labels: Vec<_> =
-            diagnostic.labels().filter_map(|(span, text)| Some((location(sources, span)?, text))).collect();
+    fn message(&self, diagnostic: &Message) -> Option<(Uri, ls_types::Diagnostic)> {
+        let labels: Vec<_> = diagnostic.labels().filter_map(|(place, text)| Some((location(&place)?, text))).collect();
         let Location { uri, range } = match labels.first() {
             Some((first, _)) => first.clone(),
             None => Location::new(Uri::from_file_path(&self.main)?, Range::default()),
         };
         let related = labels.into_iter().filter(|(_, text)| !text.is_empty());
         let lines: Vec<_> =
-            [diagnostic.message()].into_iter().chain(diagnostic.notes().iter().map(String::as_str)).collect();
+            [diagnostic.text()].into_iter().chain(diagnostic.notes().iter().map(String::as_str)).collect();
         let message = ls_types::Diagnostic {
             range,
-            severity: Some(if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING }),
+            severity: Some(if diagnostic.severity() == Severity::Error {
+                DiagnosticSeverity::ERROR
+            } else {
+                DiagnosticSeverity::WARNING
+            }),
             source: Some("sortal".into()),
             message: lines.join("\n"),
             related_information: Some(
@@ -133,7 +121,7 @@ fn includers(folder: &Path, document: &Path) -> Vec<PathBuf> {
         .filter(|path| path.extension() == document.extension() && path.is_file())
         .take(MOST_NEIGHBOURS)
         .collect();
-    found.retain(|path| source::read(path).is_ok_and(|text| text.lines().any(includes)));
+    found.retain(|path| read_text(path).is_ok_and(|text| text.lines().any(includes)));
     found.sort();
     found
 }

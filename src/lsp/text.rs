@@ -2,8 +2,7 @@
 
 use ls_types::{Location, Position, Range, Uri};
 
-use crate::import::Notation;
-use crate::source::{Extent, Sources, Span, normalise};
+use crate::api::{Place, normalise};
 
 /// The name at a position, which is empty between two names.
 pub(super) struct Cursor {
@@ -16,12 +15,8 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    pub fn new(text: &str, position: Position, notation: &Notation) -> Option<Cursor> {
-        let marks = match notation {
-            Notation::Sortal | Notation::Nltk => "-_",
-            Notation::Ale(_) => "_",
-            Notation::Tdl(_) => "-_+*?@~",
-        };
+    /// A name may hold these marks, beside letters and digits.
+    pub fn new(text: &str, position: Position, marks: &str) -> Option<Cursor> {
         let is_part = |letter: char| {
             letter.is_alphanumeric() || marks.contains(letter) || unicode_normalization::char::is_combining_mark(letter)
         };
@@ -45,8 +40,8 @@ impl Cursor {
 }
 
 /// `None` for a place in the library.
-pub(super) fn location(sources: &Sources, span: Span) -> Option<Location> {
-    let Extent { file, start, end } = (!span.in_library()).then(|| sources.locate(span))?;
-    let [start, end] = [start, end].map(|[line, column]| Position::new(line as u32, column as u32));
-    Some(Location::new(Uri::from_file_path(file)?, Range::new(start, end)))
+pub(super) fn location(place: &Place) -> Option<Location> {
+    let extent = (!place.is_in_library()).then(|| place.extent())?;
+    let [start, end] = [extent.start, extent.end].map(|[line, column]| Position::new(line as u32, column as u32));
+    Some(Location::new(Uri::from_file_path(extent.file)?, Range::new(start, end)))
 }

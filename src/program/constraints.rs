@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::{Call, RelationId};
-use crate::signature::{Signature, Sort, TypeId};
+use crate::signature::{Signature, Sort, TypeId, World};
 
 /// The goals that a node gets for being of a type: principles, and `expand`.
 pub(crate) struct Constraints {
@@ -16,20 +16,35 @@ pub(crate) struct Constraints {
     /// What each declared type inherits. Few of a large hierarchy's types ever label a node, so an
     /// entry is made when it is first needed, once for all searches.
     inherited: Vec<OnceLock<Box<[u32]>>>,
-    /// In an open world, the positions of those on each named type, and of all others.
-    by_type: FxHashMap<Option<TypeId>, Vec<u32>>,
+    inheritance: Inheritance,
 }
+
+/// Which of them a sort inherits.
+enum Inheritance {
+    /// In a closed world, those whose domain it overlaps.
+    Possible,
+    /// In an open world, those whose domain it is in. Their positions are filed by that type, if it has a name.
+    Certain(ByType),
+}
+
+type ByType = FxHashMap<Option<TypeId>, Vec<u32>>;
 
 impl Constraints {
     pub fn new(signature: &Signature, all: Vec<(Sort, Call)>) -> Constraints {
         let domain = signature.join(all.iter().map(|&(domain, _)| domain));
         let inherited = signature.hierarchy().classes().map(|_| OnceLock::new()).collect();
-        let mut by_type = FxHashMap::<_, Vec<_>>::default();
-        for (position, &(sort, _)) in (0..).zip(&all).filter(|_| signature.is_open_world) {
-            let named = if let Sort::Type(ty) = sort { signature.name(ty).map(|_| ty) } else { None };
-            by_type.entry(named).or_default().push(position);
-        }
-        Constraints { all, domain, inherited, by_type }
+        let inheritance = match signature.world {
+            World::Closed => Inheritance::Possible,
+            World::Open => {
+                let mut by_type = FxHashMap::<_, Vec<_>>::default();
+                for (position, &(sort, _)) in (0..).zip(&all) {
+                    let named = if let Sort::Type(ty) = sort { signature.name(ty).map(|_| ty) } else { None };
+                    by_type.entry(named).or_default().push(position);
+                }
+                Inheritance::Certain(by_type)
+            }
+        };
+        Constraints { all, domain, inherited, inheritance }
     }
 
     pub fn call_of(&self, relation: RelationId) -> Option<&Call> {
@@ -51,11 +66,25 @@ impl Constraints {
         (0..positions.len()).map(move |index| &self.all[positions[index] as usize].1)
     }
 
+    /// At most so many of those, from the one with the number `first` on, and the number of the next.
+    pub fn some_on(
+        &self,
+        signature: &Signature,
+        sort: Sort,
+        first: u32,
+        most: usize,
+    ) -> (impl DoubleEndedIterator<Item = &Call> + use<'_>, Option<u32>) {
+        let positions = self.positions(signature, sort);
+        let start = if first == 0 { 0 } else { positions.partition_point(|&position| position < first) };
+        let (end, next) = (positions.len().min(start + most), positions.get(start + most).copied());
+        ((start..end).map(move |index| &self.all[positions[index] as usize].1), next)
+    }
+
     fn positions(&self, signature: &Signature, sort: Sort) -> Cow<'_, [u32]> {
-        let inherit = || match (sort, signature.is_open_world) {
-            (Sort::Type(ty), true) => self.above(signature, ty),
-            (_, true) => Vec::new(),
-            _ => (0..)
+        let inherit = || match (sort, &self.inheritance) {
+            (Sort::Type(ty), Inheritance::Certain(by_type)) => self.above(signature, by_type, ty),
+            (_, Inheritance::Certain(_)) => Vec::new(),
+            (_, Inheritance::Possible) => (0..)
                 .zip(&self.all)
                 .filter(|(_, (domain, _))| signature.overlap(*domain, sort))
                 .map(|(at, _)| at)
@@ -69,9 +98,9 @@ impl Constraints {
     }
 
     /// A named type that subsumes this one is above each of its species, so only those above one are tested.
-    fn above(&self, signature: &Signature, ty: TypeId) -> Vec<u32> {
-        let named = signature.above_a_species(ty).into_iter().filter_map(|above| self.by_type.get(&Some(above)));
-        let mut positions: Vec<_> = named.chain(self.by_type.get(&None)).flatten().copied().collect();
+    fn above(&self, signature: &Signature, by_type: &ByType, ty: TypeId) -> Vec<u32> {
+        let named = signature.above_a_species(ty).into_iter().filter_map(|above| by_type.get(&Some(above)));
+        let mut positions: Vec<_> = named.chain(by_type.get(&None)).flatten().copied().collect();
         positions.sort_unstable();
         positions.dedup();
         positions.retain(|&position| signature.subsumes(self.all[position as usize].0, Sort::Type(ty)));

@@ -19,7 +19,7 @@ mod vocabulary;
 use rustc_hash::FxHashSet;
 
 use crate::sets::Constraint;
-use crate::signature::{Feature, Signature, Sort, Symbol};
+use crate::signature::{Feature, Signature, Sort, Symbol, World};
 use crate::source::Span;
 pub(crate) use crate::syntax::Tradition;
 use crate::syntax::{Conventions, OwnItem};
@@ -46,6 +46,8 @@ pub(crate) struct Program {
     pub names: Names,
     pub constraints: Constraints,
     pub type_controls: Vec<TypeControl>,
+    /// A goal that cannot hold may end a branch before its turn. Not so where rules or promotions depend on the order.
+    pub looks_ahead: bool,
     pub start: Option<Start>,
     /// The library's solver of tree descriptions, which `reading` hands them to.
     pub configuration: Call,
@@ -286,7 +288,7 @@ impl Program {
         let strings = self
             .strings
             .iter()
-            .filter(move |_| has_lists && !self.signature.is_untyped() && !self.signature.is_open_world);
+            .filter(move |_| has_lists && !self.signature.is_untyped() && self.signature.world == World::Closed);
         self.phrases.words.iter().map(|word| &**word).chain(strings.map(|&string| self.signature.text(string)))
     }
 

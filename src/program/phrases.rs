@@ -95,12 +95,6 @@ impl Phrases {
         self.lexical_rules.iter().any(LexicalRule::spells_by_goals)
     }
 
-    /// The roots that a sentence asks for by its last mark, or else the grammar's.
-    pub fn roots_for(&self, sentence: &str) -> &[Call] {
-        let mark = sentence.trim_end().matches(|_| true).next_back();
-        mark.and_then(|mark| self.keyed_roots.get(mark)).map_or(&self.roots, std::slice::from_ref)
-    }
-
     pub fn add_entry(&mut self, entry: Entry) {
         entry
             .forms

@@ -2,6 +2,7 @@
 
 use fancy_regex::Regex;
 
+use crate::budget;
 use crate::source::Span;
 
 /// Rules that feed each other would never end, or would fill the memory.
@@ -34,14 +35,17 @@ impl Tokeniser {
         let text =
             self.rewrite(&self.rules, sentence.into(), sentence.len() * 4 + MOST_GROWTH, &mut { MOST_ROUNDS })?;
         let tokens = match &self.separator {
-            Some((separator, span)) => separator.split(&text).collect::<Result<Vec<_>, _>>().or(Err(*span))?,
-            None => text.split_whitespace().collect(),
+            Some((separator, span)) => {
+                separator.split(&text).inspect(|_| budget::tick()).collect::<Result<Vec<_>, _>>().or(Err(*span))?
+            }
+            None => text.split_whitespace().inspect(|_| budget::tick()).collect(),
         };
-        Ok(tokens.into_iter().flat_map(str::split_whitespace).map(Into::into).collect())
+        Ok(tokens.into_iter().flat_map(str::split_whitespace).inspect(|_| budget::tick()).map(Into::into).collect())
     }
 
     fn rewrite(&self, rules: &[Rewrite], mut text: String, longest: usize, rounds: &mut usize) -> Result<String, Span> {
         for rule in rules {
+            budget::spend(text.len());
             match rule {
                 Rewrite::Replace(pattern, made, span) => {
                     text = pattern

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use super::Program;
+use crate::budget;
 use crate::signature::Symbol;
 use crate::source::closest;
 
@@ -39,6 +40,7 @@ impl Vocabulary {
             Vocabulary { exact: FxHashSet::default(), caseless: FxHashMap::default(), longest: 0, has_every_word };
         let derived = phrases.stems.get().into_iter().flat_map(|stems| stems.keys()).flat_map(|form| form.split(' '));
         for word in strings.chain(forms).chain(derived).chain(program.daughter_words()).chain(added) {
+            budget::tick();
             if vocabulary.exact.insert(word.into()) {
                 let folded = fold(word);
                 vocabulary.longest = vocabulary.longest.max(folded.chars().count() + AFFIXES);
@@ -59,26 +61,31 @@ impl<'a> Words<'a> {
     pub fn split<'s>(&self, sentence: &'s str) -> Result<(Vec<Word>, Vec<&'s str>), Vec<&'s str>> {
         if self.vocabulary.has_every_word {
             let word = |piece| (Word::from_buf([self.program.signature.symbol(piece)]), piece);
-            return Ok(sentence.split_whitespace().map(word).unzip());
+            return Ok(sentence.split_whitespace().inspect(|_| budget::tick()).map(word).unzip());
         }
-        let (mut words, mut unknown) = (Vec::new(), Vec::new());
+        let (mut words, mut typed, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
         for piece in sentence.split_whitespace() {
+            budget::tick();
             let marks = |marks: &'s str| marks.matches(|_| true).filter_map(|mark| Some((self.look_up(mark)?, mark)));
             match (self.strip(piece), piece.trim_matches(is_punctuation)) {
                 (Some((before, word, after)), _) => {
-                    let typed = &piece[before.len()..piece.len() - after.len()];
-                    words.extend(marks(before).chain([(word, typed)]).chain(marks(after)));
+                    let own = &piece[before.len()..piece.len() - after.len()];
+                    for (word, text) in marks(before).chain([(word, own)]).chain(marks(after)) {
+                        words.push(word);
+                        typed.push(text);
+                    }
                 }
                 (None, "") => {}
                 (None, rest) => unknown.push(rest),
             }
         }
-        if unknown.is_empty() { Ok(words.into_iter().unzip()) } else { Err(unknown) }
+        if unknown.is_empty() { Ok((words, typed)) } else { Err(unknown) }
     }
 
     /// The same for tokens that the grammar's own tokeniser has made.
     pub fn look_up_all<'s>(&self, tokens: &'s [String]) -> Result<(Vec<Word>, Vec<&'s str>), Vec<&'s str>> {
-        let found: Vec<_> = tokens.iter().map(|token| (self.look_up(token), &**token)).collect();
+        let found: Vec<_> =
+            tokens.iter().inspect(|_| budget::tick()).map(|token| (self.look_up(token), &**token)).collect();
         let unknown: Vec<_> = found.iter().filter(|(word, _)| word.is_none()).map(|&(_, token)| token).collect();
         if unknown.is_empty() {
             Ok(found.into_iter().filter_map(|(word, token)| Some((word?, token))).unzip())
@@ -119,6 +126,7 @@ impl<'a> Words<'a> {
 
     /// The longest known word that the piece is without some leading and trailing punctuation.
     fn strip<'s>(&self, piece: &'s str) -> Option<(&'s str, Word, &'s str)> {
+        budget::reserve(piece.len() * size_of::<usize>());
         let offsets: Vec<usize> = piece.char_indices().map(|(at, _)| at).chain([piece.len()]).collect();
         let length = offsets.len() - 1;
         const MOST_MARKS: usize = 100;

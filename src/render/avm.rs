@@ -11,6 +11,7 @@ use unicode_width::UnicodeWidthStr;
 use super::goal;
 use super::goals::Marks;
 use super::view::{Look, Value, View};
+use crate::budget;
 use crate::engine::Answer;
 use crate::program::{Code, Piece, Relation, Tradition};
 use crate::signature::{Sort, TypeId};
@@ -65,7 +66,7 @@ pub(crate) fn marked(
         let tag = format!("[{}] ", layout.tags[&node]);
         lines.extend(prefixed(&tag, layout.body(Value::Node(node), width - tag.width())));
     }
-    lines.join("\n")
+    super::join_lines(lines)
 }
 
 type Lines = Vec<String>;
@@ -105,6 +106,7 @@ impl Layout<'_> {
     }
 
     fn body(&mut self, value: Value, width: usize) -> Lines {
+        budget::tick();
         match self.view.look(value) {
             Look::Sort(Sort::Type(TypeId::E_LIST)) => vec!["⟨⟩".into()],
             Look::Sort(sort) => self.sort(sort, width),
@@ -233,6 +235,7 @@ fn prefixed(prefix: &str, lines: Lines) -> Lines {
     lines
         .into_iter()
         .enumerate()
+        .inspect(|_| budget::tick())
         .map(|(row, line)| format!("{}{line}", if row == 0 { prefix } else { &blank }))
         .collect()
 }

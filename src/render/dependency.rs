@@ -19,7 +19,7 @@ pub(crate) fn path_to_sign(word: usize) -> Vec<Feature> {
 }
 
 /// `None` for a word of which nothing is known.
-fn signs(answer: &Answer) -> Vec<Option<NodeId>> {
+pub(crate) fn signs(answer: &Answer) -> Vec<Option<NodeId>> {
     let cells = std::iter::successors(Some(answer.value()), |&cell| answer.structure.value(cell, Feature::TL));
     let words = cells.filter_map(|cell| answer.structure.value(cell, Feature::HD));
     words.map(|word| answer.structure.value(word, Feature::argument(1))).collect()

@@ -3,20 +3,19 @@
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::Serialize;
 
 use super::{dependency, path_text, term, tree};
 use crate::dependency::Analysis;
 use crate::engine::Answer;
 use crate::program::Code;
-use crate::reading::{Reading, Structure};
+use crate::reading::{Backbone, Reading};
 use crate::signature::Feature;
 use crate::store::NodeId;
 
 const MOST: usize = 40;
 const LONGEST_VALUE: usize = 60;
 
-#[derive(Serialize)]
+#[cfg_attr(feature = "web", derive(serde::Serialize))]
 pub(crate) struct Difference {
     pub place: String,
     pub values: [String; 2],
@@ -24,15 +23,15 @@ pub(crate) struct Difference {
 
 /// The shallowest come first.
 pub(crate) fn readings(code: Code, pair: [&Reading; 2]) -> Vec<Difference> {
-    let mut found = match pair.map(|reading| &reading.structure) {
-        [Some(Structure::Dependency(a)), Some(Structure::Dependency(b))] => edges(code, [a, b]),
+    let mut found = match pair.map(|reading| &reading.backbone) {
+        [Some(Backbone::Dependency(a)), Some(Backbone::Dependency(b))] => edges(code, [a, b]),
         _ => Vec::new(),
     };
     if found.is_empty() {
         found = structures(code, pair.map(|reading| &reading.answer));
     }
-    let derivations = pair.map(|reading| match &reading.structure {
-        Some(Structure::Derivation(tree)) => tree::bracketed(&code.program.signature, tree),
+    let derivations = pair.map(|reading| match &reading.backbone {
+        Some(Backbone::Derivation(tree)) => tree::bracketed(&code.program.signature, tree),
         _ => String::new(),
     });
     let conditions = pair.map(|reading| term::conditions(code, &reading.answer).join(", "));

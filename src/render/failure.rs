@@ -3,9 +3,10 @@
 use super::chr;
 use super::term::brief_goal;
 use super::view::title;
-use crate::engine::{Limit, Miss, Reason, Root, Runaway, Settings};
+use crate::budget::Limit;
+use crate::engine::{Miss, Reason, Root, Runaway, Settings};
 use crate::program::chr::Stored;
-use crate::program::{BuiltIn, Code, Kind, Relation, Role};
+use crate::program::{BuiltIn, Code, Kind, Relation, Role, Tradition};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::source::{Diagnostic, Span, closest};
 use crate::store::{Clash, Value};
@@ -17,7 +18,7 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
     let (signature, relation) = (&code.program.signature, code.relation(miss.relation));
     match &miss.reason {
         _ if miss.at.in_library()
-            && !code.program.conventions.is_sequential
+            && code.program.conventions.tradition != Tradition::Ale
             && miss.at.range().start >= code.program.configuration.span.range().start =>
         {
             "no tree satisfies the description that `reading` was given".into()
@@ -62,7 +63,7 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
     }
 }
 
-pub(super) fn value_text(signature: &Signature, value: &Value) -> String {
+pub(crate) fn value_text(signature: &Signature, value: &Value) -> String {
     value.set.as_ref().map_or_else(|| show(signature, value.sort), |set| set_notation(&set.lower, &set.upper))
 }
 
@@ -161,7 +162,7 @@ pub(crate) fn cut_off(
     runaway: Option<Runaway>,
     busiest: Option<&Relation>,
 ) -> Diagnostic {
-    let (mut error, option) = stopped(limit, settings);
+    let (mut error, option) = stopped(limit, Work::Search);
     if limit == Limit::Interrupt {
         return error;
     }
@@ -190,21 +191,51 @@ pub(crate) fn cut_off(
     error.help(format!("if the search is merely large, raise `{option}`"))
 }
 
-pub(crate) fn scope_cut_off(limit: Limit, settings: Settings) -> Diagnostic {
-    let (error, option) = stopped(limit, settings);
+pub(crate) fn scope_cut_off(limit: Limit) -> Diagnostic {
+    let (error, option) = stopped(limit, Work::Search);
     error.help(format!("ask for a few with `--max N`, or raise `{option}`; the chart counts a net without listing it"))
 }
 
-/// With the option that sets the limit.
-fn stopped(limit: Limit, settings: Settings) -> (Diagnostic, &'static str) {
-    let (when, option) = match limit {
-        Limit::Time => (format!("after {} s", settings.timeout.as_secs_f64()), "--timeout"),
-        Limit::Interrupt => return (Diagnostic::remark("the search was interrupted"), ""),
-        Limit::Memory | Limit::Loop => {
-            (format!("at {} of memory", bytesize::ByteSize(settings.max_memory as u64).display().si()), "--max-memory")
+/// What a limit has stopped.
+#[derive(Clone, Copy)]
+pub(crate) enum Work {
+    Loading,
+    Checking,
+    Reading,
+    Search,
+    Tree,
+    Printing,
+}
+
+/// For work of which no more is known.
+pub(crate) fn unfinished(limit: Limit, work: Work) -> Diagnostic {
+    match stopped(limit, work) {
+        (remark, "") => remark,
+        (error, option) if matches!(work, Work::Tree) => {
+            error.help(format!("`--count` and `--format term` need no tree; or raise `{option}`"))
         }
+        (error, option) => error.help(format!("if it is merely large, raise `{option}`")),
+    }
+}
+
+/// With the option that sets the limit.
+fn stopped(limit: Limit, work: Work) -> (Diagnostic, &'static str) {
+    let (subject, consequence) = match work {
+        Work::Loading => ("loading the grammar", ""),
+        Work::Checking => ("checking the grammar", ""),
+        Work::Tree => ("building the tree of a reading", ""),
+        Work::Reading => ("reading the input", ""),
+        Work::Search => ("the search", ", so there may be further answers"),
+        Work::Printing => ("printing", ", so the output is not complete"),
     };
-    (Diagnostic::error(format!("the search was stopped {when}, so there may be further answers")), option)
+    let (when, option) = match limit {
+        Limit::Time(time) => (format!("after {} s", time.as_secs_f64()), "--timeout"),
+        Limit::Memory(bytes) => {
+            (format!("at {} of memory", bytesize::ByteSize(bytes as u64).display().si()), "--max-memory")
+        }
+        Limit::Interrupt | Limit::Loop => return (Diagnostic::remark(format!("{subject} was interrupted")), ""),
+    };
+    (Diagnostic::error(format!("{subject} was stopped {when}{consequence}")), option)
 }
 
 pub(crate) fn self_feeding(rule: &Relation) -> Diagnostic {
@@ -227,7 +258,7 @@ fn cures(code: Code, relation: &Relation, runaway: &Runaway, settings: Settings)
     if let Kind::Rule(Role::Type) = relation.kind {
         return vec!["a constraint may make a new object to which it applies again, and so on without end".into()];
     }
-    if code.program.conventions.is_sequential {
+    if code.program.conventions.tradition == Tradition::Ale {
         return vec![
             "check that the recursion reaches an end; if it runs before its input is known, put it under `when`".into(),
         ];

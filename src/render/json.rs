@@ -5,6 +5,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::term;
 use super::view::{Look, Value, View};
+use crate::budget;
 use crate::engine::Answer;
 use crate::program::{Code, Kind};
 use crate::sets::Constraint;
@@ -34,6 +35,7 @@ pub(crate) fn answer(code: Code, answer: &Answer) -> Json {
 }
 
 fn node(view: &View, answer: &Answer, id: NodeId) -> Json {
+    budget::tick();
     let (signature, sort) = (view.signature, answer.structure.sort(id));
     let position = |value| if let Value::Node(node) = value { Some(node.index()) } else { None };
     if let Some(Look::Term(label, arguments)) = signature.arity(sort).map(|_| view.look(Value::Node(id))) {

@@ -7,7 +7,8 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use crate::program::{Control, Kind, Pattern, Program, Relation, RelationId, Role, Subject};
+use crate::budget;
+use crate::program::{Control, Kind, Pattern, Program, Relation, RelationId, Role, Subject, Tradition};
 use crate::signature::{ClassId, Signature, Sort};
 use crate::source::Sources;
 use crate::syntax::{Level, Style, notation, quote_name, set_notation};
@@ -71,6 +72,7 @@ struct Listing<'a> {
 
 impl Listing<'_> {
     fn line(&mut self, line: impl std::fmt::Display) {
+        budget::tick();
         let _ = writeln!(self.text, "{line}");
     }
 
@@ -105,7 +107,7 @@ impl Listing<'_> {
             Kind::Principle { .. } => ", a principle: its cases are not enumerated",
             Kind::Case => ", from an antecedent: its cases are not enumerated",
             Kind::Implication => ", an implication: it waits until one clause is left",
-            Kind::Sequel | Kind::Or | Kind::Disjunction if self.program.conventions.is_sequential => {
+            Kind::Sequel | Kind::Or | Kind::Disjunction if self.program.conventions.tradition == Tradition::Ale => {
                 ", which runs in its turn"
             }
             Kind::Disjunction => ", a disjunction: split after calls",

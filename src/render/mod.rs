@@ -22,8 +22,14 @@ pub(crate) mod tree;
 pub(crate) mod types;
 mod view;
 
+use crate::budget;
 use crate::signature::{Feature, Signature};
 pub(crate) use view::title;
+
+fn join_lines(lines: Vec<String>) -> String {
+    budget::reserve(lines.iter().map(String::len).sum());
+    lines.join("\n")
+}
 
 /// With a dot between features, and `[3]` for the third item of a list.
 fn path_text(signature: &Signature, path: &[Feature]) -> String {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::view::{Look, Value, View};
+use crate::budget;
 use crate::import::nltk::logic::{self, Logic};
 use crate::import::nltk::{CONCATENATION, FALSE, LOGIC, NAME, SET, SLASH, TRUE, TUPLE, UNION};
 use crate::signature::{Signature, Sort, TypeId};
@@ -71,6 +72,7 @@ impl<'a> Writer<'a> {
     }
 
     fn value(&mut self, value: Value) -> String {
+        budget::tick();
         let signature = self.view.signature;
         match (self.computed(value), self.view.look(value), value) {
             (Some((LOGIC, _)), ..) => format!("<{}>", self.logic(value)),

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::goal;
 use super::view::{Look, Value, View};
+use crate::budget;
 use crate::engine::Answer;
 use crate::program::{Code, Piece, Relation};
 use crate::signature::{Signature, Sort, TypeId};
@@ -14,6 +15,14 @@ pub(crate) fn answer(code: Code, answer: &Answer) -> String {
     let mut writer = Writer::new(&code.program.signature, &answer.structure, Style::Species, usize::MAX);
     writer.value(answer.value(), Level::Disjunction);
     writer.conditions(code, answer);
+    writer.text
+}
+
+/// One value, in full.
+pub(crate) fn value(signature: &Signature, structure: &Frozen, node: NodeId) -> String {
+    let mut writer = Writer::new(signature, structure, Style::Species, usize::MAX);
+    writer.view = writer.view.under(node);
+    writer.value(node, Level::Disjunction);
     writer.text
 }
 
@@ -120,6 +129,7 @@ impl<'a> Writer<'a> {
         let start = self.text.len();
         self.agenda.push(Item::Value(Value::Node(node), level));
         while let Some(item) = self.agenda.pop() {
+            budget::tick();
             match item {
                 Item::Text(text) => self.text.push_str(text),
                 _ if self.text.len() - start > self.longest_value => {

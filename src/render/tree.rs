@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::{nltk, term};
+use crate::budget;
 use crate::chart::{Constituent, Label, Tree, Unfinished};
 use crate::program::{Program, Tradition};
 use crate::signature::Signature;
@@ -26,10 +27,11 @@ pub(crate) fn text(signature: &Signature, Tree { nodes, .. }: &Tree) -> String {
         continues[*depth] = true;
     }
     lines.reverse();
-    lines.join("\n")
+    super::join_lines(lines)
 }
 
 pub(crate) fn label(signature: &Signature, label: &Label) -> String {
+    budget::tick();
     match label {
         Label::Rule(name) => name.clone(),
         Label::Category(sign) => nltk::category(signature, sign),
@@ -58,6 +60,7 @@ pub(crate) fn json(signature: &Signature, Tree { nodes, .. }: &Tree) -> Json {
 }
 
 fn node_json(signature: &Signature, depth: usize, label: &Label) -> Json {
+    budget::tick();
     match label {
         Label::Named(name, inner) => {
             let mut json = node_json(signature, depth, inner);
@@ -72,8 +75,8 @@ fn node_json(signature: &Signature, depth: usize, label: &Label) -> Json {
     }
 }
 
-pub(crate) fn constituents(program: &Program, words: &[&str], found: Vec<Constituent>, width: usize) -> String {
-    let found = found.into_iter().map(|constituent| (constituent.words.clone(), constituent)).collect();
+pub(crate) fn constituents(program: &Program, words: &[&str], found: &[Constituent], width: usize) -> String {
+    let found = found.iter().map(|constituent| (constituent.words.clone(), constituent)).collect();
     table(words, found, |constituent| sign(program, constituent, width / 2), width)
 }
 

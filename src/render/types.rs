@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::budget;
 use crate::program::{Kind, Program, Role};
 use crate::signature::{ClassId, Signature, Sort};
 use crate::source::{Diagnostic, Sources, Span, closest};
@@ -93,9 +94,10 @@ pub(crate) fn outline(signature: &Signature, top: ClassId) -> String {
     let (mut agenda, mut seen, mut lines) = (vec![(top, 0)], FxHashSet::default(), Vec::new());
     while let Some((class, depth)) = agenda.pop() {
         let (name, is_new) = (signature.hierarchy()[class].name().unwrap_or_default(), seen.insert(class));
+        budget::tick();
         let name = if signature.writes_tdl { name.into() } else { quote_name(name) };
         lines.push(format!("{}{name}{}", "  ".repeat(depth.min(DEEPEST)), if is_new { "" } else { " (see above)" }));
         agenda.extend(subtypes(signature, class).into_iter().rev().filter(|_| is_new).map(|child| (child, depth + 1)));
     }
-    lines.join("\n")
+    super::join_lines(lines)
 }

@@ -2,7 +2,7 @@
 
 use crate::import::nltk::{FALSE, NAME, SLASH};
 use crate::program::{CELL, Kind, NIL, Relation, Role};
-use crate::signature::{Feature, Signature, Sort, TypeId};
+use crate::signature::{Feature, Signature, Sort, TypeId, World};
 use crate::store::{Arc, Frozen, NodeId};
 use crate::syntax::{set_notation, show};
 
@@ -46,19 +46,9 @@ impl<'a> View<'a> {
 
     /// As a matrix shows it: without the hidden features, and the sharing that only they have a part in.
     pub fn for_matrix(signature: &'a Signature, structure: &'a Frozen) -> Self {
-        let mut view = View { folds_terms: signature.is_open_world, ..View::new(signature, structure) };
+        let mut view = View { folds_terms: signature.world == World::Open, ..View::new(signature, structure) };
         if !signature.hidden.is_empty() {
-            view.references.fill(0);
-            let mut agenda = structure.roots().to_vec();
-            while let Some(node) = agenda.pop() {
-                let references = &mut view.references[node.index()];
-                *references = u8::min(2, *references + 1);
-                let arcs = structure
-                    .arcs(node)
-                    .iter()
-                    .filter(|arc| *references == 1 && !signature.hidden.contains(&arc.feature));
-                agenda.extend(arcs.map(|arc| arc.value));
-            }
+            view.recount(structure.roots(), |feature| !signature.hidden.contains(&feature));
         }
         let has_identity =
             |sort| matches!(sort, Sort::Type(ty) if signature.writes_tdl && signature.is_intensional(ty));
@@ -68,6 +58,23 @@ impl<'a> View<'a> {
             .filter(|&node| is_atomic(structure.sort(node)))
             .for_each(|node| view.references[node.index()] = 1);
         view.with_whole_lists()
+    }
+
+    /// With only the sharing within this value.
+    pub fn under(mut self, node: NodeId) -> Self {
+        self.recount(&[node], |_| true);
+        self
+    }
+
+    fn recount(&mut self, roots: &[NodeId], is_shown: impl Fn(Feature) -> bool) {
+        self.references.fill(0);
+        let mut agenda = roots.to_vec();
+        while let Some(node) = agenda.pop() {
+            let references = &mut self.references[node.index()];
+            *references = u8::min(2, *references + 1);
+            let arcs = self.structure.arcs(node).iter().filter(|arc| *references == 1 && is_shown(arc.feature));
+            agenda.extend(arcs.map(|arc| arc.value));
+        }
     }
 
     /// Hides that short lists of constants are shared. That says nothing to a reader, and it would

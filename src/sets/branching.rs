@@ -33,7 +33,9 @@ pub(crate) fn decide(
         let candidate = match store.domain(node) {
             Some(Domain::Small(bounds)) if bounds.is_fixed() => continue,
             Some(Domain::Small(bounds)) => on_set(node, bounds),
+            Some(Domain::Medium(bounds)) if bounds.is_fixed() => continue,
             Some(Domain::Large(bounds)) if bounds.is_fixed() => continue,
+            Some(Domain::Medium(bounds)) => on_set(node, bounds),
             Some(Domain::Large(bounds)) => on_set(node, bounds),
             _ if store.integer(node).is_some() => continue,
             _ => on_integer(node, &store.values(node), strategy),

@@ -16,7 +16,7 @@ mod space;
 mod tests;
 mod union;
 
-use crate::signature::{Bits, Runs};
+use crate::signature::{Bits, Runs, WideBits};
 use crate::store::{Change, Fail, NodeId, Store, Width};
 pub(crate) use branching::{Decision, Strategy, Unbounded, decide};
 pub(crate) use linear::{Comparison, Linear};
@@ -133,6 +133,14 @@ impl Constraint {
     #[inline]
     pub fn propagate(&self, store: &mut Store, operands: &[NodeId]) -> Outcome {
         match self.run::<Bits>(&mut Space::new(store), operands) {
+            Err(Halt::TooLarge) => self.propagate_wider(store, operands),
+            outcome => outcome,
+        }
+    }
+
+    #[inline(never)]
+    fn propagate_wider(&self, store: &mut Store, operands: &[NodeId]) -> Outcome {
+        match self.run::<WideBits>(&mut Space::new(store), operands) {
             Err(Halt::TooLarge) => self.run::<Runs>(&mut Space::new(store), operands),
             outcome => outcome,
         }

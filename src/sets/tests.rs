@@ -243,7 +243,7 @@ fn problem(
 ) -> impl Strategy<Value = Problem> {
     let kinds: Vec<_> = kinds.chars().collect();
     let alias = prop_oneof![3 => Just(None), 1 => (0..kinds.len(), 0..kinds.len()).prop_map(Some)];
-    (prop::sample::select(&[1, 1, -1, 126][..]), alias).prop_flat_map(move |(first, alias)| {
+    (prop::sample::select(&[1, 1, -1, 126, 510][..]), alias).prop_flat_map(move |(first, alias)| {
         let mut operands: Vec<_> = (0..kinds.len()).collect();
         if let Some((a, b)) = alias.filter(|&(a, b)| "sSP".contains(kinds[a]) == "sSP".contains(kinds[b])) {
             operands[a] = b;

@@ -5,6 +5,7 @@ use std::ops::Index;
 use rustc_hash::FxHashMap;
 
 use super::{Extent, MAX_ARITY, Runs};
+use crate::budget;
 use crate::source::Span;
 
 /// A directed acyclic graph of classes under `top`. Its leaves are the species.
@@ -140,6 +141,7 @@ impl Hierarchy {
     }
 
     pub(super) fn add(&mut self, class: Class, span: Span) -> ClassId {
+        budget::tick();
         self.classes.push(Entry { class, span, parents: Vec::new(), children: Vec::new() });
         ClassId(self.classes.len() as u32 - 1)
     }
@@ -224,6 +226,7 @@ impl Hierarchy {
         self.bottom_up = self.depth_first().0;
         let mut extents = vec![Extent::default(); self.classes.len()];
         for &class in &self.bottom_up {
+            budget::tick();
             let children = &self.classes[class.index()].children;
             extents[class.index()] = match class {
                 ClassId::STRING => Extent::of_strings(Runs::between(0, u32::MAX.into())),

@@ -21,6 +21,7 @@ impl<T: ?Sized + Hash + Eq> Interner<T> {
         if let Some(&number) = self.numbers.read().unwrap_or_else(PoisonError::into_inner).get(value) {
             return number;
         }
+        crate::budget::tick();
         let mut numbers = self.numbers.write().unwrap_or_else(PoisonError::into_inner);
         *numbers.entry(own(value)).or_insert_with_key(|value| self.values.push(Arc::clone(value)) as u32)
     }

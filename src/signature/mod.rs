@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::source::Span;
 use appropriateness::Features;
 pub(crate) use appropriateness::{Feature, MAX_ARITY, MAX_FEATURES};
-pub(crate) use elements::{Bits, Elements};
+pub(crate) use elements::{Bits, Elements, WideBits};
 pub(crate) use extent::Extent;
 pub(crate) use hierarchy::{Class, ClassId, Hierarchy};
 use interner::Interner;
@@ -38,8 +38,7 @@ pub(crate) struct Signature {
     constants: Runs,
     /// For an untyped grammar: the names that do not stand for the string of their spelling.
     untyped: Option<FxHashSet<Box<str>>>,
-    /// Each feature has one value, wherever it is appropriate, and types have constraints instead of principles.
-    pub is_open_world: bool,
+    pub world: World,
     /// The species whose objects are one if their values are.
     extensional: Runs,
     /// Those whose objects can be two even without features.
@@ -47,6 +46,16 @@ pub(crate) struct Signature {
     pub hidden: FxHashSet<Feature>,
     /// Messages write names as TDL does.
     pub writes_tdl: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum World {
+    /// Every object is of a species, and the principles of all that it may be are checked on it.
+    #[default]
+    Closed,
+    /// An object need be of no subtype of its type. So nothing is inferred from a value, each feature has one value
+    /// wherever it is appropriate, and a type's constraints apply when a node is promoted to it.
+    Open,
 }
 
 /// An interned [`Extent`] that is not a single string or integer.
@@ -120,7 +129,7 @@ impl Signature {
             features,
             constants,
             untyped,
-            is_open_world: false,
+            world: World::Closed,
             extensional: Runs::default(),
             intensional: Runs::default(),
             hidden: FxHashSet::default(),

@@ -5,9 +5,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Class, ClassId, Hierarchy};
 
 /// A product would have more species than this.
-#[derive(Debug, thiserror::Error)]
-#[error("this product has more than {MAX_SPECIES} species")]
+#[derive(Debug)]
 pub(crate) struct TooLarge;
+
+impl std::fmt::Display for TooLarge {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "this product has more than {MAX_SPECIES} species")
+    }
+}
 
 const MAX_SPECIES: usize = 200_000;
 

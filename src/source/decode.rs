@@ -1,6 +1,7 @@
 //! Bytes as people save them, to text in NFC with `\n` line ends.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
@@ -9,35 +10,51 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use crate::budget;
+
 /// The most that a file, or one line of a batch, may hold.
 pub(crate) const MAX_BYTES: usize = 64 << 20;
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub(crate) enum ReadError {
-    #[error("{}", without_code(.0))]
-    Io(#[from] io::Error),
-    #[error("it is larger than the limit of {} MiB", MAX_BYTES >> 20)]
+    Io(io::Error),
     TooLarge,
-    #[error("it is not text in UTF-8, UTF-16 or Latin-1")]
+    /// It is too long for the limit on memory.
+    Unaffordable,
     NotText,
-    #[error("it is UTF-8, but for a stray byte on line {0}")]
+    /// On this line.
     StrayByte(usize),
 }
 
-fn without_code(error: &io::Error) -> String {
-    let message = error.to_string();
-    message.split(" (os error").next().unwrap_or_default().to_lowercase()
+impl From<io::Error> for ReadError {
+    fn from(error: io::Error) -> ReadError {
+        ReadError::Io(error)
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            ReadError::Io(error) => {
+                out.write_str(&error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase())
+            }
+            ReadError::TooLarge => write!(out, "it is larger than the limit of {} MiB", MAX_BYTES >> 20),
+            ReadError::Unaffordable => out.write_str("it is too long for the limit on memory"),
+            ReadError::NotText => out.write_str("it is not text in UTF-8, UTF-16 or Latin-1"),
+            ReadError::StrayByte(line) => write!(out, "it is UTF-8, but for a stray byte on line {line}"),
+        }
+    }
 }
 
 pub(super) fn read(path: &Path) -> Result<String, ReadError> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    budget::reserve(file.metadata().map_or(0, |facts| facts.len().min(MAX_BYTES as u64) as usize));
+    file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     decode(&bytes)
 }
 
-/// The strings in double quotes that reading the file changes, each under the form that it is read as.
-pub(crate) fn unnormalised_strings(path: &Path) -> Vec<(String, String)> {
-    let text = std::fs::read_to_string(path).unwrap_or_default();
+/// The strings in double quotes that reading a file changes, each under the form that it is read as.
+pub(crate) fn unnormalised_strings(text: &str) -> Vec<(String, String)> {
     text.split('"').filter(|part| !is_nfc(part)).map(|part| (part.nfc().collect(), part.into())).collect()
 }
 
@@ -45,6 +62,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, ReadError> {
     if bytes.len() > MAX_BYTES {
         return Err(ReadError::TooLarge);
     }
+    budget::reserve(bytes.len());
     let text = match announced_encoding(bytes) {
         Some(encoding) => match encoding.decode_with_bom_removal(bytes) {
             (text, false) => text,
@@ -66,7 +84,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, ReadError> {
         return Err(ReadError::NotText);
     }
     // Joining files leaves byte order marks within the text, and DOS ends one with Ctrl-Z.
-    Ok(normalise(&text.trim_end_matches('\u{1a}').replace('\u{feff}', "")))
+    let text = text.trim_end_matches('\u{1a}');
+    Ok(if text.contains('\u{feff}') { normalise(&text.replace('\u{feff}', "")) } else { normalise(text) })
 }
 
 /// By a comment for Emacs in the first two lines, such as `-*- coding: euc-jp -*-`.
@@ -89,7 +108,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 }
 
 pub(crate) fn normalise(text: &str) -> String {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
     if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
 }
 
@@ -111,6 +130,8 @@ fn announced_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 pub(crate) struct Lines<'a> {
     input: Box<dyn BufRead + Send + 'a>,
     after_return: bool,
+    /// In bytes. A longer line is skipped without being held.
+    longest: usize,
 }
 
 impl<'a> Lines<'a> {
@@ -121,7 +142,22 @@ impl<'a> Lines<'a> {
             }
             _ => Box::new(input),
         };
-        Ok(Lines { input, after_return: false })
+        Ok(Lines { input, after_return: false, longest: MAX_BYTES })
+    }
+
+    /// For work that may take so many bytes. Decoding a line takes several copies of it.
+    pub fn affordable_in(self, memory: usize) -> Self {
+        const ANY_SENTENCE: usize = 1 << 16;
+        Lines { longest: (memory / 8).clamp(ANY_SENTENCE, MAX_BYTES), ..self }
+    }
+
+    /// The fault of a text that is longer than that.
+    fn excess(&self) -> ReadError {
+        if self.longest < MAX_BYTES { ReadError::Unaffordable } else { ReadError::TooLarge }
+    }
+
+    fn decoded(&self, line: &[u8]) -> Result<String, ReadError> {
+        if line.len() > self.longest { Err(self.excess()) } else { decode(line) }
     }
 
     pub fn next_line(&mut self) -> io::Result<Option<Result<String, ReadError>>> {
@@ -129,7 +165,7 @@ impl<'a> Lines<'a> {
         loop {
             let buffer = self.input.fill_buf()?;
             if buffer.is_empty() {
-                return Ok((!line.is_empty()).then(|| decode(&line)));
+                return Ok((!line.is_empty()).then(|| self.decoded(&line)));
             }
             if std::mem::take(&mut self.after_return) && buffer[0] == b'\n' {
                 self.input.consume(1);
@@ -137,13 +173,13 @@ impl<'a> Lines<'a> {
             }
             let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
             let length = end.unwrap_or(buffer.len());
-            if line.len() <= MAX_BYTES {
+            if line.len() <= self.longest {
                 line.extend_from_slice(&buffer[..length]);
             }
             self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
             self.input.consume(length + usize::from(end.is_some()));
             if end.is_some() {
-                return Ok(Some(decode(&line)));
+                return Ok(Some(self.decoded(&line)));
             }
         }
     }

@@ -4,9 +4,10 @@ use std::fmt::Display;
 
 use codespan_reporting::diagnostic::{self as codespan, Label, Severity};
 use codespan_reporting::files::Files;
-use codespan_reporting::term::{self, termcolor::Buffer};
+use codespan_reporting::term;
 
 use super::{FileId, Sources, Span};
+use crate::budget;
 
 /// A source line longer than this is named, not shown.
 const LONGEST_SHOWN_LINE: usize = 400;
@@ -69,10 +70,6 @@ impl Diagnostic {
         self.0.severity == Severity::Error
     }
 
-    pub fn has_place(&self) -> bool {
-        !self.0.labels.is_empty()
-    }
-
     /// Each place with what is said of it.
     pub fn labels(&self) -> impl Iterator<Item = (Span, &str)> {
         self.0.labels.iter().map(|label| (Span::new(label.file_id, label.range.clone()), &*label.message))
@@ -90,6 +87,7 @@ impl Diagnostic {
         &self.0.message
     }
 
+    #[cfg_attr(not(feature = "cli"), allow(unused_variables, reason = "only a terminal has colours"))]
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let mut shown = (*self.0).clone();
         for label in shown.labels.extract_if(.., |label| on_long_line(sources, label)) {
@@ -97,11 +95,15 @@ impl Diagnostic {
             let place = sources.place(Span::new(label.file_id, label.range));
             shown.notes.insert(0, format!("at {place}:{at} {}", label.message).trim_end().into());
         }
-        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
-        match term::emit_to_write_style(&mut buffer, &term::Config::default(), sources, &shown) {
-            Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
-            Err(_) => format!("{}\n", shown.message),
+        #[cfg(feature = "cli")]
+        if colour {
+            let mut buffer = term::termcolor::Buffer::ansi();
+            if term::emit_to_write_style(&mut buffer, &term::Config::default(), sources, &shown).is_ok() {
+                return String::from_utf8_lossy(buffer.as_slice()).into_owned();
+            }
         }
+        term::emit_into_string(&term::Config::default(), sources, &shown)
+            .unwrap_or_else(|_| format!("{}\n", shown.message))
     }
 
     fn position(&self) -> Option<(FileId, usize)> {
@@ -128,16 +130,13 @@ impl Diagnostics {
     const MOST_SHOWN: usize = 100;
 
     pub fn push(&mut self, diagnostic: Diagnostic) {
+        budget::tick();
         self.errors += usize::from(diagnostic.is_error());
         self.all.push(diagnostic);
     }
 
     pub fn errors(&self) -> usize {
         self.errors
-    }
-
-    pub fn warnings(&self) -> usize {
-        self.all.len() - self.errors
     }
 
     /// Whether further errors would go unseen, so that a suggestion is not worth its search.

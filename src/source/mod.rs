@@ -18,7 +18,7 @@ pub(crate) use suggest::{closest, one_slip_from};
 /// The texts that spans point into. Cloning is cheap, so a query adds its own text to a copy.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
-    files: Vec<Arc<SimpleFile<String, String>>>,
+    files: Arc<Vec<Arc<SimpleFile<String, String>>>>,
     /// For an excerpt, the number of lines that come before it.
     skipped_lines: usize,
 }
@@ -35,7 +35,7 @@ pub(crate) struct Span {
 }
 
 /// A span by lines and UTF-16 columns, from 0.
-#[derive(serde::Serialize)]
+#[cfg_attr(feature = "web", derive(serde::Serialize))]
 pub(crate) struct Extent {
     pub file: String,
     pub start: [usize; 2],
@@ -82,13 +82,13 @@ impl Span {
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: String) -> FileId {
-        self.files.push(Arc::new(SimpleFile::new(name.into(), text)));
+        Arc::make_mut(&mut self.files).push(Arc::new(SimpleFile::new(name.into(), text)));
         FileId(self.files.len() as u32 - 1)
     }
 
     /// A part of a stream, which starts on this line.
     pub fn excerpt(name: &str, line: usize, text: String) -> (Sources, FileId) {
-        let mut sources = Sources { files: Vec::new(), skipped_lines: line - 1 };
+        let mut sources = Sources { files: Arc::default(), skipped_lines: line - 1 };
         sources.add("<library>", String::new());
         let file = sources.add(name, text);
         (sources, file)
@@ -96,6 +96,15 @@ impl Sources {
 
     pub fn text(&self, file: FileId) -> &str {
         self.file(file).source()
+    }
+
+    pub fn name(&self, file: FileId) -> &str {
+        self.file(file).name()
+    }
+
+    /// Of its start, from 1.
+    pub fn line_and_column(&self, span: Span) -> [usize; 2] {
+        self.location(span.file, span.start as usize).map_or([1, 1], |at| [at.line_number, at.column_number])
     }
 
     pub fn quote(&self, span: Span) -> &str {

@@ -1,6 +1,6 @@
 //! What is known of a set: the elements that it must have, those that it may have, and how many.
 
-use crate::signature::{Bits, Elements, Runs};
+use crate::signature::{Bits, Elements, Runs, WideBits};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bounds<S = Runs> {
@@ -16,8 +16,9 @@ pub(crate) struct Bounds<S = Runs> {
 pub(crate) enum Domain {
     /// Two integers at least.
     Int(Runs),
-    /// Every set whose upper bound fits is kept in this form.
+    /// A set is kept in the first of these forms that its upper bound fits.
     Small(Bounds<Bits>),
+    Medium(Box<Bounds<WideBits>>),
     Large(Box<Bounds>),
 }
 
@@ -114,6 +115,7 @@ impl Domain {
         match self {
             Domain::Int(_) => false,
             Domain::Small(bounds) => bounds.is_fixed(),
+            Domain::Medium(bounds) => bounds.is_fixed(),
             Domain::Large(bounds) => bounds.is_fixed(),
         }
     }
@@ -121,6 +123,7 @@ impl Domain {
     pub fn plain(&self) -> Domain {
         match self.clone() {
             Domain::Small(bounds) => Domain::Small(bounds.plain()),
+            Domain::Medium(bounds) => Domain::Medium(Box::new(bounds.plain())),
             Domain::Large(bounds) => Domain::Large(Box::new(bounds.plain())),
             int => int,
         }
@@ -139,18 +142,39 @@ impl Width for Bits {
     }
 }
 
+impl Width for WideBits {
+    #[inline]
+    fn read(domain: &Domain) -> Option<Bounds<WideBits>> {
+        match domain {
+            Domain::Small(small) => {
+                Some(Bounds::between(small.lower.into(), small.upper.into()).sized(small.fewest, small.most))
+            }
+            Domain::Medium(bounds) => Some((**bounds).clone()),
+            Domain::Int(_) | Domain::Large(_) => None,
+        }
+    }
+
+    fn domain(bounds: Bounds<WideBits>) -> Domain {
+        match bounds.upper.narrowed().zip(bounds.lower.narrowed()) {
+            Some((upper, lower)) => Domain::Small(Bounds::between(lower, upper).sized(bounds.fewest, bounds.most)),
+            None => Domain::Medium(Box::new(bounds)),
+        }
+    }
+}
+
 impl Width for Runs {
     fn read(domain: &Domain) -> Option<Bounds> {
         match domain {
             Domain::Int(_) => None,
             Domain::Small(bounds) => Some(bounds.to_runs()),
+            Domain::Medium(bounds) => Some(bounds.to_runs()),
             Domain::Large(bounds) => Some((**bounds).clone()),
         }
     }
 
     fn domain(bounds: Bounds) -> Domain {
-        match Bits::of(&bounds.upper).zip(Bits::of(&bounds.lower)) {
-            Some((upper, lower)) => Domain::Small(Bounds::between(lower, upper).sized(bounds.fewest, bounds.most)),
+        match WideBits::of(&bounds.upper).zip(WideBits::of(&bounds.lower)) {
+            Some((upper, lower)) => WideBits::domain(Bounds::between(lower, upper).sized(bounds.fewest, bounds.most)),
             None => Domain::Large(Box::new(bounds)),
         }
     }

@@ -21,7 +21,7 @@ impl<'s> Store<'s> {
     /// `floor` is the newest mark. There must be no news, and no recording.
     pub fn compact(&mut self, floor: Mark) -> Compaction<'_, 's> {
         debug_assert!(!self.has_news() && !self.is_recording() && self.boundary.0 == floor.nodes);
-        self.marks.resize(self.marks.len().max(self.nodes.len()), 0);
+        self.fit_marks();
         let (nodes, arcs, domains, waiters) = Default::default();
         Compaction { store: self, floor, nodes, arcs, domains, waiters }
     }

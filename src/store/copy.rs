@@ -1,6 +1,7 @@
 //! Freezing in one pass, for an open world. Nothing is left out, and a cycle shows on the way.
 
 use super::{Arc, Frozen, Node, NodeId, Record, Store, WaiterId};
+use crate::budget;
 
 /// In `marks`, beside the number of a node's copy: its values are still being copied.
 pub(super) const ON_PATH: u32 = 1 << 31;
@@ -21,9 +22,10 @@ pub(super) struct Scratch {
 impl Store<'_> {
     /// For a store without domains. An open world has no covariance and no principles to keep track of.
     pub(super) fn copy(&mut self, roots: &[NodeId]) -> Frozen {
-        self.marks.resize(self.marks.len().max(self.nodes.len()), 0);
+        self.fit_marks();
         let mut scratch = std::mem::take(&mut self.scratch);
         let roots = roots.iter().map(|&root| self.copy_under(root, &mut scratch)).collect();
+        budget::reserve(size_of_val(&scratch.nodes[..]) + size_of_val(&scratch.arcs[..]));
         let origins =
             self.provenance.iter().flat_map(|provenance| scratch.originals.iter().map(|&id| provenance.origin(id)));
         let frozen = Frozen {
@@ -71,6 +73,7 @@ impl Store<'_> {
             node = Node::Record(Record { first_arc: first, waiters: WaiterId::NONE, ..record });
             if record.arc_count > 0 {
                 *mark = (copy + 1) | ON_PATH;
+                budget::tick_at(scratch.nodes.len());
                 scratch.arcs.extend(self.arcs[record.arcs()].iter().copied());
                 scratch.path.push(std::mem::replace(current, (id, first..scratch.arcs.len() as u32)));
             } else if !self.types.is_constant(node.sort()) {

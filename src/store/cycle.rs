@@ -40,7 +40,7 @@ impl Frozen {
 impl Store<'_> {
     /// For a part that is not to be copied, which would show it.
     pub fn has_cycle(&mut self, root: NodeId) -> bool {
-        self.marks.resize(self.marks.len().max(self.nodes.len()), 0);
+        self.fit_marks();
         let mut scratch = std::mem::take(&mut self.scratch);
         let (mut holder, mut arcs, mut next, mut is_cyclic) = (root, 0..0, Some(root), false);
         while !is_cyclic {

@@ -53,7 +53,7 @@ impl Store<'_> {
 
     #[inline]
     pub fn has_bounds(&self, id: NodeId) -> bool {
-        matches!(self.domain(id), Some(Domain::Small(_) | Domain::Large(_)))
+        matches!(self.domain(id), Some(Domain::Small(_) | Domain::Medium(_) | Domain::Large(_)))
     }
 
     /// `None` if the node has no bounds, or they do not fit the width.
@@ -66,6 +66,7 @@ impl Store<'_> {
     pub fn membership(&self, id: NodeId, element: i64) -> Option<bool> {
         let (is_sure, is_possible) = match self.domain(id)? {
             Domain::Small(bounds) => (bounds.lower.contains(element), bounds.upper.contains(element)),
+            Domain::Medium(bounds) => (bounds.lower.contains(element), bounds.upper.contains(element)),
             Domain::Large(bounds) => (bounds.lower.contains(element), bounds.upper.contains(element)),
             Domain::Int(_) => return None,
         };
@@ -234,7 +235,7 @@ impl Store<'_> {
     fn is_described_by_sort(&self, finite: Finite) -> bool {
         match self.domain_of(finite) {
             Domain::Int(_) => true,
-            Domain::Small(_) => false,
+            Domain::Small(_) | Domain::Medium(_) => false,
             Domain::Large(bounds) => bounds.lower.is_empty() && bounds.upper == Runs::all(),
         }
     }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::node::find;
 use super::{Arc, Bounds, Check, Domain, Finite, Node, NodeId, Record, Store, Task, Types, WaiterId, Width};
+use crate::budget;
 use crate::signature::{Feature, Runs, Sort, TypeId};
 use crate::source::Span;
 
@@ -168,11 +169,12 @@ struct Visit {
 impl Store<'_> {
     pub fn freeze(&mut self, roots: &[NodeId], keep: Keep) -> Frozen {
         // Edges are most of all copies, and only a closed world needs theirs to be canonical.
-        if self.types.is_open_world && keep != Keep::Value && self.domains.is_empty() {
+        if !self.types.prunes_states && keep != Keep::Value && self.domains.is_empty() {
             return self.copy(roots);
         }
         let mut visits = self.reach(roots, keep);
         let informative = self.prune(&mut visits);
+        budget::reserve(informative.len() * (size_of::<Node>() + size_of::<Arc>()));
         let mut frozen = Frozen { nodes: Vec::with_capacity(informative.len() + roots.len()), ..Frozen::default() };
         for (copy, visit) in visits.iter_mut().filter(|visit| visit.copy.is_some()).enumerate() {
             visit.copy = Some(NodeId(copy as u32));
@@ -212,7 +214,7 @@ impl Store<'_> {
 
     /// The records under the roots, breadth first. `marks` holds each one's position, from 1.
     fn reach(&mut self, roots: &[NodeId], keep: Keep) -> Vec<Visit> {
-        self.marks.resize(self.marks.len().max(self.nodes.len()), 0);
+        self.fit_marks();
         let mut visits = Vec::with_capacity(32);
         roots.iter().for_each(|&root| self.visit(root, true, &mut visits));
         let mut done = 0;
@@ -246,6 +248,7 @@ impl Store<'_> {
             0 => {
                 visits.push(Visit { id, record, shared, bare: true, copy: Some(id) });
                 self.marks[id.index()] = visits.len() as u32;
+                budget::tick_at(visits.len());
             }
             position => visits[position as usize - 1].shared = true,
         }
@@ -309,9 +312,10 @@ impl Store<'_> {
     pub fn thaw(&mut self, frozen: &Frozen, roots: &mut Vec<NodeId>) {
         let (first_node, first_arc) = (self.nodes.len() as u32, self.arcs.len() as u32);
         let moved = |id: NodeId| NodeId(id.0 + first_node);
+        budget::reserve(frozen.bytes());
         self.arcs.extend(frozen.arcs.iter().map(|arc| Arc { value: moved(arc.value), ..*arc }));
         self.nodes.extend_from_slice(&frozen.nodes);
-        let is_inert = self.types.is_open_world;
+        let checks = self.types.checks_any();
         for id in (0..frozen.nodes.len() as u32).map(|index| moved(NodeId(index))) {
             let record = match &mut self.nodes[id.index()] {
                 Node::Record(record) => record,
@@ -324,7 +328,7 @@ impl Store<'_> {
             };
             record.first_arc += first_arc;
             let record = *record;
-            if !is_inert && self.is_due(record) {
+            if checks && self.is_due(record) {
                 self.due.push(id);
             }
             if record.covariant {

@@ -23,6 +23,7 @@ mod unify;
 mod value;
 mod wake;
 
+use crate::budget;
 use crate::signature::{Feature, Signature, Sort, TypeId};
 pub(crate) use bounds::{Bounds, Domain, Width};
 pub(crate) use frozen::{Frozen, Keep};
@@ -191,6 +192,24 @@ impl<'s> Store<'s> {
     /// A node under `root` of which more could still be said, if `root` is not fully known.
     pub fn unknown_part(&mut self, root: NodeId) -> Option<NodeId> {
         let mut seen = rustc_hash::FxHashSet::default();
+        self.find_unknown(root, &mut |id| {
+            budget::foresee_growth::<NodeId>(seen.len(), seen.capacity());
+            budget::tick_at(seen.len() + 1);
+            seen.insert(id)
+        })
+    }
+
+    /// Whether a node that may lead to most of the store is fully known. It takes a bit of memory for each node.
+    pub fn is_known_at_length(&mut self, root: NodeId) -> bool {
+        let mut seen = vec![0u64; self.nodes.len().div_ceil(64)];
+        let mut is_new = |id: NodeId| {
+            let (word, bit) = (&mut seen[id.index() / 64], 1 << (id.index() % 64));
+            std::mem::replace(word, *word | bit) & bit == 0
+        };
+        self.find_unknown(root, &mut is_new).is_none()
+    }
+
+    fn find_unknown(&mut self, root: NodeId, is_new: &mut impl FnMut(NodeId) -> bool) -> Option<NodeId> {
         let mut agenda = vec![root];
         while let Some(id) = agenda.pop() {
             let (id, record) = match self.cell(id) {
@@ -203,11 +222,31 @@ impl<'s> Store<'s> {
             if !open.is_some_and(|open| open.iter().all(|&feature| node::find(arcs, feature).is_some())) {
                 return Some(id);
             }
-            if !arcs.is_empty() && seen.insert(id) {
+            if !arcs.is_empty() && is_new(id) {
                 agenda.extend(arcs.iter().map(|arc| arc.value));
             }
         }
         None
+    }
+
+    /// Whether the roots lead to no more than so many nodes.
+    pub fn has_at_most(&self, most: usize, roots: &[NodeId]) -> bool {
+        let (mut seen, mut agenda) = (rustc_hash::FxHashSet::default(), roots.to_vec());
+        while let Some(id) = agenda.pop().filter(|_| seen.len() <= most) {
+            if seen.insert(self.resolve(id)) {
+                agenda.extend(self.arcs(id).iter().map(|arc| arc.value));
+            }
+        }
+        seen.len() <= most
+    }
+
+    /// To be called before a traversal.
+    #[inline]
+    fn fit_marks(&mut self) {
+        if let Some(missing @ 1..) = self.nodes.len().checked_sub(self.marks.len()) {
+            budget::reserve(missing * size_of::<u32>());
+            self.marks.resize(self.nodes.len(), 0);
+        }
     }
 
     /// The next node that principles must be posted on. Each is reported once.

@@ -15,7 +15,7 @@ pub(crate) struct Promotion {
 impl Store<'_> {
     #[inline(always)]
     pub(super) fn promote(&mut self, node: NodeId, from: [TypeId; 2], to: Sort) {
-        if self.types.is_open_world
+        if self.types.promotes_any()
             && let Sort::Type(to) = to
             && !from.contains(&to)
             && self.types.has_constraints(to)

@@ -1,7 +1,7 @@
 //! Matching one level of a description against a node, without building the description first.
 
 use super::{Arc, Check, Fail, Node, NodeId, Record, Recording, Store, Task, WaiterId};
-use crate::signature::{Feature, Signature, Sort, TypeId};
+use crate::signature::{Feature, Signature, Sort, TypeId, World};
 
 /// A type and some of its features, with the register that each value goes to or comes from.
 #[derive(Clone, Debug)]
@@ -41,7 +41,7 @@ impl Shape {
         let slots: Box<[Slot]> = slots.into_iter().map(slot).collect();
         let only_binds = slots.iter().all(|slot| !slot.known);
         let is_simple = !covariant
-            && !signature.is_open_world
+            && signature.world == World::Closed
             && slots.iter().all(|slot| !slot.known || slot.blank.sort() == Sort::TOP);
         let filled = Record { arc_count: slots.len() as u16, ..Record::bare(ty, Check::Due) };
         Shape { ty, slots, covariant, only_binds, is_simple, filled }

@@ -3,16 +3,19 @@
 use rustc_hash::FxHashMap;
 
 use super::pairs::{Pairs, pair};
-use crate::signature::{Feature, Signature, Sort, TypeId};
+use crate::signature::{Feature, Signature, Sort, TypeId, World};
 
 const ATOM: TypeId = TypeId::NONE;
 
 #[derive(Clone)]
 pub(crate) struct Types<'s> {
     pub(super) signature: &'s Signature,
-    constrained: Sort,
+    /// The nodes that must be checked, and those that get constraints as they are promoted. One is empty.
+    checked: Sort,
+    promoted: Sort,
     constrains_atoms: bool,
-    pub(super) is_open_world: bool,
+    /// Frozen states are canonical, at the cost of a second pass.
+    pub(super) prunes_states: bool,
     facts: Vec<Option<Facts>>,
     meets: Pairs<TypeId>,
     relations: Pairs<Relation>,
@@ -54,12 +57,17 @@ impl Relation {
 
 impl<'s> Types<'s> {
     pub(super) fn new(signature: &'s Signature, constrained: Sort) -> Self {
-        let extent = signature.extent(constrained);
+        let (checked, promoted, prunes_states) = match signature.world {
+            World::Closed => (constrained, Sort::BOTTOM, true),
+            World::Open => (Sort::BOTTOM, constrained, false),
+        };
+        let extent = signature.extent(checked);
         Types {
             signature,
-            constrained,
-            constrains_atoms: !(signature.is_open_world || extent.strings.is_empty() && extent.ints.is_empty()),
-            is_open_world: signature.is_open_world,
+            checked,
+            promoted,
+            constrains_atoms: !(extent.strings.is_empty() && extent.ints.is_empty()),
+            prunes_states,
             facts: Vec::new(),
             meets: Pairs::default(),
             relations: Pairs::default(),
@@ -181,6 +189,16 @@ impl<'s> Types<'s> {
         self.facts(ty).open
     }
 
+    #[inline(always)]
+    pub(super) fn checks_any(&self) -> bool {
+        self.checked != Sort::BOTTOM
+    }
+
+    #[inline(always)]
+    pub(super) fn promotes_any(&self) -> bool {
+        self.promoted != Sort::BOTTOM
+    }
+
     #[inline]
     pub(super) fn has_constraints(&mut self, ty: TypeId) -> bool {
         self.facts(ty).has_constraints
@@ -195,7 +213,7 @@ impl<'s> Types<'s> {
                 Relation::Overlaps => has_arcs,
                 Relation::Includes => true,
             },
-            atom => self.constrains_atoms && self.signature.subsumes(self.constrained, atom),
+            atom => self.constrains_atoms && self.signature.subsumes(self.checked, atom),
         }
     }
 
@@ -210,9 +228,8 @@ impl<'s> Types<'s> {
     #[cold]
     fn learn_facts(&mut self, ty: TypeId) -> Facts {
         let (signature, sort) = (self.signature, Sort::Type(ty));
-        let constrained = Relation::between(signature, self.constrained, sort);
-        let has_constraints = self.is_open_world && constrained == Relation::Includes;
-        let constrained = if self.is_open_world { Relation::Disjoint } else { constrained };
+        let constrained = Relation::between(signature, self.checked, sort);
+        let has_constraints = Relation::between(signature, self.promoted, sort) == Relation::Includes;
         let open = signature.is_untyped() && signature.overlap(sort, Sort::Type(TypeId::RECORD));
         let (atomic, arity) = (signature.is_species(sort) && signature.is_featureless(sort), signature.arity(sort));
         let constant = atomic && !signature.is_intensional(ty);

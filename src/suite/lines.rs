@@ -1,6 +1,7 @@
 //! A `.suite` file: an item a line.
 
 use super::Item;
+use crate::budget;
 use crate::source::{Diagnostic, Diagnostics, FileId, Sources, Span};
 
 pub(super) fn read(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> Vec<Item> {
@@ -14,6 +15,7 @@ pub(super) fn read(sources: &Sources, file: FileId, diagnostics: &mut Diagnostic
 }
 
 fn item(line: &str, span: impl Fn(&str) -> Span) -> Result<Item, Diagnostic> {
+    budget::tick();
     let mut fields = line.split('\t').map(str::trim).filter(|field| !field.is_empty());
     let mut input = fields.next().unwrap_or(line);
     if matches!(input, "*" | "?-") {

@@ -6,11 +6,15 @@ mod profile;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crate::budget::{self, Limits};
 use crate::engine::{Answer, Fingerprint, Stats};
-use crate::grammar::{Error, Grammar};
+use crate::error::Error;
+use crate::grammar::Compiled;
 use crate::import;
 use crate::inquiry::{Detail, Ending, Inquiry, Request, Workspace};
+use crate::render::failure::{self, Work};
 use crate::render::{mrs, term};
 use crate::source::{Diagnostic, Diagnostics, Sources, Span, normalise};
 use crate::syntax::OwnItem;
@@ -46,12 +50,17 @@ struct Meaning {
     text: Span,
 }
 
-/// From best to worst.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Grade {
+/// How an item of a [`Suite`](crate::Suite) has fared, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Grade {
+    /// It gives what it must.
     Passed,
+    /// A limit stopped it.
     CutOff,
+    /// It gives something else.
     Failed,
+    /// It cannot be asked, or it meets an error in the grammar.
     Refused,
 }
 
@@ -64,7 +73,7 @@ pub(crate) struct Report {
 
 /// The items of these files, or if there are none the grammar's own, and the grammar's sources with the files among them.
 pub(crate) fn load(
-    grammar: &Grammar,
+    grammar: &Compiled,
     paths: &[PathBuf],
     reader: &import::Reader,
 ) -> Result<(Vec<Item>, Sources), Error> {
@@ -83,7 +92,7 @@ pub(crate) fn load(
             items.extend(profile::read(folder, &mut sources, &mut diagnostics));
             continue;
         }
-        match reader(path) {
+        match reader.read(path) {
             Ok(text) => {
                 let file = sources.add(path.display().to_string(), text);
                 items.extend(lines::read(&sources, file, &mut diagnostics));
@@ -98,7 +107,7 @@ pub(crate) fn load(
     if items.is_empty() && diagnostics.errors() == 0 {
         diagnostics.push(Diagnostic::error("there are no items to test"));
     }
-    if diagnostics.errors() > 0 { Err(Error { diagnostics, sources }) } else { Ok((items, sources)) }
+    if diagnostics.errors() > 0 { Err(Error::new(diagnostics, &sources)) } else { Ok((items, sources)) }
 }
 
 /// The files that a suite is, or that a profile has.
@@ -109,9 +118,15 @@ pub(crate) fn files(path: &Path) -> Vec<PathBuf> {
 }
 
 /// The suite beside the grammar's main file, unless there is none and the grammar has items of its own.
-pub(crate) fn default_paths(grammar: &Grammar, main: &Path) -> Vec<PathBuf> {
+pub(crate) fn default_paths(grammar: &Compiled, main: &Path) -> Vec<PathBuf> {
     let beside = main.with_extension("suite");
     if beside.exists() || grammar.program.items.is_empty() { vec![beside] } else { Vec::new() }
+}
+
+impl Report {
+    fn unasked((grade, messages): (Grade, Vec<Diagnostic>)) -> Report {
+        Report { grade, messages, stats: Stats::default(), has_answer: false }
+    }
 }
 
 impl Item {
@@ -119,23 +134,36 @@ impl Item {
         self.own.as_ref().map_or(sources.quote(self.input), |(sentence, _)| sentence)
     }
 
-    pub fn run<'g>(&self, grammar: &'g Grammar, sources: &Sources, workspace: &mut Workspace<'g>) -> Report {
+    pub fn run(
+        &self,
+        grammar: &Arc<Compiled>,
+        sources: &Sources,
+        workspace: &mut Workspace,
+        limits: &Limits,
+    ) -> Report {
+        budget::within(limits, || self.judge(grammar, sources, workspace))
+            .unwrap_or_else(|limit| Report::unasked(self.cut_off(failure::unfinished(limit, Work::Reading))))
+    }
+
+    fn cut_off(&self, reason: Diagnostic) -> (Grade, Vec<Diagnostic>) {
+        (Grade::CutOff, vec![Diagnostic::error("this item was cut off").at(self.line), reason])
+    }
+
+    fn judge(&self, grammar: &Arc<Compiled>, sources: &Sources, workspace: &mut Workspace) -> Report {
         let (text, root) = (self.text(sources), self.own.as_ref().and_then(|(_, root)| root.as_deref()));
         let inquiry = match self.is_query {
-            true => Inquiry::query(grammar, sources, self.input).map_err(Diagnostics::into_errors),
-            false => Inquiry::sentence(grammar, text, workspace.settings)
-                .map(|inquiry| inquiry.under_root(root))
-                .map_err(|error| vec![error.at(self.line)]),
+            true => Inquiry::query(grammar, sources.clone(), self.input),
+            false => Inquiry::sentence(grammar, text).map(|inquiry| inquiry.under_root(root)),
         };
         let inquiry = match inquiry {
             Ok(inquiry) => inquiry,
-            Err(errors) => {
-                return Report {
-                    grade: Grade::Refused,
-                    messages: self.with_tab_hint(text, errors),
-                    stats: Stats::default(),
-                    has_answer: false,
-                };
+            Err(Error { diagnostics, limit: Some(_), .. }) => {
+                return Report::unasked(self.cut_off(diagnostics.sorted()[0].clone()));
+            }
+            Err(Error { diagnostics, .. }) => {
+                let placed = |error: Diagnostic| if self.is_query { error } else { error.at(self.line) };
+                let errors = diagnostics.into_errors().into_iter().map(placed).collect();
+                return Report::unasked((Grade::Refused, self.with_tab_hint(text, errors)));
             }
         };
 
@@ -147,7 +175,7 @@ impl Item {
             listed,
             detail: Detail::Answer,
         };
-        let outcome = inquiry.run(workspace, request, &mut (), |reading| {
+        let outcome = inquiry.run(workspace, request, None, &mut |reading| {
             match self.is_query {
                 true => found.push(term::answer(inquiry.code(), &reading.answer)),
                 false => found.extend(new_meaning(grammar, &reading.answer, &mut missing)),
@@ -159,9 +187,7 @@ impl Item {
             && all_match(&self.answers, &found)
             && missing.is_empty();
         let (grade, messages) = match outcome.ending {
-            Ending::CutOff(_, reason) => {
-                (Grade::CutOff, vec![Diagnostic::error("this item was cut off").at(self.line), reason])
-            }
+            Ending::CutOff(_, reason) => self.cut_off(reason),
             Ending::Error(error) => (Grade::Refused, vec![error.also(self.line, "in this item")]),
             _ if is_right => {
                 let vacuous = |word: &Diagnostic| {
@@ -179,7 +205,9 @@ impl Item {
                     .chain(found.iter().map(|one| format!("found:    {one}")));
                 let mut messages =
                     vec![notes.fold(self.mismatch(count, matches!(ending, Ending::Enough)), Diagnostic::note)];
-                messages.extend((count == 0).then(|| inquiry.explain(workspace.settings)).into_iter().flatten());
+                messages.extend(
+                    (count == 0).then(|| inquiry.explain(workspace.settings, &Limits::NONE)).into_iter().flatten(),
+                );
                 (Grade::Failed, self.with_tab_hint(text, messages))
             }
         };
@@ -225,7 +253,7 @@ impl Item {
 }
 
 /// The reading's MRS, unless it is among the missing ones, from which it is then taken.
-fn new_meaning(grammar: &Grammar, answer: &Answer, missing: &mut Vec<Meaning>) -> Option<String> {
+fn new_meaning(grammar: &Compiled, answer: &Answer, missing: &mut Vec<Meaning>) -> Option<String> {
     let text = mrs::simple(&semantics::mrs(&grammar.program, &answer.structure)?);
     let print = dominance::mrs_fingerprint(&normalise(&text)).ok();
     match missing.iter().position(|gold| Some(gold.print) == print) {

@@ -7,6 +7,7 @@ use flate2::read::MultiGzDecoder;
 use rustc_hash::FxHashMap;
 
 use super::{Item, Meaning};
+use crate::budget;
 use crate::dominance;
 use crate::source::{self, Diagnostic, Diagnostics, ReadError, Sources, Span};
 
@@ -95,6 +96,7 @@ impl Profile<'_> {
         let (length, mut rows) = (text.len(), Vec::new());
         let file = self.sources.add(path.display().to_string(), text);
         for (line, whole) in Span::new(file, 0..length).lines(self.sources.text(file)) {
+            budget::tick();
             let mut start = whole.range().start;
             let mut cell = |text: &str| {
                 start += text.len() + 1;

@@ -1,5 +1,6 @@
 //! The syntax tree: what the text says, before any name is looked up.
 
+use crate::budget;
 use crate::source::{Diagnostic, Span};
 
 /// How deep expressions may nest. The compiler recurses on them; nothing recurses on data.
@@ -318,6 +319,7 @@ pub(crate) fn too_deep(span: Span) -> Diagnostic {
 
 impl Expr {
     pub fn new(kind: Kind, span: Span) -> Result<Expr, Diagnostic> {
+        budget::tick();
         let nesting = 1 + kind.children().map(|child| child.nesting).max().unwrap_or(0);
         if nesting as usize > MAX_NESTING {
             return Err(too_deep(span).help("give the inner parts relations of their own"));

@@ -1,14 +1,13 @@
 //! All in which the meaning of another system's grammar differs from Sortal's own.
 
 use super::ast::Name;
+use crate::signature::World;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Conventions {
     pub tradition: Tradition,
-    /// An object need be of no subtype of its type. So nothing is inferred from a value, and a principle
-    /// waits until its antecedent is entailed.
-    pub is_open_world: bool,
+    pub world: World,
     /// Goals run from left to right, as in Prolog, and every proof is an answer of its own.
     pub is_sequential: bool,
     /// A structure that contains itself fails.

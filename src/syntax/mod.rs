@@ -14,6 +14,7 @@ lalrpop_util::lalrpop_mod!(
 
 use rustc_hash::FxHashSet;
 
+use crate::budget;
 use crate::source::{Diagnostic, Diagnostics, FileId, Span};
 pub(crate) use conventions::{Conventions, OwnItem, SignatureOptions, Tradition};
 use lexer::{Lexer, Place, Spanned};
@@ -101,6 +102,7 @@ fn read_statement<'t>(
 ) -> (Vec<Spanned<'t>>, Option<usize>, Option<Diagnostic>) {
     let (mut tokens, mut fault) = (Vec::new(), None);
     for token in lexer {
+        budget::tick();
         match token {
             Ok((start, Token::End, _)) => return (tokens, Some(start), fault),
             Ok(token) => tokens.push(token),

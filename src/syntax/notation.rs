@@ -1,6 +1,7 @@
 //! Sorts, written in the language's own syntax.
 
 use super::{quote_name, quote_string};
+use crate::signature::World;
 use crate::signature::{Class, ClassId, Extent, Runs, Signature, Sort, TypeId};
 
 /// A description as text, with its loosest operator, so that a caller can tell when to bracket it.
@@ -75,7 +76,7 @@ pub(crate) fn notation(signature: &Signature, sort: Sort, style: Style) -> Notat
     if let Some(name) = signature.name(ty) {
         return named(name);
     }
-    if let Some(bounds) = signature.is_open_world.then(|| signature.upper_bounds(ty)).flatten() {
+    if let Some(bounds) = (signature.world == World::Open).then(|| signature.upper_bounds(ty)).flatten() {
         return Notation::all(bounds.into_iter().map(named).collect());
     }
     // No grammar lists both of these among a value's alternatives unless it means "anything but".

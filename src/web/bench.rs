@@ -1,156 +1,118 @@
-//! The thread that answers: it keeps the grammar compiled, and a trace for as long as that is the same.
+//! The thread that answers: it keeps the grammar compiled, a session on it, and the trace.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::Receiver;
 use std::time::Instant;
 
 use serde_json::{Value as Json, json};
 
-use super::request::{Action, Edits, Input, Request, Task};
-use super::{Files, INTERRUPT, Job, views};
-use crate::debugger::Debugger;
-use crate::engine::Settings;
-use crate::grammar::{Error, Grammar};
-use crate::inquiry::{Inquiry, Workspace};
-use crate::source::{Diagnostic, Sources, normalise};
-use crate::suite;
+use super::request::{Action, Edits, Request, Task};
+use super::{Files, Job, views};
+use crate::api::{Chart, Error, Grammar, Message, Options, Session, Suite, Trace};
+use crate::render::failure::Work;
 
 struct Bench {
     files: Files,
-    settings: Settings,
-    queue: Receiver<Job>,
-    /// With the identity of its texts.
-    compiled: Option<(u128, Result<Arc<Grammar>, Error>)>,
+    options: Options,
+    /// With the identity of its texts. A grammar that does not compile is tried again, since a missing file may be there now.
+    session: Option<(u128, Session)>,
+    /// It keeps the grammar that it began with.
+    trace: Option<Trace>,
 }
 
-pub(super) fn work(files: Files, settings: Settings, queue: Receiver<Job>) {
-    let mut bench = Bench { files, settings, queue, compiled: None };
-    let mut next = bench.receive();
-    while let Some((request, reply)) = next {
-        next = match request.task {
-            Task::Trace { input } => bench.trace(&input, &request.edits, reply),
-            _ => {
-                send(reply, bench.answer(request));
-                bench.receive()
-            }
-        };
+pub(super) fn work(files: Files, options: Options, queue: Receiver<Job>) {
+    let mut bench = Bench { files, options, session: None, trace: None };
+    for (request, reply) in queue {
+        bench.forget_interrupt();
+        let outcome =
+            bench.answer(request).unwrap_or_else(|error| json!({ "refused": views::messages(error.messages()) }));
+        // The page may have gone.
+        let _ = reply.send(outcome);
     }
-}
-
-/// The page may have gone.
-fn send(reply: tokio::sync::oneshot::Sender<Json>, outcome: Result<Json, Error>) {
-    let _ = reply.send(
-        outcome
-            .unwrap_or_else(|error| json!({ "refused": views::messages(error.diagnostics.sorted(), &error.sources) })),
-    );
-}
-
-fn inquiry<'g>(grammar: &'g Grammar, input: &Input, settings: Settings) -> Result<(Inquiry<'g>, Sources), Error> {
-    Inquiry::of_text(grammar, &normalise(&input.text), input.is_query, settings)
 }
 
 impl Bench {
-    fn receive(&self) -> Option<Job> {
-        self.queue.recv().ok().inspect(|_| INTERRUPT.store(false, Ordering::Relaxed))
+    fn forget_interrupt(&self) {
+        self.options.interrupt.iter().for_each(|flag| flag.store(false, Ordering::Relaxed));
     }
 
-    fn grammar(&mut self, edits: &Edits) -> Result<Arc<Grammar>, Error> {
+    fn session(&mut self, edits: &Edits) -> Result<&mut Session, Error> {
         let identity = self.files.identity(edits);
-        // A file that was missing may be there now.
-        self.compiled.take_if(|(known, outcome)| *known != identity || outcome.is_err());
-        self.compiled.get_or_insert_with(|| (identity, self.files.compile(edits).map(Arc::new))).1.clone()
+        let kept = self.session.take().filter(|(known, _)| *known == identity).map(|(_, session)| Ok(session));
+        let session =
+            kept.unwrap_or_else(|| self.files.compile(edits).map(|grammar| Session::new(&grammar, &self.options)));
+        Ok(&mut self.session.insert((identity, session?)).1)
+    }
+
+    fn grammar(&mut self, edits: &Edits) -> Result<Grammar, Error> {
+        Ok(self.session(edits)?.grammar().clone())
     }
 
     fn answer(&mut self, Request { edits, task }: Request) -> Result<Json, Error> {
-        let settings = self.settings;
-        let grammar = match &task {
+        let options = self.options.clone();
+        let mut in_chart = |input, view: &dyn Fn(&Chart) -> Result<Json, Error>| {
+            let question = self.session(&edits)?.pose(input)?;
+            options.bound(Work::Search, || view(&Chart::new(&question, options.settings)?))?
+        };
+        match &task {
+            Task::Chart { input } => in_chart(input.into(), &|chart| Ok(views::chart(chart))),
+            Task::Edge { input, edge } => in_chart(input.into(), &|chart| Ok(views::one_figure(chart.sign(*edge)?))),
+            Task::TryRule { input, rule, edges } => {
+                in_chart(input.into(), &|chart| views::attempt(chart, *rule, edges))
+            }
             Task::Check => {
-                let (problems, sources) = self.grammar(&edits).map_or_else(
-                    |error| (error.diagnostics, error.sources),
-                    |grammar| (grammar.all_warnings(), grammar.sources.clone()),
-                );
-                return Ok(
-                    json!({ "files": self.files.on_disk(), "problems": views::messages(problems.sorted(), &sources) }),
-                );
+                let warnings = self.grammar(&edits).and_then(|grammar| grammar.warnings(&options));
+                let problems = views::messages(warnings.unwrap_or_else(|error| error.messages()));
+                Ok(json!({ "files": self.files.on_disk(), "problems": problems }))
             }
             Task::Save { file, text, version } => {
                 self.files.save(file, text, version)?;
-                return Ok(json!({ "files": self.files.on_disk() }));
+                Ok(json!({ "files": self.files.on_disk() }))
             }
-            _ => &*self.grammar(&edits)?,
-        };
-        match task {
-            Task::Ask { input, most } => Ok(views::readings(&inquiry(grammar, &input, settings)?, most, settings)),
-            Task::Compare { input, readings } => {
-                views::comparison(&inquiry(grammar, &input, settings)?.0, readings, settings)
+            Task::Ask { input, most } => views::readings(self.session(&edits)?, input.into(), *most),
+            Task::Compare { input, readings } => views::comparison(self.session(&edits)?, input.into(), *readings),
+            Task::Types { top } => {
+                let grammar = self.grammar(&edits)?;
+                options.bound(Work::Printing, || grammar.hierarchy(top).map(views::one_figure))?
             }
-            Task::Chart { input } => views::chart(&inquiry(grammar, &input, settings)?, settings),
-            Task::Edge { input, edge } => views::edge(&inquiry(grammar, &input, settings)?, edge, settings),
-            Task::TryRule { input, rule, edges } => {
-                views::attempt(&inquiry(grammar, &input, settings)?, (rule, &edges), settings)
+            Task::Type { name } => views::type_card(&self.grammar(&edits)?, name),
+            Task::Suite => self.suite(&edits),
+            Task::Trace { input } => {
+                self.trace = None;
+                self.trace = Some(self.session(&edits)?.trace(input.into())?);
+                self.debug(None)
             }
-            Task::Types { top } => Ok(views::hierarchy(grammar, &top)?),
-            Task::Type { name } => Ok(views::type_card(grammar, &name)?),
-            Task::Suite => self.suite(grammar, &edits),
-            _ => Err(Diagnostic::error("there is no trace: start one").into()),
+            Task::Debug { action } => self.debug(Some(action)),
         }
     }
 
     /// The limit of time is for the whole suite.
-    fn suite(&self, grammar: &Grammar, edits: &Edits) -> Result<Json, Error> {
-        let paths = suite::default_paths(grammar, &self.files.suite());
+    fn suite(&mut self, edits: &Edits) -> Result<Json, Error> {
+        let (grammar, beside) = (self.grammar(edits)?, self.files.suite());
+        let paths = Suite::default_paths(&grammar, &beside);
         if !paths.iter().all(|path| path.is_file()) {
-            return Err(Diagnostic::error(format!(
-                "there is no `{}` beside the grammar",
-                self.files.suite().display()
-            ))
-            .into());
+            return Err(Message::error(format!("there is no `{}` beside the grammar", beside.display())).into());
         }
-        let (items, sources) = suite::load(grammar, &paths, &|path| self.files.read(path, edits))?;
-        let (mut workspace, started) = (Workspace::new(self.settings), Instant::now());
-        let in_time = items.iter().take_while(|_| self.settings.check(started, 0).is_ok());
-        let results: Vec<_> =
-            in_time.map(|item| views::item(item, &item.run(grammar, &sources, &mut workspace), &sources)).collect();
-        Ok(json!({ "left": items.len() - results.len(), "items": results }))
+        let (suite, options) = (Suite::read(&grammar, &paths, &self.files.loader(edits))?, self.options.clone());
+        let (session, started) = (self.session(edits)?, Instant::now());
+        let is_interrupted = || options.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
+        let in_time = suite.items().iter().take_while(|_| started.elapsed() < options.timeout && !is_interrupted());
+        let results: Vec<_> = in_time.map(|item| views::item(item, session.test(item))).collect();
+        Ok(json!({ "left": suite.items().len() - results.len(), "items": results }))
     }
 
-    /// Answers all requests until another trace begins, which is the result.
-    fn trace(&mut self, input: &Input, edits: &Edits, reply: tokio::sync::oneshot::Sender<Json>) -> Option<Job> {
-        let grammar = self.grammar(edits);
-        let subject = grammar.as_ref().map_err(Error::clone).and_then(|grammar| inquiry(grammar, input, self.settings));
-        let begun = subject.as_ref().map_err(Error::clone).and_then(|subject @ (inquiry, sources)| {
-            let refuse = |reasons: Vec<Diagnostic>| Error {
-                diagnostics: reasons.into_iter().collect(),
-                sources: sources.clone(),
-            };
-            Ok((Debugger::new(inquiry, self.settings, None).map_err(refuse)?, subject))
-        });
-        let (mut debugger, subject) = match begun {
-            Ok(begun) => begun,
-            Err(error) => {
-                send(reply, Err(error));
-                return self.receive();
-            }
+    fn debug(&mut self, action: Option<&Action>) -> Result<Json, Error> {
+        let mut trace = self.trace.take().ok_or_else(|| Message::error("there is no trace: start one"))?;
+        let outcome = match action {
+            Some(Action::Perform(command)) => trace.perform(*command).map(|()| None),
+            Some(Action::Break(name)) => trace.toggle_breakpoint(name).map(|_| None),
+            Some(Action::Clauses) => trace.choice().map(Some),
+            None => Ok(None),
         };
-        send(reply, Ok(views::trace(&mut debugger, subject, None, None)));
-        loop {
-            let (request, reply) = self.receive()?;
-            let outcome = match &request.task {
-                Task::Trace { .. } => return Some((request, reply)),
-                Task::Debug { action } => {
-                    let outcome = match action {
-                        Action::Perform(command) => debugger.perform(*command).map(|()| None),
-                        Action::Break(name) => debugger.toggle_breakpoint(name).map(|_| None),
-                        Action::Clauses => debugger.choice().map(Some),
-                    };
-                    let (choice, complaint) =
-                        outcome.map_or_else(|complaint| (None, Some(complaint)), |choice| (choice, None));
-                    Ok(views::trace(&mut debugger, subject, choice, complaint))
-                }
-                _ => self.answer(request),
-            };
-            send(reply, outcome);
-        }
+        self.forget_interrupt();
+        // A trace that a limit stops while it is looked at is of no further use.
+        let view = self.options.bound(Work::Printing, || views::trace(&mut trace, outcome))?;
+        self.trace = Some(trace);
+        Ok(view)
     }
 }

@@ -1,20 +1,20 @@
 //! The grammar's own files: the only ones that the page may read or write.
 
-use std::cell::RefCell;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use super::request::Edits;
-use crate::engine::fingerprint;
-use crate::grammar::{Error, Grammar};
-use crate::source::{self, Diagnostic};
+use crate::api::{Error, Grammar, Loader, Message, Options, fingerprint, read_text};
 
+#[derive(Clone)]
 pub(crate) struct Files {
     main: PathBuf,
     /// What the grammar included when the server started, and what it has included from its own folder since.
     own: Vec<PathBuf>,
+    /// For loading them.
+    limits: Options,
 }
 
 #[derive(Serialize)]
@@ -30,11 +30,12 @@ fn version(text: &str) -> String {
 
 impl Files {
     /// The grammar need not compile, since the page is there to mend it.
-    pub fn open(main: &Path) -> Result<Files, Diagnostic> {
-        let own = RefCell::new(Vec::<PathBuf>::new());
-        let read = |path: &Path| source::read(path).inspect(|_| own.borrow_mut().push(path.into()));
-        drop(Grammar::compile(main, read(main)?, &read));
-        let mut files = Files { main: main.into(), own: own.into_inner() };
+    pub fn open(main: &Path, limits: Options) -> Result<Files, Error> {
+        let loader = Loader::new().within(&limits);
+        read_text(main)?;
+        drop(loader.load(main));
+        let mut files = Files { main: main.into(), own: Vec::new(), limits };
+        files.adopt(&loader, |_, _| true);
         files.own.extend(Some(files.suite()).filter(|suite| suite.is_file()));
         Ok(files)
     }
@@ -46,7 +47,7 @@ impl Files {
     /// One that cannot be read just now is left out.
     pub(super) fn on_disk(&self) -> Vec<File> {
         let file = |path: &PathBuf| {
-            source::read(path).ok().map(|text| File { name: path.display().to_string(), version: version(&text), text })
+            read_text(path).ok().map(|text| File { name: path.display().to_string(), version: version(&text), text })
         };
         self.own.iter().filter_map(file).collect()
     }
@@ -54,19 +55,34 @@ impl Files {
     /// The same for the same texts.
     pub(super) fn identity(&self, edits: &Edits) -> u128 {
         let grammars = self.own.iter().filter(|path| **path != self.suite());
-        fingerprint(&grammars.map(|path| self.read(path, edits).ok()).collect::<Vec<_>>())
+        let loader = self.loader(edits);
+        fingerprint(&grammars.map(|path| loader.read(path).ok()).collect::<Vec<_>>())
     }
 
-    pub(super) fn read(&self, path: &Path, edits: &Edits) -> Result<String, Diagnostic> {
-        if !self.own.iter().any(|own| own == path) && !self.may_join(path) {
-            let error = Diagnostic::error(format!("`{}` is not one of this grammar's files", path.display()));
-            return Err(error.note(
+    /// One that reads the files as they are edited, and no others.
+    pub(super) fn loader(&self, edits: &Edits) -> Loader {
+        let this = self.clone();
+        let guard = move |path: &Path| match this.admits(path) {
+            true => Ok(()),
+            false => Err(Message::error(format!("`{}` is not one of this grammar's files", path.display())).note(
                 "the page reads what the grammar included at the start, and the files of the same kind in its folder",
-            ));
-        }
-        match edits.get(&path.display().to_string()) {
-            Some(text) => source::decode(text.as_bytes()).map_err(|cause| source::unreadable(path, cause)),
-            None => source::read(path),
+            )),
+        };
+        edits
+            .iter()
+            .fold(Loader::new().within(&self.limits).guarded(guard), |loader, (name, text)| loader.file(name, text))
+    }
+
+    fn admits(&self, path: &Path) -> bool {
+        self.own.iter().any(|own| own == path) || self.may_join(path)
+    }
+
+    /// Takes in the files that the loader has asked for, if they pass the test.
+    fn adopt(&mut self, loader: &Loader, test: impl Fn(&Files, &Path) -> bool) {
+        for path in loader.files().paths() {
+            if !self.own.iter().any(|own| own == path) && test(self, path) && read_text(path).is_ok() {
+                self.own.push(path.into());
+            }
         }
     }
 
@@ -81,30 +97,27 @@ impl Files {
     }
 
     pub(super) fn compile(&mut self, edits: &Edits) -> Result<Grammar, Error> {
-        let joined = RefCell::new(Vec::<PathBuf>::new());
-        let read = |path: &Path| {
-            self.read(path, edits)
-                .inspect(|_| joined.borrow_mut().extend((!self.own.iter().any(|own| own == path)).then(|| path.into())))
-        };
-        let grammar = Grammar::compile(&self.main, read(&self.main)?, &read);
-        self.own.extend(joined.into_inner());
+        let loader = self.loader(edits);
+        let grammar = loader.load(&self.main);
+        self.adopt(&loader, Files::may_join);
         grammar
     }
 
     /// The file is replaced as a whole or not at all, and only if it is still in that version.
-    pub(super) fn save(&self, name: &str, text: &str, expected: &str) -> Result<(), Diagnostic> {
+    pub(super) fn save(&self, name: &str, text: &str, expected: &str) -> Result<(), Error> {
         let path = self.own.iter().find(|path| path.display().to_string() == name);
-        let path = path.ok_or_else(|| Diagnostic::error(format!("`{name}` is not one of this grammar's files")))?;
-        let refuse = |cause: io::Error| Diagnostic::error(format!("cannot save `{name}`: {cause}"));
+        let path = path.ok_or_else(|| Message::error(format!("`{name}` is not one of this grammar's files")))?;
+        let refuse = |cause: io::Error| Message::error(format!("cannot save `{name}`: {cause}"));
         let real = path.canonicalize().map_err(refuse)?;
         let draft = write_beside(&real, text).map_err(refuse)?;
         // As late as can be.
-        if version(&source::read(&real)?) != expected {
-            return Err(Diagnostic::error(format!(
+        if version(&read_text(&real)?) != expected {
+            return Err(Message::error(format!(
                 "`{name}` has changed on disk since this edit began, so it was not saved"
-            )));
+            ))
+            .into());
         }
-        draft.persist(&real).map(drop).map_err(|failure| refuse(failure.error))
+        draft.persist(&real).map(drop).map_err(|failure| refuse(failure.error).into())
     }
 }
 

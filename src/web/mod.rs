@@ -8,7 +8,7 @@ mod views;
 
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 
 use axum::extract::{DefaultBodyLimit, State};
 use axum::http::{StatusCode, header};
@@ -17,7 +17,7 @@ use axum::{Json, Router, middleware};
 use serde_json::Value;
 use tokio::sync::oneshot;
 
-use crate::engine::Settings;
+use crate::api::Options;
 pub(crate) use files::Files;
 use request::Request;
 
@@ -26,8 +26,6 @@ const LARGEST_REQUEST: usize = 16 << 20;
 const QUEUE: usize = 32;
 /// The layout of matrices recurses, to a depth that is bounded.
 const STACK: usize = 16 << 20;
-
-static INTERRUPT: AtomicBool = AtomicBool::new(false);
 
 type Job = (Request, oneshot::Sender<Value>);
 
@@ -53,13 +51,14 @@ static PAGE: [(&str, &str); 14] = page![
 ];
 
 /// Runs until the process ends.
-pub(crate) fn serve(listener: std::net::TcpListener, files: Files, settings: Settings) -> io::Result<()> {
+pub(crate) fn serve(listener: std::net::TcpListener, files: Files, options: Options) -> io::Result<()> {
     let (jobs, queue) = mpsc::sync_channel::<Job>(QUEUE);
-    let settings = Settings { interrupt: Some(&INTERRUPT), ..settings };
-    std::thread::Builder::new().stack_size(STACK).spawn(move || bench::work(files, settings, queue))?;
+    let interrupt = Arc::new(AtomicBool::new(false));
+    let options = Options { interrupt: Some(interrupt.clone()), ..options };
+    std::thread::Builder::new().stack_size(STACK).spawn(move || bench::work(files, options, queue))?;
     let mut router = Router::new()
         .route("/api", post(answer))
-        .route("/stop", post(async || INTERRUPT.store(true, Ordering::Relaxed)));
+        .route("/stop", post(async move || interrupt.store(true, Ordering::Relaxed)));
     for (name, text) in PAGE {
         let kind = match name.rsplit('.').next() {
             Some("html") => "text/html; charset=utf-8",

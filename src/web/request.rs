@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::debugger::Command;
+use crate::api::{self, Command};
 
 /// The text of each file that has been edited and not saved.
 pub(super) type Edits = BTreeMap<String, String>;
@@ -76,4 +76,10 @@ pub(super) enum Action {
     Perform(Command),
     Break(String),
     Clauses,
+}
+
+impl<'a> From<&'a Input> for api::Input<'a> {
+    fn from(Input { text, is_query }: &'a Input) -> Self {
+        if *is_query { api::Input::Query(text) } else { api::Input::Sentence(text) }
+    }
 }

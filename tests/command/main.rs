@@ -2,6 +2,9 @@
 
 mod chr;
 mod dependency;
+mod findings;
+mod floors;
+mod limits;
 mod lsp;
 mod messages;
 mod output;

@@ -6,6 +6,8 @@ mod cycles;
 mod defaults;
 mod dependency;
 mod models;
+mod scope;
+mod sessions;
 mod tables;
 
 use proptest::test_runner::{Config, RngSeed};

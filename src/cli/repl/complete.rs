@@ -1,39 +1,31 @@
 //! What Tab offers: commands, and after them words, types, features, relations, options or files.
 
-use std::sync::Arc;
-
 use rustyline::Context;
 use rustyline::completion::FilenameCompleter;
 use rustyline::validate::{ValidationContext, ValidationResult};
 
 use super::help::{self, COMMANDS, TRACE_COMMANDS};
 use super::{input, options, split};
-use crate::engine::{PATIENCE, Settings};
-use crate::grammar::Grammar;
-use crate::syntax::quote_name;
+use crate::api::{Grammar, Options, PATIENCE, Session, quote_name};
 
 pub(super) struct Completer {
-    grammar: Arc<Grammar>,
+    grammar: Grammar,
     pub is_tracing: bool,
 }
 
 impl Completer {
-    pub fn new(grammar: Arc<Grammar>) -> Self {
+    pub fn new(grammar: Grammar) -> Self {
         Completer { grammar, is_tracing: false }
     }
 
     /// Where the word at the end of the text starts, and all that may stand there.
     fn candidates(&self, text: &str) -> (usize, Vec<String>) {
-        let (program, (first, rest)) = (&self.grammar.program, split(text));
+        let (grammar, (first, rest)) = (&self.grammar, split(text));
         let start_after = |ends: &dyn Fn(char) -> bool| text.trim_end_matches(|c| !ends(c)).len();
         let (word, name) =
             (start_after(&char::is_whitespace), start_after(&|c| !c.is_alphanumeric() && !"-_".contains(c)));
-        let types = || program.signature.hierarchy().names().map(|name| quote_name(name).into_owned());
-        let relations = || {
-            let own =
-                program.relations.iter().filter(|relation| !relation.span.in_library() && !relation.is_auxiliary());
-            own.map(|relation| &*relation.name).chain(program.names.names()).map(String::from)
-        };
+        let types = || grammar.type_names().map(|name| quote_name(name).into_owned());
+        let relations = || grammar.statement_names().chain(grammar.callable_names()).map(String::from);
         let command = first.strip_prefix(':').and_then(|name| help::among(&COMMANDS, name)).map(|entry| entry.name);
         match command {
             _ if word == 0 && first.starts_with(':') => {
@@ -45,8 +37,8 @@ impl Completer {
             Some("parse" | "why" | "lex") | Some("trace")
                 if command != Some("trace") || split(rest).0 == "parse" && !text.ends_with("parse") =>
             {
-                let known = self.grammar.words(Settings { timeout: PATIENCE, ..Settings::default() });
-                (word, known.iter().flat_map(|words| words.all()).map(String::from).collect())
+                let session = Session::new(grammar, &Options { timeout: PATIENCE, ..Options::default() });
+                (word, session.words().unwrap_or_default())
             }
             Some("type") => (word, types().collect()),
             Some("set") => (word, options::names().into_iter().map(|(name, _)| name + " ").collect()),
@@ -54,12 +46,10 @@ impl Completer {
             None if self.is_tracing => (word, relations().collect()),
             _ => {
                 let after_dot = text[..name].ends_with('.');
-                let features = program
-                    .signature
-                    .feature_names()
-                    .map(|feature| format!("{feature}{}", if after_dot { "" } else { ":" }));
+                let features =
+                    grammar.feature_names().map(|feature| format!("{feature}{}", if after_dot { "" } else { ":" }));
                 let others = types()
-                    .chain(program.names.names().map(String::from))
+                    .chain(grammar.callable_names().map(String::from))
                     .chain((command == Some("trace")).then(|| "parse ".into()));
                 (name, features.chain(others.filter(|_| !after_dot)).collect())
             }

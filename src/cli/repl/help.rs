@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::source::Diagnostic;
+use crate::api::Message;
 
 pub(super) struct Entry {
     pub name: &'static str,
@@ -51,12 +51,11 @@ pub(super) static TRACE_COMMANDS: [Entry; 14] = [
     entry("abort", "", "end the trace"),
 ];
 
-pub(super) fn find(name: &str) -> Result<&'static Entry, Diagnostic> {
+pub(super) fn find(name: &str) -> Result<&'static Entry, Message> {
     among(&COMMANDS, name).ok_or_else(|| match among(&TRACE_COMMANDS, name) {
-        Some(_) => Diagnostic::error(format!("`{name}` works within a trace")).help("start one with `:trace QUERY`"),
-        None => {
-            super::unknown("command", name, COMMANDS.iter().map(|entry| entry.name)).help("`:help` lists the commands")
-        }
+        Some(_) => Message::error(format!("`{name}` works within a trace")).help("start one with `:trace QUERY`"),
+        None => Message::unknown("command", name, COMMANDS.iter().map(|entry| entry.name))
+            .help("`:help` lists the commands"),
     })
 }
 

@@ -2,17 +2,14 @@
 
 use std::io::{self, BufReader, IsTerminal};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
 use super::complete::Completer;
+use crate::api::{Grammar, Lines, is_unfinished, normalise};
 use crate::cli::console::say;
-use crate::grammar::Grammar;
-use crate::source::{Lines, normalise};
-use crate::syntax::is_unfinished;
 
 pub(super) enum Input {
     Terminal(Box<Editor<Completer, FileHistory>>),
@@ -38,7 +35,7 @@ pub(super) fn goes_on(text: &str) -> bool {
 }
 
 impl Input {
-    pub fn new(grammar: &Arc<Grammar>) -> io::Result<Input> {
+    pub fn new(grammar: &Grammar) -> io::Result<Input> {
         if !io::stdin().is_terminal() {
             return Lines::new(BufReader::new(io::stdin())).map(Input::Script);
         }
@@ -55,7 +52,7 @@ impl Input {
         matches!(self, Input::Terminal(_))
     }
 
-    pub fn complete_from(&mut self, grammar: &Arc<Grammar>) {
+    pub fn complete_from(&mut self, grammar: &Grammar) {
         if let Input::Terminal(editor) = self {
             editor.set_helper(Some(Completer::new(grammar.clone())));
         }

@@ -4,7 +4,6 @@ mod ask;
 mod complete;
 mod help;
 mod input;
-mod look_up;
 mod options;
 mod trace;
 
@@ -14,23 +13,22 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::console::Console;
-use super::watch::Watched;
-use super::{Abort, Status, warn, why};
-use crate::engine::Settings;
-use crate::grammar::Grammar;
-use crate::import;
-use crate::source::{self, Diagnostic, closest};
+use super::inspect::warn;
+use super::{Abort, Status, preferences, why};
+use crate::api::{self, Grammar, Loader, Message, Session, Watched, main_file};
+use crate::render::failure::Work;
 use ask::Question;
 use input::Input;
 use options::Options;
 
 const EXAMPLE: &str = include_str!("../../../examples/first/first.tfl");
 
-static INTERRUPT: AtomicBool = AtomicBool::new(false);
-
 struct Repl<'c> {
     /// The last one that compiled. A trace keeps the one that it began with.
-    grammar: Arc<Grammar>,
+    grammar: Grammar,
+    /// On that grammar and under the options, once one has been needed.
+    session: Option<Session>,
+    interrupt: Arc<AtomicBool>,
     /// `None` for the built-in example.
     main_file: Option<PathBuf>,
     watched: Watched,
@@ -46,31 +44,32 @@ struct Repl<'c> {
 type Outcome = Result<ControlFlow<()>, Abort>;
 
 pub(super) fn run(path: Option<PathBuf>, console: &mut Console) -> Result<Status, Abort> {
-    let (main_file, mut watched) = (path.as_deref().map(import::main_file).transpose()?, Watched::default());
-    let grammar = Arc::new(match &main_file {
-        Some(main) => watched.load(main)?,
-        None => Grammar::compile(Path::new("first.tfl"), EXAMPLE.into(), &source::read)?,
-    });
+    let main_file = path.as_deref().map(main_file).transpose()?;
+    let loader = if main_file.is_some() { Loader::new() } else { Loader::in_memory().file("first.tfl", EXAMPLE) };
+    let grammar = loader.load(main_file.as_deref().unwrap_or(Path::new("first.tfl")))?;
     let mut repl = Repl {
         input: Input::new(&grammar)?,
         grammar,
+        session: None,
+        interrupt: Arc::default(),
         main_file,
-        watched,
+        watched: loader.files(),
         options: Options::default(),
         last: None,
         unread: None,
         console,
     };
     if repl.input.is_interactive() {
-        ctrlc::set_handler(|| INTERRUPT.store(true, Ordering::Relaxed)).map_err(std::io::Error::other)?;
-        warn(&repl.grammar)?;
+        let interrupt = repl.interrupt.clone();
+        ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed)).map_err(std::io::Error::other)?;
+        repl.warn()?;
     }
     if repl.input.is_interactive() || repl.main_file.is_none() {
         repl.console.line(help::greeting(repl.main_file.as_deref()))?;
     }
     while let Some(line) = repl.read("sortal> ")? {
         let outcome = repl.refresh().and_then(|()| repl.command(&line));
-        if repl.survive(outcome)?.is_some_and(|flow| flow.is_break()) {
+        if repl.console.survive(outcome)?.is_some_and(|flow| flow.is_break()) {
             break;
         }
     }
@@ -89,20 +88,33 @@ impl Repl<'_> {
             Some(line) => Some(line),
             None => self.input.read(prompt)?,
         };
-        INTERRUPT.store(false, Ordering::Relaxed);
+        self.interrupt.store(false, Ordering::Relaxed);
         Ok(line.map(|line| line.trim().into()))
     }
 
-    /// Reports a mistake, which does not end the session.
-    fn survive<T>(&mut self, outcome: Result<T, Abort>) -> Result<Option<T>, Abort> {
-        match outcome {
-            Err(mistake @ Abort::BadInput(_)) => Ok(self.console.say(mistake.message()).map(|()| None)?),
-            outcome => outcome.map(Some),
-        }
+    fn interruptible(&self, options: api::Options) -> api::Options {
+        api::Options { interrupt: Some(self.interrupt.clone()), ..options }
     }
 
-    fn settings(&self) -> Settings {
-        Settings { interrupt: Some(&INTERRUPT), ..self.options.search.settings() }
+    fn limits(&self) -> api::Options {
+        self.interruptible(self.options.search.options(&self.grammar))
+    }
+
+    /// Lends the session, so that the work can print as well.
+    fn with_session<T>(&mut self, work: impl FnOnce(&mut Self, &mut Session) -> Result<T, Abort>) -> Result<T, Abort> {
+        let mut session = match self.session.take() {
+            Some(session) => session,
+            None => Session::new(&self.grammar, &self.limits())
+                .preferring(preferences(&self.grammar, &self.options.search)?.as_ref()),
+        };
+        let outcome = session.bound(Work::Printing, |session| work(self, session));
+        self.session = Some(session);
+        outcome?
+    }
+
+    fn warn(&mut self) -> Result<(), Abort> {
+        let outcome = warn(&self.grammar, &self.interruptible(self.options.search.limits.bounds.for_loading()));
+        Ok(self.console.survive(outcome).map(drop)?)
     }
 
     fn command(&mut self, line: &str) -> Outcome {
@@ -113,37 +125,35 @@ impl Repl<'_> {
         let (name, argument) = split(command);
         let help::Entry { name, argument: wanted, .. } = help::find(name)?;
         if argument.is_empty() && wanted.starts_with(char::is_uppercase) {
-            return Err(Diagnostic::error(format!("`:{name}` needs more"))
+            return Err(Message::error(format!("`:{name}` needs more"))
                 .help(format!("it is `:{name} {wanted}`"))
                 .into());
         }
         match *name {
             "parse" => self.ask(Question::Sentence(argument.into()))?,
-            "why" => drop(why::run(
-                &self.grammar,
-                argument,
-                (self.settings(), self.options.search.limits.stats),
-                self.console,
-            )?),
+            "why" => self.with_session(|this, session| {
+                why::run(session, argument, this.options.search.limits.stats, this.console).map(drop)
+            })?,
             "generate" => self.ask(Question::Generation(argument.into()))?,
             "next" => self.go_on(Some(1))?,
             "all" => self.go_on(None)?,
             "diff" => self.diff(argument)?,
-            "load" => self.load(import::main_file(Path::new(argument))?)?,
+            "load" => self.load(main_file(Path::new(argument))?)?,
             "reload" => self.load(self.main_file()?)?,
             "test" => {
                 let (suites, search) =
                     (super::test::suites(&self.grammar, &self.main_file()?, &[])?, &self.options.search);
-                super::test::run(&self.grammar, &suites, (search, self.settings()), self.console)?;
+                super::test::run(&self.grammar, &suites, (search, &self.limits()), self.console)?;
             }
-            "type" => self.console.line(look_up::type_card(&self.grammar, argument)?)?,
-            "lex" => self.console.line(
-                look_up::entries(&self.grammar, argument, self.settings())
-                    .map_err(|error| self.grammar.error(error))?,
-            )?,
-            "clauses" => self.console.print(look_up::clauses(&self.grammar, argument)?)?,
+            "type" => self.console.line(self.grammar.type_text(argument)?)?,
+            "lex" => self
+                .with_session(|this, session| Ok(this.console.text(session.entries(argument, Console::width())?)?))?,
+            "clauses" => self.console.print(self.grammar.clauses(argument)?)?,
             "set" if argument.is_empty() => self.console.line(&self.options)?,
-            "set" => self.options.set(split(argument))?,
+            "set" => {
+                self.options.set(split(argument))?;
+                self.session = None;
+            }
             "trace" => return self.trace(argument),
             "help" => self.console.line(help::text())?,
             _ => return Ok(ControlFlow::Break(())),
@@ -151,14 +161,14 @@ impl Repl<'_> {
         Ok(ControlFlow::Continue(()))
     }
 
-    fn main_file(&self) -> Result<PathBuf, Diagnostic> {
-        self.main_file.clone().ok_or_else(|| Diagnostic::error("the built-in example has no file"))
+    fn main_file(&self) -> Result<PathBuf, Message> {
+        self.main_file.clone().ok_or_else(|| Message::error("the built-in example has no file"))
     }
 
     fn query(&mut self, line: &str) -> Result<(), Abort> {
         let outcome = self.ask(Question::Query(line.into()));
         let is_prose = line.contains(' ') && line.chars().all(|c| c.is_alphabetic() || " '?!.,".contains(c));
-        if self.survive(outcome)?.is_none() && is_prose && self.grammar.require_words().is_ok() {
+        if self.console.survive(outcome)?.is_none() && is_prose && self.grammar.parsing().is_ok() {
             self.console.line(format_args!("% if that is a sentence, type `:parse {line}`"))?;
         }
         Ok(())
@@ -167,32 +177,25 @@ impl Repl<'_> {
     fn refresh(&mut self) -> Result<(), Abort> {
         let Some(main) = self.main_file.clone().filter(|_| self.watched.has_changed()) else { return Ok(()) };
         let outcome = self.load(main);
-        if self.survive(outcome)?.is_none() {
-            self.console.report(
-                &Diagnostic::warning("the last grammar that compiled is still in use"),
-                &self.grammar.sources,
-            )?;
+        if self.console.survive(outcome)?.is_none() {
+            self.console.report([Message::warning("the last grammar that compiled is still in use")])?;
         }
         Ok(())
     }
 
     fn load(&mut self, main: PathBuf) -> Result<(), Abort> {
-        let mut watched = Watched::default();
-        let loaded = watched.load(&main);
+        let loader = Loader::new().within(&self.interruptible(self.options.search.limits.bounds.for_loading()));
+        let loaded = loader.load(&main);
         // A broken edit is reported once, and tried again when it is saved again.
         if loaded.is_ok() || self.main_file.as_ref() == Some(&main) {
-            self.watched = watched;
+            self.watched = loader.files();
         }
-        self.grammar = Arc::new(loaded?);
+        (self.grammar, self.session) = (loaded?, None);
         self.input.complete_from(&self.grammar);
         self.console.line(format_args!("% loaded {}", main.display()))?;
         self.console.flush()?;
-        warn(&self.grammar)?;
+        self.warn()?;
         (self.main_file, self.last) = (Some(main), self.last.take().map(|(question, _)| (question, 0)));
         Ok(())
     }
-}
-
-fn unknown<'a>(what: &str, word: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
-    Diagnostic::error(format!("unknown {what} `{word}`")).suggest(closest(word, known))
 }

@@ -5,8 +5,8 @@ use std::fmt;
 
 use clap::{CommandFactory, Parser};
 
+use crate::api::Message;
 use crate::cli::arguments::{Output, Search};
-use crate::source::Diagnostic;
 
 /// The REPL has other ways to these.
 const LEFT_OUT: [&str; 3] = ["jobs", "trace", "search-tree"];
@@ -39,16 +39,16 @@ pub(super) fn names() -> Vec<(String, bool)> {
 }
 
 impl Options {
-    pub fn set(&mut self, (name, value): (&str, &str)) -> Result<(), Diagnostic> {
+    pub fn set(&mut self, (name, value): (&str, &str)) -> Result<(), Message> {
         let (name, known, mut given) = (name.trim_start_matches('-'), names(), self.given.clone());
         let Some((_, takes_value)) = known.iter().find(|(known, _)| known == name) else {
-            return Err(super::unknown("option", name, known.iter().map(|(name, _)| &**name)));
+            return Err(Message::unknown("option", name, known.iter().map(|(name, _)| &**name)));
         };
         match (value, takes_value) {
             ("off", _) => given.remove(name),
             ("" | "on", false) => given.insert(name.into(), String::new()),
-            (_, false) => return Err(Diagnostic::error(format!("`{name}` is `on` or `off`"))),
-            ("", true) => return Err(Diagnostic::error(format!("`{name}` needs a value, or `off`"))),
+            (_, false) => return Err(Message::error(format!("`{name}` is `on` or `off`"))),
+            ("", true) => return Err(Message::error(format!("`{name}` needs a value, or `off`"))),
             (_, true) => given.insert(name.into(), value.into()),
         };
         let arguments = given
@@ -56,7 +56,7 @@ impl Options {
             .map(|(name, value)| if value.is_empty() { format!("--{name}") } else { format!("--{name}={value}") });
         let options = Options::try_parse_from(arguments).map_err(|error| {
             let text = error.to_string();
-            Diagnostic::error(text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().trim_end())
+            Message::error(text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().trim_end())
         })?;
         *self = Options { given, ..options };
         Ok(())

@@ -4,44 +4,31 @@ use std::ops::ControlFlow;
 
 use super::help::{self, TRACE_COMMANDS};
 use super::{Outcome, Repl, split};
-use crate::cli::answers::Session;
+use crate::api::{Command, Error, Goal, Input, Message, Place, Severity, Trace};
+use crate::cli::Abort;
 use crate::cli::console::Console;
-use crate::cli::{Abort, preferences};
-use crate::debugger::{Command, Debugger, Report};
-use crate::engine::Phase;
-use crate::grammar::Grammar;
-use crate::inquiry::Inquiry;
-use crate::render::search_tree::{Fate, SearchNode};
-use crate::render::{avm, chr, dependency, goals, term, title};
-use crate::source::{Diagnostic, Sources, Span};
-
-struct Trace<'t> {
-    grammar: &'t Grammar,
-    inquiry: &'t Inquiry<'t>,
-    sources: &'t Sources,
-    debugger: Debugger<'t>,
-}
+use crate::cli::printer::Printer;
+use crate::render::failure::Work;
 
 impl Repl<'_> {
     pub(super) fn trace(&mut self, subject: &str) -> Outcome {
-        let grammar = self.grammar.clone();
-        let (inquiry, sources) = match split(subject) {
-            ("parse" | ":parse", sentence) if !sentence.is_empty() => {
-                Inquiry::of_text(&grammar, sentence, false, self.settings())?
-            }
-            _ => Inquiry::of_text(&grammar, subject, true, self.settings())?,
+        let input = match split(subject) {
+            ("parse" | ":parse", sentence) if !sentence.is_empty() => Input::Sentence(sentence),
+            _ => Input::Query(subject),
         };
-        let debugger =
-            match Debugger::new(&inquiry, self.settings(), preferences(&grammar, &self.options.search)?.as_ref()) {
-                Ok(debugger) => debugger,
-                Err(reasons) => return Ok(self.tell(&reasons, &sources).map(ControlFlow::Continue)?),
-            };
-        let mut trace = Trace { grammar: &grammar, inquiry: &inquiry, sources: &sources, debugger };
+        let mut trace = match self.with_session(|_, session| Ok(session.trace(input)))? {
+            Ok(trace) => trace,
+            // Why there is nothing to trace is a result, and no error.
+            Err(reasons) if reasons.messages().iter().all(|reason| reason.severity() == Severity::Note) => {
+                return Ok(self.console.tell(reasons.messages()).map(ControlFlow::Continue)?);
+            }
+            Err(error) => return Err(error.into()),
+        };
         if self.input.is_interactive() {
             self.console.line("% Enter takes a step, `help` lists the commands, and `abort` ends the trace.")?;
         }
-        self.show_step(&mut trace)?;
-        while let Some(line) = self.read(&format!("trace {}> ", trace.debugger.step_number()))? {
+        self.show_step(&trace)?;
+        while let Some(line) = self.read(&format!("trace {}> ", trace.step_number()))? {
             let (word, argument) = split(&line);
             let outer =
                 word.strip_prefix(':').and_then(|name| help::among(&help::COMMANDS, name)).map(|entry| entry.name);
@@ -57,11 +44,11 @@ impl Repl<'_> {
                     _ if line.is_empty() && self.input.is_interactive() => self.trace_command(&mut trace, "step", ""),
                     _ if line.is_empty() || line.starts_with('%') => Ok(()),
                     _ => {
-                        let error = super::unknown("command", word, TRACE_COMMANDS.iter().map(|entry| entry.name));
+                        let error = Message::unknown("command", word, TRACE_COMMANDS.iter().map(|entry| entry.name));
                         Err(error.help("`help` lists those of a trace, and `abort` ends it").into())
                     }
                 };
-            self.survive(outcome)?;
+            self.console.survive(outcome)?;
         }
         Ok(ControlFlow::Continue(()))
     }
@@ -69,7 +56,7 @@ impl Repl<'_> {
     fn trace_command(&mut self, trace: &mut Trace, name: &str, argument: &str) -> Result<(), Abort> {
         let number = |default: Option<usize>| {
             let number = if argument.is_empty() { default } else { argument.parse().ok().filter(|&number| number > 0) };
-            number.ok_or_else(|| Diagnostic::error(format!("`{name}` takes a number, from 1")))
+            number.ok_or_else(|| Message::error(format!("`{name}` takes a number, from 1")))
         };
         let command = match name {
             "step" => Command::Step(number(Some(1))?),
@@ -79,135 +66,74 @@ impl Repl<'_> {
             "run" => Command::Run,
             "continue" => Command::Continue,
             "fail" => Command::Fail,
-            _ => return Ok(self.console.line(trace.view(name, argument)?)?),
+            _ => return Ok(self.console.text(view(trace, name, argument)?)?),
         };
-        let before = trace.debugger.step_number();
-        let outcome = trace.debugger.perform(command);
-        if outcome.is_ok() || trace.debugger.step_number() != before {
+        let before = trace.step_number();
+        let outcome = trace.perform(command);
+        if outcome.is_ok() || trace.step_number() != before {
             self.show_step(trace)?;
         }
-        Ok(outcome.or_else(|reason| self.console.report(&reason, trace.sources))?)
+        Ok(outcome.or_else(|reason| self.console.report(reason.messages()))?)
     }
 
-    fn show_step(&mut self, trace: &mut Trace) -> Result<(), Abort> {
-        let Report { lines, changes, failure, .. } = &trace.debugger.report;
-        for (text, at) in lines {
+    fn show_step(&mut self, trace: &Trace) -> Result<(), Abort> {
+        for (text, at) in trace.lines() {
             self.console.line(text)?;
-            at.iter().try_for_each(|&at| self.console.line(trace.source_line(at)))?;
+            at.iter().try_for_each(|at| self.console.line(source_line(at)))?;
         }
-        changes.iter().try_for_each(|change| self.console.line(format_args!("  {change}")))?;
-        self.tell(failure.as_slice(), trace.sources)?;
-        if let Some(reading) = trace.debugger.report.answer.take() {
-            let code = trace.debugger.code();
-            match trace.debugger.report.is_reading {
-                true => Session::new(trace.grammar, &self.options.output, &self.options.search, None)?.print_alone(
-                    trace.inquiry,
-                    reading,
-                    self.console,
-                )?,
-                false => self.console.line(format_args!(
-                    "builds {}",
-                    term::parts(code, &reading.answer, &[reading.answer.value()], 200).0.concat()
-                ))?,
-            }
+        trace.changes().iter().try_for_each(|change| self.console.line(format_args!("  {change}")))?;
+        self.console.tell(trace.failure())?;
+        if let Some(reading) = trace.reading() {
+            let printer = Printer::new(&trace.grammar(), &self.options.output)?;
+            self.limits().bound(Work::Printing, || printer.print_alone(reading, self.console))??;
+        } else if let Some(edge) = trace.built() {
+            self.console.line(format_args!("builds {}", edge.brief(200)))?;
         }
-        let next = match trace.debugger.phase() {
-            _ if trace.debugger.is_over() || !self.input.is_interactive() => None,
-            Phase::Running => trace
-                .debugger
-                .next_goal()
-                .map(|call| format!("% next: {}", title(trace.debugger.code().relation(call.relation)))),
-            Phase::Choosing => Some("% `clauses` lists the alternatives, and `choose N` takes one".into()),
-            _ => None,
+        let next = match trace.next_goal() {
+            _ if trace.is_over() || !self.input.is_interactive() => None,
+            Some(goal) => Some(format!("% next: {goal}")),
+            None => trace.is_choosing().then(|| "% `clauses` lists the alternatives, and `choose N` takes one".into()),
         };
         Ok(next.into_iter().try_for_each(|next| self.console.line(next))?)
     }
 }
 
-impl Trace<'_> {
-    fn source_line(&self, at: Span) -> String {
-        format!("  {}  {}", self.sources.place(at), self.sources.line_at(at).chars().take(200).collect::<String>())
-    }
+fn source_line(at: &Place) -> String {
+    format!("  {at}  {}", at.excerpt(200))
+}
 
-    fn view(&mut self, name: &str, argument: &str) -> Result<String, Diagnostic> {
-        let lines = match name {
-            "goals" => self.goals(),
-            "show" => self.structure(),
-            "clauses" => self.clauses()?,
-            "tree" => self.search_tree(),
-            "break" if argument.is_empty() => self.debugger.breakpoints().into_iter().map(String::from).collect(),
-            "break" => vec![format!(
-                "% the trace {} at `{argument}`",
-                if self.debugger.toggle_breakpoint(argument)? { "stops" } else { "no longer stops" }
-            )],
-            _ => vec![
-                help::table(&TRACE_COMMANDS, ""),
-                "\nA name may be cut short, and the commands with `:` work too.".into(),
-            ],
-        };
-        Ok(if lines.is_empty() { "% none".into() } else { lines.join("\n") })
-    }
+fn view(trace: &mut Trace, name: &str, argument: &str) -> Result<String, Error> {
+    let lines = match name {
+        "goals" => goals(trace),
+        "show" => trace.show(Console::width()),
+        "clauses" => clauses(trace)?,
+        "tree" => trace.outline(60),
+        "break" if argument.is_empty() => trace.breakpoints(),
+        "break" => {
+            let effect = if trace.toggle_breakpoint(argument)? { "stops" } else { "no longer stops" };
+            vec![format!("% the trace {effect} at `{argument}`")]
+        }
+        _ => vec![
+            help::table(&TRACE_COMMANDS, ""),
+            "\nA name may be cut short, and the commands with `:` work too.".into(),
+        ],
+    };
+    Ok(if lines.is_empty() { "% none".into() } else { lines.join("\n") })
+}
 
-    fn goals(&mut self) -> Vec<String> {
-        let (code, sight) = (self.debugger.code(), self.debugger.sight());
-        let failed = self.debugger.report.failed.iter().map(|(goal, why)| format!("{:16}{goal}  % {why}", "failed"));
-        let texts = term::brief_conditions(code, &sight.structure);
-        let goals =
-            sight.structure.conditions().zip(&sight.goals).zip(texts).map(|(((relation, _), (at, standing)), text)| {
-                let reason = goals::reason(code, relation, standing).map(|reason| reason + "; ").unwrap_or_default();
-                format!("{:16}{text}  % {reason}{}", goals::word(standing), self.sources.place(*at))
-            });
-        failed.chain(goals).chain((sight.unlisted > 0).then(|| format!("% and {} more", sight.unlisted))).collect()
-    }
+fn goals(trace: &mut Trace) -> Vec<String> {
+    let (goals, unlisted) = trace.list_goals();
+    let row = |Goal { text, standing, reason, place }| {
+        let remarks: Vec<_> = reason.into_iter().chain(place.map(|place| place.to_string())).collect();
+        format!("{standing:16}{text}  % {}", remarks.join("; "))
+    };
+    goals.into_iter().map(row).chain((unlisted > 0).then(|| format!("% and {unlisted} more"))).collect()
+}
 
-    fn structure(&mut self) -> Vec<String> {
-        let (code, sight, width) = (self.debugger.code(), self.debugger.sight(), Console::width());
-        let mut lines: Vec<_> = self
-            .debugger
-            .analysis()
-            .map(|analysis| dependency::trees(&code.program.trees, &analysis, width))
-            .into_iter()
-            .collect();
-        lines.extend(sight.table.map(|relation| format!("% for the table of `{}`", code.relation(relation).name)));
-        lines.extend(sight.symbols.iter().map(|item| chr::placed(code, item)));
-        let heading = |position: usize| format!("{:16}", goals::word(&sight.goals[position].1));
-        lines.push(avm::marked(
-            code,
-            &sight.structure,
-            self.inquiry.variables().filter(|_| sight.table.is_none()),
-            (&goals::marks(&sight), &heading),
-            width,
-        ));
-        lines.extend((!sight.goals.is_empty()).then(|| format!("% {}", goals::LEGEND)));
-        lines
-    }
-
-    fn clauses(&mut self) -> Result<Vec<String>, Diagnostic> {
-        let choice = self.debugger.choice()?;
-        let row = |(number, (text, clause)): (usize, &(String, Option<Span>))| {
-            format!("{number:3}{}", clause.map_or_else(|| format!("  {text}"), |clause| self.source_line(clause)))
-        };
-        Ok([format!("% for {}", choice.goal)].into_iter().chain((1..).zip(&choice.alternatives).map(row)).collect())
-    }
-
-    fn search_tree(&self) -> Vec<String> {
-        let (nodes, mut depths) = (self.debugger.search_tree(60), Vec::new());
-        let row = |node: &SearchNode| {
-            depths.push(node.parent.map_or(0, |parent| depths[parent] + 1));
-            let origin = node
-                .title
-                .clone()
-                .or(node.clause.map(|clause| self.sources.place(clause)))
-                .map(|origin| origin + ": ")
-                .unwrap_or_default();
-            let fate = match &node.fate {
-                Fate::Open => "here".into(),
-                Fate::Split(goal) => format!("split {goal}"),
-                Fate::Failed => "fails".into(),
-                Fate::Solved => "holds".into(),
-            };
-            format!("{}{origin}{fate}  % step {}", "  ".repeat(depths[depths.len() - 1]), node.step)
-        };
-        nodes.iter().map(row).collect()
-    }
+fn clauses(trace: &mut Trace) -> Result<Vec<String>, Error> {
+    let choice = trace.choice()?;
+    let row = |(number, (text, clause)): (usize, &(String, Option<Place>))| {
+        format!("{number:3}{}", clause.as_ref().map_or_else(|| format!("  {text}"), source_line))
+    };
+    Ok([format!("% for {}", choice.goal)].into_iter().chain((1..).zip(&choice.alternatives).map(row)).collect())
 }

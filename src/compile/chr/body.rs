@@ -1,6 +1,6 @@
 //! Guards and bodies: goals, and what only a rule can say.
 
-use super::{Compiler, Scope};
+use super::{Compiler, RuleVariables};
 use crate::compile::description::{Description, Form, Goal, Variable};
 use crate::program::chr::{FunctorId, Head, Place, Stored};
 use crate::program::{Kind as RelationKind, Relation, RelationId};
@@ -16,7 +16,7 @@ enum Part {
 
 impl Compiler<'_, '_> {
     /// Adds the goals to the scope. The result is the items of `absent`.
-    pub(super) fn guard(&mut self, scope: &mut Scope) -> Vec<Head> {
+    pub(super) fn guard(&mut self, scope: &mut RuleVariables) -> Vec<Head> {
         let (rule, mut absent) = (scope.rule, Vec::new());
         for expr in rule.guard.iter().flat_map(conjuncts) {
             let Some([item]) = self.special(expr, "absent") else {
@@ -50,7 +50,7 @@ impl Compiler<'_, '_> {
     }
 
     /// A symbol takes the hypotheses before it along, so they come first.
-    pub(super) fn body(&mut self, scope: &mut Scope) -> Vec<Goal> {
+    pub(super) fn body(&mut self, scope: &mut RuleVariables) -> Vec<Goal> {
         let mut exprs = conjuncts(&scope.rule.body);
         let makes_nothing = |first: &Expr| first.as_name().is_some_and(|name| matches!(&*name.text, "true" | "fail"));
         let has_symbol = scope.rule.arrow.is_grammatical && !makes_nothing(exprs[0]);
@@ -93,7 +93,7 @@ impl Compiler<'_, '_> {
         Some(Goal::Call(self.chr[functor].call.relation, arguments, expr.span))
     }
 
-    fn goals(&mut self, expr: &Expr, part: Part, scope: &mut Scope) -> Vec<Goal> {
+    fn goals(&mut self, expr: &Expr, part: Part, scope: &mut RuleVariables) -> Vec<Goal> {
         let expected = Modality { mood: Mood::Expected, is_ordered: true };
         match (&*expr.kind, part) {
             (Kind::Chain(Connective::Comma, parts), _) => {
@@ -131,7 +131,7 @@ impl Compiler<'_, '_> {
     }
 
     /// `span` is what asks for them.
-    fn ends(&mut self, span: Span, scope: &mut Scope) -> [Variable; 2] {
+    fn ends(&mut self, span: Span, scope: &mut RuleVariables) -> [Variable; 2] {
         if !scope.rule.arrow.is_grammatical {
             let error = Diagnostic::error("this needs a position, which only a grammar rule has").at(span);
             self.error(error.note("the hypotheses `=+`, `=*` and `=-` need none"));
@@ -139,7 +139,7 @@ impl Compiler<'_, '_> {
         *scope.ends.get_or_insert_with(|| ["From", "To"].map(|name| self.new_variable(name, span)))
     }
 
-    fn hypothesis(&mut self, modality: Modality, term: &Expr, span: Span, scope: &mut Scope) -> Option<Goal> {
+    fn hypothesis(&mut self, modality: Modality, term: &Expr, span: Span, scope: &mut RuleVariables) -> Option<Goal> {
         let Kind::Call(name, arguments) = &*term.kind else {
             self.error(Diagnostic::error(format!("a hypothesis is written `{}name(…)`", modality.marks())).at(span));
             return None;

@@ -1,6 +1,6 @@
 //! The heads of a rule. A rule whose items have alternatives stands for one rule for each choice.
 
-use super::{Compiler, Scope};
+use super::{Compiler, RuleVariables};
 use crate::compile::control::to_pattern;
 use crate::compile::description::{Description, Form, Goal};
 use crate::program::chr::{FunctorId, Head, Place};
@@ -17,7 +17,7 @@ type Item = (Head, Vec<Description>);
 
 impl Compiler<'_, '_> {
     /// The heads of each variant, and the arguments of those heads that all variants have.
-    pub(super) fn heads(&mut self, scope: &mut Scope) -> (Vec<Vec<Head>>, Vec<Description>) {
+    pub(super) fn heads(&mut self, scope: &mut RuleVariables) -> (Vec<Vec<Head>>, Vec<Description>) {
         let (rule, errors) = (scope.rule, self.resolver.diagnostics.errors());
         self.check_shape(scope);
         let core = if rule.arrow.is_grammatical { Place::Core } else { Place::Anywhere };
@@ -70,7 +70,7 @@ impl Compiler<'_, '_> {
         (variants, common.flat_map(|(_, arguments)| arguments).collect())
     }
 
-    fn check_shape(&mut self, Scope { rule, .. }: &Scope) {
+    fn check_shape(&mut self, RuleVariables { rule, .. }: &RuleVariables) {
         let context = rule.left_context.first().or(rule.right_context.first());
         match (rule.kept.first(), context) {
             (Some(kept), _) if rule.arrow.is_grammatical => {
@@ -87,7 +87,7 @@ impl Compiler<'_, '_> {
     }
 
     /// Adds the alternatives for each item that the expression has.
-    fn items(&mut self, expr: &Expr, place: Place, scope: &mut Scope, items: &mut Vec<Vec<Item>>) {
+    fn items(&mut self, expr: &Expr, place: Place, scope: &mut RuleVariables, items: &mut Vec<Vec<Item>>) {
         let first = items.len();
         match &*expr.kind {
             Kind::Passive(inner) => {
@@ -109,7 +109,7 @@ impl Compiler<'_, '_> {
         }
     }
 
-    pub(super) fn item(&mut self, expr: &Expr, place: Place, scope: &mut Scope) -> Option<Item> {
+    pub(super) fn item(&mut self, expr: &Expr, place: Place, scope: &mut RuleVariables) -> Option<Item> {
         let (span, mut words) = (expr.span, None);
         let (functor, arguments) = match (&*expr.kind, place) {
             (Kind::Call(name, arguments), _) => {
@@ -160,7 +160,7 @@ impl Compiler<'_, '_> {
         Some(word)
     }
 
-    fn no_constraint(&self, name: &crate::syntax::ast::Name, arity: usize, scope: &Scope) -> Diagnostic {
+    fn no_constraint(&self, name: &crate::syntax::ast::Name, arity: usize, scope: &RuleVariables) -> Diagnostic {
         let declared = self.chr.functors.iter().map(|functor| &self.relations[functor.call.relation.index()]);
         let declared = declared.filter(|relation| self.resolver.names.get(&relation.name, relation.arity).is_some());
         let error = Diagnostic::error(format!("`{}/{arity}` is no constraint", name.text)).at(name.span);
@@ -177,7 +177,7 @@ impl Compiler<'_, '_> {
     }
 
     /// What takes a goal to work out becomes a variable, and an equation in the guard.
-    fn testable(&mut self, Description { form, span }: Description, scope: &mut Scope) -> Description {
+    fn testable(&mut self, Description { form, span }: Description, scope: &mut RuleVariables) -> Description {
         let mut all = |parts: Vec<Description>| parts.into_iter().map(|part| self.testable(part, scope)).collect();
         match form {
             Form::And(parts) => Form::And(all(parts)).at(span),
@@ -190,7 +190,7 @@ impl Compiler<'_, '_> {
         }
     }
 
-    fn guarded(&mut self, form: Form, span: Span, scope: &mut Scope) -> Description {
+    fn guarded(&mut self, form: Form, span: Span, scope: &mut RuleVariables) -> Description {
         let variable = Form::Variable(self.new_variable("", span)).at(span);
         scope.guard.push(Goal::Equal(variable.clone(), form.at(span)));
         variable

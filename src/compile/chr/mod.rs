@@ -109,7 +109,7 @@ struct Compiler<'c, 'a> {
 }
 
 /// What the parts of one rule share.
-struct Scope<'r> {
+struct RuleVariables<'r> {
     rule: &'r ChrRule,
     /// The first of its variables, which are numbered in a row.
     first: usize,
@@ -119,7 +119,7 @@ struct Scope<'r> {
 
 impl Compiler<'_, '_> {
     fn rule(&mut self, rule: &ChrRule, number: usize) {
-        let mut scope = Scope { rule, first: self.resolver.variables.0.len(), guard: Vec::new(), ends: None };
+        let mut scope = RuleVariables { rule, first: self.resolver.variables.0.len(), guard: Vec::new(), ends: None };
         let (variants, descriptions) = self.heads(&mut scope);
         let absent = self.guard(&mut scope);
         let body = self.body(&mut scope);

@@ -1,18 +1,19 @@
 //! Whether a rule applies to the constraints that match its heads, and what firing it does.
 
-use slotmap::Key;
 use smallvec::SmallVec;
 
+use super::Rewriter;
 use super::history::Instance;
 use super::pool::EntryId;
+use crate::engine::agenda::Site;
+use crate::engine::branch::Branch;
 use crate::engine::determinacy::Verdict;
 use crate::engine::event::{Event, Observer};
-use crate::engine::search::{Scope, Search};
 use crate::program::Call;
 use crate::program::chr::{Guard, Rule, Stored};
 use crate::program::occurrences::Occurrence;
 use crate::signature::Sort;
-use crate::store::{Fail, GoalId, Mark};
+use crate::store::{Fail, Mark};
 
 /// An entry for each head of a rule.
 pub(super) type Matched = SmallVec<[EntryId; 4]>;
@@ -27,153 +28,160 @@ pub(super) enum AtOnce {
     Unknown,
 }
 
-impl<'p> Search<'p> {
+impl<'p> Rewriter<'p> {
     /// `tried` has an entry for each step. If the rule applies, the history has it.
     #[inline]
-    pub(super) fn applies(&mut self, occurrence: &Occurrence, rule: &'p Rule, tried: &[EntryId]) -> Result<bool, Fail> {
+    pub(super) fn applies(
+        &mut self,
+        branch: &mut Branch<'p>,
+        occurrence: &Occurrence,
+        rule: &'p Rule,
+        tried: &[EntryId],
+    ) -> Result<bool, Fail> {
         let mut instance = None;
         if rule.is_propagation() {
             // Of entries that never wake, the newest is the only one to have had its turn with all the others there.
             let newest = (0..tried.len()).max_by_key(|&step| tried[step]).unwrap_or_default();
             let is_once = rule.arrow.is_grammatical
                 && !rule.heads[occurrence.steps[newest].head].is_passive
-                && tried.iter().all(|&entry| self.chr.pool[entry].is_inert);
+                && tried.iter().all(|&entry| self.pool[entry].is_inert);
             if !is_once {
-                let heads = matched(occurrence, tried).into_iter().map(|entry| self.chr.pool[entry].serial).collect();
+                let heads = matched(occurrence, tried).into_iter().map(|entry| self.pool[entry].serial).collect();
                 instance = Some(Instance { rule: occurrence.rule, heads });
             }
-            if instance.as_ref().map_or(newest > 0, |instance| self.chr.history.contains(instance)) {
+            if instance.as_ref().map_or(newest > 0, |instance| self.history.contains(instance)) {
                 return Ok(false);
             }
         }
         if rule.ends.is_some() {
-            self.bind_ends(rule, &matched(occurrence, tried));
+            self.bind_ends(branch, rule, &matched(occurrence, tried));
         }
-        if rule.guard.as_ref().is_some_and(|guard| !self.passes(guard)) {
+        if rule.guard.as_ref().is_some_and(|guard| !self.passes(branch, guard)) {
             return Ok(false);
         }
         for step in &occurrence.absent {
             let head = &rule.absent[step.head];
-            let mut candidate = self.first_candidate(step, tried);
+            let mut candidate = self.first_candidate(&mut branch.store, step, tried);
             while candidate != EntryId::NONE {
-                if self.matches_head(candidate, head, &step.binds)? {
+                if self.matches_head(&mut branch.store, candidate, head, &step.binds)? {
                     return Ok(false);
                 }
-                candidate = self.chr.pool.older(candidate, step.index);
+                candidate = self.pool.older(candidate, step.index);
             }
         }
-        instance.into_iter().for_each(|instance| self.chr.history.insert(instance));
+        instance.into_iter().for_each(|instance| self.history.insert(instance));
         Ok(true)
     }
 
-    pub(super) fn bind_ends(&mut self, rule: &Rule, matched: &[EntryId]) {
+    pub(super) fn bind_ends(&mut self, branch: &mut Branch<'p>, rule: &Rule, matched: &[EntryId]) {
         for (variable, end) in rule.ends.into_iter().flatten().zip(self.span_of(rule, matched)) {
-            self.chr.bindings[variable as usize] = Some(self.store.make(Sort::Int(end.into())));
+            self.bindings[variable as usize] = Some(branch.store.make(Sort::Int(end.into())));
         }
     }
 
     #[inline]
     pub(super) fn span_of(&self, rule: &Rule, matched: &[EntryId]) -> [u32; 2] {
-        [self.chr.pool[matched[rule.core.start]].ends[0], self.chr.pool[matched[rule.core.end - 1]].ends[1]]
+        [self.pool[matched[rule.core.start]].ends[0], self.pool[matched[rule.core.end - 1]].ends[1]]
     }
 
     /// Whether the guard is entailed. If so, its own variables are bound.
-    pub(super) fn passes(&mut self, guard: &'p Guard) -> bool {
-        let (Guard { call, inputs }, mark) = (guard, self.store.mark());
+    pub(super) fn passes(&mut self, branch: &mut Branch<'p>, guard: &'p Guard) -> bool {
+        let (Guard { call, inputs }, mark) = (guard, branch.store.mark());
         let outputs = &call.arguments[*inputs..];
-        outputs.iter().for_each(|&variable| self.chr.bindings[variable as usize] = None);
+        outputs.iter().for_each(|&variable| self.bindings[variable as usize] = None);
         let unbound: SmallVec<[_; 4]> =
-            call.arguments.iter().filter(|&&variable| self.chr.bindings[variable as usize].is_none()).collect();
-        self.load_variables(call);
-        let outcome = self.run_at_once(call, &mark);
+            call.arguments.iter().filter(|&&variable| self.bindings[variable as usize].is_none()).collect();
+        self.load_variables(branch, call);
+        let outcome = run_at_once(branch, call, &mark);
         if outcome == AtOnce::Holds {
-            self.store.release(&mark);
+            branch.store.release(&mark);
             return true;
         }
-        self.store.retract(&mark);
-        unbound.into_iter().for_each(|&variable| self.chr.bindings[variable as usize] = None);
-        outcome == AtOnce::Unknown && self.is_entailed_aside(guard)
+        branch.store.retract(&mark);
+        unbound.into_iter().for_each(|&variable| self.bindings[variable as usize] = None);
+        outcome == AtOnce::Unknown && self.is_entailed_aside(branch, guard)
     }
 
     /// Puts the call's variables in the registers. One that a disjunction has left unbound is a new node.
     #[inline]
-    pub(super) fn load_variables(&mut self, call: &Call) {
-        self.reserve(call.arguments.len());
-        for (register, &variable) in self.registers.iter_mut().zip(&call.arguments) {
-            *register = *self.chr.bindings[variable as usize].get_or_insert_with(|| self.store.make(Sort::TOP));
-        }
-    }
-
-    /// Runs the one clause of the call in the registers, which came after the mark.
-    #[inline]
-    pub(super) fn run_at_once(&mut self, call: &Call, mark: &Mark) -> AtOnce {
-        let (clause, fault) = (&self.code.relation(call.relation).clauses[0], self.branch.fault);
-        if self.run_equations(clause).is_err() {
-            return AtOnce::Fails;
-        }
-        for call in &clause.calls {
-            let relation = self.code.relation(call.relation);
-            let verdict = match relation.stored() {
-                Some(Stored::Symbol(_) | Stored::Abducible(_) | Stored::Hypothesis { .. }) => continue,
-                _ if !relation.is_built_in() => return AtOnce::Unknown,
-                _ => {
-                    self.load_inner(call, 0, clause.registers);
-                    self.built_in(call, clause.registers)
-                }
-            };
-            if !matches!(verdict, Verdict::Solved) {
-                self.branch.fault = fault;
-                return if matches!(verdict, Verdict::Fail) { AtOnce::Fails } else { AtOnce::Unknown };
-            }
-        }
-        if self.store.has_news() || self.store.changed_since(mark).next().is_some() {
-            AtOnce::Unknown
-        } else {
-            AtOnce::Holds
+    pub(super) fn load_variables(&mut self, branch: &mut Branch<'p>, call: &Call) {
+        branch.registers.reserve(call.arguments.len());
+        for (register, &variable) in branch.registers.iter_mut().zip(&call.arguments) {
+            *register = *self.bindings[variable as usize].get_or_insert_with(|| branch.store.make(Sort::TOP));
         }
     }
 
     #[inline]
     pub(super) fn fire<O: Observer>(
         &mut self,
+        branch: &mut Branch<'p>,
         tried: &[EntryId],
         occurrence: &Occurrence,
         rule: &'p Rule,
         observer: &mut O,
     ) -> Result<(), Fail> {
         let matched = matched(occurrence, tried);
-        self.branch.steps += 1;
-        if self.chr.fired.is_empty() {
-            self.chr.fired.resize(self.code.program.chr.rules.len(), 0);
+        branch.progress.steps += 1;
+        if self.fired.is_empty() {
+            self.fired.resize(branch.code.program.chr.rules.len(), 0);
         }
-        self.chr.fired[occurrence.rule as usize] += 1;
+        self.fired[occurrence.rule as usize] += 1;
         if O::LISTENS {
-            let items: Vec<_> = matched.iter().map(|&entry| self.item(entry)).collect();
-            self.load_variables(&rule.body);
-            self.emit(observer, Event::Fire(rule, &items), &rule.body);
+            let items: Vec<_> = matched.iter().map(|&entry| self.item(branch, entry)).collect();
+            self.load_variables(branch, &rule.body);
+            branch.emit(observer, Event::Fire(rule, &items), &rule.body);
         }
         // What a rule makes outlasts the principle that posted one of its heads.
-        if self.scope.owner.is_some() {
-            self.enter(Scope { place: GoalId::null(), owner: None });
+        if branch.agenda.site().owner.is_some() {
+            branch.agenda.enter(Site::at_end(None));
         }
         if rule.arrow.is_grammatical && rule.is_propagation() {
-            return self.derive(rule, &matched, observer);
+            return self.derive(branch, rule, &matched, observer);
         }
         for (&entry, _) in matched.iter().zip(&rule.heads).filter(|(_, head)| head.is_removed) {
-            self.withdraw(entry);
+            self.withdraw(branch, entry);
         }
-        self.load_variables(&rule.body);
-        let clause = &self.code.relation(rule.body.relation).clauses[0];
-        if self.run_equations(clause).is_err() {
-            self.emit(observer, Event::Fail, &rule.body);
+        self.load_variables(branch, &rule.body);
+        let clause = &branch.code.relation(rule.body.relation).clauses[0];
+        if branch.run_equations(clause).is_err() {
+            branch.emit(observer, Event::Fail, &rule.body);
             return Err(Fail);
         }
         if rule.makes_symbol {
-            self.consume(rule, &matched, clause, observer)
+            self.consume(branch, rule, &matched, clause, observer)
         } else {
-            self.push_calls(&clause.calls)
+            branch.push_calls(&clause.calls)
         }
         Ok(())
+    }
+}
+
+/// Runs the one clause of the call in the registers, which came after the mark.
+#[inline]
+pub(super) fn run_at_once<'p>(branch: &mut Branch<'p>, call: &Call, mark: &Mark) -> AtOnce {
+    let (clause, fault) = (&branch.code.relation(call.relation).clauses[0], branch.progress.faults);
+    if branch.run_equations(clause).is_err() {
+        return AtOnce::Fails;
+    }
+    for call in &clause.calls {
+        let relation = branch.code.relation(call.relation);
+        let verdict = match relation.stored() {
+            Some(Stored::Symbol(_) | Stored::Abducible(_) | Stored::Hypothesis { .. }) => continue,
+            _ if !relation.is_built_in() => return AtOnce::Unknown,
+            _ => {
+                branch.registers.load_inner(call, 0, clause.registers);
+                branch.examiner(None).built_in(call, clause.registers)
+            }
+        };
+        if !matches!(verdict, Verdict::Solved) {
+            branch.progress.faults = fault;
+            return if matches!(verdict, Verdict::Fail) { AtOnce::Fails } else { AtOnce::Unknown };
+        }
+    }
+    if branch.store.has_news() || branch.store.changed_since(mark).next().is_some() {
+        AtOnce::Unknown
+    } else {
+        AtOnce::Holds
     }
 }
 

@@ -4,35 +4,36 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHasher;
 
+use super::Rewriter;
 use super::pool::EntryId;
-use crate::engine::search::Search;
+use crate::engine::delay::is_entailed_by;
 use crate::program::Pattern;
 use crate::program::chr::Head;
 use crate::program::occurrences::{Known, Lookup, Step};
 use crate::signature::Sort;
-use crate::store::{Fail, NodeId};
+use crate::store::{Fail, NodeId, Store};
 
-impl Search<'_> {
+impl Rewriter<'_> {
     /// `earlier` are the entries of the steps before this one.
     #[inline(always)]
-    pub(super) fn first_candidate(&mut self, step: &Step, earlier: &[EntryId]) -> EntryId {
+    pub(super) fn first_candidate(&mut self, store: &mut Store, step: &Step, earlier: &[EntryId]) -> EntryId {
         let value = match &step.lookup {
             Lookup::Active => return EntryId::NONE,
-            Lookup::After(left) => self.chr.pool[earlier[*left]].ends[1],
-            Lookup::Before(right) => self.chr.pool[earlier[*right]].ends[0],
-            Lookup::Values(values) => self.hash_known(values),
+            Lookup::After(left) => self.pool[earlier[*left]].ends[1],
+            Lookup::Before(right) => self.pool[earlier[*right]].ends[0],
+            Lookup::Values(values) => self.hash_known(store, values),
         };
-        self.chr.pool.newest((step.number, value))
+        self.pool.newest((step.number, value))
     }
 
-    fn hash_known(&mut self, values: &[Known]) -> u32 {
+    fn hash_known(&mut self, store: &mut Store, values: &[Known]) -> u32 {
         let mut hasher = FxHasher::default();
         for value in values {
             match *value {
                 Known::Atom(sort) => sort.hash(&mut hasher),
-                Known::Variable(variable) => self.chr.bindings[variable as usize]
-                    .into_iter()
-                    .for_each(|node| self.store.hash_value(node, &mut hasher)),
+                Known::Variable(variable) => {
+                    self.bindings[variable as usize].into_iter().for_each(|node| store.hash_value(node, &mut hasher))
+                }
             }
         }
         hasher.finish() as u32
@@ -40,13 +41,19 @@ impl Search<'_> {
 
     /// Whether the entry is there, and matches. `binds` are the variables that the head is the first to have.
     #[inline(always)]
-    pub(super) fn matches_head(&mut self, entry: EntryId, head: &Head, binds: &[u32]) -> Result<bool, Fail> {
-        if !self.chr.pool.is_alive(entry) {
+    pub(super) fn matches_head(
+        &mut self,
+        store: &mut Store,
+        entry: EntryId,
+        head: &Head,
+        binds: &[u32],
+    ) -> Result<bool, Fail> {
+        if !self.pool.is_alive(entry) {
             return Ok(false);
         }
-        binds.iter().for_each(|&variable| self.chr.bindings[variable as usize] = None);
+        binds.iter().for_each(|&variable| self.bindings[variable as usize] = None);
         for (position, pattern) in head.patterns.iter().enumerate() {
-            if !self.matches(self.chr.pool.arguments(entry)[position], pattern)? {
+            if !self.matches(store, self.pool.arguments(entry)[position], pattern)? {
                 return Ok(false);
             }
         }
@@ -54,47 +61,49 @@ impl Search<'_> {
     }
 
     #[inline(always)]
-    fn matches(&mut self, node: NodeId, pattern: &Pattern) -> Result<bool, Fail> {
+    fn matches(&mut self, store: &mut Store, node: NodeId, pattern: &Pattern) -> Result<bool, Fail> {
         match *pattern {
             Pattern::Sort(wanted) => {
-                let sort = self.store.sort(node);
-                Ok(wanted == sort || wanted == Sort::TOP || self.store.types.subsumes(wanted, sort))
+                let sort = store.sort(node);
+                Ok(wanted == sort || wanted == Sort::TOP || store.types.subsumes(wanted, sort))
             }
             Pattern::Variable(variable) => {
-                let first = *self.chr.bindings[variable as usize].get_or_insert(node);
-                Ok(first == node || self.store.equal(first, node))
+                let first = *self.bindings[variable as usize].get_or_insert(node);
+                Ok(first == node || store.equal(first, node))
             }
-            _ => self.matches_parts(node, pattern),
+            _ => self.matches_parts(store, node, pattern),
         }
     }
 
     #[inline(never)]
-    fn matches_parts(&mut self, node: NodeId, pattern: &Pattern) -> Result<bool, Fail> {
+    fn matches_parts(&mut self, store: &mut Store, node: NodeId, pattern: &Pattern) -> Result<bool, Fail> {
         match pattern {
-            Pattern::All(parts) => parts.iter().try_fold(true, |holds, part| Ok(holds && self.matches(node, part)?)),
+            Pattern::All(parts) => {
+                parts.iter().try_fold(true, |holds, part| Ok(holds && self.matches(store, node, part)?))
+            }
             Pattern::Any(alternatives) => {
-                let before = self.chr.bindings.clone();
+                let before = self.bindings.clone();
                 for alternative in alternatives {
-                    if self.matches(node, alternative)? {
+                    if self.matches(store, node, alternative)? {
                         return Ok(true);
                     }
-                    self.chr.bindings.copy_from_slice(&before);
+                    self.bindings.copy_from_slice(&before);
                 }
                 Ok(false)
             }
-            Pattern::Feature(feature, inner) if let Some(value) = self.store.value(node, *feature) => {
-                self.matches(value, inner)
+            Pattern::Feature(feature, inner) if let Some(value) = store.value(node, *feature) => {
+                self.matches(store, value, inner)
             }
             // A variable needs a node, so a value that appropriateness only implies is made.
             Pattern::Feature(feature, inner) if inner.has_variables() => {
-                let domain = self.store.signature().domain(*feature);
-                if !self.store.types.subsumes(Sort::Type(domain), self.store.sort(node)) {
+                let domain = store.signature().domain(*feature);
+                if !store.types.subsumes(Sort::Type(domain), store.sort(node)) {
                     return Ok(false);
                 }
-                let value = self.store.mention(node, *feature)?;
-                self.matches(value, inner)
+                let value = store.mention(node, *feature)?;
+                self.matches(store, value, inner)
             }
-            _ => Ok(self.is_entailed_by(node, pattern)),
+            _ => Ok(is_entailed_by(store, node, pattern)),
         }
     }
 }

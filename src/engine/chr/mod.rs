@@ -8,32 +8,31 @@ mod aside;
 mod derivation;
 mod firing;
 mod history;
-mod luggage;
 mod matching;
 mod pool;
 mod reading;
 mod report;
+mod residue;
 mod rewriting;
 mod storing;
 
-use std::time::Instant;
-
-use super::{Limit, Settings, Solver};
-use crate::program::Word;
+use super::Solver;
+use crate::program::{Call, Word};
 use crate::store::NodeId;
 use history::History;
 pub(super) use history::Instance;
-use luggage::{Bag, Luggage};
 pub(super) use pool::EntryId;
 use pool::Pool;
+pub(super) use reading::meet;
 pub(crate) use report::{FinalStore, Item, Obstacle, Stuck};
+use residue::{Residue, Residues};
 
-/// What a search keeps for the rules.
-#[derive(Clone)]
-pub(super) struct State<'p> {
+/// The store of constraints, and the rules at work on it. It sees one branch, and makes no choice itself.
+#[derive(Clone, Default)]
+pub(super) struct Rewriter<'p> {
     pool: Pool,
     pub history: History,
-    luggage: Luggage<'p>,
+    residues: Residues<'p>,
     /// One for each frame that says so.
     activations: Vec<Activation<'p>>,
     /// The counters of their loops, one after the other, and those of the running one.
@@ -46,15 +45,13 @@ pub(super) struct State<'p> {
     words: &'p [Word],
     /// How often each rule has fired, on all branches.
     pub fired: Vec<u64>,
-    /// Constraints and symbols only wait, for another search to take them.
-    pub defers: bool,
+    /// It has only the constraints of a [`Probationer`] to work on.
     is_on_trial: bool,
     /// Solves guards and bodies on a copy.
     aside: Option<Box<Solver<'p>>>,
-    /// Its limits are those of the whole input.
-    pub limits: (Settings, Instant),
-    /// The limit that stopped it.
-    pub halt: Option<Limit>,
+    /// The steps that that has taken, and whether a limit has stopped it.
+    steps_aside: u64,
+    is_cut_off_aside: bool,
 }
 
 /// An active constraint, and how far it has got.
@@ -71,9 +68,9 @@ struct Activation<'p> {
 #[derive(Clone, Copy)]
 struct Product {
     ends: [u32; 2],
-    luggage: Bag,
+    residue: Residue,
     /// The constraints of a `-->` body, which enter first.
-    constraints: Bag,
+    constraints: Residue,
     is_ground: bool,
 }
 
@@ -81,34 +78,27 @@ struct Product {
 pub(super) struct Mark {
     pool: pool::Mark,
     history: u32,
-    luggage: luggage::Mark,
+    residue: residue::Mark,
 }
 
-impl State<'_> {
-    pub fn new() -> Self {
-        let (pool, history, luggage, activations, saved, tried, products, bindings, fired) = Default::default();
-        let limits = (Settings::default(), Instant::now());
-        State {
-            pool,
-            history,
-            luggage,
-            activations,
-            saved,
-            tried,
-            products,
-            bindings,
-            words: &[],
-            fired,
-            defers: false,
-            is_on_trial: false,
-            aside: None,
-            limits,
-            halt: None,
-        }
-    }
+/// A symbol that enters only if its constraints do not fail soon.
+pub(super) struct Probationer<'p> {
+    call: &'p Call,
+    arguments: Vec<NodeId>,
+    product: Product,
+}
 
+/// What belongs to the frames of an agenda.
+pub(super) struct Active<'p> {
+    activations: Vec<Activation<'p>>,
+    saved: Vec<EntryId>,
+    products: Vec<Product>,
+    is_on_trial: bool,
+}
+
+impl<'p> Rewriter<'p> {
     pub fn mark(&mut self) -> Mark {
-        Mark { pool: self.pool.mark(), history: self.history.len(), luggage: self.luggage.mark() }
+        Mark { pool: self.pool.mark(), history: self.history.len(), residue: self.residues.mark() }
     }
 
     /// Returns to the mark. `floor` is then the newest: the mark itself, or the one before it.
@@ -116,7 +106,7 @@ impl State<'_> {
     pub fn undo(&mut self, mark: &Mark, floor: &Mark) {
         self.pool.undo(mark.pool, floor.pool);
         self.history.truncate(mark.history);
-        self.luggage.undo(mark.luggage);
+        self.residues.undo(mark.residue);
     }
 
     pub fn is_active(&self) -> bool {
@@ -130,15 +120,37 @@ impl State<'_> {
         self.products.clear();
     }
 
+    /// For as long as the agenda is set aside.
+    pub fn set_aside(&mut self) -> Active<'p> {
+        use std::mem::take;
+        let (activations, saved, products) =
+            (take(&mut self.activations), take(&mut self.saved), take(&mut self.products));
+        Active { activations, saved, products, is_on_trial: self.is_on_trial }
+    }
+
+    pub fn take_up(&mut self, active: Active<'p>) {
+        Active {
+            activations: self.activations,
+            saved: self.saved,
+            products: self.products,
+            is_on_trial: self.is_on_trial,
+        } = active;
+    }
+
+    /// Those since it was last asked.
+    pub fn take_steps_aside(&mut self) -> u64 {
+        std::mem::take(&mut self.steps_aside)
+    }
+
     pub fn clear(&mut self) {
         self.pool.clear();
         self.undo(&Mark::default(), &Mark::default());
-        self.halt = None;
+        self.is_cut_off_aside = false;
     }
 
     pub fn bytes(&self) -> usize {
         let stacks =
             size_of_val(&self.activations[..]) + size_of_val(&self.saved[..]) + size_of_val(&self.products[..]);
-        self.pool.bytes() + self.history.bytes() + self.luggage.bytes() + stacks
+        self.pool.bytes() + self.history.bytes() + self.residues.bytes() + stacks
     }
 }

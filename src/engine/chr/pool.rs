@@ -7,7 +7,7 @@ use std::collections::hash_map;
 
 use rustc_hash::FxHashMap;
 
-use super::luggage::Bag;
+use super::residue::Residue;
 use crate::program::chr::FunctorId;
 use crate::store::{GoalId, NodeId};
 
@@ -19,14 +19,14 @@ pub(super) struct Entry {
     pub functor: FunctorId,
     /// The positions of a symbol.
     pub ends: [u32; 2],
-    pub luggage: Bag,
+    pub residue: Residue,
     /// What the history knows it by. It stays the same when the constraint is filed anew.
     pub serial: u64,
     /// Null for a symbol that nothing can wake.
     pub goal: GoalId,
     /// It has been active once, as the newest of all, and will never be again.
     pub is_inert: bool,
-    /// It is known that nothing in it or in its luggage can change.
+    /// It is known that nothing in it or in its residue can change.
     pub is_ground: bool,
 }
 

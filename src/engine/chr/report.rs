@@ -5,11 +5,14 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Rewriter;
 use super::pool::EntryId;
+use crate::budget;
+use crate::engine::branch::Branch;
 use crate::engine::event::Observer;
 use crate::engine::goals::Rank;
 use crate::engine::search::{SLICE, Search};
-use crate::engine::{Answer, Machine, Residue, Stop};
+use crate::engine::{Answer, Machine, Stop, Undecided, lazy};
 use crate::program::RelationId;
 use crate::program::chr::{FunctorId, Place, Rule, Stored};
 use crate::store::{Frozen, Keep, NodeId, Store};
@@ -61,23 +64,23 @@ impl<'p> Machine<'p> {
             }
             self.step(SLICE, observer)?;
             if steps.is_multiple_of(8) {
-                self.check_limits(0).map_err(Stop::Limit)?;
+                budget::check()?;
             }
         }
         let search = &mut self.search;
-        search.check_fault()?;
-        Ok(FinalStore { symbols: search.symbols(usize::MAX), constraints: search.answer(Residue::Implied) })
+        search.branch.progress.faults.check()?;
+        Ok(FinalStore {
+            symbols: search.chr.symbols(&mut search.branch, usize::MAX),
+            constraints: Answer::of(&mut search.branch, Undecided::Implied),
+        })
     }
 
     fn is_at_final_store(&mut self) -> bool {
-        let search = &mut self.search;
-        self.hunger.is_none()
-            && !search.stuck
-            && search.is_quiescent()
+        let (is_at_rest, search) = (self.is_at_rest(), &mut self.search);
+        is_at_rest
             && (self.settings.no_search
-                || search
-                    .next_to_split(Rank::ANSWERING)
-                    .is_none_or(|goal| search.goals[goal].is_open(Rank::Recognition)))
+                || lazy::next_to_split(&mut search.branch, Rank::ANSWERING)
+                    .is_none_or(|goal| search.branch.goals[goal].is_open(Rank::Recognition)))
     }
 
     /// At a final store. For each rule, the way in which it gets furthest. The nearest to firing come first.
@@ -89,7 +92,7 @@ impl<'p> Machine<'p> {
         }
         let mut survey = Survey { lists: &lists, patience: PATIENCE, best: None };
         let mut found = Vec::new();
-        for rule in search.code.program.chr.rules.iter().filter(|rule| rule.arrow.is_grammatical) {
+        for rule in search.branch.code.program.chr.rules.iter().filter(|rule| rule.arrow.is_grammatical) {
             search.chr.bindings = vec![None; rule.variables.len()];
             survey.extend(search, rule, &mut Vec::new());
             found.extend(survey.best.take());
@@ -99,27 +102,27 @@ impl<'p> Machine<'p> {
     }
 }
 
-impl Search<'_> {
-    pub(super) fn item(&self, entry: EntryId) -> Item<SmallVec<[NodeId; 4]>> {
-        let (functor, [from, to]) = (self.chr.pool[entry].functor, self.chr.pool[entry].ends);
-        let relation = self.code.program.chr[functor].call.relation;
-        let words = matches!(self.code.relation(relation).stored(), Some(Stored::Symbol(_)))
+impl<'p> Rewriter<'p> {
+    pub(super) fn item(&self, branch: &Branch<'p>, entry: EntryId) -> Item<SmallVec<[NodeId; 4]>> {
+        let (functor, [from, to]) = (self.pool[entry].functor, self.pool[entry].ends);
+        let relation = branch.code.program.chr[functor].call.relation;
+        let words = matches!(branch.code.relation(relation).stored(), Some(Stored::Symbol(_)))
             .then_some(from as usize..to as usize);
-        Item { relation, words, arguments: self.chr.pool.arguments(entry).into() }
+        Item { relation, words, arguments: self.pool.arguments(entry).into() }
     }
 
     /// The newest words and symbols, by position.
-    pub(in crate::engine) fn symbols(&mut self, most: usize) -> Vec<Item> {
+    pub(in crate::engine) fn symbols(&mut self, branch: &mut Branch<'p>, most: usize) -> Vec<Item> {
         let is_listed =
-            |&entry: &EntryId| self.chr.pool[entry].functor != FunctorId::EOF && self.item(entry).words.is_some();
-        let mut entries: Vec<_> = self.chr.pool.alive().filter(is_listed).collect();
+            |&entry: &EntryId| self.pool[entry].functor != FunctorId::EOF && self.item(branch, entry).words.is_some();
+        let mut entries: Vec<_> = self.pool.alive().filter(is_listed).collect();
         entries.drain(..entries.len().saturating_sub(most));
-        entries.sort_by_key(|&entry| self.chr.pool[entry].ends);
-        entries.into_iter().map(|entry| self.frozen_item(entry)).collect()
+        entries.sort_by_key(|&entry| self.pool[entry].ends);
+        entries.into_iter().map(|entry| self.frozen_item(branch, entry)).collect()
     }
 
-    fn frozen_item(&mut self, entry: EntryId) -> Item {
-        self.item(entry).frozen(&mut self.store)
+    fn frozen_item(&mut self, branch: &mut Branch<'p>, entry: EntryId) -> Item {
+        self.item(branch, entry).frozen(&mut branch.store)
     }
 }
 
@@ -146,10 +149,10 @@ struct Survey<'a, 'p> {
 impl<'p> Survey<'_, 'p> {
     fn extend(&mut self, search: &mut Search<'p>, rule: &'p Rule, matched: &mut Vec<EntryId>) {
         let Some(head) = rule.heads.get(matched.len()) else {
-            search.bind_ends(rule, matched);
+            search.chr.bind_ends(&mut search.branch, rule, matched);
             // A guard on one word only sorts the words.
             let sorts_words = matched.len() == 1 && rule.heads[0].functor == FunctorId::WORD;
-            if !sorts_words && rule.guard.as_ref().is_some_and(|guard| !search.passes(guard)) {
+            if !sorts_words && rule.guard.as_ref().is_some_and(|guard| !search.chr.passes(&mut search.branch, guard)) {
                 self.note(search, rule, matched, Obstacle::Guard);
             } else if !sorts_words && rule.arrow.removes && rule.absent.is_empty() {
                 self.note(search, rule, matched, Obstacle::Passive);
@@ -168,7 +171,7 @@ impl<'p> Survey<'_, 'p> {
         {
             let Some(patience) = self.patience.checked_sub(1) else { return };
             self.patience = patience;
-            if search.matches_head(entry, head, &[]) == Ok(true) {
+            if search.chr.matches_head(&mut search.branch.store, entry, head, &[]) == Ok(true) {
                 matched.push(entry);
                 self.extend(search, rule, matched);
                 (_, fits) = (matched.pop(), true);
@@ -188,12 +191,12 @@ impl<'p> Survey<'_, 'p> {
         let nearness = (!matches!(obstacle, Obstacle::Missing), spans.map(|[from, to]| to - from).sum(), matched.len());
         if self.best.as_ref().is_none_or(|(best, _)| *best < nearness) {
             let obstacle = match obstacle {
-                Obstacle::Mismatch(entry) => Obstacle::Mismatch(search.frozen_item(entry)),
+                Obstacle::Mismatch(entry) => Obstacle::Mismatch(search.chr.frozen_item(&mut search.branch, entry)),
                 Obstacle::Guard => Obstacle::Guard,
                 Obstacle::Passive => Obstacle::Passive,
                 Obstacle::Missing => Obstacle::Missing,
             };
-            let matched = matched.iter().map(|&entry| search.frozen_item(entry)).collect();
+            let matched = matched.iter().map(|&entry| search.chr.frozen_item(&mut search.branch, entry)).collect();
             self.best = Some((nearness, Stuck { rule, matched, obstacle }));
         }
     }

@@ -20,7 +20,7 @@ const IDLE: &str = "multifile discontiguous dynamic use_module set_prolog_flag s
 
 pub(super) struct Consulter<'a> {
     pub theory: Theory,
-    pub read: &'a Reader<'a>,
+    pub reader: &'a Reader,
     pub sources: &'a mut Sources,
     pub diagnostics: &'a mut Diagnostics,
     pub seen: FxHashSet<PathBuf>,
@@ -30,16 +30,16 @@ pub(super) struct Consulter<'a> {
 
 impl Consulter<'_> {
     pub fn consult(&mut self, path: &Path, text: String) {
-        self.seen.extend(path.canonicalize());
+        self.seen.insert(self.reader.identity(path));
         let whole = Span::new(self.sources.add(path.display().to_string(), text.clone()), 0..text.len());
         let mut tokens = tokens(&text, whole).peekable();
         if tokens.next_if(|(token, _)| matches!(token, Ok(Token::Atom(name)) if name == "type_hierarchy")).is_some() {
-            match hierarchy::read(&text, &mut tokens, &self.theory.scope.operators) {
+            match hierarchy::read(&text, &mut tokens, &self.theory.namespace.operators) {
                 Ok(clauses) => self.theory.clauses.extend(clauses),
                 Err(errors) => errors.into_iter().for_each(|error| self.give_up(error)),
             }
         }
-        while let Some(clause) = reader::clause(&mut tokens, &self.theory.scope.operators, true) {
+        while let Some(clause) = reader::clause(&mut tokens, &self.theory.namespace.operators, true) {
             match clause {
                 Ok(clause) if clause.atom() == Some("end_of_file") => break,
                 Ok(clause) => match clause.functor() {
@@ -62,7 +62,7 @@ impl Consulter<'_> {
         match named {
             Some(file) => self.load(&file, main),
             None if has_types || !self.is_complete => {}
-            None if locate(main, "signature").is_file() => self.load(&Term::new("signature", Vec::new(), Span::default()), main),
+            None if self.reader.has(&locate(self.reader, main, "signature")) => self.load(&Term::new("signature", Vec::new(), Span::default()), main),
             None => self.give_up(Diagnostic::error(format!("`{}` has no signature", main.display())).help(
                 "name the grammar's main file, which declares types with `sub`, or has `signature(File).` or a file `signature` beside it",
             )),
@@ -80,13 +80,13 @@ impl Consulter<'_> {
         }
         let path = match file.functor() {
             Some(("library" | "trale_home" | "ale_home", [_])) => return,
-            Some((name, [])) => locate(from, name),
-            _ if let Value::Text(name) = &file.value => locate(from, name),
+            Some((name, [])) => locate(self.reader, from, name),
+            _ if let Value::Text(name) = &file.value => locate(self.reader, from, name),
             _ => return self.give_up(Diagnostic::error("expected the name of a file").at(file.span)),
         };
         let is_ale_itself = path.file_stem().is_some_and(|stem| stem == "ale" || stem == "ale_swi");
-        if !is_ale_itself && !path.canonicalize().is_ok_and(|identity| self.seen.contains(&identity)) {
-            match (self.read)(&path) {
+        if !is_ale_itself && !self.seen.contains(&self.reader.identity(&path)) {
+            match self.reader.read(&path) {
                 Ok(text) => self.consult(&path, text),
                 Err(error) => self.give_up(if file.span.in_library() { error } else { error.at(file.span) }),
             }
@@ -148,7 +148,7 @@ impl Consulter<'_> {
     }
 
     fn declare_operators(&mut self, priority: &Term, kind: &Term, names: &Term, span: Span) {
-        let operators = &mut self.theory.scope.operators;
+        let operators = &mut self.theory.namespace.operators;
         let is_declared =
             names.items().unwrap_or(std::slice::from_ref(names)).iter().try_for_each(|name| match priority.value {
                 Value::Integer(priority @ 0..=1200) => operators.declare(priority as u16, kind.atom()?, name.atom()?),
@@ -160,11 +160,11 @@ impl Consulter<'_> {
 }
 
 /// Prolog adds `.pl`, unless only the file without it is there. TRALE's `signature` goes the other way.
-fn locate(from: &Path, name: &str) -> PathBuf {
+fn locate(reader: &Reader, from: &Path, name: &str) -> PathBuf {
     if name.ends_with(".pl") {
         return from.with_file_name(name);
     }
     let [plain, extended] = ["", ".pl"].map(|extension| from.with_file_name(format!("{name}{extension}")));
     let (usual, other) = if name == "signature" { (plain, extended) } else { (extended, plain) };
-    if other.is_file() && !usual.is_file() { other } else { usual }
+    if reader.has(&other) && !reader.has(&usual) { other } else { usual }
 }

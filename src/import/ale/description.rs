@@ -48,7 +48,7 @@ impl Lowering<'_> {
                     return self.function(name, other, span);
                 }
                 ("^", [_, inner]) if self.is_test => return self.description((inner, environment)),
-                _ if self.scope.functions.contains_key(&(name.clone(), arguments.len())) => {
+                _ if self.namespace.functions.contains_key(&(name.clone(), arguments.len())) => {
                     let arguments = self.descriptions(arguments, environment);
                     return self.named(name, arguments, span);
                 }
@@ -82,24 +82,24 @@ impl Lowering<'_> {
 
     /// A type, or a call of a function.
     fn named(&mut self, name: &str, arguments: Vec<Expr>, span: Span) -> Expr {
-        let scope = self.scope;
-        if arguments.is_empty() && scope.types.contains(name) {
+        let namespace = self.namespace;
+        if arguments.is_empty() && namespace.types.contains(name) {
             return self.call(name, arguments, span);
         }
         let indicator = (name.into(), arguments.len());
-        let help = match scope.functions.get(&indicator) {
+        let help = match namespace.functions.get(&indicator) {
             Some(relation) => return self.function(relation, arguments, span),
-            None if scope.macros.contains_key(&indicator) => format!("it is a macro: write `@{name}`"),
-            None if scope.features.contains(name) => format!("it is a feature: write `{name}:` before its value"),
-            None if scope.relations.contains(&(name.into(), arguments.len() + 1)) => {
+            None if namespace.macros.contains_key(&indicator) => format!("it is a macro: write `@{name}`"),
+            None if namespace.features.contains(name) => format!("it is a feature: write `{name}:` before its value"),
+            None if namespace.relations.contains(&(name.into(), arguments.len() + 1)) => {
                 format!("declare the relation as a function: `fun {name}({}-).`", "+, ".repeat(arguments.len()))
             }
             None if !name.starts_with(char::is_alphanumeric) || name == "goal" => "a bracket may be missing".into(),
             None if arguments.is_empty() => {
-                return self.unknown("type", (name, 0), scope.types.iter().map(|name| (&**name, 0)), span);
+                return self.unknown("type", (name, 0), namespace.types.iter().map(|name| (&**name, 0)), span);
             }
             None => {
-                let known = scope.functions.keys().map(|(name, arity)| (&**name, *arity));
+                let known = namespace.functions.keys().map(|(name, arity)| (&**name, *arity));
                 return self.unknown("function", (name, arguments.len()), known, span);
             }
         };

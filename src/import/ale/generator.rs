@@ -7,7 +7,8 @@ use super::macros::Environment;
 use super::signature::Declaration;
 use super::statement::is_grammatical;
 use super::term::{Term, Value};
-use crate::engine::{PATIENCE, Settings, Solver, Stop};
+use crate::budget::{self, Limits, PATIENCE};
+use crate::engine::{Settings, Solver, Stop};
 use crate::program::{CELL, Call, NIL, Program};
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::{Diagnostic, Span};
@@ -60,11 +61,11 @@ pub(super) fn instances(program: &Program, number: usize, [head, goal]: [&Term; 
     let variables = variables(head);
     let named = program.names.get(&relation(number), variables.len()).expect("it has been lowered");
     let call = Call::entry(named.relation, variables.len(), goal.span);
-    let limits = Settings { timeout: PATIENCE, max_memory: 100 << 20, ..Settings::default() };
-    let mut solver = Solver::new(program.code(), limits, Recording::Off);
+    let mut solver = Solver::new(program.code(), Settings::default(), Recording::Off);
     solver.begin(0);
     let roots = solver.call(&call);
-    let solutions = solver.solutions(roots, &mut ()).map_err(|stop| match stop {
+    let solutions = budget::within(&Limits::new(PATIENCE, 400 << 20), || solver.solutions(roots, &mut ()));
+    let solutions = solutions.unwrap_or_else(|limit| Err(limit.into())).map_err(|stop| match stop {
         Stop::Error(error) => error,
         _ => Diagnostic::error("this goal makes clauses without end, or runs without end").at(goal.span),
     })?;

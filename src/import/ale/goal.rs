@@ -115,17 +115,17 @@ impl Lowering<'_> {
     pub fn literal(&mut self, name: &str, arguments: Vec<Expr>, span: Span) -> Expr {
         let is_identity = (name, arguments.len()) == ("=@", 2);
         self.observes_identity |= is_identity;
-        if is_identity || span.in_library() || self.scope.relations.contains(&(name.into(), arguments.len())) {
+        if is_identity || span.in_library() || self.namespace.relations.contains(&(name.into(), arguments.len())) {
             return self.call(name, arguments, span);
         }
-        if self.scope.predicates.contains(&(name.into(), arguments.len())) {
+        if self.namespace.predicates.contains(&(name.into(), arguments.len())) {
             let error = Diagnostic::error(format!("`{name}` is a predicate of Prolog, and no relation"));
             self.mistake(
                 error.help("a relation's fact ends in `if true`, and Prolog is called with `prolog(…)`"),
                 span,
             );
         }
-        let known = self.scope.relations.iter().map(|(name, arity)| (&**name, *arity));
+        let known = self.namespace.relations.iter().map(|(name, arity)| (&**name, *arity));
         self.unknown("relation", (name, arguments.len()), known, span);
         self.call("true", Vec::new(), span)
     }

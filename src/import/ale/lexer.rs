@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use logos::Logos;
 
+use crate::budget;
 use crate::source::{Diagnostic, FileId, Span};
 
 #[derive(Logos, Clone, Debug, PartialEq)]
@@ -79,6 +80,7 @@ pub(super) type Spanned<'t> = (Result<Token<'t>, Diagnostic>, Span);
 pub(super) fn tokens(text: &str, span: Span) -> impl Iterator<Item = Spanned<'_>> {
     let (text, mut next) = (&text[..span.range().end], span.range().start);
     std::iter::from_fn(move || {
+        budget::tick();
         let mut lexer = Token::lexer(&text[next..]);
         let token = lexer.next()?;
         let start = next + lexer.span().start;

@@ -2,14 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::scope::Scope;
+use super::namespace::Namespace;
 use super::term::{Indicator, Term};
+use crate::signature::World;
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
 use crate::syntax::ast::{Clause, Connective, Expr, Kind, Name, Operator, Statement};
 use crate::syntax::{Conventions, Parsed, Tradition};
 
 pub(super) struct Lowering<'a> {
-    pub scope: &'a Scope,
+    pub namespace: &'a Namespace,
     pub diagnostics: &'a mut Diagnostics,
     pub parsed: Parsed,
     /// The grammar's `forall` clauses.
@@ -35,17 +36,17 @@ pub(super) struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(scope: &'a Scope, diagnostics: &'a mut Diagnostics) -> Self {
+    pub fn new(namespace: &'a Namespace, diagnostics: &'a mut Diagnostics) -> Self {
         let conventions = Conventions {
             tradition: Tradition::Ale,
-            is_open_world: true,
+            world: World::Open,
             is_sequential: true,
             ..Conventions::default()
         };
         let (hooks, wanted, expanding, roots, reported) = Default::default();
         let parsed = Parsed { conventions, ..Parsed::default() };
         Lowering {
-            scope,
+            namespace,
             diagnostics,
             parsed,
             hooks,
@@ -127,8 +128,8 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn feature(&mut self, name: &str, value: Expr, span: Span) -> Expr {
-        if !self.scope.features.contains(name) {
-            let known = self.scope.features.iter().map(|name| (&**name, 0));
+        if !self.namespace.features.contains(name) {
+            let known = self.namespace.features.iter().map(|name| (&**name, 0));
             return self.unknown("feature", (name, 0), known, span);
         }
         self.expr(Kind::Feature(Name { text: name.into(), span }, value), span)

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::lowering::{Lowering, numbered};
-use super::scope::Macro;
+use super::namespace::Macro;
 use super::signature::ATOM;
 use super::term::{Term, Value};
 use crate::source::Diagnostic;
@@ -149,8 +149,8 @@ impl Lowering<'_> {
         let Some((indicator, (name, arguments))) = term.indicator().zip(term.functor()) else {
             return self.mistake(Diagnostic::error("expected the name of a macro"), term.span);
         };
-        let Some(definitions) = self.scope.macros.get(&indicator) else {
-            let known = self.scope.macros.keys().map(|(name, arity)| (&**name, *arity));
+        let Some(definitions) = self.namespace.macros.get(&indicator) else {
+            let known = self.namespace.macros.keys().map(|(name, arity)| (&**name, *arity));
             return self.unknown("macro", (name, arguments.len()), known, term.span);
         };
         self.expansions += 1;

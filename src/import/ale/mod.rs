@@ -12,11 +12,11 @@ mod lexer;
 mod lexicon;
 mod lowering;
 mod macros;
+mod namespace;
 mod operators;
 mod prolog;
 mod reader;
 mod rule;
-mod scope;
 mod signature;
 mod statement;
 mod term;
@@ -32,7 +32,7 @@ use consult::Consulter;
 use goal::Language;
 use lowering::Lowering;
 use macros::Environment;
-pub(crate) use scope::Scope;
+pub(crate) use namespace::Namespace;
 use term::Term;
 
 pub(crate) const LIBRARY: &str = include_str!("../../../grammar-lang/prolog.pl");
@@ -43,7 +43,7 @@ pub(crate) const THEORY: &str = "theory.pl";
 pub(crate) struct Theory {
     clauses: Vec<Term>,
     library: Vec<Term>,
-    scope: Scope,
+    namespace: Namespace,
     depth: usize,
 }
 
@@ -51,19 +51,19 @@ impl Theory {
     /// `text` is the file at `path`, and `library` is where [`LIBRARY`] stands among the sources.
     pub fn read(
         path: &Path,
-        (text, read): (String, &Reader),
+        (text, reader): (String, &Reader),
         library: Span,
         sources: &mut Sources,
         diagnostics: &mut Diagnostics,
     ) -> Option<Theory> {
-        let scope = Scope::default();
+        let namespace = Namespace::default();
         let mut tokens = lexer::tokens(sources.text(library.file), library);
-        let library = std::iter::from_fn(|| reader::clause(&mut tokens, &scope.operators, true));
+        let library = std::iter::from_fn(|| reader::clause(&mut tokens, &namespace.operators, true));
         let library = library.filter_map(|clause| clause.map_err(|error| diagnostics.push(error)).ok()).collect();
         drop(tokens);
-        let theory = Theory { clauses: Vec::new(), library, scope, depth: 2 };
+        let theory = Theory { clauses: Vec::new(), library, namespace, depth: 2 };
         let mut consulter =
-            Consulter { theory, read, sources, diagnostics, seen: Default::default(), is_complete: true };
+            Consulter { theory, reader, sources, diagnostics, seen: Default::default(), is_complete: true };
         consulter.consult(path, text);
         consulter.consult_signature(path);
         consulter.is_complete.then_some(consulter.theory)
@@ -74,30 +74,30 @@ impl Theory {
         mut self,
         compile: &dyn Fn(Parsed, &mut Diagnostics) -> Option<Program>,
         diagnostics: &mut Diagnostics,
-    ) -> Option<(Parsed, Scope)> {
+    ) -> Option<(Parsed, Namespace)> {
         if self.clauses.iter().any(|clause| generator::parts(clause).is_some()) {
             self.clauses = self.generated(compile, diagnostics)?;
         }
-        let Theory { clauses, library, mut scope, depth } = self;
+        let Theory { clauses, library, mut namespace, depth } = self;
         let declarations = clauses.iter().filter_map(signature::declaration);
         let declarations: Vec<_> =
             declarations.filter_map(|one| one.map_err(|error| diagnostics.push(error)).ok()).collect();
-        scope.declare_types(&declarations);
-        clauses.iter().for_each(|clause| _ = scope.declare(clause));
+        namespace.declare_types(&declarations);
+        clauses.iter().for_each(|clause| _ = namespace.declare(clause));
 
-        let mut lowering = Lowering::new(&scope, diagnostics);
+        let mut lowering = Lowering::new(&namespace, diagnostics);
         lowering.hooks = clauses.iter().filter(|clause| clause.sides("forall").is_some()).collect();
         lowering.signature(&declarations);
         clauses.iter().for_each(|clause| lowering.statement(clause));
-        if lowering.uses_library && scope.features.contains("phon") {
+        if lowering.uses_library && namespace.features.contains("phon") {
             library.iter().for_each(|clause| lowering.statement(clause));
         }
         add_prolog(&mut lowering, &clauses, &library);
         lowering.declare_identity();
         let mut parsed = lowering.parsed;
         parsed.conventions.lexical_depth = Some(depth);
-        parsed.signature.order = signature::feature_order(scope.features.iter().map(|name| &**name), &clauses);
-        (diagnostics.errors() == 0).then_some((parsed, scope))
+        parsed.signature.order = signature::feature_order(namespace.features.iter().map(|name| &**name), &clauses);
+        (diagnostics.errors() == 0).then_some((parsed, namespace))
     }
 
     /// The clauses, with its instances in the place of each generator.
@@ -106,7 +106,7 @@ impl Theory {
         compile: &dyn Fn(Parsed, &mut Diagnostics) -> Option<Program>,
         diagnostics: &mut Diagnostics,
     ) -> Option<Vec<Term>> {
-        let mut lowering = Lowering::new(&self.scope, diagnostics);
+        let mut lowering = Lowering::new(&self.namespace, diagnostics);
         for (number, clause) in self.clauses.iter().enumerate() {
             generator::parts(clause).into_iter().for_each(|parts| lowering.generator(number, parts));
         }
@@ -137,16 +137,20 @@ fn add_prolog(lowering: &mut Lowering, clauses: &[Term], library: &[Term]) {
 }
 
 /// A description, a goal, or `Description if Goal`, in ALE's notation.
-pub(crate) fn query((program, scope): (&Program, &Scope), text: &str, span: Span) -> Result<Query, Diagnostics> {
+pub(crate) fn query(
+    (program, namespace): (&Program, &Namespace),
+    text: &str,
+    span: Span,
+) -> Result<Query, Diagnostics> {
     let mut tokens = lexer::tokens(text, span);
-    let term = reader::clause(&mut tokens, &scope.operators, false)
+    let term = reader::clause(&mut tokens, &namespace.operators, false)
         .unwrap_or_else(|| Err(Diagnostic::error("expected a query").at(span)))?;
     if let Some((_, rest)) = tokens.next() {
         return Err(Diagnostic::error("the query goes on after its full stop").at(rest).into());
     }
     let mut diagnostics = Diagnostics::default();
-    let mut lowering = Lowering::new(scope, &mut diagnostics);
-    let query = if is_goal(scope, &term) {
+    let mut lowering = Lowering::new(namespace, &mut diagnostics);
+    let query = if is_goal(namespace, &term) {
         let goals = lowering.body((&term, &Environment::default()), Language::Ale);
         Query { subject: lowering.chain(Connective::Comma, goals, term.span), goals: None }
     } else {
@@ -163,12 +167,12 @@ pub(crate) fn tokens(text: &str, span: Span) -> impl Iterator<Item = (Span, Opti
         .map(|(token, span)| (span, if let Ok(lexer::Token::Variable(name)) = token { Some(name) } else { None }))
 }
 
-fn is_goal(scope: &Scope, term: &Term) -> bool {
+fn is_goal(namespace: &Namespace, term: &Term) -> bool {
     match term.functor() {
-        Some(("," | ";", [first, _])) => is_goal(scope, first),
+        Some(("," | ";", [first, _])) => is_goal(namespace, first),
         Some(("=" | "=@" | "->" | "when", [_, _]) | ("\\+" | "prolog", [_]) | ("true" | "fail" | "!", [])) => true,
-        _ => {
-            term.indicator().is_some_and(|name| scope.relations.contains(&name) && !scope.functions.contains_key(&name))
-        }
+        _ => term
+            .indicator()
+            .is_some_and(|name| namespace.relations.contains(&name) && !namespace.functions.contains_key(&name)),
     }
 }

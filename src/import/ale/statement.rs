@@ -3,7 +3,7 @@
 use super::goal::Language;
 use super::lowering::Lowering;
 use super::macros::Environment;
-use super::scope::{function_relation, modes};
+use super::namespace::{function_relation, modes};
 use super::term::{Term, Value};
 use crate::source::{Diagnostic, Span, closest, one_slip_from};
 use crate::syntax::OwnItem;
@@ -50,13 +50,15 @@ impl Lowering<'_> {
             }
             Some(("fun", [declaration])) if let Some(modes) = modes(declaration) => return self.reorder(modes, span),
             Some(("fun", [_])) => "expected a relation with `-` for its result and `+` for each other argument",
-            Some(("cons", [ty, _])) if let Some(name) = ty.atom().filter(|&name| !self.scope.types.contains(name)) => {
+            Some(("cons", [ty, _]))
+                if let Some(name) = ty.atom().filter(|&name| !self.namespace.types.contains(name)) =>
+            {
                 let warning =
                     Diagnostic::warning(format!("there is no type `{name}`, so this constraint never applies"))
                         .at(ty.span);
                 return self
                     .diagnostics
-                    .push(warning.suggest(closest(name, self.scope.types.iter().map(|name| &**name))));
+                    .push(warning.suggest(closest(name, self.namespace.types.iter().map(|name| &**name))));
             }
             Some(("cons" | "*>", [antecedent, consequent])) => {
                 let (antecedent, (consequent, goals)) =
@@ -118,11 +120,11 @@ impl Lowering<'_> {
     /// The order of the features is worked out from all these clauses at once, elsewhere.
     fn display(&mut self, directive: &str, features: &[Term]) {
         for name in features.iter().filter_map(Term::name) {
-            if !self.scope.features.contains(&name.text) {
+            if !self.namespace.features.contains(&name.text) {
                 let warning =
                     Diagnostic::warning(format!("there is no feature `{}` to display", name.text)).at(name.span);
                 self.diagnostics
-                    .push(warning.suggest(closest(&name.text, self.scope.features.iter().map(|name| &**name))));
+                    .push(warning.suggest(closest(&name.text, self.namespace.features.iter().map(|name| &**name))));
             } else if directive == "hidden_feat" {
                 self.parsed.signature.hidden.push(name);
             }

@@ -6,7 +6,7 @@ use std::fmt;
 const MOST_STEPS: usize = 1_000_000;
 const DEEPEST: usize = 400;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(crate) enum Logic {
     /// A constant, a bound variable, or with `?` a hole for a feature's value.
     Name(String),
@@ -111,6 +111,20 @@ impl<'t> Parser<'t> {
             self.eat(&[")"]).ok_or_else(|| self.unexpected())?;
         }
         Ok(logic)
+    }
+}
+
+/// A term may double with each word.
+impl Clone for Logic {
+    fn clone(&self) -> Logic {
+        crate::budget::tick();
+        match self {
+            Logic::Name(name) => Logic::Name(name.clone()),
+            Logic::Apply(parts) => Logic::Apply(parts.clone()),
+            Logic::Not(part) => Logic::Not(part.clone()),
+            Logic::Bind(binder, variable, body) => Logic::Bind(binder, variable.clone(), body.clone()),
+            Logic::Binary(connective, parts) => Logic::Binary(connective, parts.clone()),
+        }
     }
 }
 

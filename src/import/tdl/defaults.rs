@@ -9,7 +9,8 @@ use super::definitions::Definitions;
 use super::inheritance::Inheritance;
 use super::parser::{Defaults, Definition, all, at_path, named};
 use super::settings::Settings;
-use super::yadu::{Atom, Path, Yadu};
+use super::yadu::{Atom, LIMITS, Path, Yadu};
+use crate::budget;
 use crate::engine::Stop;
 use crate::program::{Call, Program};
 use crate::signature::{Feature, Signature, Sort};
@@ -76,7 +77,7 @@ pub(super) fn resolve(
     };
     let mut resolved = Vec::new();
     for ((definition, is_type), calls) in concerned(definitions).zip(&calls) {
-        let Ok(terms) = resolver.definition(definition, is_type, calls) else {
+        let Ok(Ok(terms)) = budget::within(&LIMITS, || resolver.definition(definition, is_type, calls)) else {
             let Name { text, span } = &definition.name;
             let error = Diagnostic::error(format!("the defaults of `{text}` are too many to work out")).at(*span);
             diagnostics

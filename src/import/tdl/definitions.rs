@@ -63,7 +63,8 @@ impl Definitions {
                 Ok(Item::Include(name)) => {
                     let [plain, extended] =
                         ["", ".tdl"].map(|extension| path.with_file_name(format!("{}{extension}", name.text)));
-                    let is_whole = name.text.ends_with(".tdl") || plain.is_file() && !extended.is_file();
+                    let is_whole =
+                        name.text.ends_with(".tdl") || files.reader.has(&plain) && !files.reader.has(&extended);
                     let path = if is_whole { plain } else { extended };
                     if let Some(whole) = files.open_once(&path, name.span) {
                         self.read((&path, whole), status, lists, files);

@@ -24,6 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reader;
 use crate::program::Program;
+use crate::signature::World;
 use crate::source::{self, Diagnostic, Diagnostics, Sources, Span};
 use crate::syntax::ast::{Expr, Kind, Query};
 use crate::syntax::{Conventions, Parsed, Tradition};
@@ -36,7 +37,7 @@ pub(crate) const MAIN_FILES: [&str; 4] = ["config.tdl", "ace/config.tdl", SCRIPT
 const SCRIPT: &str = "script";
 
 /// What a query needs.
-pub(crate) struct Scope {
+pub(crate) struct Namespace {
     lists: Lists,
     /// The body of each instance that no type shares its name with.
     pub instances: FxHashMap<Box<str>, Span>,
@@ -46,7 +47,7 @@ pub(crate) struct Scope {
 
 /// The grammar's files, as they are read.
 struct Files<'a> {
-    read: &'a Reader<'a>,
+    reader: &'a Reader,
     sources: &'a mut Sources,
     diagnostics: &'a mut Diagnostics,
     seen: FxHashSet<PathBuf>,
@@ -63,13 +64,13 @@ pub(crate) fn is_main_file(path: &Path) -> bool {
 /// `text` is the file at `path`: a configuration, a script, or the TDL file that includes the others.
 pub(crate) fn grammar(
     path: &Path,
-    (text, read): (String, &Reader),
+    (text, reader): (String, &Reader),
     compile: &dyn Fn(Parsed, &Sources, &mut Diagnostics) -> Program,
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
-) -> Option<(Program, Scope)> {
+) -> Option<(Program, Namespace)> {
     let files = &mut Files {
-        read,
+        reader,
         sources,
         diagnostics,
         seen: FxHashSet::default(),
@@ -102,7 +103,7 @@ pub(crate) fn grammar(
 
     types::excuse_list_types(&mut definitions, &settings, files.diagnostics);
     let conventions =
-        Conventions { tradition: Tradition::Tdl, is_open_world: true, is_acyclic: true, ..Conventions::default() };
+        Conventions { tradition: Tradition::Tdl, world: World::Open, is_acyclic: true, ..Conventions::default() };
     let signature = |definitions: &Definitions| types::options(definitions, &settings, first);
     let with_types = |statements, diagnostics: &mut Diagnostics| {
         let mut parsed = Parsed { conventions, signature: signature(&definitions), statements, ..Parsed::default() };
@@ -118,22 +119,22 @@ pub(crate) fn grammar(
     }
     let instances = definitions.instances.iter().filter(|((_, name), _)| !definitions.types.contains_key(name));
     let instances = instances.map(|((_, name), instance)| (name.clone(), instance.body)).collect();
-    let scope = Scope { lists, instances, defaults };
+    let namespace = Namespace { lists, instances, defaults };
     let mut parsed = Parsed { conventions, signature: signature(&definitions), ..Parsed::default() };
     parsed.statements = instances::lower(&mut definitions, &settings, files.diagnostics);
     types::lower(definitions, &mut parsed, files.diagnostics);
     let mut program = compile(parsed, files.sources, files.diagnostics);
     program.phrases.tokeniser = tokeniser;
     apply::settings(&mut program, &settings, spellings, files);
-    Some((program, scope))
+    Some((program, namespace))
 }
 
 /// A description in TDL, which may name an instance among its terms.
-pub(crate) fn query(scope: &Scope, sources: &Sources, span: Span) -> Result<Query, Diagnostic> {
-    let parser = |span: Span| Parser::new(sources.text(span.file), span, &scope.lists);
+pub(crate) fn query(namespace: &Namespace, sources: &Sources, span: Span) -> Result<Query, Diagnostic> {
+    let parser = |span: Span| Parser::new(sources.text(span.file), span, &namespace.lists);
     let expand = |term: Expr| {
-        let Some(&body) = term.as_name().and_then(|name| scope.instances.get(&name.text)) else { return Ok(term) };
-        let defaults = scope.defaults.get(&body).into_iter().flatten().cloned();
+        let Some(&body) = term.as_name().and_then(|name| namespace.instances.get(&name.text)) else { return Ok(term) };
+        let defaults = namespace.defaults.get(&body).into_iter().flatten().cloned();
         let terms = [parser(body).description()?].into_iter().chain(defaults).collect();
         Ok(with_own_tags(parser::all(terms, body)?, body))
     };
@@ -158,8 +159,10 @@ fn with_own_tags(mut instance: Expr, body: Span) -> Expr {
 
 impl Files<'_> {
     fn add(&mut self, path: &Path, text: String) -> Span {
-        self.seen.extend(path.canonicalize());
-        self.as_written.extend((!text.is_ascii()).then(|| source::unnormalised_strings(path)).into_iter().flatten());
+        self.seen.insert(self.reader.identity(path));
+        self.as_written.extend(
+            (!text.is_ascii()).then(|| source::unnormalised_strings(&self.reader.as_saved(path))).into_iter().flatten(),
+        );
         let length = text.len();
         Span::new(self.sources.add(path.display().to_string(), text), 0..length)
     }
@@ -167,7 +170,7 @@ impl Files<'_> {
     /// `named_at` is the place that asks for the file.
     fn open(&mut self, path: &Path, named_at: Span) -> Option<Span> {
         let path = &tidy(path);
-        match (self.read)(path) {
+        match self.reader.read(path) {
             Ok(text) => return Some(self.add(path, text)),
             Err(error) => self.give_up(error.at(named_at)),
         }
@@ -175,7 +178,7 @@ impl Files<'_> {
     }
 
     fn open_once(&mut self, path: &Path, named_at: Span) -> Option<Span> {
-        let is_new = !path.canonicalize().is_ok_and(|identity| self.seen.contains(&identity));
+        let is_new = !self.seen.contains(&self.reader.identity(path));
         is_new.then(|| self.open(path, named_at)).flatten()
     }
 

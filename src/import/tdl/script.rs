@@ -97,7 +97,7 @@ fn load(settings: &mut Settings, script: &Path, whole: Span, files: &mut Files) 
             "lkb-load-lisp" | "load" => {
                 for (path, span) in paths(&form, script) {
                     // The LKB lets a script say that a file is optional, by a `t` after it.
-                    if !path.is_file() {
+                    if !files.reader.has(&path) {
                         let warning =
                             Diagnostic::warning("there is no such file, so its parameters are not set").at(span);
                         files.diagnostics.extend((symbol(form.len() - 1) != Some("t")).then_some(warning));

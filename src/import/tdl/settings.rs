@@ -57,7 +57,7 @@ impl Settings {
             None => files.give_up(Diagnostic::error(format!("`{}` has no `grammar-top`", path.display()))),
         }
         match settings.path("parse-node-labels") {
-            Some((path, span)) if path.is_file() => settings.files.push((path, Status::Label, span)),
+            Some((path, span)) if files.reader.has(&path) => settings.files.push((path, Status::Label, span)),
             Some((_, span)) => {
                 files.diagnostics.push(Diagnostic::warning("there is no such file, so trees have no labels").at(span))
             }

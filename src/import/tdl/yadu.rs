@@ -6,7 +6,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::engine::{PATIENCE, Settings, Snapshot, Solver, Stop};
+use crate::budget::{self, Limits, PATIENCE};
+use crate::engine::{Settings, Snapshot, Solver, Stop};
 use crate::program::{Call, Program};
 use crate::signature::{Feature, Sort};
 use crate::store::{Fail, NodeId, Recording, Store};
@@ -18,6 +19,9 @@ pub(super) enum Atom {
     Equation([Path; 2]),
 }
 
+/// For the defaults of one definition.
+pub(super) const LIMITS: Limits = Limits::new(PATIENCE.saturating_mul(2), 400 << 20);
+
 /// Some atoms, by their positions in a tail.
 type Subset = Vec<usize>;
 
@@ -28,11 +32,13 @@ pub(super) struct Yadu<'p> {
 
 impl<'p> Yadu<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let limits = Settings { timeout: 2 * PATIENCE, max_memory: 100 << 20, ..Settings::default() };
-        Yadu { solver: Solver::new(program.code(), limits, Recording::Off), features: FxHashMap::default() }
+        Yadu {
+            solver: Solver::new(program.code(), Settings::default(), Recording::Off),
+            features: FxHashMap::default(),
+        }
     }
 
-    /// The structure that the relation describes, unless there is none. The limits begin anew with it.
+    /// The structure that the relation describes, unless there is none.
     pub fn structure(&mut self, description: &'p Call) -> Result<Option<Snapshot<'p>>, Stop> {
         self.solver.restart();
         self.solver.begin(0);
@@ -59,7 +65,7 @@ impl<'p> Yadu<'p> {
 
     /// Between the solver's two roots.
     fn differences(&mut self) -> Result<Vec<Atom>, Stop> {
-        let (mut atoms, mut bytes) = (Vec::new(), 0);
+        let mut atoms = Vec::new();
         let mut ways_to = FxHashMap::<NodeId, Vec<(Path, Option<NodeId>)>>::default();
         let mut agenda = VecDeque::from([(Path::new(), Some(self.solver.roots()[0]), self.solver.roots()[1])]);
         while let Some((path, strict, node)) = agenda.pop_front() {
@@ -75,9 +81,8 @@ impl<'p> Yadu<'p> {
                 let strict = strict.and_then(|strict| store.value(strict, arc.feature));
                 ([&path[..], &[arc.feature]].concat(), strict, arc.value)
             }));
-            bytes += (ways.len() + store.arcs(node).len() + 1) * (size_of::<Atom>() + 2 * size_of_val(&path[..]));
             ways.push((path, strict));
-            self.solver.check_limits(bytes)?;
+            budget::check()?;
         }
         Ok(atoms)
     }
@@ -94,7 +99,7 @@ impl<'p> Yadu<'p> {
                     is_full &= store.value(node, feature).is_some() || store.mention(node, feature).is_err();
                 }
             }
-            self.solver.check_limits(0)?;
+            budget::check()?;
             if is_full || !self.solver.settle(&mut ())? {
                 return Ok(());
             }
@@ -143,7 +148,7 @@ impl Contest<'_, '_> {
     }
 
     fn is_consistent(&mut self, parts: [&[usize]; 2]) -> Result<bool, Stop> {
-        self.solver.check_limits(0)?;
+        budget::check()?;
         let root = self.begin();
         self.solver.ask_for(vec![root]);
         let fits = |&atom: &usize| self.tail[atom].0.impose(self.solver.store(), root).is_ok();
@@ -170,7 +175,7 @@ impl Contest<'_, '_> {
         let mut agenda = VecDeque::from([self.compatible(given, candidates)?]);
         let (mut found, mut seen) = (Vec::<Subset>::new(), FxHashSet::default());
         while let Some(choice) = agenda.pop_front() {
-            self.solver.check_limits(2 * seen.len() * size_of_val(&choice[..]))?;
+            budget::check()?;
             if found.iter().any(|larger| choice.iter().all(|atom| larger.binary_search(atom).is_ok())) {
                 continue;
             }

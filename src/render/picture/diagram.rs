@@ -1,6 +1,7 @@
 //! Trees and graphs in layers. Each node lies under all that lead to it, and is centred over those that hang from it.
 
 use super::drawing::{Drawing, LINE, Point, Shape, Stroke, Style};
+use crate::budget;
 
 #[derive(Default)]
 pub(super) struct Diagram {
@@ -39,6 +40,7 @@ impl Diagram {
 
         let mut drawing = Drawing::default();
         for &(from, to, stroke) in &self.edges {
+            budget::tick();
             let [start, end] =
                 [(along[from], starts[layers[from]] + sizes[from].1), (along[to], starts[layers[to]])].map(turned);
             if self.is_sideways {
@@ -55,6 +57,7 @@ impl Diagram {
             }
         }
         for (number, node) in self.nodes.iter().enumerate() {
+            budget::tick();
             let (size, mut part) = (node.size(), Drawing::default());
             (part.width, part.height) = size;
             part.shapes.push(((2.0, 2.0), Shape::Blank((size.0 - 4.0, size.1 - 4.0))));

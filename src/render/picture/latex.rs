@@ -3,6 +3,7 @@
 use super::Figure;
 use super::drawing::{Drawing, Point, Shape, Stroke, Style};
 use super::matrix::{Avm, Brackets};
+use crate::budget;
 
 const PREAMBLE: &str = r"\documentclass[multi=figurepage, border=6pt]{standalone}
 \usepackage{iftex, amsmath, tikz}
@@ -100,6 +101,7 @@ fn tikz(drawing: &Drawing) -> String {
 }
 
 fn escape(text: &str) -> String {
+    budget::tick();
     let escaped = |c: char| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
         '\\' => "\\textbackslash{}".into(),

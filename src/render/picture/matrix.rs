@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 
+use crate::budget;
 use crate::dependency::{Analysis, Token};
 use crate::engine::Answer;
 use crate::program::{Code, Piece, Tradition};
@@ -18,8 +18,8 @@ use crate::syntax::quote_name;
 /// TeX nests 255 groups at most, and a matrix takes several.
 const DEEPEST: usize = 24;
 
-#[derive(Serialize)]
-#[serde(tag = "kind", rename_all = "lowercase")]
+#[cfg_attr(feature = "web", derive(serde::Serialize))]
+#[cfg_attr(feature = "web", serde(tag = "kind", rename_all = "lowercase"))]
 pub(crate) enum Avm {
     Text {
         text: String,
@@ -44,8 +44,9 @@ pub(crate) enum Avm {
     },
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "web", derive(serde::Serialize))]
+#[cfg_attr(feature = "web", serde(rename_all = "lowercase"))]
 pub(crate) enum Brackets {
     Angle,
     Round,
@@ -151,6 +152,7 @@ impl Builder<'_> {
     }
 
     fn body(&mut self, value: Value, depth: usize) -> Avm {
+        budget::tick();
         match self.view.look(value) {
             Look::Sort(Sort::Type(TypeId::E_LIST)) => self.sequence(Brackets::Angle, Vec::new(), None, depth),
             Look::Sort(sort @ Sort::Type(_)) => Avm::Type { text: self.view.sort_text(sort, self.is_nltk) },

@@ -10,8 +10,9 @@ pub(crate) mod matrix;
 mod svg;
 mod typeset;
 
+use crate::engine::Answer;
 use crate::program::Code;
-use crate::reading::{Reading, Structure};
+use crate::reading::{Backbone, Reading};
 pub(crate) use arcs::arcs;
 use drawing::Drawing;
 pub(crate) use graphs::{derivation, dominance, hierarchy, scoping, search_tree};
@@ -28,13 +29,17 @@ pub(crate) enum Figure {
 /// Its trees, and then its matrix. `variables` names the items of the answer to a query of goals alone.
 pub(crate) fn reading(
     code: Code,
-    Reading { answer, structure }: &Reading,
+    Reading { answer, backbone }: &Reading,
     variables: Option<&[Box<str>]>,
 ) -> Vec<Figure> {
     let matrices = || Figure::Matrices(matrix::answer(code, answer, Lines::of(variables, None)));
-    match structure {
-        Some(Structure::Dependency(analysis)) => arcs(&code.program.trees, analysis),
-        Some(Structure::Derivation(tree)) => vec![derivation(&code.program.signature, tree), matrices()],
+    match backbone {
+        Some(Backbone::Dependency(analysis)) => arcs(&code.program.trees, analysis),
+        Some(Backbone::Derivation(tree)) => vec![derivation(&code.program.signature, tree), matrices()],
         None => vec![matrices()],
     }
+}
+
+pub(crate) fn sign(code: Code, sign: &Answer) -> Figure {
+    Figure::Matrices(matrix::answer(code, sign, Lines::One))
 }

@@ -3,6 +3,7 @@
 use super::Figure;
 use super::drawing::{Drawing, Point, Shape, Stroke, Style};
 use super::typeset::typeset;
+use crate::budget;
 
 const MARGIN: f32 = 8.0;
 const GAP: f32 = 24.0;
@@ -26,6 +27,7 @@ pub(crate) fn svg(figures: &[Figure]) -> String {
 }
 
 fn element((x, y): Point, shape: &Shape) -> String {
+    budget::tick();
     let points = |points: &[Point]| {
         points.iter().map(|point| format!("{:.1},{:.1}", x + point.0, y + point.1)).collect::<Vec<_>>().join(" ")
     };

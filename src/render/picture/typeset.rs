@@ -2,10 +2,12 @@
 
 use super::drawing::{Drawing, LINE, Shape, Stroke, Style};
 use super::matrix::{Avm, Brackets};
+use crate::budget;
 
 const GAP: f32 = 4.0;
 
 pub(super) fn typeset(avm: &Avm) -> Drawing {
+    budget::tick();
     match avm {
         Avm::Text { text } => Drawing::of_text(text, Style::Plain),
         Avm::Type { text } => Drawing::of_text(text, Style::Italic),

@@ -2,27 +2,24 @@
 
 use rustc_hash::FxHashSet;
 
-use super::built_in::Outcome;
-use super::determinacy::Verdict;
-use super::search::Search;
+use super::{Outcome, solved};
+use crate::engine::determinacy::Verdict;
 use crate::program::Regex;
 use crate::signature::{Sort, TypeId};
 use crate::store::{Fail, NodeId, Shape, Store};
 
-impl<'p> Search<'p> {
-    /// `<$Name>:Value`, on this node.
-    pub fn computed_feature(&mut self, node: NodeId, name: NodeId, value: NodeId) -> Outcome<'p> {
-        self.store.narrow(name, Sort::Type(TypeId::STRING))?;
-        let Sort::Str(name) = self.store.sort(name) else { return Ok(self.wait_on([name])) };
-        let signature = self.store.signature();
-        let feature = signature.feature_in_any_case(&signature.text(name).to_lowercase()).ok_or(Fail)?;
-        let shape = Shape::new(signature, signature.domain(feature), [(feature, 0, true)]);
-        self.store.describe(node, &shape, &mut [value]).map(|()| Verdict::Solved)
-    }
+/// `<$Name>:Value`, on this node.
+pub(super) fn computed_feature<'p>(store: &mut Store, node: NodeId, name: NodeId, value: NodeId) -> Outcome<'p> {
+    store.narrow(name, Sort::Type(TypeId::STRING))?;
+    let Sort::Str(name) = store.sort(name) else { return Ok(Verdict::delay([name])) };
+    let signature = store.signature();
+    let feature = signature.feature_in_any_case(&signature.text(name).to_lowercase()).ok_or(Fail)?;
+    let shape = Shape::new(signature, signature.domain(feature), [(feature, 0, true)]);
+    solved(store.describe(node, &shape, &mut [value]))
 }
 
 /// The nodes that the expression leads to from any of `from`, along arcs that exist, nearest first.
-pub(super) fn walk(store: &Store, regex: &Regex, from: Vec<NodeId>) -> Vec<NodeId> {
+pub(in crate::engine) fn walk(store: &Store, regex: &Regex, from: Vec<NodeId>) -> Vec<NodeId> {
     let mut seen = FxHashSet::default();
     let mut new = |nodes: Vec<NodeId>| -> Vec<_> {
         nodes.into_iter().map(|node| store.resolve(node)).filter(|&node| seen.insert(node)).collect()

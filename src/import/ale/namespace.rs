@@ -8,7 +8,7 @@ use super::term::{Indicator, Term};
 use crate::source::Span;
 
 #[derive(Default)]
-pub(crate) struct Scope {
+pub(crate) struct Namespace {
     pub(super) operators: Operators,
     pub(super) types: FxHashSet<Box<str>>,
     pub(super) features: FxHashSet<Box<str>>,
@@ -41,7 +41,7 @@ pub(super) fn modes(declaration: &Term) -> Option<(&str, usize, usize)> {
     (inputs + 1 == modes.len()).then_some((name, result, inputs))
 }
 
-impl Scope {
+impl Namespace {
     pub fn macro_definitions(&self) -> impl Iterator<Item = (&str, Span)> {
         self.macros.iter().flat_map(|((name, _), definitions)| definitions.iter().map(|one| (&**name, one.span)))
     }

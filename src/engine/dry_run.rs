@@ -2,8 +2,7 @@
 
 use super::determinacy::Verdict;
 use super::explain::{Miss, Misses};
-use super::search::{Search, load};
-use super::sequence::Order;
+use super::search::Search;
 use super::{Event, Observer, Purpose, heed};
 use crate::program::{Call, Clause, Program};
 use crate::signature::{Sort, TypeId};
@@ -17,20 +16,20 @@ const EXPANSION_STEPS: u64 = 50_000;
 
 type Test<'p> = dyn Fn(&mut Search<'p>, NodeId) -> bool + 'p;
 
-pub(crate) struct Audition<'p> {
+pub(crate) struct DryRun<'p> {
     quick: Search<'p>,
     recording: Search<'p>,
 }
 
-impl<'p> Audition<'p> {
+impl<'p> DryRun<'p> {
     pub fn new(program: &'p Program) -> Self {
         let search = |recording| {
             let mut search = Search::new(program.code(), Purpose::Query, recording);
             // What rules do with less known is no guide to what they do with more.
-            search.chr.defers = true;
+            search.branch.mode.is_aside = true;
             search
         };
-        Audition { quick: search(Recording::Off), recording: search(Recording::On) }
+        DryRun { quick: search(Recording::Off), recording: search(Recording::On) }
     }
 
     /// Why the clause of the called relation cannot hold, if its determinate consequences show that.
@@ -56,68 +55,69 @@ impl<'p> Audition<'p> {
     /// Whether this clause of the principle makes a new node on which the same clause is determinate.
     pub fn feeds_itself(&mut self, principle: &'p Call, clause: &'p Clause) -> bool {
         self.makes_node(principle, clause, &|search, node| {
-            search.registers[0] = node;
-            matches!(search.examine(principle, false, Some(node)), Verdict::Unfold(next) if std::ptr::eq(next, clause))
+            search.branch.registers[0] = node;
+            matches!(search.branch.examiner(Some(node)).examine(principle, false), Verdict::Unfold(next) if std::ptr::eq(next, clause))
         })
     }
 
     /// Whether this clause of the principle makes a new node that has principles, and passes the test.
     pub(super) fn makes_node(&mut self, principle: &'p Call, clause: &'p Clause, test: &Test<'p>) -> bool {
         start(&mut self.quick, principle);
-        let root = self.quick.roots[0];
+        let root = self.quick.branch.roots[0];
         feeds(&mut self.quick, test, clause, &[root])
     }
 }
 
 fn start(search: &mut Search, call: &Call) {
+    crate::budget::tick();
     search.clear();
-    if search.order == Order::Sequential {
-        search.order = Order::Sketch;
-    }
-    search.roots = call.arguments.iter().map(|_| search.store.make(Sort::TOP)).collect();
-    load(&mut search.registers, &search.roots);
+    search.branch.mode.order = search.branch.mode.order.sketched();
+    search.branch.roots = call.arguments.iter().map(|_| search.branch.store.make(Sort::TOP)).collect();
+    search.branch.registers.load(&search.branch.roots);
 }
 
 fn expand(search: &mut Search, ty: TypeId, observer: &mut impl Observer) -> Option<bool> {
+    crate::budget::tick();
     search.clear();
-    search.roots = vec![search.store.make(Sort::Type(ty))];
+    search.branch.roots = vec![search.branch.store.make(Sort::Type(ty))];
     let holds = search.run_until(EXPANSION_STEPS, observer).is_ok();
-    (!holds || search.is_quiescent()).then_some(holds)
+    (!holds || search.branch.is_quiescent()).then_some(holds)
 }
 
 fn fails<'p>(search: &mut Search<'p>, call: &'p Call, clause: &'p Clause, observer: &mut impl Observer) -> bool {
     start(search, call);
-    if search.unify_head(clause).and_then(|()| search.enter_body(clause)).is_err() {
-        search.emit(observer, Event::Fail, call);
+    if search.branch.unify_head(clause).and_then(|()| search.branch.enter_body(clause)).is_err() {
+        search.branch.emit(observer, Event::Fail, call);
         return true;
     }
-    let is_acyclic = search.code.program.conventions.is_acyclic;
+    let is_acyclic = search.branch.code.program.conventions.is_acyclic;
     if search.run_until(if is_acyclic { EXPANSION_STEPS } else { STEPS }, observer).is_err() {
         return true;
     }
-    let roots = search.roots.clone();
-    let is_cyclic = is_acyclic && search.store.freeze(&roots, Keep::Value).cycle().is_some();
+    let roots = search.branch.roots.clone();
+    let is_cyclic = is_acyclic && search.branch.store.freeze(&roots, Keep::Value).cycle().is_some();
     if is_cyclic {
-        load(&mut search.registers, &roots);
-        search.store.blame(call.span);
-        search.emit(observer, Event::Fail, call);
+        search.branch.registers.load(&roots);
+        search.branch.store.blame(call.span);
+        search.branch.emit(observer, Event::Fail, call);
     }
     is_cyclic
 }
 
 /// Looks into the clause's disjunctions too, an alternative at a time.
 fn feeds<'p>(search: &mut Search<'p>, test: &Test<'p>, clause: &'p Clause, arguments: &[NodeId]) -> bool {
-    let mark = search.store.mark();
-    load(&mut search.registers, arguments);
-    let found = search.unify_head(clause).and_then(|()| search.run(&clause.body, 0)).is_ok() && {
-        let (code, registers, root) = (search.code, search.registers.clone(), search.store.resolve(search.roots[0]));
-        search.store.due_nodes().into_iter().any(|node| node != root && test(search, node))
+    let mark = search.branch.store.mark();
+    search.branch.registers.load(arguments);
+    let found = search.branch.unify_head(clause).and_then(|()| search.branch.run(&clause.body, 0)).is_ok() && {
+        let (code, registers, root) =
+            (search.branch.code, search.branch.registers.clone(), search.branch.store.resolve(search.branch.roots[0]));
+        search.branch.store.due_nodes().into_iter().any(|node| node != root && test(search, node))
             || clause.calls.iter().filter(|call| code.relation(call.relation).is_auxiliary()).any(|call| {
                 let arguments: Vec<_> = call.arguments.iter().map(|&register| registers[register as usize]).collect();
                 let alternatives = &code.relation(call.relation).clauses;
                 alternatives.iter().any(|alternative| feeds(search, test, alternative, &arguments))
             })
     };
-    search.store.retract(&mark);
+    search.branch.store.retract(&mark);
     found
 }

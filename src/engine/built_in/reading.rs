@@ -5,14 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::built_in::Outcome;
-use super::determinacy::Verdict;
-use super::event::{Event, Observer};
-use super::fault::Fault;
-use super::goals::{Rank, State};
-use super::search::Search;
+use super::{Outcome, gather_list};
+use crate::engine::branch::Branch;
+use crate::engine::determinacy::{Nodes, Verdict};
+use crate::engine::event::{Event, Observer};
+use crate::engine::fault::Fault;
+use crate::engine::goals::Rank;
+use crate::engine::order;
 use crate::signature::{Sort, TypeId};
-use crate::source::Span;
 use crate::store::{Fail, GoalId, NodeId, Store};
 
 const CONSTRAINTS: [&str; 6] = ["label", "dom", "not-dom", "strict", "apart", "neq"];
@@ -28,56 +28,55 @@ struct Node {
 }
 
 #[derive(Default)]
-struct Nodes {
+struct Vertices {
     all: Vec<Node>,
     /// Constants are one node wherever they occur.
     positions: FxHashMap<Result<NodeId, Sort>, usize>,
 }
 
-impl<'p> Search<'p> {
-    /// Leaves the items in `operands`.
-    pub fn await_description(&mut self, list: NodeId, span: Span) -> Outcome<'p> {
-        self.operands.clear();
-        if let Some(end) = self.gather_list(list)? {
-            return Ok(self.wait_on([end]));
-        }
-        for (number, item) in (1..).zip(self.operands.clone()) {
-            let (name, arguments) = match self.store.term_parts(item)? {
-                Some((name, arguments)) if arguments.len() == 2 => (name, arguments),
-                None if self.may_be_term(item) => return Ok(self.wait_on([item])),
-                _ => return Ok(self.fault(Fault::Description(number), span)),
-            };
-            let Sort::Str(name) = self.store.sort(name) else { return Ok(self.wait_on([name])) };
-            match self.store.signature().text(name) {
-                "label" if self.store.term_parts(arguments[1])?.is_none() && self.may_be_term(arguments[1]) => {
-                    return Ok(self.wait_on([arguments[1]]));
-                }
-                name if CONSTRAINTS.contains(&name) => {}
-                _ => return Ok(self.fault(Fault::Description(number), span)),
+/// Gathers the items of the list.
+pub(super) fn await_description<'p>(store: &mut Store, list: NodeId, items: &mut Nodes) -> Outcome<'p> {
+    if let Some(end) = gather_list(store, list, items)? {
+        return Ok(Verdict::delay([end]));
+    }
+    for (number, &item) in (1..).zip(&*items) {
+        let (name, arguments) = match store.term_parts(item)? {
+            Some((name, arguments)) if arguments.len() == 2 => (name, arguments),
+            None if may_be_term(store, item) => return Ok(Verdict::delay([item])),
+            _ => return Err(Fault::Description(number).into()),
+        };
+        let Sort::Str(name) = store.sort(name) else { return Ok(Verdict::delay([name])) };
+        match store.signature().text(name) {
+            "label" if store.term_parts(arguments[1])?.is_none() && may_be_term(store, arguments[1]) => {
+                return Ok(Verdict::delay([arguments[1]]));
             }
+            name if CONSTRAINTS.contains(&name) => {}
+            _ => return Err(Fault::Description(number).into()),
         }
-        Ok(Verdict::Wait(State::Open(Rank::Call)))
     }
+    Ok(Verdict::open(Rank::Call))
+}
 
-    fn may_be_term(&mut self, node: NodeId) -> bool {
-        self.store.types.overlap(self.store.sort(node), Sort::Type(TypeId::TERM))
-    }
+fn may_be_term(store: &mut Store, node: NodeId) -> bool {
+    store.types.overlap(store.sort(node), Sort::Type(TypeId::TERM))
+}
 
-    /// Replaces the goal by a call of the solver.
-    pub fn solve_description(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Fail> {
-        let call = self.load(goal);
-        self.store.blame(call.span);
-        self.await_description(self.registers[0], call.span)?;
-        let graph = graph(&mut self.store, &self.operands);
-        self.emit(observer, if graph.is_ok() { Event::Solve } else { Event::Fail }, call);
-        self.replace(goal);
-        self.push_call(&self.code.program.configuration, &[graph?, self.registers[1]]);
-        Ok(())
+/// Replaces the goal by a call of the solver.
+pub(in crate::engine) fn solve(branch: &mut Branch, goal: GoalId, observer: &mut impl Observer) -> Result<(), Fail> {
+    let (call, mut items) = (branch.load(goal), Nodes::new());
+    branch.store.blame(call.span);
+    if let Err(halt) = await_description(&mut branch.store, branch.registers[0], &mut items) {
+        branch.progress.faults.absorb(halt, call.span)?;
     }
+    let graph = graph(&mut branch.store, &items);
+    branch.emit(observer, if graph.is_ok() { Event::Solve } else { Event::Fail }, call);
+    order::replace(branch, goal);
+    branch.agenda.push_call(&branch.code.program.configuration, &[graph?, branch.registers[1]]);
+    Ok(())
 }
 
 fn graph(store: &mut Store, items: &[NodeId]) -> Result<NodeId, Fail> {
-    let (mut nodes, mut constraints) = (Nodes::default(), Vec::new());
+    let (mut nodes, mut constraints) = (Vertices::default(), Vec::new());
     let labelling = Sort::Str(store.signature().symbol("label"));
     for &item in items {
         let (name, sides) = store.term_parts(item)?.ok_or(Fail)?;
@@ -107,7 +106,7 @@ fn graph(store: &mut Store, items: &[NodeId]) -> Result<NodeId, Fail> {
     Ok(store.make_named_term("graph", &parts))
 }
 
-impl Nodes {
+impl Vertices {
     fn label(&mut self, store: &mut Store, node: NodeId, label: NodeId) -> Result<(), Fail> {
         self.get(store, node);
         let (tree, daughters) = match store.term_parts(label)? {

@@ -1,11 +1,10 @@
 //! Prolog's arithmetic. A floating-point number is the atom that spells it.
 
-use super::built_in::Outcome;
-use super::determinacy::Verdict;
-use super::fault::Fault;
-use super::search::Search;
+use super::primitive::{atom, text_of};
+use super::{Outcome, solved};
+use crate::engine::fault::Fault;
 use crate::signature::Sort;
-use crate::source::Span;
+use crate::store::{NodeId, Store};
 
 #[derive(Clone, Copy)]
 pub(super) enum Number {
@@ -13,33 +12,27 @@ pub(super) enum Number {
     Float(f64),
 }
 
-impl<'p> Search<'p> {
-    /// The registers from `base` on hold an operator, two numbers and the result.
-    pub fn arithmetic(&mut self, base: usize, span: Span) -> Outcome<'p> {
-        let [operator, a, b, result] = [0, 1, 2, 3].map(|position| self.registers[base + position]);
-        let value =
-            match (self.text_of(operator), self.as_number(self.store.sort(a)), self.as_number(self.store.sort(b))) {
-                (Some(operator), Some(Number::Integer(a)), Some(Number::Integer(b))) => on_integers(&operator, a, b),
-                (Some(operator), Some(a), Some(b)) => on_floats(&operator, a.as_float(), b.as_float()),
-                _ => Err(Fault::Uninstantiated),
-            };
-        let sort = match value {
-            Ok(Number::Integer(int)) => Sort::Int(int),
-            Ok(Number::Float(float)) => self.atom(&spell(float)),
-            Err(fault) => return Ok(self.fault(fault, span)),
-        };
-        self.store.narrow(result, sort).map(|()| Verdict::Solved)
-    }
+pub(super) fn arithmetic<'p>(store: &mut Store, [operator, a, b, result]: [NodeId; 4]) -> Outcome<'p> {
+    let value = match (text_of(store, operator), as_number(store, store.sort(a)), as_number(store, store.sort(b))) {
+        (Some(operator), Some(Number::Integer(a)), Some(Number::Integer(b))) => on_integers(&operator, a, b),
+        (Some(operator), Some(a), Some(b)) => on_floats(&operator, a.as_float(), b.as_float()),
+        _ => Err(Fault::Uninstantiated),
+    };
+    let sort = match value? {
+        Number::Integer(int) => Sort::Int(int),
+        Number::Float(float) => atom(store, &spell(float)),
+    };
+    solved(store.narrow(result, sort))
+}
 
-    pub fn as_number(&self, sort: Sort) -> Option<Number> {
-        match sort {
-            Sort::Int(int) => Some(Number::Integer(int)),
-            Sort::Str(symbol) => {
-                let text = self.store.signature().text(symbol);
-                text.contains('.').then(|| text.parse().ok().map(Number::Float))?
-            }
-            Sort::Type(_) => None,
+pub(super) fn as_number(store: &Store, sort: Sort) -> Option<Number> {
+    match sort {
+        Sort::Int(int) => Some(Number::Integer(int)),
+        Sort::Str(symbol) => {
+            let text = store.signature().text(symbol);
+            text.contains('.').then(|| text.parse().ok().map(Number::Float))?
         }
+        Sort::Type(_) => None,
     }
 }
 

@@ -1,9 +1,7 @@
 //! What the names in a grammar mean.
 
-use ls_types::CompletionItemKind;
-
-use super::text::Cursor;
-use crate::grammar::Grammar;
+use super::{Grammar, Place};
+use crate::grammar::Compiled;
 use crate::import::Notation;
 use crate::program::{Kind, Relation, Role};
 use crate::render::types;
@@ -15,7 +13,7 @@ use crate::syntax::show;
 const MOST_LINES: usize = 12;
 
 #[derive(Clone, Copy)]
-pub(super) enum Meaning<'g> {
+pub(crate) enum Meaning<'g> {
     Type(ClassId),
     Feature(Feature),
     Relation(&'g Relation),
@@ -23,8 +21,67 @@ pub(super) enum Meaning<'g> {
     Abbreviation(Span),
 }
 
-/// Each under the name that the grammar writes.
-pub(super) fn all(grammar: &Grammar) -> impl Iterator<Item = (String, Meaning<'_>)> {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum NameKind {
+    Type,
+    Feature,
+    Relation,
+    Abbreviation,
+}
+
+impl Grammar {
+    /// Each under the name that the grammar writes.
+    pub(crate) fn names(&self) -> impl Iterator<Item = (String, Meaning<'_>)> {
+        all(&self.compiled)
+    }
+
+    /// A name may be a type, a feature and a relation at once. A colon after it tells a feature from the others.
+    pub(crate) fn meanings(&self, name: &str, is_before_colon: bool) -> Vec<Meaning<'_>> {
+        let (is_tdl, wanted) = (self.compiled.program.signature.writes_tdl, name.to_lowercase());
+        let is_feature = |meaning: &Meaning| meaning.kind() == NameKind::Feature;
+        let is_it = |(own, meaning): &(String, Meaning)| {
+            own == name || (is_tdl || is_before_colon && is_feature(meaning)) && own.to_lowercase() == wanted
+        };
+        let mut found: Vec<_> = self.names().filter(is_it).map(|(_, meaning)| meaning).collect();
+        let looks_like_feature = if is_tdl { name != wanted } else { is_before_colon };
+        if found.iter().any(|meaning| is_feature(meaning) == looks_like_feature) {
+            found.retain(|meaning| is_feature(meaning) == looks_like_feature);
+        }
+        found
+    }
+
+    /// What a name may hold in its notation, beside letters and digits.
+    pub(crate) fn name_marks(&self) -> &'static str {
+        match self.compiled.notation {
+            Notation::Sortal | Notation::Nltk => "-_",
+            Notation::Ale(_) => "_",
+            Notation::Tdl(_) => "-_+*?@~",
+        }
+    }
+
+    /// As a query writes them, and so for the next two.
+    pub(crate) fn type_names(&self) -> impl Iterator<Item = &str> {
+        self.compiled.program.signature.hierarchy().names()
+    }
+
+    pub(crate) fn feature_names(&self) -> impl Iterator<Item = &str> {
+        self.compiled.program.signature.feature_names()
+    }
+
+    pub(crate) fn callable_names(&self) -> impl Iterator<Item = &str> {
+        self.compiled.program.names.names()
+    }
+
+    /// Those of its own relations, principles and rules.
+    pub(crate) fn statement_names(&self) -> impl Iterator<Item = &str> {
+        let relations = self.compiled.program.relations.iter();
+        relations
+            .filter(|relation| !relation.span.in_library() && !relation.is_auxiliary())
+            .map(|relation| &*relation.name)
+    }
+}
+
+fn all(grammar: &Compiled) -> impl Iterator<Item = (String, Meaning<'_>)> {
     let (program, signature) = (&grammar.program, &grammar.program.signature);
     let (hierarchy, is_native) = (signature.hierarchy(), matches!(grammar.notation, Notation::Sortal));
     let types = hierarchy.names().filter_map(|name| Some((name, hierarchy.find(name)?)));
@@ -50,47 +107,29 @@ pub(super) fn all(grammar: &Grammar) -> impl Iterator<Item = (String, Meaning<'_
     others.map(|(name, meaning)| (name.to_owned(), meaning)).chain(features)
 }
 
-/// A name may be a type, a feature and a relation at once. Its place tells a feature from the others.
-pub(super) fn meanings<'g>(grammar: &'g Grammar, cursor: &Cursor) -> impl Iterator<Item = Meaning<'g>> {
-    let is_tdl = grammar.program.signature.writes_tdl;
-    let wanted = cursor.name.to_lowercase();
-    let is_it = |(name, meaning): &(String, Meaning)| {
-        *name == cursor.name
-            || (is_tdl || cursor.is_before_colon && meaning.is_feature()) && name.to_lowercase() == wanted
-    };
-    let mut found: Vec<_> = all(grammar).filter(is_it).map(|(_, meaning)| meaning).collect();
-    let looks_like_feature = if is_tdl { cursor.name != wanted } else { cursor.is_before_colon };
-    if found.iter().any(|meaning| meaning.is_feature() == looks_like_feature) {
-        found.retain(|meaning| meaning.is_feature() == looks_like_feature);
-    }
-    found.into_iter()
-}
-
 impl Meaning<'_> {
-    fn is_feature(self) -> bool {
-        matches!(self, Meaning::Feature(_))
-    }
-
-    pub fn kind(self) -> CompletionItemKind {
+    pub fn kind(self) -> NameKind {
         match self {
-            Meaning::Type(_) => CompletionItemKind::CLASS,
-            Meaning::Feature(_) => CompletionItemKind::FIELD,
-            Meaning::Relation(_) => CompletionItemKind::FUNCTION,
-            Meaning::Abbreviation(_) => CompletionItemKind::CONSTANT,
+            Meaning::Type(_) => NameKind::Type,
+            Meaning::Feature(_) => NameKind::Feature,
+            Meaning::Relation(_) => NameKind::Relation,
+            Meaning::Abbreviation(_) => NameKind::Abbreviation,
         }
     }
 
-    pub fn place(self, grammar: &Grammar) -> Option<Span> {
-        let signature = &grammar.program.signature;
-        match self {
+    pub fn place(self, grammar: &Grammar) -> Option<Place> {
+        let signature = &grammar.compiled.program.signature;
+        let span = match self {
             Meaning::Type(class) => Some(signature.hierarchy()[class].span),
             Meaning::Feature(feature) => signature.value_declared_at(signature.domain(feature), feature),
             Meaning::Relation(relation) => Some(relation.span),
             Meaning::Abbreviation(span) => Some(span),
-        }
+        };
+        span.map(|span| grammar.place(span))
     }
 
-    pub fn card(self, Grammar { program, sources, .. }: &Grammar) -> String {
+    pub fn card(self, grammar: &Grammar) -> String {
+        let Compiled { program, sources, .. } = &*grammar.compiled;
         let signature = &program.signature;
         let mut spans = match self {
             Meaning::Type(class) => return types::text(&types::card(program, class), sources),

@@ -1,0 +1,50 @@
+//! The library's face. The command line, the page and the language server use it, and `render`, and nothing below.
+//!
+//! What is `pub` is promised to every later release. What only the front ends need is `pub(crate)`.
+//! Each piece of work that it starts runs under the caller's limits.
+
+mod chart;
+mod explanation;
+mod generation;
+mod grammar;
+mod loader;
+mod look_up;
+mod message;
+mod names;
+mod options;
+mod reading;
+pub(crate) mod scope;
+mod session;
+mod structure;
+mod suite;
+mod trace;
+mod tree;
+
+pub use crate::budget::{Allocator, Limit};
+pub(crate) use crate::budget::{PATIENCE, hand_over};
+pub use crate::debugger::Command;
+pub(crate) use crate::engine::{Settings, Stats, fingerprint};
+pub use crate::error::Error;
+pub(crate) use crate::inquiry::{Detail, Request};
+pub(crate) use crate::source::{Lines, ReadError, normalise};
+pub use crate::suite::Grade;
+pub(crate) use chart::Chart;
+pub use explanation::{Clash, Constituent, Explanation};
+pub use generation::Generation;
+pub(crate) use grammar::Parsing;
+pub use grammar::{Answer, Grammar};
+pub use loader::Loader;
+pub(crate) use loader::{Watched, main_file, read_text, unreadable};
+pub(crate) use look_up::{is_unfinished, quote_name};
+pub use message::{Message, Place, Severity};
+pub(crate) use names::{Meaning, NameKind};
+pub use options::Options;
+pub(crate) use reading::FeaturePath;
+pub use reading::{Dependency, Reading};
+pub use session::{Count, Input, Session};
+pub(crate) use session::{Outcome, Preferences, Question, Tracer};
+pub use structure::{Identity, Structure};
+pub use suite::{Item, Suite, Verdict};
+pub(crate) use trace::Choice;
+pub use trace::{Goal, Trace};
+pub use tree::Tree;

@@ -1,0 +1,114 @@
+//! Test suites.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Error, Grade, Grammar, Input, Loader, Message, Place, Session, Stats};
+use crate::grammar::Compiled;
+use crate::source::Sources;
+use crate::suite;
+
+/// Sentences and queries, with what they must give.
+///
+/// ```
+/// # use sortal::{Grade, Grammar, Input, Options, Session, Suite};
+/// let grammar = Grammar::load("examples/first")?;
+/// let mut session = Session::new(&grammar, &Options::default());
+/// let suite = Suite::load(&grammar, "examples/first/first.suite")?;
+/// assert!(suite.items().iter().all(|item| session.test(item).grade == Grade::Passed));
+///
+/// let suite = Suite::from_text(&grammar, "the dogs sleep\n* the cat sleeps")?;
+/// let item = &suite.items()[1];
+/// assert_eq!((item.input(), item.place().line()), (Input::Sentence("the cat sleeps"), 2));
+/// let verdict = session.test(item);
+/// assert_eq!((verdict.grade, verdict.messages[0].text()), (Grade::Failed, "expected no reading, found 1 reading"));
+/// # Ok::<(), sortal::Error>(())
+/// ```
+pub struct Suite(Vec<Item>);
+
+/// One sentence or query of a [`Suite`].
+pub struct Item {
+    item: suite::Item,
+    grammar: Arc<Compiled>,
+    /// The grammar's, with the suite among them.
+    sources: Sources,
+}
+
+/// How an [`Item`] has fared.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Whether it passed.
+    pub grade: Grade,
+    /// Why it did not, or a warning that it did for the wrong reason.
+    pub messages: Vec<Message>,
+    pub(crate) stats: Stats,
+    pub(crate) has_answer: bool,
+}
+
+impl Suite {
+    /// Reads a `.suite` file, or an \[incr tsdb()\] profile.
+    pub fn load(grammar: &Grammar, path: impl AsRef<Path>) -> Result<Suite, Error> {
+        Suite::read(grammar, &[path.as_ref().into()], &Loader::new())
+    }
+
+    /// Reads the text of a `.suite` file.
+    pub fn from_text(grammar: &Grammar, text: &str) -> Result<Suite, Error> {
+        Suite::read(grammar, &["<suite>".into()], &Loader::in_memory().file("<suite>", text))
+    }
+
+    /// In the order of the text.
+    pub fn items(&self) -> &[Item] {
+        &self.0
+    }
+
+    /// The items of these files, or if there are none the grammar's own.
+    pub(crate) fn read(Grammar { compiled, .. }: &Grammar, paths: &[PathBuf], loader: &Loader) -> Result<Suite, Error> {
+        let (items, sources) = loader.bound(|reader| suite::load(compiled, paths, reader))??;
+        Ok(Suite(
+            items.into_iter().map(|item| Item { item, grammar: compiled.clone(), sources: sources.clone() }).collect(),
+        ))
+    }
+
+    /// The suite beside the grammar's main file, unless there is none and the grammar has items of its own.
+    pub(crate) fn default_paths(grammar: &Grammar, main: &Path) -> Vec<PathBuf> {
+        suite::default_paths(&grammar.compiled, main)
+    }
+
+    /// The files that a suite is, or that a profile has.
+    pub(crate) fn files(path: &Path) -> Vec<PathBuf> {
+        suite::files(path)
+    }
+}
+
+impl Item {
+    /// What it asks.
+    pub fn input(&self) -> Input<'_> {
+        let text = self.item.text(&self.sources);
+        if self.item.is_query { Input::Query(text) } else { Input::Sentence(text) }
+    }
+
+    /// Where it stands.
+    pub fn place(&self) -> Place {
+        Place::new(self.item.line, &self.sources)
+    }
+
+    /// What a profile says of the sentence.
+    pub(crate) fn is_grammatical(&self) -> Option<bool> {
+        self.item.is_grammatical
+    }
+}
+
+impl Session {
+    /// Runs an item of a [`Suite`] that was read for this session's grammar. Any other is refused.
+    pub fn test(&mut self, Item { item, grammar, sources }: &Item) -> Verdict {
+        if !Arc::ptr_eq(grammar, &self.grammar.compiled) {
+            let messages = vec![Message::error("this item was read for another grammar")];
+            return Verdict { grade: Grade::Refused, messages, stats: Stats::default(), has_answer: false };
+        }
+        let limits = self.options.limits();
+        let suite::Report { grade, messages, stats, has_answer } =
+            self.caches.with_dependent_mut(|_, workspace| item.run(grammar, sources, workspace, &limits));
+        Verdict { grade, messages: Message::all(&messages, sources), stats, has_answer }
+    }
+}
