@@ -22,6 +22,8 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 
 /// The clock costs as much as some fifty ticks.
 const TICKS_PER_LOOK: usize = 4096;
+/// About what the work for one tick writes.
+const BYTES_PER_TICK: usize = 32;
 /// Once a limit is reached, work has so much longer to come to a [`check`].
 const GRACE: Duration = Duration::from_millis(100);
 
@@ -74,9 +76,17 @@ struct Account {
     /// What those two stand for, as a message states it.
     stated: Cost,
     interrupt: Option<Arc<AtomicBool>>,
-    /// The time and the memory beyond which a tick unwinds, once a limit has been reached.
-    overdraft: Option<(Instant, isize)>,
+    overdraft: Option<Overdraft>,
     may_unwind: bool,
+}
+
+/// Once a limit has been reached, a tick unwinds beyond any of these.
+#[derive(Clone, Copy)]
+struct Overdraft {
+    deadline: Instant,
+    ceiling: isize,
+    /// A vector that has just doubled can be filled without allocating, so the work itself is counted too.
+    looks: usize,
 }
 
 thread_local! {
@@ -126,7 +136,7 @@ impl Account {
     }
 
     fn alarm(&self) -> isize {
-        self.overdraft.map_or(self.ceiling, |(_, ceiling)| ceiling)
+        self.overdraft.map_or(self.ceiling, |overdraft| overdraft.ceiling)
     }
 
     fn breach(&self, now: Instant) -> Option<Limit> {
@@ -141,8 +151,20 @@ impl Account {
 
     fn exceed(&mut self, limit: Limit, now: Instant) {
         EXCEEDED.set(Some(limit));
-        self.overdraft = Some((now + GRACE, held().saturating_add_unsigned(margin(self.stated.memory))));
+        let margin = margin(self.stated.memory);
+        let has_leapt = held() > self.ceiling.saturating_add_unsigned(margin);
+        let looks = if has_leapt { margin / (TICKS_PER_LOOK * BYTES_PER_TICK) } else { usize::MAX };
+        self.overdraft =
+            Some(Overdraft { deadline: now + GRACE, ceiling: held().saturating_add_unsigned(margin), looks });
         ALARM.set(self.alarm());
+    }
+}
+
+impl Overdraft {
+    /// Each call is one look.
+    fn is_spent(&mut self) -> bool {
+        self.looks = self.looks.saturating_sub(1);
+        self.looks == 0 || held() > self.ceiling || Instant::now() > self.deadline
     }
 }
 
@@ -243,8 +265,7 @@ pub(crate) fn spend(ticks: usize) {
 fn look() {
     TICKS_LEFT.set(TICKS_PER_LOOK);
     if let Err(limit) = check()
-        && ACCOUNT
-            .with_borrow(|account| account.overdraft.is_some_and(|(end, most)| held() > most || Instant::now() > end))
+        && ACCOUNT.with_borrow_mut(|account| account.overdraft.as_mut().is_some_and(Overdraft::is_spent))
     {
         unwind(limit);
     }

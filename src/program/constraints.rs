@@ -21,8 +21,8 @@ pub(crate) struct Constraints {
 
 /// Which of them a sort inherits.
 enum Inheritance {
-    /// In a closed world, those whose domain it overlaps.
-    Possible,
+    /// In a closed world, those whose domain it overlaps. Their positions are filed by domain, since many share one.
+    Possible(FxHashMap<Sort, Vec<u32>>),
     /// In an open world, those whose domain it is in. Their positions are filed by that type, if it has a name.
     Certain(ByType),
 }
@@ -34,7 +34,11 @@ impl Constraints {
         let domain = signature.join(all.iter().map(|&(domain, _)| domain));
         let inherited = signature.hierarchy().classes().map(|_| OnceLock::new()).collect();
         let inheritance = match signature.world {
-            World::Closed => Inheritance::Possible,
+            World::Closed => {
+                let mut by_domain = FxHashMap::<_, Vec<_>>::default();
+                (0..).zip(&all).for_each(|(position, &(sort, _))| by_domain.entry(sort).or_default().push(position));
+                Inheritance::Possible(by_domain)
+            }
             World::Open => {
                 let mut by_type = FxHashMap::<_, Vec<_>>::default();
                 for (position, &(sort, _)) in (0..).zip(&all) {
@@ -84,11 +88,12 @@ impl Constraints {
         let inherit = || match (sort, &self.inheritance) {
             (Sort::Type(ty), Inheritance::Certain(by_type)) => self.above(signature, by_type, ty),
             (_, Inheritance::Certain(_)) => Vec::new(),
-            (_, Inheritance::Possible) => (0..)
-                .zip(&self.all)
-                .filter(|(_, (domain, _))| signature.overlap(*domain, sort))
-                .map(|(at, _)| at)
-                .collect::<Vec<_>>(),
+            (_, Inheritance::Possible(by_domain)) => {
+                let overlapping = by_domain.iter().filter(|(domain, _)| signature.overlap(**domain, sort));
+                let mut positions: Vec<_> = overlapping.flat_map(|(_, positions)| positions).copied().collect();
+                positions.sort_unstable();
+                positions
+            }
         };
         let entry = if let Sort::Type(ty) = sort { self.inherited.get(ty.index()) } else { None };
         match entry {

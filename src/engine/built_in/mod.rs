@@ -35,7 +35,7 @@ pub(super) struct Environment<'a, 'p> {
 static UNEQUAL_INTEGERS: LazyLock<Constraint> =
     LazyLock::new(|| Constraint::Linear(Linear { coefficients: vec![1, -1], comparison: Comparison::Unequal }));
 
-#[inline]
+#[inline(always)]
 pub(super) fn run<'p>(
     relation: &'p Relation,
     arguments: &[NodeId],
