@@ -66,28 +66,35 @@ pub(crate) fn mrs(program: &Program, sign: &Frozen) -> Option<Mrs> {
 
 impl Reader<'_> {
     fn read(&mut self, content: NodeId) {
-        let invented = self.semantics.invents_top.then(|| self.new_handle());
-        let hook = self.named(content, &["hook"]).unwrap_or(content);
+        let Semantics { invents_top, top_relation, predications, handle_constraints, individual_constraints, .. } =
+            self.semantics;
+        let own_hook = self.part(content, &self.semantics.hook, &["hook"]);
+        let hook = own_hook.unwrap_or(content);
         let top = match &self.semantics.top[..] {
             [] => self.named(hook, &["ltop", "top"]),
             path => self.follow(content, path),
         };
-        let top = top.map(|node| self.variable(node));
-        self.mrs.handle_constraints.extend(invented.zip(top).map(|(invented, top)| (invented, "qeq".into(), top)));
+        let invented = own_hook.or(top).filter(|_| *invents_top).map(|_| self.new_handle());
+        let top = top.filter(|_| !invents_top || top_relation.is_some()).map(|node| self.variable(node));
+        let link = invented.zip(*top_relation).zip(top);
+        self.mrs.handle_constraints.extend(link.map(|((invented, relation), top)| (invented, relation.into(), top)));
         self.mrs.top = invented.or(top);
         self.mrs.index = self.named(hook, &["index"]).map(|node| self.variable(node));
-        for relation in self.items(content, &["rels", "liszt", "restr"]) {
+        for relation in self.items(content, predications, &["rels", "liszt", "restr"]) {
             let predication = self.predication(relation);
             self.mrs.predications.push(predication);
         }
         let sides = [["harg", "sc-arg"], ["larg", "outscpd"]]
             .map(|names| names.iter().find_map(|name| self.signature.feature(name)));
         if let [Some(high), Some(low)] = sides {
-            let constraints = self.constraints(content, &["hcons", "h-cons"], [high, low]);
+            let items = self.items(content, handle_constraints, &["hcons", "h-cons"]);
+            let constraints = self.constraints(items, [high, low]);
             self.mrs.handle_constraints.extend(constraints);
         }
-        self.mrs.individual_constraints =
-            self.semantics.icons.map(|sides| self.constraints(content, &["icons"], sides));
+        self.mrs.individual_constraints = self.semantics.icons.map(|sides| {
+            let items = self.items(content, individual_constraints, &["icons"]);
+            self.constraints(items, sides)
+        });
     }
 
     fn predication(&mut self, relation: NodeId) -> Predication {
@@ -114,8 +121,7 @@ impl Reader<'_> {
         Predication { predicate: self.constant(predicate), arguments }
     }
 
-    fn constraints(&mut self, content: NodeId, names: &[&str], sides: [Feature; 2]) -> Vec<Constraint> {
-        let items = self.items(content, names);
+    fn constraints(&mut self, items: Vec<NodeId>, sides: [Feature; 2]) -> Vec<Constraint> {
         let constraint = |item| {
             let [left, right] = sides.map(|side| self.value(item, side).map(|node| self.variable(node)));
             Some((left?, show(self.signature, self.solver.store().sort(item)), right?))
@@ -202,9 +208,19 @@ impl Reader<'_> {
         }
     }
 
-    /// Of the list, or the difference list, at the first of these features that the node has.
-    fn items(&mut self, holder: NodeId, names: &[&str]) -> Vec<NodeId> {
-        let Some(wrapper) = self.named(holder, names) else { return Vec::new() };
+    /// The value at the path, or if that is empty, at the first of the usual features that the node has.
+    fn part(&mut self, holder: NodeId, path: &[Feature], usual: &[&str]) -> Option<NodeId> {
+        if path.is_empty() { self.named(holder, usual) } else { self.follow(holder, path) }
+    }
+
+    /// Of the list, or the difference list, that is such a part. A path may lead into the latter.
+    fn items(&mut self, holder: NodeId, path: &[Feature], usual: &[&str]) -> Vec<NodeId> {
+        let outer = self.signature.feature("list").and_then(|list| path.strip_suffix(&[list]));
+        let wrapper = match outer {
+            Some(outer) => self.follow(holder, outer),
+            None => self.part(holder, path, usual),
+        };
+        let Some(wrapper) = wrapper else { return Vec::new() };
         let last = self.named(wrapper, &["last"]).map(|last| self.solver.store().resolve(last));
         let (mut cell, mut seen, mut items) =
             (self.named(wrapper, &["list"]).or(Some(wrapper)), FxHashSet::from_iter(last), Vec::new());

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::{Detail, Error, Input, Loader, Message, Options, Session};
 use crate::budget::Cost;
 use crate::grammar::Compiled;
+use crate::import::Notation;
 use crate::render::failure::Work;
 use crate::render::listing;
 
@@ -81,6 +82,12 @@ impl Grammar {
     pub fn warnings(&self, options: &Options) -> Result<Vec<Message>, Error> {
         let warnings = options.bound_strictly(Work::Checking, || self.compiled.all_warnings())?;
         Ok(Message::all(warnings.sorted(), &self.compiled.sources))
+    }
+
+    /// Those of its warnings that are about a part which was left out for a mistake.
+    pub(crate) fn omissions(&self) -> Vec<Message> {
+        let Notation::Tdl(names) = &self.compiled.notation else { return Vec::new() };
+        Message::all(&names.omissions, &self.compiled.sources)
     }
 
     fn answers(&self, input: Input, options: &Options) -> Result<Vec<Answer>, Error> {

@@ -26,7 +26,7 @@ pub use crate::debugger::Command;
 pub(crate) use crate::engine::{Settings, Stats, fingerprint};
 pub use crate::error::Error;
 pub(crate) use crate::inquiry::{Detail, Request};
-pub(crate) use crate::source::{Lines, ReadError, normalise};
+pub(crate) use crate::source::{Lines, ReadError, harmless, normalise};
 pub use crate::suite::Grade;
 pub(crate) use chart::Chart;
 pub use explanation::{Clash, Constituent, Explanation};

@@ -94,6 +94,19 @@ impl Reading {
         }
     }
 
+    /// The probability of its derivation, if the grammar's rules have them.
+    ///
+    /// ```
+    /// # use sortal::{Loader, Options, Session};
+    /// let grammar = Loader::new().file("g.pcfg", "S -> 'a' S [0.4] | 'a' [0.6]").load("g.pcfg")?;
+    /// assert_eq!(Session::new(&grammar, &Options::default()).parse("a a")?[0].probability(), Some(0.24));
+    /// # Ok::<(), sortal::Error>(())
+    /// ```
+    pub fn probability(&self) -> Option<f64> {
+        let Some(Backbone::Derivation(tree)) = &self.found.backbone else { return None };
+        Some(tree.probability?.value())
+    }
+
     /// The words of a dependency grammar's first tree, in the order of the sentence.
     ///
     /// ```
@@ -179,6 +192,9 @@ impl Reading {
             }
             Some(Backbone::Derivation(tree)) => json["tree"] = tree::json(self.signature(), tree),
             None => {}
+        }
+        if let Some(probability) = self.probability() {
+            json["probability"] = probability.into();
         }
         json
     }

@@ -23,6 +23,9 @@ pub(super) type NodeId = u32;
 /// give one tree, unless this tells them apart.
 pub(super) type Label<'a> = dyn Fn(Link, StateId) -> Fingerprint + 'a;
 
+/// The link that a derivation takes at a node, and which derivations of its two parts.
+pub(super) type Pick = (Link, [u64; 2]);
+
 /// One edge, or where rules are merged, all the active edges that the same daughters complete.
 type Edges = SmallVec<[EdgeId; 2]>;
 
@@ -127,34 +130,36 @@ impl<'c> Forest<'c> {
         self.known(node).and_then(|count| count.try_into().ok()).unwrap_or(u64::MAX)
     }
 
-    /// The link of the node's derivation with this number, and the number among that link's.
-    fn choose(&self, node: NodeId, mut number: u64) -> Option<(Link, u64)> {
-        self.nodes[node as usize].links.iter().find_map(|&link| {
+    /// Of a node that has been counted.
+    pub fn links_of(&self, node: NodeId) -> &[Link] {
+        &self.nodes[node as usize].links
+    }
+
+    /// For the node's derivation with this number, from 0, in the order of the chart.
+    pub fn pick(&self, node: NodeId, mut number: u64) -> Option<Pick> {
+        self.links_of(node).iter().find_map(|&link| {
             let weight = link.parts().map(|part| self.bounded(part)).fold(1, u64::saturating_mul);
             if number < weight {
-                return Some((link, number));
+                let lasts = if let Link::Rule { last: Some(last), .. } = link { self.bounded(last) } else { 1 };
+                return Some((link, [number / lasts, number % lasts]));
             }
             number -= weight;
             None
         })
     }
 
-    /// The derivation with this number, from 0, of a node that has been counted.
-    pub fn derivation(&self, top: NodeId, number: u64) -> Vec<Step> {
+    /// The derivation with this number, in the order that `pick` has them in.
+    pub fn derivation(&self, top: NodeId, number: u64, pick: &dyn Fn(NodeId, u64) -> Option<Pick>) -> Vec<Step> {
         let (mut steps, mut agenda) = (Vec::new(), vec![(top, number, 0)]);
         while let Some((node, number, depth)) = agenda.pop() {
             budget::tick();
-            let (mut chosen, edge) = (self.choose(node, number), self.nodes[node as usize].edges[0]);
-            steps.extend(chosen.map(|(link, _)| Step {
-                depth,
-                link,
-                state: self.chart.edges[edge as usize].state,
-                edge,
-            }));
+            let (mut picked, edge) = (pick(node, number), self.nodes[node as usize].edges[0]);
+            let state = self.chart.edges[edge as usize].state;
+            steps.extend(picked.map(|(link, _)| Step { depth, link, state, edge }));
             // The daughters come last first, which is the order for the agenda.
-            while let Some((Link::Rule { before, last: Some(last), .. }, number)) = chosen {
-                agenda.push((last, number % self.bounded(last), depth + 1));
-                chosen = before.and_then(|before| self.choose(before, number / self.bounded(last)));
+            while let Some((Link::Rule { before, last: Some(last), .. }, numbers)) = picked {
+                agenda.push((last, numbers[1], depth + 1));
+                picked = before.and_then(|before| pick(before, numbers[0]));
             }
         }
         steps

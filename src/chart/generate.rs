@@ -110,11 +110,14 @@ impl<'p> Parser<'p> {
             let Ok((node, count)) = forest.count(edge, None) else { continue };
             for number in 0..count.try_into().unwrap_or(u64::MAX) {
                 budget::check()?;
-                let words = forest.derivation(node, number).into_iter().filter_map(|step| match step.link {
-                    Link::Word(word) => Some(program.signature.text(word)),
-                    Link::Entry(analysis) => Some(&*lexicon[analysis].form).filter(|form| !form.is_empty()),
-                    Link::Rule { .. } => None,
-                });
+                let words = forest
+                    .derivation(node, number, &|node, number| forest.pick(node, number))
+                    .into_iter()
+                    .filter_map(|step| match step.link {
+                        Link::Word(word) => Some(program.signature.text(word)),
+                        Link::Entry(analysis) => Some(&*lexicon[analysis].form).filter(|form| !form.is_empty()),
+                        Link::Rule { .. } => None,
+                    });
                 let sentence = words.collect::<Vec<_>>().join(" ");
                 if given.insert(fingerprint(&sentence)) && take(&sentence).is_break() {
                     return Ok(ControlFlow::Break(()));

@@ -8,6 +8,7 @@ mod generate;
 mod key;
 mod labels;
 mod lexicon;
+mod ranking;
 mod states;
 mod survey;
 mod tree;
@@ -16,17 +17,18 @@ mod variable_names;
 use std::ops::ControlFlow;
 
 use num_bigint::BigUint;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{self, Limits};
-use crate::engine::{Answer, Observer, Runaway, Settings, Snapshot, Solver, Stats, Stop};
-use crate::program::{Call, Code, RelationId, Tradition, Word};
+use crate::engine::{Answer, Observer, Runaway, Settings, Snapshot, Solver, Stats, Stop, fingerprint};
+use crate::program::{Call, Code, Probability, RelationId, Tradition, Word};
 use crate::store::Recording;
 use edges::{Chart, Cover, Layout, Link};
 pub(crate) use explain::{Constituent, Unfinished, findings, nearest_misses};
 use forest::Forest;
 use key::Key;
 use lexicon::Lexicon;
+use ranking::Ranking;
 use states::{StateId, States};
 pub(crate) use survey::{Attempt, Survey};
 pub(crate) use tree::{Label, Tree};
@@ -157,15 +159,34 @@ impl<'p> Parser<'p> {
             }
         }
 
+        // Where rules are merged, only the link to the first daughter knows which of them it is.
+        let weigh = |link| {
+            let relation = match link {
+                Link::Rule { rule, before: None, .. } => Some(phrases.rules[rule as usize].call.relation),
+                Link::Entry(analysis) => Some(lexicon[analysis].entry),
+                Link::Rule { .. } | Link::Word(_) => None,
+            };
+            relation.and_then(|id| phrases.probabilities.get(&id).copied()).unwrap_or(Probability::CERTAIN)
+        };
+        let mut ranking = (!phrases.probabilities.is_empty()).then(|| Ranking::new(&forest, weigh));
         let numbered = tops.iter().flat_map(|(node, count, answer)| {
             (0..count.try_into().unwrap_or(u64::MAX)).map(move |number| (*node, number, answer))
         });
+        // A grammar with probabilities has no features, and so only one top.
         for ((node, number, answer), _) in numbered.zip(0..request.listed) {
             budget::check()?;
-            let build =
-                || tree::build(&forest.derivation(node, number), (answer, request.detail), chart, lexicon, states);
-            let tree =
-                (request.detail != Detail::Answer).then(|| budget::within(&Limits::NONE, build).map_err(Stop::Tree)?);
+            let mut build = || {
+                let probability = ranking.as_mut().and_then(|ranking| ranking.probability(node, number));
+                let pick = |node, number| match &ranking {
+                    Some(ranking) => ranking.pick(node, number),
+                    None => forest.pick(node, number),
+                };
+                let steps = forest.derivation(node, number, &pick);
+                let tree = tree::build(&steps, (answer, request.detail), chart, lexicon, states);
+                tree.map(|tree| Tree { probability, ..tree })
+            };
+            let tree = (request.detail != Detail::Answer)
+                .then(|| budget::within(&Limits::NONE, &mut build).map_err(Stop::Tree)?);
             let tree = tree.transpose()?;
             if take(Derivation { answer: answer.clone(), tree }).is_break() {
                 break;
@@ -219,8 +240,8 @@ fn add_empties(chart: &mut Chart, cover: Cover, lexicon: &mut Lexicon, states: &
     Ok(())
 }
 
-/// The answers of a sign as the top of a reading. There are several only if a regular path or an
-/// `expand` is split: a sign that satisfies several roots, or one in several ways, counts once.
+/// The answers of a sign as the top of a reading: the different solutions of the first root that it satisfies.
+/// Other systems only test their roots, so there one solution stands for all.
 fn top<'p>(
     states: &mut States<'p>,
     sign: StateId,
@@ -234,21 +255,32 @@ fn top<'p>(
         let node = states.load(sign);
         return states.solver.answers(vec![node], observer);
     }
+    let only_tests = states.solver.code().program.conventions.tradition != Tradition::Sortal;
+    let (mut answers, mut seen) = (Vec::new(), FxHashSet::default());
     for root in roots {
         states.solver.begin(words as u32);
         let node = states.load(sign);
         states.solver.demand(root, &[node]);
-        for solution in states.solver.solutions(vec![node], observer)? {
-            if !states.solver.admits(&solution, root, observer) {
+        let solutions = states.solver.solutions(vec![node], observer)?;
+        for solution in &solutions {
+            if !states.solver.admits(solution, root, observer) {
                 continue;
             }
             states.solver.begin(words as u32);
-            let roots = states.solver.load(&solution);
-            let answers = states.solver.answers(roots, observer)?;
-            if !answers.is_empty() {
-                return Ok(answers);
+            let roots = states.solver.load(solution);
+            let mut own = states.solver.answers(roots, observer)?;
+            if solutions.len() > 1 {
+                own.retain(|answer| !seen.contains(&fingerprint(answer)));
+                seen.extend(own.iter().map(fingerprint));
+            }
+            answers.append(&mut own);
+            if only_tests && !answers.is_empty() {
+                break;
             }
         }
+        if !answers.is_empty() {
+            break;
+        }
     }
-    Ok(Vec::new())
+    Ok(answers)
 }

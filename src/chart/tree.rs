@@ -7,7 +7,7 @@ use super::states::States;
 use super::{Detail, labels};
 use crate::budget;
 use crate::engine::{Answer, Stop};
-use crate::program::{Code, Tradition};
+use crate::program::{Code, Probability, Tradition};
 use crate::store::{Frozen, Keep};
 
 #[derive(Clone)]
@@ -16,6 +16,7 @@ pub(crate) struct Tree {
     pub nodes: Vec<(usize, Label)>,
     /// The sign of each node, as it was when the node was built. Empty unless it was asked for, and where the labels are signs.
     pub signs: Vec<Frozen>,
+    pub probability: Option<Probability>,
 }
 
 #[derive(Clone)]
@@ -87,6 +88,7 @@ pub(super) fn build(
                 })
                 .collect(),
             signs: signs.collect(),
+            probability: None,
         });
     }
     // An edge knows only what is below it. What is above comes down from the top, a rule at a time.
@@ -104,7 +106,7 @@ pub(super) fn build(
             Link::Rule { .. } => nodes.push((step.depth, Label::Category(sign))),
         }
     }
-    Ok(Tree { nodes, signs: Vec::new() })
+    Ok(Tree { nodes, signs: Vec::new(), probability: None })
 }
 
 /// The daughters under this mother, by the first of the links' rules that fits them.

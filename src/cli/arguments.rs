@@ -7,9 +7,11 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use super::Abort;
 use super::console::Console;
+use super::console::report;
 use crate::api::scope::Method;
-use crate::api::{Error, Grammar, Loader, Message, Options, Settings};
+use crate::api::{Grammar, Loader, Message, Options, Settings};
 use crate::render::picture::{self, Figure};
 
 const MOST_PICTURES: u64 = 100;
@@ -38,21 +40,21 @@ pub(super) enum Command {
     },
     /// Report every error and warning in a grammar
     Check {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         #[command(flatten)]
         bounds: Bounds,
     },
     /// Print the definite clauses that the engine runs
     Compile {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         #[command(flatten)]
         bounds: Bounds,
     },
     /// Answer a query
     Query {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         /// A description, `DESCRIPTION if GOALS`, or goals alone
         #[arg(allow_negative_numbers = true)]
@@ -64,7 +66,7 @@ pub(super) enum Command {
     },
     /// Parse a sentence, or each line of standard input
     Parse {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         /// The sentence, in quotes
         sentence: Option<String>,
@@ -78,7 +80,7 @@ pub(super) enum Command {
     },
     /// Explain why a sentence has no reading
     Why {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         /// The sentence, in quotes
         sentence: String,
@@ -87,7 +89,7 @@ pub(super) enum Command {
     },
     /// Print the grammar's sentences, shortest first
     Generate {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         #[command(flatten)]
         generation: Generation,
@@ -96,7 +98,7 @@ pub(super) enum Command {
     Scope(Scoping),
     /// Run test suites
     Test {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         /// .suite files or [incr tsdb()] profiles. By default, the .suite file beside the grammar, or else its own items
         suites: Vec<PathBuf>,
@@ -108,7 +110,7 @@ pub(super) enum Command {
     },
     /// Show the type hierarchy
     Types {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         /// Only what is under this type
         #[arg(value_name = "TYPE", default_value = "top")]
@@ -121,13 +123,13 @@ pub(super) enum Command {
     },
     /// Ask questions one by one, and step through them
     Repl {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder. Without one, a built-in example
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder. Without one, a built-in example
         grammar: Option<PathBuf>,
     },
     /// Edit, parse and debug in a browser
     #[cfg(feature = "web")]
     Serve {
-        /// A grammar's main file (.tfl, .fcfg, .cfg, .pl, config.tdl or script), or its folder
+        /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         /// The port on 127.0.0.1; 0 takes any that is free [default: 7678, or any if that is taken]
         #[arg(long)]
@@ -363,8 +365,10 @@ impl Bounds {
     }
 
     /// The grammar lives until the process ends. Freeing a large one would take a tenth of the run.
-    pub fn load(&self, path: &Path) -> Result<&'static Grammar, Error> {
-        Ok(Box::leak(Box::new(self.loader().load(path)?)))
+    pub fn load(&self, path: &Path) -> Result<&'static Grammar, Abort> {
+        let grammar = self.loader().load(path)?;
+        report(&grammar.omissions())?;
+        Ok(Box::leak(Box::new(grammar)))
     }
 }
 

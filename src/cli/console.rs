@@ -1,5 +1,8 @@
 //! Standard output for results, and standard error for everything else.
+//!
+//! Text from a grammar or an input may hold control characters. Only messages, which have seen to that, pass unescaped.
 
+use std::borrow::Cow;
 use std::fmt::{Display, Write as _};
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::SyncSender;
@@ -8,7 +11,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, WeakProgressBar};
 
 use super::Abort;
-use crate::api::{Message, ReadError, Stats, hand_over};
+use crate::api::{Error, Message, ReadError, Stats, hand_over, harmless};
 
 const BUFFER: usize = 1 << 16;
 
@@ -59,7 +62,7 @@ impl Console {
                 .write_all(text.as_bytes())
                 .and_then(|()| io::stdout().flush())
                 .map_err(about("write standard output")),
-            Chunk::Message(text) => say(text),
+            Chunk::Message(text) => io::stderr().write_all(text.as_bytes()),
         };
         match (&self.relay, self.progress.upgrade().filter(|_| self.interactive || matches!(chunk, Chunk::Message(_))))
         {
@@ -84,7 +87,11 @@ impl Console {
 
     /// As [`Console::print`], without a copy of a text that may be huge.
     pub fn write(&mut self, text: String) -> io::Result<()> {
-        if text.len() > BUFFER { self.flush().and_then(|()| self.emit(Chunk::Output(text))) } else { self.print(text) }
+        if text.len() > BUFFER {
+            self.flush().and_then(|()| self.emit(Chunk::Output(escaped(text))))
+        } else {
+            self.print(text)
+        }
     }
 
     /// The same, with a line end.
@@ -95,7 +102,7 @@ impl Console {
     pub fn flush(&mut self) -> io::Result<()> {
         self.flushed = Some(Instant::now());
         let pending = std::mem::take(&mut self.pending);
-        if pending.is_empty() { Ok(()) } else { self.emit(Chunk::Output(pending)) }
+        if pending.is_empty() { Ok(()) } else { self.emit(Chunk::Output(escaped(pending))) }
     }
 
     /// Shows what has been printed, unless answers come faster than anyone can read them.
@@ -107,24 +114,33 @@ impl Console {
 
     /// Says something on standard error, after the results so far.
     pub fn say(&mut self, text: String) -> io::Result<()> {
-        self.flush()?;
-        self.emit(Chunk::Message(text))
+        self.styled(Chunk::Message(escaped(text)))
+    }
+
+    fn styled(&mut self, chunk: Chunk) -> io::Result<()> {
+        self.flush().and_then(|()| self.emit(chunk))
+    }
+
+    pub fn clear_screen(&mut self) -> io::Result<()> {
+        self.styled(Chunk::Output("\x1b[2J\x1b[H".into()))
     }
 
     pub fn report(&mut self, messages: impl IntoIterator<Item = Message>) -> io::Result<()> {
-        messages.into_iter().try_for_each(|message| self.say(message.render(colours(&io::stderr()))))
+        messages.into_iter().try_for_each(|message| self.styled(Chunk::Message(message.render(colours(&io::stderr())))))
     }
 
     /// The same on standard output, where the messages are the result.
     pub fn tell(&mut self, messages: impl IntoIterator<Item = Message>) -> io::Result<()> {
-        messages.into_iter().try_for_each(|message| self.print(message.render(colours(&io::stdout()))))
+        messages.into_iter().try_for_each(|message| self.styled(Chunk::Output(message.render(colours(&io::stdout())))))
     }
 
     /// Reports a mistake that does not end the program.
     pub fn survive<T>(&mut self, outcome: Result<T, Abort>) -> io::Result<Option<T>> {
         match outcome {
             Ok(value) => Ok(Some(value)),
-            Err(Abort::Error(error)) => self.say(error.render(colours(&io::stderr()))).map(|()| None),
+            Err(Abort::Error(error)) => {
+                self.styled(Chunk::Message(error.render(colours(&io::stderr())))).map(|()| None)
+            }
             Err(Abort::Io(error)) => Err(error),
         }
     }
@@ -147,10 +163,23 @@ pub(super) fn about(action: &str) -> impl Fn(io::Error) -> io::Error {
     move |error| io::Error::new(error.kind(), format!("cannot {action}: {}", ReadError::from(error)))
 }
 
-pub(super) fn say(text: impl AsRef<str>) -> io::Result<()> {
-    io::stderr().write_all(text.as_ref().as_bytes())
+fn escaped(text: String) -> String {
+    if let Cow::Owned(escaped) = harmless(&text) { escaped } else { text }
 }
 
-pub(super) fn colours(stream: &impl IsTerminal) -> bool {
+pub(super) fn say(text: impl AsRef<str>) -> io::Result<()> {
+    io::stderr().write_all(harmless(text.as_ref()).as_bytes())
+}
+
+/// As many as anyone reads.
+pub(super) fn report(messages: &[Message]) -> io::Result<()> {
+    io::stderr().write_all(Message::render_all(messages, colours(&io::stderr())).as_bytes())
+}
+
+pub(super) fn complain(error: &Error) -> io::Result<()> {
+    io::stderr().write_all(error.render(colours(&io::stderr())).as_bytes())
+}
+
+fn colours(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }

@@ -24,7 +24,7 @@ use clap::{CommandFactory, Parser};
 use crate::api::{Error, Grammar, Message, Preferences, Session};
 use answers::Asker;
 use arguments::{Arguments, Command, Search};
-use console::{Console, colours, say};
+use console::{Console, complain, say};
 
 /// What the exit code says.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,14 +46,13 @@ pub fn main() -> ExitCode {
     let mut console = Console::new();
     let outcome = run(Arguments::parse().command.unwrap_or(Command::Repl { grammar: None }), &mut console)
         .and_then(|status| Ok(console.flush().map(|()| status)?));
-    let (status, message) = match outcome {
-        Ok(status) => (status, String::new()),
-        Err(Abort::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => (Status::Success, String::new()),
-        Err(Abort::Io(error)) => (Status::BadInput, format!("error: {error}\n")),
-        Err(Abort::Error(error)) => (Status::of(&error), error.render(colours(&io::stderr()))),
-    };
     // There is nowhere left to report that standard error is closed.
-    let _ = say(message);
+    let (status, _) = match outcome {
+        Ok(status) => (status, Ok(())),
+        Err(Abort::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => (Status::Success, Ok(())),
+        Err(Abort::Io(error)) => (Status::BadInput, say(format!("error: {error}\n"))),
+        Err(Abort::Error(error)) => (Status::of(&error), complain(&error)),
+    };
     ExitCode::from(status as u8)
 }
 
@@ -61,7 +60,7 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
     match command {
         Command::New { folder, example } => new::run(&folder, &example),
         #[cfg(feature = "lsp")]
-        Command::Lsp { .. } => Ok(crate::lsp::serve().map(|()| Status::Success)?),
+        Command::Lsp { .. } => Ok(if crate::lsp::serve()? { Status::Success } else { Status::Failure }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "sortal", &mut script);
@@ -106,7 +105,7 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
 fn preferences(grammar: &Grammar, search: &Search) -> Result<Option<Preferences>, Abort> {
     let Some(path) = &search.prefer else { return Ok(None) };
     let (preferences, warning) = Preferences::load(grammar, path)?;
-    say(Message::render_all(warning.as_slice(), colours(&io::stderr())))?;
+    console::report(warning.as_slice())?;
     Ok(Some(preferences))
 }
 

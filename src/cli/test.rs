@@ -26,10 +26,11 @@ pub(super) fn watch(path: &Path, named: &[PathBuf], search: &Search, console: &m
             .flat_map(|path| Suite::files(path))
             .for_each(|file| watched.add(&file));
         if io::stdout().is_terminal() {
-            console.print("\x1b[2J\x1b[H")?;
+            console.clear_screen()?;
         }
         let loader = search.limits.bounds.loader();
         let grammar = loader.load(&main).map_err(Abort::from);
+        grammar.iter().try_for_each(|grammar| console.report(grammar.omissions()))?;
         watched.join(loader.files());
         let test =
             |grammar| run(&grammar, &suites(&grammar, path, named)?, (search, &search.options(&grammar)), console);

@@ -48,7 +48,7 @@ pub(crate) fn grammar(
         let compile = |parsed: Parsed, sources: &Sources, diagnostics: &mut Diagnostics| {
             Some(grammar::program(&library, parsed, sources, diagnostics)).filter(|_| diagnostics.errors() == 0)
         };
-        let (parsed, notation) = if let Some(dialect) = nltk::Dialect::of(path) {
+        let (parsed, notation) = if let Some(dialect) = nltk::Dialect::of(path, &text) {
             let file = sources.add(path.display().to_string(), text);
             (nltk::read(sources.text(file), file, dialect, diagnostics), Notation::Nltk)
         } else if tdl::is_main_file(path) {

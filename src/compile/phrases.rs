@@ -3,7 +3,9 @@
 
 use super::grammar::ResolvedClause;
 use super::resolve::Resolver;
-use crate::program::{Call, Daughter, Entry, Kind, LexicalRule, Phrases, Relation, RelationId, Role, Rule, Spelling};
+use crate::program::{
+    Call, Daughter, Entry, Kind, LexicalRule, Phrases, Probability, Relation, RelationId, Role, Rule, Spelling,
+};
 use crate::source::Diagnostic;
 use crate::syntax::ast::{self, Expr, RuleBody, Statement};
 
@@ -17,7 +19,7 @@ pub(super) fn resolve(
     // Other parsers call one relation, which has a clause for each `root` statement.
     let has_chart = resolver.trees.is_empty()
         && !statements.iter().filter_map(Statement::as_chr).any(|rule| rule.arrow.is_grammatical);
-    for ast::Rule { name, mother, body, goals, span } in statements.iter().filter_map(Statement::as_rule) {
+    for ast::Rule { name, mother, body, goals, probability, span } in statements.iter().filter_map(Statement::as_rule) {
         let (role, default_name, daughters): (_, _, Vec<&Expr>) = match body {
             RuleBody::Phrase(daughters) => (
                 Role::Phrase,
@@ -54,6 +56,7 @@ pub(super) fn resolve(
             ..Relation::new(name, Kind::Rule(role), head.len(), false, *span)
         });
         clauses.push(ResolvedClause { relation, head, goals, span: *span });
+        phrases.probabilities.extend(probability.map(|value| (relation, Probability::new(value))));
         match body {
             RuleBody::Phrase(daughters) | RuleBody::Staged(daughters, _) => {
                 daughters.iter().for_each(|daughter| literal_words(&daughter.description, &mut phrases.words));

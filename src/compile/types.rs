@@ -113,8 +113,9 @@ fn introduce(
             declared.push((holder, value, span));
         } else if is_outside {
             let [own, other] = [holder, introducer].map(|ty| show(signature, Sort::Type(ty)));
-            let error =
-                Diagnostic::error(format!("the feature `{}` is introduced twice", signature.written(&name.text)));
+            let message = format!("the feature `{}` is introduced twice", signature.written(&name.text));
+            // ACE lets it pass.
+            let error = if signature.writes_tdl { Diagnostic::warning(message) } else { Diagnostic::error(message) };
             let error = error.label(span, format!("by `{own}`")).also(introduced, format!("and by `{other}`"));
             diagnostics.push(error.help("give the two a common supertype that has the feature"));
             declared.push((holder, value, span));

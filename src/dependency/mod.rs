@@ -30,6 +30,9 @@ use model::Model;
 pub(crate) use treebank::Treebank;
 pub(crate) use violation::Violation;
 
+/// Takes an answer, with a way to get its trees.
+type Listing<'a> = dyn FnMut(Answer, &mut dyn FnMut() -> Analysis) -> ControlFlow<()> + 'a;
+
 /// It remembers the entries of words, and which edges they allow, so a thread keeps one.
 pub(crate) struct Parser<'p> {
     lexicon: Lexicon<'p>,
@@ -65,7 +68,7 @@ impl<'p> Parser<'p> {
         (words, typed): (&[Word], &[String]),
         treebank: Option<&Treebank>,
         observer: &mut impl Observer,
-        take: &mut dyn FnMut(Answer, &mut dyn FnMut() -> Analysis) -> ControlFlow<()>,
+        take: &mut Listing,
     ) -> Result<(), Stop> {
         self.solver.restart();
         let problem = Problem { treebank, ..Problem::new(self.lexicon.sentence(words)?, typed) };

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::agenda::{Agenda, Frame};
+use super::bags::Bags;
 use super::determinacy::Examiner;
 use super::event::{Event, Observer, Purpose, Scene};
 use super::extension::Extension;
@@ -29,6 +30,7 @@ pub(super) struct Branch<'p> {
     pub goals: Goals<'p>,
     pub propagators: Propagators,
     pub progress: Progress,
+    pub bags: Bags,
     /// The structures that the search is building.
     pub roots: Vec<NodeId>,
     pub mode: Mode<'p>,
@@ -73,14 +75,15 @@ impl<'p> Branch<'p> {
         let mut store = Store::new(&code.program.signature, code.program.constraints.domain);
         store.set_recording(recording);
         let mode = Mode { purpose, order: Order::of(code), is_aside: false, extension: None };
-        let (registers, agenda, goals, propagators, progress, roots) = Default::default();
-        Branch { code, store, registers, agenda, goals, propagators, progress, roots, mode, depth: 0 }
+        let (registers, agenda, goals, propagators, progress, bags, roots) = Default::default();
+        Branch { code, store, registers, agenda, goals, propagators, progress, bags, roots, mode, depth: 0 }
     }
 
     pub fn clear(&mut self) {
         self.store.clear();
         self.goals.clear();
         self.roots.clear();
+        self.bags = Bags::default();
         (self.mode.extension, self.mode.order, self.progress) = (None, Order::of(self.code), Progress::default());
     }
 

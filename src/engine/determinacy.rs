@@ -14,7 +14,7 @@ use super::goals::{Rank, State};
 use super::order::Order;
 use super::propagation::Posting;
 use super::registers::Registers;
-use crate::program::{Call, Clause, Code, Kind, Relation};
+use crate::program::{Bag, Call, Clause, Code, Kind, Relation};
 use crate::source::Span;
 use crate::store::{NodeId, Store};
 
@@ -26,6 +26,8 @@ pub(super) enum Verdict<'p> {
     Fail,
     /// It holds, and drops all choices but so many.
     Cut(usize),
+    /// It is a step of `findall`, which cannot be undone, and so is not taken on trial.
+    Collect(Bag),
     /// It becomes a propagator.
     Post(Posting<'p>),
     /// Until one of the nodes changes.
@@ -244,7 +246,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
             match self.built_in(call, base) {
                 Verdict::Fail => return false,
                 Verdict::Wait(_, nodes) | Verdict::Post(Posting { operands: nodes, .. }) => self.watched.extend(nodes),
-                Verdict::Unfold(_) | Verdict::Solved | Verdict::Cut(_) => {}
+                Verdict::Unfold(_) | Verdict::Solved | Verdict::Cut(_) | Verdict::Collect(_) => {}
             }
             return true;
         }

@@ -141,6 +141,7 @@ fn standing<'p>(branch: &mut Branch<'p>, Pending { call, arguments, owner, state
         Verdict::Unfold(_)
         | Verdict::Solved
         | Verdict::Cut(_)
+        | Verdict::Collect(_)
         | Verdict::Post(_)
         | Verdict::Wait(State::Open(Rank::Table), _) => Some(Standing::Determinate),
         Verdict::Wait(State::Open(rank), _) if Rank::ANSWERING.contains(&rank) => Some(Standing::Nondeterminate),

@@ -5,6 +5,7 @@
 
 mod agenda;
 mod answer;
+mod bags;
 mod branch;
 mod built_in;
 mod choice;

@@ -215,7 +215,9 @@ impl<'p> Search<'p> {
         match &verdict {
             Verdict::Wait(state, nodes) => self.branch.suspend(goal, *state, nodes),
             Verdict::Unfold(_) => order::replace(&mut self.branch, goal),
-            Verdict::Solved | Verdict::Cut(_) | Verdict::Post(_) => self.branch.goals.remove(goal),
+            Verdict::Solved | Verdict::Cut(_) | Verdict::Collect(_) | Verdict::Post(_) => {
+                self.branch.goals.remove(goal)
+            }
             Verdict::Fail => {}
         }
         self.enact(call, owner, verdict, observer)
@@ -242,6 +244,11 @@ impl<'p> Search<'p> {
             Verdict::Cut(barrier) => {
                 self.choices.cut(barrier, branch);
                 branch.emit(observer, Event::Solve, call);
+            }
+            Verdict::Collect(step) => {
+                let outcome = branch.bags.perform(step, branch.registers.arguments(call), &mut branch.store);
+                branch.emit(observer, if outcome.is_ok() { Event::Solve } else { Event::Fail }, call);
+                return outcome;
             }
             Verdict::Post(propagator) => {
                 propagation::post(branch, call, owner, propagator);

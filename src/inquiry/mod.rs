@@ -25,7 +25,7 @@ use crate::program::{Call, Code, Program, Query, RelationId, Tradition, Word};
 use crate::reading::{Backbone, Reading};
 use crate::render::failure::{self, Work};
 use crate::render::nltk;
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::{Diagnostic, Sources, Span, first_invisible};
 use crate::store::Recording;
 pub(crate) use generate::{Wanted, generate};
 pub(crate) use posing::Problem;
@@ -161,8 +161,9 @@ impl Inquiry {
         let (program, known) = (&grammar.program, grammar.words()?);
         let unknown = |word: &str| {
             let shown: String = word.chars().take(60).collect();
-            Diagnostic::remark(format!("no reading: the word `{shown}` is unknown"))
-                .suggest(known.suggestion(word).as_deref())
+            let remark = Diagnostic::remark(format!("no reading: the word `{shown}` is unknown"));
+            let invisible = first_invisible(word).map(|name| format!("it has an invisible character, {name}"));
+            invisible.into_iter().fold(remark, Diagnostic::note).suggest(known.suggestion(word).as_deref())
         };
         let endless = |rule| Diagnostic::error("this rule of the tokeniser comes to no end on the sentence").at(rule);
         let tokens = program.phrases.tokeniser.as_ref().map(|tokeniser| tokeniser.tokens(sentence));

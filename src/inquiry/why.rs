@@ -5,6 +5,7 @@ use crate::budget::{self, Limits, PATIENCE};
 use crate::chart::{self, Constituent};
 use crate::dependency::Analysis;
 use crate::engine::{self, Event, Item, Listener, Machine, Miss, Question, Scene, Settings, heed};
+use crate::import::{Notation, nltk};
 use crate::program::{Start, Word};
 use crate::render::{failure, tree};
 use crate::signature::{Feature, Sort, TypeId};
@@ -96,7 +97,29 @@ impl Inquiry {
             let first = remarks.pop().unwrap_or_else(|| Diagnostic::remark(format!("{verdict}: {cause}")));
             remarks.push(self.loose_ends(settings).into_iter().fold(first, Diagnostic::note));
         }
+        if let Some(help) = self.other_start(settings) {
+            remarks[0] = remarks[0].clone().help(help);
+        }
         Explanation { findings: None, reasons: remarks, misses }
+    }
+
+    /// For NLTK, advice for words that make a category of another name than the start category's.
+    fn other_start(&self, settings: Settings) -> Option<String> {
+        let (Subject::Sentence(words), Notation::Nltk) = (&self.subject, &self.grammar.notation) else { return None };
+        let (signature, start) = (&self.program().signature, self.program().phrases.roots.first()?);
+        let start = self.sources.quote(start.span).split('[').next()?;
+        let (signs, _) = budget::briefly(PATIENCE, || chart::findings(self.code(), words, settings))?;
+        let name = |Constituent { sign, .. }: &Constituent| match sign
+            .sort(sign.value(sign.roots()[0], signature.feature(nltk::NAME)?)?)
+        {
+            Sort::Str(name) => Some(signature.text(name)),
+            _ => None,
+        };
+        let names: Vec<_> = signs.iter().filter(|sign| sign.words.len() == words.len()).filter_map(name).collect();
+        let made = names.iter().find(|name| **name == "S").or(names.first()).filter(|_| !names.contains(&start))?;
+        Some(format!(
+            "the words make `{made}`, but the start category is `{start}`; the line `% start {made}` changes that"
+        ))
     }
 
     /// When no one feature is to blame, a word is probably missing or out of place.

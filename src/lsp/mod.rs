@@ -19,8 +19,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, from_value, json};
 
 use crate::api::{Grammar, Meaning, NameKind};
-use project::{Documents, Project};
-use text::Cursor;
+use project::Project;
+use text::{Cursor, Documents, Locator};
 
 /// An editor asks again as the name grows.
 const MOST_COMPLETIONS: usize = 500;
@@ -34,17 +34,33 @@ struct Server {
     changed: FxHashSet<PathBuf>,
 }
 
-/// Talks on standard input and output, until the editor says that it is done.
-pub(crate) fn serve() -> io::Result<()> {
+/// Talks on standard input and output. The result is false if the editor says `exit` without `shutdown`.
+pub(crate) fn serve() -> io::Result<bool> {
     let (connection, threads) = Connection::stdio();
-    connection.initialize(json!(capabilities())).map_err(io::Error::other)?;
+    if connection.initialize(json!(capabilities())).is_err() {
+        return Ok(false);
+    }
     let (mut server, send) =
         (Server::default(), |message: Message| connection.sender.send(message).map_err(io::Error::other));
+    let (mut is_shut_down, mut is_orderly) = (false, true);
     for message in &connection.receiver {
         let request = match message {
-            Message::Request(request) if connection.handle_shutdown(&request).map_err(io::Error::other)? => break,
-            Message::Request(request) => Some(request),
-            Message::Notification(note) if note.method == notification::Exit::METHOD => break,
+            Message::Notification(note) if note.method == notification::Exit::METHOD => {
+                is_orderly = is_shut_down;
+                break;
+            }
+            Message::Request(request) if is_shut_down => {
+                send(
+                    Response::new_err(request.id, ErrorCode::InvalidRequest as i32, "the server is shut down".into())
+                        .into(),
+                )?;
+                continue;
+            }
+            _ if is_shut_down => continue,
+            Message::Request(request) => {
+                is_shut_down = request.method == request::Shutdown::METHOD;
+                Some(request)
+            }
             // There is no way to refuse one that is not well formed.
             Message::Notification(note) => server.note(&note.method, note.params).ok().and(None),
             Message::Response(_) => None,
@@ -58,7 +74,7 @@ pub(crate) fn serve() -> io::Result<()> {
         request.into_iter().try_for_each(|request| send(server.answer(request).into()))?;
     }
     drop(connection);
-    threads.join()
+    threads.join().map(|()| is_orderly)
 }
 
 fn capabilities() -> ServerCapabilities {
@@ -146,6 +162,7 @@ impl Server {
 
     fn answer(&self, lsp_server::Request { id, method, params }: lsp_server::Request) -> Response {
         let reply = match &*method {
+            request::Shutdown::METHOD => return Response::new_ok(id, ()),
             request::GotoDefinition::METHOD => definitions,
             request::HoverRequest::METHOD => hover,
             request::Completion::METHOD => completions,
@@ -159,19 +176,21 @@ impl Server {
         };
         let result = path_of(&place.text_document.uri).and_then(|path| {
             let grammar = self.project(&path)?.grammar.as_ref()?;
-            Some(reply(grammar, &Cursor::new(self.documents.get(&path)?, place.position, grammar.name_marks())?))
+            let cursor = Cursor::new(self.documents.get(&path)?, place.position, grammar.name_marks())?;
+            Some(reply(grammar, &cursor, &self.documents))
         });
         Response::new_ok(id, result)
     }
 }
 
-fn definitions(grammar: &Grammar, cursor: &Cursor) -> Value {
+fn definitions(grammar: &Grammar, cursor: &Cursor, documents: &Documents) -> Value {
     let places =
         grammar.meanings(&cursor.name, cursor.is_before_colon).into_iter().filter_map(|meaning| meaning.place(grammar));
-    json!(places.filter_map(|place| text::location(&place)).collect::<Vec<Location>>())
+    let mut locator = Locator::new(documents);
+    json!(places.filter_map(|place| locator.locate(&place)).collect::<Vec<Location>>())
 }
 
-fn hover(grammar: &Grammar, cursor: &Cursor) -> Value {
+fn hover(grammar: &Grammar, cursor: &Cursor, _: &Documents) -> Value {
     let cards: Vec<_> = grammar
         .meanings(&cursor.name, cursor.is_before_colon)
         .into_iter()
@@ -182,7 +201,7 @@ fn hover(grammar: &Grammar, cursor: &Cursor) -> Value {
     json!((!cards.is_empty()).then_some(Hover { contents, range: Some(cursor.range) }))
 }
 
-fn completions(grammar: &Grammar, cursor: &Cursor) -> Value {
+fn completions(grammar: &Grammar, cursor: &Cursor, _: &Documents) -> Value {
     let start = cursor.start.to_lowercase();
     let mut found: Vec<_> = grammar.names().filter(|(name, _)| name.to_lowercase().starts_with(&start)).collect();
     found.sort_by(|(a, _), (b, _)| a.cmp(b));

@@ -5,15 +5,12 @@ use std::path::{Path, PathBuf};
 use ls_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, PublishDiagnosticsParams, Range, Uri};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::text::location;
+use super::text::{Documents, Locator, identity};
 use crate::api::{Grammar, Loader, Message, Options, Severity, main_file, read_text};
 
 /// A main file is looked for in a document's folder, and so many above it.
 const LEVELS: usize = 2;
 const MOST_NEIGHBOURS: usize = 50;
-
-/// The text of each one that is open.
-pub(super) type Documents = FxHashMap<PathBuf, String>;
 
 pub(super) struct Project {
     pub main: PathBuf,
@@ -23,10 +20,6 @@ pub(super) struct Project {
     files: FxHashSet<PathBuf>,
     /// The files whose messages the editor shows.
     marked: FxHashSet<Uri>,
-}
-
-fn identity(path: &Path) -> PathBuf {
-    Loader::new().identity(path)
 }
 
 impl Project {
@@ -54,17 +47,18 @@ impl Project {
         let loaded = loader.load(&self.main);
         self.files = loader.files().paths().map(identity).collect();
         let warnings = loaded.and_then(|grammar| self.grammar.insert(grammar).warnings(&Options::default()));
-        self.report(&warnings.unwrap_or_else(|error| error.messages()))
+        self.report(&warnings.unwrap_or_else(|error| error.messages()), documents)
     }
 
     /// For when none of its files is open any more, or it has become a part of another.
     pub fn withdraw(mut self) -> Vec<PublishDiagnosticsParams> {
-        self.report(&[])
+        self.report(&[], &Documents::default())
     }
 
-    fn report(&mut self, messages: &[Message]) -> Vec<PublishDiagnosticsParams> {
+    fn report(&mut self, messages: &[Message], documents: &Documents) -> Vec<PublishDiagnosticsParams> {
+        let mut locator = Locator::new(documents);
         let mut by_file: FxHashMap<_, _> = self.marked.drain().map(|uri| (uri, Vec::new())).collect();
-        for (uri, message) in messages.iter().filter_map(|one| self.message(one)) {
+        for (uri, message) in messages.iter().filter_map(|one| self.message(one, &mut locator)) {
             by_file.entry(uri).or_default().push(message);
         }
         self.marked.extend(by_file.iter().filter(|(_, messages)| !messages.is_empty()).map(|(uri, _)| uri.clone()));
@@ -72,8 +66,9 @@ impl Project {
     }
 
     /// One without a place stands at the top of the main file.
-    fn message(&self, diagnostic: &Message) -> Option<(Uri, ls_types::Diagnostic)> {
-        let labels: Vec<_> = diagnostic.labels().filter_map(|(place, text)| Some((location(&place)?, text))).collect();
+    fn message(&self, diagnostic: &Message, locator: &mut Locator) -> Option<(Uri, ls_types::Diagnostic)> {
+        let labels: Vec<_> =
+            diagnostic.labels().filter_map(|(place, text)| Some((locator.locate(&place)?, text))).collect();
         let Location { uri, range } = match labels.first() {
             Some((first, _)) => first.clone(),
             None => Location::new(Uri::from_file_path(&self.main)?, Range::default()),

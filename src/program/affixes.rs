@@ -32,7 +32,7 @@ impl Affixes {
 
     /// The best form comes first.
     pub fn forms(&self, stem: &str) -> Vec<String> {
-        let mut forms = self.irregular[0].get(stem).cloned().unwrap_or_default();
+        let mut forms = self.irregular(0, stem);
         if forms.is_empty() || !self.is_blocked {
             for form in self.rewrites().iter().rev().flat_map(|[old, new]| self.rewrite(stem, old, new)) {
                 forms.extend((!forms.contains(&form)).then_some(form));
@@ -44,8 +44,18 @@ impl Affixes {
     /// The stems that have this among their forms.
     pub fn stems(&self, form: &str) -> Vec<String> {
         let regular = self.rewrites().iter().flat_map(|[old, new]| self.rewrite(form, new, old));
-        let regular = regular.filter(|stem| !self.is_blocked || !self.irregular[0].contains_key(&**stem));
-        regular.chain(self.irregular[1].get(form).into_iter().flatten().cloned()).collect()
+        let regular = regular.filter(|stem| !self.is_blocked || self.irregular(0, stem).is_empty());
+        regular.chain(self.irregular(1, form)).collect()
+    }
+
+    /// What one of the two tables has for the text. Of several words, the one at the rule's end inflects.
+    fn irregular(&self, table: usize, text: &str) -> Vec<String> {
+        let word = if self.is_prefix { text.split(' ').next() } else { text.rsplit(' ').next() }.unwrap_or(text);
+        let in_place = |other: &String| match self.is_prefix {
+            true => format!("{other}{}", &text[word.len()..]),
+            false => format!("{}{other}", &text[..text.len() - word.len()]),
+        };
+        self.irregular[table].get(word).into_iter().flatten().map(in_place).collect()
     }
 
     fn rewrites(&self) -> &[[Vec<Letter>; 2]] {

@@ -48,6 +48,22 @@ pub(crate) enum Primitive {
     CharCode,
     /// An operator, two integers and the result.
     Arithmetic,
+    Bag(Bag),
+}
+
+/// The steps of `findall`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bag {
+    Open,
+    /// Its argument is copied.
+    Add,
+    /// Its argument is the list of the copies.
+    Close,
+}
+
+/// Prolog's floating-point number is the atom that spells it. The point tells it from other atoms.
+pub(crate) fn spell_float(float: f64) -> String {
+    if float.fract() == 0.0 { format!("{float:.1}") } else { float.to_string() }
 }
 
 /// Who can call a relation by its name.
@@ -63,7 +79,7 @@ pub(crate) enum Access {
 /// The name, the number of arguments, whether there is a result, and who knows the name.
 type Form = (&'static str, usize, bool, Access);
 
-const BUILT_IN: [(BuiltIn, Form); 27] = [
+const BUILT_IN: [(BuiltIn, Form); 30] = [
     (BuiltIn::Unequal, ("!=", 2, false, Access::Nobody)),
     (BuiltIn::Apart, ("!=", 2, false, Access::Nobody)),
     (BuiltIn::Range, ("..", 2, true, Access::Nobody)),
@@ -84,6 +100,9 @@ const BUILT_IN: [(BuiltIn, Form); 27] = [
     (BuiltIn::Primitive(Primitive::AtomChars), ("prolog:atom_chars", 2, false, Access::Sequential)),
     (BuiltIn::Primitive(Primitive::CharCode), ("prolog:char_code", 2, false, Access::Sequential)),
     (BuiltIn::Primitive(Primitive::Arithmetic), ("prolog:$arithmetic", 4, false, Access::Sequential)),
+    (BuiltIn::Primitive(Primitive::Bag(Bag::Open)), ("prolog:$open", 0, false, Access::Sequential)),
+    (BuiltIn::Primitive(Primitive::Bag(Bag::Add)), ("prolog:$add", 1, false, Access::Sequential)),
+    (BuiltIn::Primitive(Primitive::Bag(Bag::Close)), ("prolog:$close", 1, false, Access::Sequential)),
     (BuiltIn::Word(WordRelation::Takes), ("takes", 2, true, Access::Grammar)),
     (BuiltIn::Word(WordRelation::Fills), ("fills", 1, true, Access::Grammar)),
     (BuiltIn::Word(WordRelation::At), ("at", 1, true, Access::Grammar)),

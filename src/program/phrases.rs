@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Call, Spelling, Tokeniser};
+use super::{Call, Probability, RelationId, Spelling, Tokeniser};
 use crate::signature::Feature;
 use crate::store::Frozen;
 
@@ -34,6 +34,8 @@ pub(crate) struct Phrases {
     /// The features that a mother loses once it has been built.
     pub deleted: Vec<Feature>,
     pub labels: Labels,
+    /// Of each rule and entry, if the grammar has them. Readings then come in their order.
+    pub probabilities: FxHashMap<RelationId, Probability>,
 }
 
 /// The first label that fits a sign names its node in a tree.

@@ -6,15 +6,21 @@ use crate::signature::{Feature, Sort};
 
 pub(crate) struct Semantics {
     pub path: Vec<Feature>,
-    /// From there to the top handle. If it is empty, the usual names are tried.
+    /// From there to each part. Where one is empty, the usual names are tried.
     pub top: Vec<Feature>,
+    pub hook: Vec<Feature>,
+    pub predications: Vec<Feature>,
+    pub handle_constraints: Vec<Feature>,
+    pub individual_constraints: Vec<Feature>,
     /// The type of all variables. Without one, all that is no string is a variable.
     pub variable: Option<Sort>,
     /// The letter of handles.
     pub handle: Box<str>,
     pub deleted_roles: Vec<Feature>,
-    /// The top is a new handle, which is qeq the sign's.
+    /// The top is a new handle.
     pub invents_top: bool,
+    /// How such a top is related to the sign's, if at all.
+    pub top_relation: Option<&'static str>,
     /// The two arguments of an individual constraint, if those are wanted.
     pub icons: Option<[Feature; 2]>,
     pub mapping: Option<Mapping>,

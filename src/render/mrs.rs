@@ -28,7 +28,7 @@ fn list(name: &str, items: impl Iterator<Item = String>) -> String {
 }
 
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 
 impl Writer<'_> {
@@ -58,7 +58,12 @@ impl Writer<'_> {
         if std::mem::replace(&mut self.is_shown[variable], true) || properties.is_empty() {
             return format!("{letter}{variable}");
         }
-        let properties: String = properties.iter().map(|[name, value]| format!(" {name}: {value}")).collect();
+        let is_plain =
+            |value: &str| !value.is_empty() && !value.contains(|c: char| c.is_whitespace() || "\"[]<>:".contains(c));
+        let property = |[name, value]: &[String; 2]| {
+            format!(" {name}: {}", if is_plain(value) { value.clone() } else { quoted(value) })
+        };
+        let properties: String = properties.iter().map(property).collect();
         format!("{letter}{variable} [ {letter}{properties} ]")
     }
 }

@@ -1,17 +1,14 @@
 //! The structures of NLTK grammars as NLTK's users know them: `NP[NUM=sg, SEM=<\x.dog(x)>]/NP`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::view::{Look, Value, View};
 use crate::budget;
-use crate::import::nltk::logic::{self, Logic};
+use crate::import::nltk::logic::{self, Logic, Syntax};
 use crate::import::nltk::{CONCATENATION, FALSE, LOGIC, NAME, SET, SLASH, TRUE, TUPLE, UNION};
 use crate::signature::{Signature, Sort, TypeId};
 use crate::store::{Frozen, Keep, NodeId, Shape, Store};
 use crate::syntax::show;
-
-/// Anything deeper is probably a cycle.
-const DEEPEST: usize = 300;
 
 pub(crate) fn category(signature: &Signature, structure: &Frozen) -> String {
     structure.roots().first().map(|&root| value(signature, structure, root)).unwrap_or_default()
@@ -49,26 +46,61 @@ pub(crate) fn evaluated(signature: &Signature, structure: &Frozen) -> Frozen {
 
 struct Writer<'a> {
     view: View<'a>,
-    variables: FxHashMap<NodeId, usize>,
+    variables: FxHashMap<Variable, String>,
+    /// The names of those.
+    names: FxHashSet<String>,
+    unnamed: usize,
     /// The nodes that are being written.
-    open: Vec<NodeId>,
+    open: FxHashSet<NodeId>,
+}
+
+/// A value of which nothing is known.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Variable {
+    Node(NodeId),
+    /// One that occurs only once has no node. It is this item of that computed value.
+    Item(NodeId, usize),
 }
 
 impl<'a> Writer<'a> {
     fn new(signature: &'a Signature, structure: &'a Frozen) -> Self {
-        Writer { view: View::new(signature, structure), variables: FxHashMap::default(), open: Vec::new() }
+        let (variables, names, open) = Default::default();
+        Writer { view: View::new(signature, structure), variables, names, unnamed: 0, open }
     }
 
     /// Runs `write` on the node, unless that would go round in a circle.
     fn within<T>(&mut self, value: Value, otherwise: T, write: impl FnOnce(&mut Self) -> T) -> T {
         let Value::Node(node) = value else { return write(self) };
-        if self.open.len() > DEEPEST || self.open.contains(&node) {
+        if !self.open.insert(node) {
             return otherwise;
         }
-        self.open.push(node);
-        let written = write(self);
-        self.open.pop();
+        let written = stacker::maybe_grow(128 << 10, 1 << 20, || write(self));
+        self.open.remove(&node);
         written
+    }
+
+    /// `written` is what the grammar calls it. That of a lambda term keeps its name, unless another has it.
+    fn name(&mut self, variable: Variable, written: &str) -> String {
+        let name = self.variables.entry(variable).or_insert_with(|| {
+            if written.starts_with('?') {
+                self.unnamed += 1;
+                return format!("?x{}", self.unnamed);
+            }
+            let name = logic::fresh(written, |name| self.names.contains(name));
+            self.names.insert(name.clone());
+            name
+        });
+        name.clone()
+    }
+
+    /// What an item of a computed value is, if nothing is known of it.
+    fn variable(&self, holder: Value, (position, item): (usize, Value)) -> Option<Variable> {
+        match (holder, item) {
+            _ if self.view.sort(item) != Sort::TOP => None,
+            (_, Value::Node(node)) => Some(Variable::Node(node)),
+            (Value::Node(holder), _) => Some(Variable::Item(holder, position)),
+            _ => None,
+        }
     }
 
     fn value(&mut self, value: Value) -> String {
@@ -82,15 +114,13 @@ impl<'a> Writer<'a> {
                 format!("{{{}}}", Vec::from_iter(members).join(", "))
             }
             (_, Look::Sort(Sort::Str(symbol)), _) => signature.text(symbol).into(),
-            (_, Look::Sort(Sort::TOP), Value::Node(node)) => {
-                let next = self.variables.len() + 1;
-                format!("?x{}", self.variables.entry(node).or_insert(next))
-            }
+            (_, Look::Sort(Sort::TOP), Value::Node(node)) => self.name(Variable::Node(node), "?"),
             (_, Look::Sort(Sort::Type(TypeId::RECORD)), _) => "[]".into(),
             (_, Look::Record(_, arcs), _) => self.within(value, "…".into(), |this| this.record(arcs)),
             (_, Look::List(items, _), _) => {
-                let items =
-                    self.within(value, Vec::new(), |this| items.into_iter().map(|item| this.value(item)).collect());
+                let write =
+                    |this: &mut Self| items.into_iter().enumerate().map(|item| this.item(value, item)).collect();
+                let items = self.within(value, Vec::new(), write);
                 format!("[{}]", items.join(", "))
             }
             _ => show(signature, self.view.sort(value)).replace('\'', ""),
@@ -137,25 +167,37 @@ impl<'a> Writer<'a> {
         items
     }
 
-    /// The parts of a concatenation give their own members.
+    fn item(&mut self, holder: Value, item: (usize, Value)) -> String {
+        match self.variable(holder, item) {
+            Some(variable) => self.name(variable, "?"),
+            None => self.value(item.1),
+        }
+    }
+
+    /// The tuples in a concatenation give their own members, and so do the sets in a union.
     fn members(&mut self, value: Value) -> Vec<String> {
-        let Some((label, arguments)) = self.computed(value).filter(|(label, _)| *label != LOGIC) else {
-            return vec![self.value(value)];
+        let Some((label, arguments)) = self.computed(value) else { return Vec::new() };
+        let (items, joined) = (self.items(&arguments), [[CONCATENATION, TUPLE], [UNION, SET]]);
+        let joined = joined.iter().find(|[join, _]| *join == label);
+        let members = |this: &mut Self, (position, item)| match this.computed(item).zip(joined) {
+            Some(((kind, _), joined)) if joined.contains(&kind) => this.members(item),
+            _ => vec![this.item(value, (position, item))],
         };
-        let (items, is_joined) = (self.items(&arguments), matches!(label, CONCATENATION | UNION));
         self.within(value, Vec::new(), |this| {
-            items
-                .into_iter()
-                .flat_map(|item| if is_joined { this.members(item) } else { vec![this.value(item)] })
-                .collect()
+            items.into_iter().enumerate().flat_map(|item| members(this, item)).collect()
         })
     }
 
     fn logic(&mut self, value: Value) -> Logic {
-        let Some((LOGIC, arguments)) = self.computed(value) else { return Logic::Name(self.value(value)) };
+        let Some((LOGIC, arguments)) = self.computed(value) else { return Logic::name(self.value(value)) };
         let template = arguments.first().map(|&template| self.value(template)).unwrap_or_default();
-        let (items, mut logic) = (self.items(&arguments), logic::parse(&template).unwrap_or(Logic::Name(template)));
-        logic.fill(&self.within(value, Vec::new(), |this| items.into_iter().map(|item| this.logic(item)).collect()));
+        let mut logic = logic::parse(&template, Syntax::of(&template)).unwrap_or_else(|_| Logic::name(template));
+        let items = self.items(&arguments).into_iter().enumerate().zip(logic.variables());
+        let filler = |this: &mut Self, (item, written): ((usize, Value), String)| match this.variable(value, item) {
+            Some(variable) => Logic::name(this.name(variable, &written)),
+            None => this.logic(item.1),
+        };
+        logic.fill(&self.within(value, Vec::new(), |this| items.map(|item| filler(this, item)).collect()));
         logic.reduce();
         logic
     }

@@ -15,7 +15,7 @@ use crate::syntax::quote_string;
 /// Deeper nodes are not indented further, or a long sentence would take quadratic space.
 const DEEPEST_INDENT: usize = 200;
 
-pub(crate) fn text(signature: &Signature, Tree { nodes, .. }: &Tree) -> String {
+pub(crate) fn text(signature: &Signature, Tree { nodes, probability, .. }: &Tree) -> String {
     // From the end, each depth knows whether a later sister is waiting there.
     let (mut continues, mut lines) = (Vec::new(), Vec::new());
     for (depth, label) in nodes.iter().rev() {
@@ -27,6 +27,9 @@ pub(crate) fn text(signature: &Signature, Tree { nodes, .. }: &Tree) -> String {
         continues[*depth] = true;
     }
     lines.reverse();
+    if let Some((top, probability)) = lines.first_mut().zip(*probability) {
+        *top += &format!(" (p={probability})");
+    }
     super::join_lines(lines)
 }
 

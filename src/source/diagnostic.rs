@@ -6,7 +6,7 @@ use codespan_reporting::diagnostic::{self as codespan, Label, Severity};
 use codespan_reporting::files::Files;
 use codespan_reporting::term;
 
-use super::{FileId, Sources, Span};
+use super::{FileId, Sources, Span, harmless};
 use crate::budget;
 
 /// A source line longer than this is named, not shown.
@@ -97,17 +97,47 @@ impl Diagnostic {
         }
         #[cfg(feature = "cli")]
         if colour {
-            let mut buffer = term::termcolor::Buffer::ansi();
+            let mut buffer = Harmless(term::termcolor::Buffer::ansi());
             if term::emit_to_write_style(&mut buffer, &term::Config::default(), sources, &shown).is_ok() {
-                return String::from_utf8_lossy(buffer.as_slice()).into_owned();
+                return String::from_utf8_lossy(buffer.0.as_slice()).into_owned();
             }
         }
-        term::emit_into_string(&term::Config::default(), sources, &shown)
-            .unwrap_or_else(|_| format!("{}\n", shown.message))
+        let text = term::emit_into_string(&term::Config::default(), sources, &shown);
+        harmless(&text.unwrap_or_else(|_| format!("{}\n", shown.message))).into_owned()
     }
 
     fn position(&self) -> Option<(FileId, usize)> {
         self.0.labels.first().map(|label| (label.file_id, label.range.start))
+    }
+}
+
+/// Lets a message's colours through, and none of the control characters in its text.
+#[cfg(feature = "cli")]
+struct Harmless(term::termcolor::Buffer);
+
+#[cfg(feature = "cli")]
+impl std::io::Write for Harmless {
+    fn write(&mut self, text: &[u8]) -> std::io::Result<usize> {
+        self.0.write_all(harmless(&String::from_utf8_lossy(text)).as_bytes()).map(|()| text.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+#[cfg(feature = "cli")]
+impl term::termcolor::WriteColor for Harmless {
+    fn supports_color(&self) -> bool {
+        true
+    }
+
+    fn set_color(&mut self, colour: &term::termcolor::ColorSpec) -> std::io::Result<()> {
+        self.0.set_color(colour)
+    }
+
+    fn reset(&mut self) -> std::io::Result<()> {
+        self.0.reset()
     }
 }
 

@@ -4,6 +4,7 @@ mod decode;
 mod diagnostic;
 mod file;
 mod suggest;
+mod visible;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,6 +15,7 @@ pub(crate) use decode::{Lines, MAX_BYTES, ReadError, decode, normalise, unnormal
 pub(crate) use diagnostic::{Diagnostic, Diagnostics};
 pub(crate) use file::{read, unreadable};
 pub(crate) use suggest::{closest, one_slip_from};
+pub(crate) use visible::{first_invisible, harmless};
 
 /// The texts that spans point into. Cloning is cheap, so a query adds its own text to a copy.
 #[derive(Clone, Debug, Default)]

@@ -35,6 +35,8 @@ pub(crate) struct Item {
     answers: Vec<String>,
     /// For an item of a profile or of the grammar: the sentence without its escapes, and the key of its root.
     own: Option<(Box<str>, Option<Box<str>>)>,
+    /// Why an item of the grammar cannot be tested.
+    faults: Vec<Diagnostic>,
     /// What a profile says of the sentence.
     pub is_grammatical: Option<bool>,
     /// The profile's parser gave up, so any outcome passes.
@@ -78,7 +80,8 @@ pub(crate) fn load(
     reader: &import::Reader,
 ) -> Result<(Vec<Item>, Sources), Error> {
     let (mut sources, mut diagnostics, mut items) = (grammar.sources.clone(), Diagnostics::default(), Vec::new());
-    let own = |OwnItem { span, sentence, root, count }: OwnItem| Item {
+    let own = |OwnItem { span, sentence, root, count, faults }: OwnItem| Item {
+        faults,
         line: span,
         input: sentence.span,
         is_query: false,
@@ -150,6 +153,9 @@ impl Item {
     }
 
     fn judge(&self, grammar: &Arc<Compiled>, sources: &Sources, workspace: &mut Workspace) -> Report {
+        if !self.faults.is_empty() {
+            return Report::unasked((Grade::Refused, self.faults.clone()));
+        }
         let (text, root) = (self.text(sources), self.own.as_ref().and_then(|(_, root)| root.as_deref()));
         let inquiry = match self.is_query {
             true => Inquiry::query(grammar, sources.clone(), self.input),

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Item, Meaning};
 use crate::budget;
@@ -49,10 +49,11 @@ impl Profile<'_> {
                 .or_default()
                 .push(Meaning { print: dominance::mrs_fingerprint(&mrs).map_err(unread)?, text: span });
         }
+        let abandoned = self.abandoned()?;
         let mut recorded = FxHashMap::default();
         for [(parse, _), (item, _), readings] in self.table("parse", ["parse-id", "i-id", "readings"])? {
-            // A negative number says that the parser gave up.
-            let count = u64::try_from(number(&readings)?).ok();
+            // The LKB and PET give up with a negative number, and ACE with an error.
+            let count = u64::try_from(number(&readings)?).ok().filter(|_| !abandoned.contains(&parse));
             recorded.insert(item, (count, meanings.remove(&parse).filter(|all| Some(all.len() as u64) == count)));
         }
         let mut items = Vec::new();
@@ -78,6 +79,20 @@ impl Profile<'_> {
             });
         }
         Ok(items)
+    }
+
+    /// The parses that ended in an error. A word that the grammar lacks is an outcome like any other.
+    fn abandoned(&mut self) -> Result<FxHashSet<String>, Diagnostic> {
+        const FIELDS: [&str; 2] = ["parse-id", "error"];
+        let rows = if self.columns("parse", FIELDS).is_ok() { self.table("parse", FIELDS)? } else { Vec::new() };
+        let is_gap = |error: &str| {
+            ["lexical gap", "no lexicon entries", "is not in the lexicon"].iter().any(|gap| error.contains(gap))
+        };
+        Ok(rows
+            .into_iter()
+            .filter(|[_, (error, _)]| !error.is_empty() && !is_gap(error))
+            .map(|[(id, _), _]| id)
+            .collect())
     }
 
     /// These fields of each record. Only the table of items must be there.

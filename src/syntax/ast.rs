@@ -94,6 +94,7 @@ pub(crate) struct Rule {
     pub mother: Expr,
     pub body: RuleBody,
     pub goals: Option<Expr>,
+    pub probability: Option<f64>,
     pub span: Span,
 }
 

@@ -2,7 +2,7 @@
 
 use super::ast::Name;
 use crate::signature::World;
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Conventions {
@@ -54,4 +54,6 @@ pub(crate) struct OwnItem {
     /// The key of the root that takes the place of the grammar's.
     pub root: Option<Box<str>>,
     pub count: u64,
+    /// Why it cannot be tested.
+    pub faults: Vec<Diagnostic>,
 }

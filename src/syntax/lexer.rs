@@ -149,7 +149,8 @@ impl<'t> Lexer<'t> {
         };
         self.raw.bump(end + 1);
         let text = unescape(&rest[..end]).map_err(|unknown| {
-            self.error(format!("unknown escape `\\{unknown}`")).note(r#"the escapes are \", \', \\, \n and \t"#)
+            self.error(format!("unknown escape `\\{unknown}`"))
+                .note(r#"the escapes are \", \', \\, \n, \t, and \u with four hexadecimal digits"#)
         })?;
         Ok(match mark {
             '"' => Token::String(text),
@@ -195,6 +196,10 @@ fn unescape(text: &str) -> Result<Cow<'_, str>, char> {
         '\\' => Some(match chars.next()? {
             'n' => Ok('\n'),
             't' => Ok('\t'),
+            'u' => {
+                let digits: String = chars.by_ref().take(4).filter(char::is_ascii_hexdigit).collect();
+                u32::from_str_radix(&digits, 16).ok().filter(|_| digits.len() == 4).and_then(char::from_u32).ok_or('u')
+            }
             literal @ ('"' | '\'' | '\\') => Ok(literal),
             unknown => Err(unknown),
         }),

@@ -109,7 +109,9 @@ pub(crate) fn set_notation(lower: &Runs, upper: &Runs) -> String {
 }
 
 fn string(signature: &Signature, text: &str) -> Notation {
-    let is_bare = signature.is_string(text) && quote_name(text) == text;
+    // As a whole query or consequent, these would be goals.
+    let is_bare =
+        signature.is_string(text) && !matches!(text, "true" | "fail" | "all-consumed") && quote_name(text) == text;
     Notation::new(if is_bare { text.into() } else { quote_string(text) }, Level::Primary)
 }
 

@@ -156,8 +156,35 @@ fn a_bad_request_is_refused_and_the_server_goes_on() {
     client.tell("textDocument/didChange", json!("nonsense"));
     assert_eq!(client.at("hover", "words.tfl", [99, 99]), Value::Null);
     assert_eq!(client.ask("shutdown", Value::Null), Value::Null);
+    assert_eq!(client.at("hover", "words.tfl", [0, 0]), -32600);
     client.tell("exit", Value::Null);
     assert!(client.server.wait().unwrap().success());
+}
+
+#[test]
+fn exit_without_shutdown_is_a_failure() {
+    let mut client = client();
+    client.tell("exit", Value::Null);
+    assert_eq!(client.server.wait().unwrap().code(), Some(1));
+}
+
+#[test]
+fn places_are_those_of_the_text_as_the_editor_has_it() {
+    let desk = Desk::empty().and("types.tfl", "type e\u{301}. type noun.");
+    std::fs::create_dir(desk.path("sub")).unwrap();
+    let mut client = Client::on(desk.and("sub/g.tfl", "include \"../types.tfl\".\rlex \"e\u{301}e\u{301}\" := noun."));
+    client.open("sub/g.tfl");
+    let place = &client.at("definition", "sub/g.tfl", [1, 15])[0];
+    assert_eq!(
+        place["uri"],
+        Uri::from_file_path(client.desk.path("types.tfl").canonicalize().unwrap()).unwrap().as_str()
+    );
+    assert_eq!(place["range"]["start"], json!({ "line": 0, "character": 14 }));
+
+    client.change("sub/g.tfl", "lex \"e\u{301}e\u{301}\" := nuon.");
+    client.at("hover", "sub/g.tfl", [0, 0]);
+    let range = &client.diagnostics["g.tfl"][0]["range"];
+    assert_eq!([&range["start"]["character"], &range["end"]["character"]], [14, 18]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The `sortal` command, run as a user runs it.
 
+mod ace;
 mod chr;
 mod dependency;
 mod findings;
@@ -7,6 +8,7 @@ mod floors;
 mod limits;
 mod lsp;
 mod messages;
+mod nltk;
 mod output;
 mod page;
 mod phrases;
@@ -19,6 +21,7 @@ mod suites;
 mod tdl;
 #[cfg(unix)]
 mod terminal;
+mod text;
 mod trale;
 
 use std::io::Write;

@@ -175,3 +175,17 @@ fn an_nltk_rule_may_end_with_an_empty_alternative() {
     let desk = Desk::empty().and("g.cfg", "S -> A 'b'\nA -> 'a' |");
     assert_eq!(["a b", "b"].map(|sentence| desk.sortal(&["parse", "g.cfg", sentence, "--count"]).out), ["1\n", "1\n"]);
 }
+
+#[test]
+fn each_solution_of_a_root_is_a_reading_but_a_second_root_adds_none() {
+    let grammar = |roots| {
+        format!(
+            r#"type v = a ; b ; c. type sign {{ f: v, g: v }}. r(a) := b. r(a) := c. r(a) := b. delay r(a ; b ; c).
+                   lex "w" := f:X & g:r(X). {roots}"#
+        )
+    };
+    let values = |roots| Desk::with(grammar(roots)).run(&["parse", "w", "--path", "g", "--format", "term"]).out;
+    assert_eq!(values("root f:a."), "b\nc\n");
+    assert_eq!(values("root f:b. root f:a. root f:a & g:c."), "b\nc\n");
+    assert_eq!(Desk::with(grammar("root f:a.")).run(&["parse", "w", "--count"]).out, "2\n");
+}

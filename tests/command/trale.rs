@@ -122,3 +122,45 @@ fn making_the_words_keeps_to_the_limits() {
 fn a_query_has_only_the_prolog_that_the_grammar_reaches() {
     assert_snapshot!(transcript("p if prolog(atom(a)).\n", &["query", "prolog((atom(b), 1 < 2))"]));
 }
+
+#[test]
+fn prolog_finds_what_swi_prolog_finds() {
+    let cases: Vec<_> = include_str!("prolog.tsv").lines().filter_map(|line| line.split_once('\t')).collect();
+    let clause = |(number, (goal, values)): (usize, &(&str, &str))| {
+        format!("t{number}(X) :- {goal}.\nq{number} if prolog((findall(X, t{number}(X), All), All == {values})).\n")
+    };
+    let suite: String = (0..cases.len()).map(|number| format!("1: ?- q{number}\n")).collect();
+    let grammar = BASE.to_owned() + &cases.iter().enumerate().map(clause).collect::<String>();
+    let run = Desk::empty().and("g.pl", grammar).and("g.suite", suite).sortal(&["test", "g.pl"]);
+    assert_eq!(run.out, format!("{} passed, 0 failed\n", cases.len()), "{}", run.err);
+}
+
+#[test]
+fn ales_commands_are_operators_only_where_nothing_else_fits() {
+    let grammar = "gen sub [lex, rec]. demo :- rec [she], lex she, mgsat gen, (query a, b), show_type gen.\n\
+        rule macro gen. she ---> (lex, @rule). gen ---> gen.\n";
+    assert_eq!(transcript(grammar, &["parse", "she", "--count"]), "1\n[0]");
+}
+
+#[test]
+fn a_variable_that_a_macros_head_repeats_must_meet_the_same_twice() {
+    let count = |query| transcript("same(X, X) macro case:X. both(X, X) := case:X.", &["query", query, "--count"]);
+    let queries =
+        ["@same(nom, nom)", "@same(nom, case)", "@same(C, nom), case:acc", "@both(nom, case)", "@both(nom, acc)"];
+    assert_eq!(queries.map(|query| count(query).remove(0)), ['1', '0', '0', '1', '0']);
+}
+
+#[test]
+fn only_the_last_production_of_morphs_matches_in_several_ways() {
+    let words = |morphs| transcript(&format!("abab ---> nom. l lex_rule nom **> acc morphs {morphs}."), &["generate"]);
+    assert_eq!(words("(X, b, Y) becomes (X, c, Y)"), "abab\nacab\nabac\n[0]");
+    assert_eq!(words("(X, b, Y) becomes (X, c, Y), X becomes (X, s)"), "abab\nacab\n[0]");
+}
+
+#[test]
+fn a_bad_item_troubles_only_the_test_and_a_stray_clause_only_the_check() {
+    let more = "she ---> case:nom.\nr rule nom ===> cat> acc.\ncat> acc.\nt(1, \"she\", nmo, 1, a).\nt(2, \"she\", sign, 1, b).\n";
+    assert_snapshot!(
+        [&["parse", "she", "--count"][..], &["check"], &["test"]].map(|run| transcript(more, run)).join("\n")
+    );
+}

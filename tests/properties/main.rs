@@ -6,6 +6,7 @@ mod cycles;
 mod defaults;
 mod dependency;
 mod models;
+mod nltk;
 mod scope;
 mod sessions;
 mod tables;

@@ -79,13 +79,13 @@ impl<'t> Cursor<'t> {
     }
 
     fn plain_length(&self, rest: &str) -> usize {
+        if self.notation == Notation::SimpleMrs && rest.starts_with('_') {
+            return predicate_length(rest);
+        }
         let ends = |&(at, c): &(usize, char)| match (c, self.notation) {
             ('[' | ']' | '"' | '“' | '”' | '‘', _) => true,
-            // A predicate may hold nearly anything, up to its characters' positions.
-            ('<', Notation::SimpleMrs) => {
-                at == 0 || rest[at + 1..].starts_with(|c: char| c.is_ascii_digit() || "@->".contains(c))
-            }
-            (':' | '>', Notation::SimpleMrs) => !rest.starts_with('_'),
+            ('<', Notation::SimpleMrs) => at == 0 || starts_positions(&rest[at..]),
+            (':' | '>', Notation::SimpleMrs) => true,
             (_, Notation::SimpleMrs) => c.is_whitespace(),
             _ => c.is_whitespace() || "(),%'".contains(c),
         };
@@ -109,12 +109,24 @@ impl<'t> Cursor<'t> {
     }
 }
 
+fn starts_positions(text: &str) -> bool {
+    text.strip_prefix('<').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit() || "@->".contains(c)))
+}
+
+/// Of the predicate that `text` starts with. That of an unknown word may hold anything before its last `_`.
+pub(super) fn predicate_length(text: &str) -> usize {
+    let word = text.split(char::is_whitespace).next().unwrap_or_default();
+    let sense = word.split(">\"").next().and_then(|name| name.rfind('_')).unwrap_or(0);
+    let ends = |&(at, c): &(usize, char)| at > sense && ("[]\"".contains(c) || starts_positions(&word[at..]));
+    word.char_indices().find(ends).map_or(word.len(), |(at, _)| at)
+}
+
 /// The text between the quotes that `text` starts with, and the length with them.
 pub(super) fn quotation(text: &str, quote: char) -> Option<(Cow<'_, str>, usize)> {
     let (mut content, mut chars) = (Cow::Borrowed(""), text.char_indices().skip(1).peekable());
     loop {
         match chars.next().filter(|&(_, c)| c != '\n')? {
-            (_, '\\') => content.to_mut().push(chars.next()?.1),
+            (_, '\\') => content.to_mut().push(chars.next().map(|(_, c)| if c == 'n' { '\n' } else { c })?),
             // Prolog doubles it.
             (_, '\'') if quote == '\'' && chars.next_if(|&(_, next)| next == quote).is_some() => {
                 content.to_mut().push(quote)

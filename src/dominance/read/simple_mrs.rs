@@ -29,6 +29,8 @@ pub(super) fn mrs<'t>(cursor: &mut Cursor<'t>) -> Read<Mrs<'t>> {
             "HCONS" => {
                 for (name, handles) in list(cursor, facts, constraint)? {
                     check_handle_relation(&name)?;
+                    let relation = Some(name.text.to_lowercase()).filter(|relation| relation != "qeq");
+                    facts.extend(relation.map(|relation| (relation, handles.to_vec())));
                     mrs.qeqs.push(handles);
                 }
             }
@@ -45,7 +47,7 @@ pub(super) fn mrs<'t>(cursor: &mut Cursor<'t>) -> Read<Mrs<'t>> {
 /// Each of them becomes a dominance edge.
 pub(super) fn check_handle_relation(name: &Word) -> Read<()> {
     match &*name.text.to_lowercase() {
-        "qeq" | "lheq" | "outscopes" | "geq" => Ok(()),
+        "qeq" | "leq" | "lheq" | "outscopes" | "geq" => Ok(()),
         _ => Err(Diagnostic::error(format!("unknown handle constraint `{}`", name.text))
             .at(name.span)
             .help("the usual one is `qeq`")),

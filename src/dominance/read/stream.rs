@@ -6,7 +6,7 @@
 use std::io;
 
 use super::Notation;
-use super::cursor::quotation;
+use super::cursor::{predicate_length, quotation};
 use crate::source::{Lines, ReadError};
 
 /// What ACE prints between its MRSs, and comments.
@@ -111,6 +111,7 @@ fn closing(line: &str, notation: Option<Notation>, depth: &mut usize) -> Option<
             b'"' | b'\'' if byte == b'"' || !is_mrs => {
                 quotation(&line[position..], byte.into()).map_or(1, |(_, length)| length)
             }
+            b'_' if is_mrs && line[..position].trim_end().ends_with('[') => predicate_length(&line[position..]),
             _ if byte == close && *depth <= 1 => return Some(position + 1),
             _ => {
                 *depth = *depth + usize::from(byte == open) - usize::from(byte == close);

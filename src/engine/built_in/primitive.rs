@@ -17,6 +17,7 @@ pub(super) fn run<'p>(store: &mut Store, primitive: Primitive, arguments: &[Node
         _ if order == Order::Sketch => true,
         Primitive::Cut if let Sort::Int(barrier) = store.sort(first) => return Ok(Verdict::Cut(barrier as usize)),
         Primitive::Cut => true,
+        Primitive::Bag(step) => return Ok(Verdict::Collect(step)),
         Primitive::Identical => store.difference(first, second).map_or(Ok(true), |_| Err(Fail))?,
         Primitive::KindOf => {
             let kind = match store.sort(first) {

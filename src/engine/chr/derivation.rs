@@ -182,7 +182,6 @@ impl<'p> Rewriter<'p> {
     }
 
     /// What goes with the symbol in the registers, if it is to enter now. The error is one that must be tried first.
-    #[inline]
     #[inline(always)]
     pub(super) fn next_product(
         &mut self,

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::lexer::{Token, tokens};
+use super::operators::command;
 use super::term::{Term, Value};
 use super::{Theory, hierarchy, reader};
 use crate::import::Reader;
@@ -132,6 +133,11 @@ impl Consulter<'_> {
             }
             ("ale_flag", [_, _, _]) => {}
             _ if IDLE.split(' ').any(|idle| idle == name) => {}
+            (_, [_]) if command(name).is_some() => {
+                let warning =
+                    Diagnostic::warning(format!("`{name}` is a command, and is not run while the grammar loads"));
+                self.diagnostics.push(warning.at(goal.span));
+            }
             ("subtest" | "abort" | "halt", []) | (_, [_, ..]) => {
                 self.refuse(&format!("the directive `{name}/{}`", arguments.len()), goal.span)
             }

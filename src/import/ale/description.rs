@@ -39,6 +39,11 @@ impl Lowering<'_> {
                     vec![self.prolog_term((inner, environment)), self.call(ATOM, Vec::new(), span)],
                 ),
                 (ATOM, [inner]) => return self.prolog_term((inner, environment)),
+                // Up to ALE 3.2 the colon is the looser, so `f:[g] == [h]` is an equation under `f`.
+                ("==", [left, right]) if let Some([feature, path]) = left.sides(":") => {
+                    let equation = Term::new("==", vec![path.clone(), right.clone()], path.span.to(right.span));
+                    return self.description((&Term::new(":", vec![feature.clone(), equation], span), environment));
+                }
                 ("==", [left, right]) => {
                     return self.path_equation([left, right].map(|path| text_of((path, environment)).0), span);
                 }

@@ -58,6 +58,9 @@ impl Lowering<'_> {
             self.mistake(Diagnostic::error(fault), span);
             return self.call("true", Vec::new(), span);
         };
+        if let Some(plain) = (language == Language::Prolog).then(|| self.first_order(term)).flatten() {
+            return self.goal((&plain, environment), language, barrier);
+        }
         let argument = |this: &mut Self, term| match language {
             Language::Ale => this.description((term, environment)),
             Language::Prolog => this.prolog_term((term, environment)),

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use logos::Logos;
 
+use super::literal;
 use crate::budget;
+use crate::program::spell_float;
 use crate::source::{Diagnostic, FileId, Span};
 
 #[derive(Logos, Clone, Debug, PartialEq)]
@@ -14,17 +16,17 @@ pub(super) enum Token<'t> {
     #[regex(r"[\p{Ll}\p{Lo}\p{Lm}][\p{L}\p{M}\p{N}_]*", |lexer| Cow::Borrowed(lexer.slice()))]
     #[regex(r"[-+*/\\^<>=~:.?@#&$]+", symbols)]
     #[regex(r"[!;]|[^\x00-\x7f\s\p{L}“”‘’]", |lexer| Cow::Borrowed(lexer.slice()))]
-    #[regex(r"[0-9]+\.[0-9]+", |lexer| Cow::Borrowed(lexer.slice()))]
     Atom(Cow<'t, str>),
-    /// It is never an operator.
-    #[regex(r"'([^'\\\n]|\\(.|\n)|'')*'", |lexer| unquote(lexer.slice()))]
+    /// It is never an operator. A floating-point number is one too.
+    #[token("'", |lexer| quotation(lexer, '\''))]
+    #[regex(r"[0-9]+(\.[0-9]+([eE][-+]?[0-9]+)?|[eE][-+]?[0-9]+)", float)]
     Quoted(Cow<'t, str>),
-    #[regex(r#""([^"\\\n]|\\(.|\n)|"")*""#, |lexer| unquote(lexer.slice()))]
+    #[token("\"", |lexer| quotation(lexer, '"'))]
     Text(Cow<'t, str>),
     #[regex(r"[\p{Lu}\p{Lt}_][\p{L}\p{M}\p{N}_]*")]
     Variable(&'t str),
-    #[regex(r"[0-9]+", |lexer| lexer.slice().parse().ok())]
-    #[regex(r"0'([^\\]|\\.)", |lexer| unescape(&lexer.slice()[2..], ' ').chars().next().map(|letter| u32::from(letter).into()))]
+    #[regex(r"[0-9]+(_[0-9]+)*|0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+|[1-9][0-9]?'[0-9a-zA-Z]+", |lexer| literal::integer(lexer.slice()))]
+    #[token("0'", character)]
     Integer(i64),
     #[regex(r"[()\[\]{},|]", |lexer| lexer.slice().chars().next())]
     Mark(char),
@@ -53,25 +55,18 @@ fn end_at<'t>(lexer: &mut logos::Lexer<'t, Token<'t>>, end: usize) {
     lexer.bump(end.saturating_sub(lexer.span().end));
 }
 
-fn unquote(quoted: &str) -> Cow<'_, str> {
-    unescape(&quoted[1..quoted.len() - 1], char::from(quoted.as_bytes()[0]))
+fn quotation<'t>(lexer: &mut logos::Lexer<'t, Token<'t>>, quote: char) -> Option<Cow<'t, str>> {
+    let found = literal::quotation(lexer.remainder(), quote);
+    lexer.bump(found.as_ref().map_or(0, |&(_, length)| length));
+    found.map(|(text, _)| text)
 }
 
-fn unescape(text: &str, quote: char) -> Cow<'_, str> {
-    if !text.contains(['\\', quote]) {
-        return text.into();
-    }
-    let (mut letters, mut plain) = (text.chars(), String::new());
-    while let Some(letter) = letters.next() {
-        match if letter == '\\' || letter == quote { letters.next().map(|next| (letter, next)) } else { None } {
-            Some(('\\', 'n')) => plain.push('\n'),
-            Some(('\\', 't')) => plain.push('\t'),
-            Some(('\\', '\n')) => {}
-            Some((_, escaped)) => plain.push(escaped),
-            None => plain.push(letter),
-        }
-    }
-    plain.into()
+fn character<'t>(lexer: &mut logos::Lexer<'t, Token<'t>>) -> Option<i64> {
+    literal::character(lexer.remainder()).inspect(|&(_, length)| lexer.bump(length)).map(|(code, _)| code)
+}
+
+fn float<'t>(lexer: &mut logos::Lexer<'t, Token<'t>>) -> Option<Cow<'t, str>> {
+    lexer.slice().parse().ok().filter(|float: &f64| float.is_finite()).map(|float| spell_float(float).into())
 }
 
 pub(super) type Spanned<'t> = (Result<Token<'t>, Diagnostic>, Span);
@@ -100,7 +95,7 @@ fn mistake(rest: &str, file: FileId, start: usize) -> Diagnostic {
     let error = match first {
         '/' => Diagnostic::error("this comment has no end"),
         '\'' | '"' => Diagnostic::error("this quotation does not end on its line"),
-        '0'..='9' => Diagnostic::error("this integer does not fit in 64 bits"),
+        '0'..='9' => Diagnostic::error("this is no number of 64 bits"),
         '“' | '”' | '‘' | '’' => {
             Diagnostic::error("this is a typographic quotation mark").help("write `\"` or `'`")
         }

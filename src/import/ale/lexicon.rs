@@ -87,9 +87,10 @@ impl Lowering<'_> {
         self.add_rule(name.name(), rule, span);
     }
 
-    /// The first production that matches is the only one.
+    /// The first production that matches is the only one. As in ALE, the last may match in several ways.
     fn morphs(&mut self, morphs: &Term) -> [Expr; 3] {
         let (environment, span) = (&Environment::default(), morphs.span);
+        let last = morphs.chain(",").last();
         let production = |production: &Term| {
             let (rewrite, condition) =
                 production.sides("when").map_or((production, None), |[left, right]| (left, Some(right)));
@@ -106,7 +107,8 @@ impl Lowering<'_> {
             goals.extend(self.pattern(new, LETTERS[1]));
             let (goals, success) =
                 (self.chain(Connective::Comma, goals, production.span), self.call("true", Vec::new(), span));
-            Some(self.committed(goals, success, production.span))
+            let is_last = last.is_some_and(|last| std::ptr::eq(last, production));
+            Some(if is_last { goals } else { self.committed(goals, success, production.span) })
         };
         let productions = morphs.chain(",").filter_map(production).collect();
         let [split, join] = [0, 1].map(|side| {

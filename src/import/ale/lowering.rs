@@ -1,6 +1,6 @@
 //! The state of turning terms into the syntax tree, and the pieces that it is built from.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::namespace::Namespace;
 use super::term::{Indicator, Term};
@@ -28,8 +28,8 @@ pub(super) struct Lowering<'a> {
     /// How many have been in this statement.
     pub expansions: usize,
     pub substitutions: usize,
-    /// The keys of the roots that test items have.
-    pub roots: FxHashSet<Box<str>>,
+    /// The keys of the roots that test items have, each with the mistakes in it.
+    pub roots: FxHashMap<Box<str>, Vec<Diagnostic>>,
     fresh: usize,
     /// A mistake in a macro is reported once, however often that is used.
     reported: FxHashSet<Span>,
@@ -73,6 +73,19 @@ impl<'a> Lowering<'a> {
             self.diagnostics.push(error.at(span));
         }
         Expr::anything(span)
+    }
+
+    /// Returns the errors in what is lowered, in place of reporting them. If it has any, it is left out.
+    pub fn tentatively(&mut self, lower: impl FnOnce(&mut Self)) -> Vec<Diagnostic> {
+        let (outer, reported) = (std::mem::take(self.diagnostics), std::mem::take(&mut self.reported));
+        let statements = self.parsed.statements.len();
+        lower(self);
+        self.reported = reported;
+        let errors = std::mem::replace(self.diagnostics, outer).into_errors();
+        if !errors.is_empty() {
+            self.parsed.statements.truncate(statements);
+        }
+        errors
     }
 
     pub fn unknown<'n>(

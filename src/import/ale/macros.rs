@@ -24,6 +24,8 @@ pub(super) struct Environment<'e> {
     narrow: Vec<(&'e str, usize)>,
     /// Each pattern of the head that a variable of the call has met.
     matched: Vec<(&'e Term, Closure<'e>)>,
+    /// What a variable that the head repeats has met, where one of the two is a variable of the call.
+    equated: Vec<[Closure<'e>; 2]>,
 }
 
 struct Parameter<'e> {
@@ -56,11 +58,12 @@ impl<'e> Environment<'e> {
         let guarded = pattern.sides("-").filter(|[variable, _]| is_node && variable.variable().is_some());
         let (pattern, guard) = guarded.map_or((pattern, None), |[variable, guard]| (variable, Some(guard)));
         let (term, outer) = text_of(argument);
-        let mut all = |patterns: &'e [Term], terms: &'e [Term]| {
+        let all = |this: &mut Self, patterns: &'e [Term], terms: &'e [Term]| {
             patterns.len() == terms.len()
-                && patterns.iter().zip(terms).all(|(one, term)| self.bind(one, (term, outer), is_node))
+                && patterns.iter().zip(terms).all(|(one, term)| this.bind(one, (term, outer), is_node))
         };
         match (&pattern.value, &term.value) {
+            _ if let Some(first) = self.parameter(pattern).filter(|_| !is_node) => self.agree(first.argument, argument),
             (Value::Variable(name), _) => {
                 self.parameters.extend((&**name != "_").then(|| Parameter {
                     name,
@@ -75,13 +78,34 @@ impl<'e> Environment<'e> {
                 self.matched.push((pattern, argument));
                 true
             }
-            (Value::Compound(name, patterns), Value::Compound(other, terms)) => name == other && all(patterns, terms),
+            (Value::Compound(name, patterns), Value::Compound(other, terms)) => {
+                name == other && all(self, patterns, terms)
+            }
             (Value::List(patterns, rest), Value::List(terms, tail)) => {
                 let terms = terms.get(..patterns.len()).filter(|_| rest.variable() == Some("_")).unwrap_or(terms);
-                all(patterns, terms) && self.bind(rest, (tail, outer), is_node)
+                all(self, patterns, terms) && self.bind(rest, (tail, outer), is_node)
             }
             (Value::Integer(wanted), Value::Integer(found)) => wanted == found,
             _ => false,
+        }
+    }
+
+    /// Whether the two arguments unify as terms.
+    fn agree(&mut self, first: Closure<'e>, second: Closure<'e>) -> bool {
+        let both @ [(first, outer), (second, other)] = [first, second].map(text_of);
+        let mut all = |firsts: &'e [Term], seconds: &'e [Term]| {
+            firsts.len() == seconds.len() && firsts.iter().zip(seconds).all(|(a, b)| self.agree((a, outer), (b, other)))
+        };
+        match (&first.value, &second.value) {
+            (Value::Variable(_), _) | (_, Value::Variable(_)) => {
+                self.equated.push(both);
+                true
+            }
+            (Value::Compound(name, firsts), Value::Compound(same, seconds)) => name == same && all(firsts, seconds),
+            (Value::List(firsts, rest), Value::List(seconds, tail)) => {
+                all(firsts, seconds) && self.agree((rest, outer), (tail, other))
+            }
+            _ => first.outline() == second.outline(),
         }
     }
 }
@@ -126,8 +150,9 @@ impl Lowering<'_> {
                 }
             }
 
-            parameter => {
-                parameter.inspect(|parameter| parameter.is_used.set(true));
+            _ => {
+                let own = environment.parameters.iter().filter(|parameter| parameter.name == name);
+                own.for_each(|parameter| parameter.is_used.set(true));
                 self.observes_identity |= self.is_test && name != "_";
                 self.variable(&environment.name(name), term.span)
             }
@@ -168,10 +193,11 @@ impl Lowering<'_> {
             definitions.iter().filter_map(|one| self.instance(one, arguments, outer)).collect();
         self.expanding.pop();
         match alternatives.len() {
-            0 => self.mistake(
-                Diagnostic::error(format!("no definition of the macro `{name}` fits these arguments")),
-                term.span,
-            ),
+            0 => {
+                let message = format!("no definition of the macro `{name}` fits these arguments, so this fails");
+                self.mistake(Diagnostic::warning(message), term.span);
+                self.chain(Connective::Semicolon, alternatives, term.span)
+            }
             1 => alternatives.remove(0),
             _ => self.chain(Connective::Semicolon, alternatives, term.span),
         }
@@ -194,6 +220,11 @@ impl Lowering<'_> {
             let both = vec![self.description(variable), lower(self, (pattern, &environment))];
             let both = self.chain(Connective::Ampersand, both, variable.0.span);
             parts.push(self.expr(Kind::Aside(both), variable.0.span));
+        }
+        for &[first, second] in &environment.equated {
+            let both = vec![self.description(first), self.description(second)];
+            let both = self.chain(Connective::Ampersand, both, second.0.span);
+            parts.push(self.expr(Kind::Aside(both), second.0.span));
         }
         if parts.len() == 1 {
             parts.pop()

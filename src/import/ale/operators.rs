@@ -17,7 +17,7 @@ const BUILT_IN: &[(Priority, &str, &str)] = &[
     (1140, "xfx", "intro"),
     (1125, "xfx", "**>"),
     (1100, "xfy", "; |"),
-    (1050, "xfy", "->"),
+    (1050, "xfy", "-> *->"),
     (1000, "xfy", ","),
     (950, "xfx", "when"),
     (900, "xfx", "becomes became"),
@@ -28,14 +28,22 @@ const BUILT_IN: &[(Priority, &str, &str)] = &[
     (700, "fx", "<<< >>>"),
     (600, "fx", "a_"),
     (550, "xfy", ":"),
-    (500, "yfx", r"+ - /\ \/"),
+    (500, "yfx", r"+ - /\ \/ xor"),
     (500, "fx", "no_write_feat no_write_type write_feat write_type"),
-    (400, "yfx", "* / // mod rem << >>"),
+    (400, "yfx", "* / // mod rem div << >>"),
     (375, "fx", "@"),
     (200, "xfx", "**"),
     (200, "xfy", "^"),
     (200, "fy", r"- + \"),
 ];
+
+/// ALE's commands. Grammars use these words for types and features too, so each is an operator only where nothing else fits.
+const COMMANDS: &[(Priority, &str)] =
+    &[(1125, "mgsat"), (1100, "macro query rule lex_rule show_clause rec lex gen"), (800, "show_type show_cons")];
+
+pub(super) fn command(name: &str) -> Option<Priority> {
+    COMMANDS.iter().find(|(_, names)| names.split(' ').any(|own| own == name)).map(|&(priority, _)| priority)
+}
 
 pub(super) struct Operators(FxHashMap<Box<str>, Uses>);
 

@@ -1,7 +1,7 @@
 //! Tokens to terms, by the priorities of the operators.
 
 use super::lexer::{Spanned, Token};
-use super::operators::{Operators, Priority, Uses};
+use super::operators::{Operators, Priority, Uses, command};
 use super::term::{Term, Value};
 use crate::program::NIL;
 use crate::source::{Diagnostic, Span};
@@ -129,8 +129,24 @@ impl<'a, 't> Reader<'a, 't> {
                 self.advance().map(|_| Value::Integer(-int))?
             }
             Token::Atom(name)
+                if name == "-"
+                    && self.touches(0)
+                    && let (Token::Quoted(float), _) = &self.rest[0]
+                    && float.starts_with(|first: char| first.is_ascii_digit())
+                    && float.contains('.') =>
+            {
+                self.advance().map(|_| Value::Compound(format!("-{float}").into(), Vec::new()))?
+            }
+            Token::Atom(name)
                 if let Some(own) = self.operators.uses(name).prefix
                     && self.has_operand() =>
+            {
+                Value::Compound(name[..].into(), vec![self.term(own.min(most.max(ARGUMENT)))?])
+            }
+            Token::Atom(name)
+                if self.starts_term(0)
+                    && operator_name(&self.rest[0].0).is_none_or(|next| self.operators.uses(next).infix.is_none())
+                    && let Some(own) = command(name) =>
             {
                 Value::Compound(name[..].into(), vec![self.term(own.min(most.max(ARGUMENT)))?])
             }

@@ -6,7 +6,6 @@ use super::macros::Environment;
 use super::namespace::{function_relation, modes};
 use super::term::{Term, Value};
 use crate::source::{Diagnostic, Span, closest, one_slip_from};
-use crate::syntax::OwnItem;
 use crate::syntax::ast::{Connective, Expr, Name, Principle, Rule, RuleBody, Statement};
 
 const DECLARATIONS: [&str; 6] = ["hidden_feat", "signature", "root_symbol", "decl_symbol", "que_symbol", "imp_symbol"];
@@ -112,9 +111,22 @@ impl Lowering<'_> {
             Some(("forall_hook", [_, _])) => "`forall_hook` is not supported",
             Some(("," | ";" | ":" | "@", [_, ..])) | None => "this is no clause; a full stop may have come too early",
             Some(_) if is_grammatical(clause) => "this clause is not well formed",
-            Some(_) => return,
+            Some(_) => {
+                let warning = || Diagnostic::warning("this is taken for a Prolog fact").at(span);
+                let help = "if it is a part of the clause before it, that has its full stop too early";
+                return self.diagnostics.extend(self.is_stray(clause).then(|| warning().help(help)));
+            }
         };
         self.mistake(Diagnostic::error(fault), span);
+    }
+
+    /// Whether a clause looks like a daughter, a production, a description or a goal.
+    fn is_stray(&self, clause: &Term) -> bool {
+        match clause.functor() {
+            Some((">" | "becomes" | "when" | "==" | "=@", [_, _]) | ("=\\=" | "\\+" | "a_" | "prolog", [_])) => true,
+            Some((name, [])) if name == "!" || self.namespace.types.contains(name) => true,
+            _ => clause.indicator().is_some_and(|name| self.namespace.relations.contains(&name)),
+        }
     }
 
     /// The order of the features is worked out from all these clauses at once, elsewhere.
@@ -154,7 +166,14 @@ impl Lowering<'_> {
     }
 
     pub fn add_rule(&mut self, name: Option<Name>, (mother, body, goals): (Expr, RuleBody, Option<Expr>), span: Span) {
-        self.parsed.statements.push(Statement::Rule(Box::new(Rule { name, mother, body, goals, span })));
+        self.parsed.statements.push(Statement::Rule(Box::new(Rule {
+            name,
+            mother,
+            body,
+            goals,
+            probability: None,
+            span,
+        })));
     }
 
     /// A function whose result is not last gets a relation in which it is.
@@ -169,43 +188,9 @@ impl Lowering<'_> {
         }
     }
 
-    fn root(&mut self, key: Option<&str>, description: &Term) {
+    pub fn root(&mut self, key: Option<&str>, description: &Term) {
         let body = key.map_or(RuleBody::Root, |key| RuleBody::KeyedRoot(key.into()));
         let mother = self.description((description, &Environment::default()));
         self.add_rule(None, (mother, body, None), description.span);
-    }
-
-    fn item(&mut self, sentence: &Term, root: Option<&Term>, count: &Term, span: Span) {
-        let words = || {
-            Some(
-                sentence
-                    .items()?
-                    .iter()
-                    .map(|word| Some(word.name()?.text))
-                    .collect::<Option<Vec<_>>>()?
-                    .join(" ")
-                    .into(),
-            )
-        };
-        let (Some(text), Value::Integer(count @ 0..)) =
-            (if let Value::Text(text) = &sentence.value { Some(text.clone()) } else { words() }, &count.value)
-        else {
-            self.mistake(Diagnostic::error("expected `t(Number, \"words\", Description, Count, Comment)`"), span);
-            return;
-        };
-        // Items share a few descriptions.
-        let key = root.map(|root| {
-            let key = root.outline();
-            if self.roots.insert(key.clone()) {
-                self.root(Some(&key), root);
-            }
-            key
-        });
-        self.parsed.items.push(OwnItem {
-            span,
-            sentence: Name { text, span: sentence.span },
-            root: key,
-            count: *count as u64,
-        });
     }
 }

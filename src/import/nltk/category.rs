@@ -1,7 +1,8 @@
 //! Categories and their values: `NP[NUM=?n, +WH, SEM=<\x.dog(x)>]/NP`.
 
+use super::logic::{self, Syntax};
 use super::usage::Usage;
-use super::{CONCATENATION, Dialect, FALSE, LOGIC, NAME, NONE, SET, SLASH, TRUE, TUPLE, UNION, logic};
+use super::{CONCATENATION, Dialect, FALSE, LOGIC, NAME, NONE, SET, SLASH, TRUE, TUPLE, UNION, is_of_numbers, literal};
 use crate::source::{Diagnostic, FileId, Span};
 use crate::syntax::ast::{Connective, Expr, Kind, MAX_NESTING, Name, too_deep};
 
@@ -10,7 +11,8 @@ type Outcome<T = Expr> = Result<T, Diagnostic>;
 pub(super) struct Scanner<'t> {
     text: &'t str,
     file: FileId,
-    dialect: Dialect,
+    pub dialect: Dialect,
+    syntax: Syntax,
     /// Some category may have a gap, so every other must say that it has none.
     has_gaps: bool,
     pub position: usize,
@@ -27,6 +29,7 @@ impl<'t> Scanner<'t> {
             text,
             file,
             dialect,
+            syntax: Syntax::of(text),
             has_gaps,
             position: 0,
             usage: Usage::default(),
@@ -101,8 +104,8 @@ impl<'t> Scanner<'t> {
         match found {
             Some('‘' | '’' | '“' | '”') => error.help("a word stands in straight quotes"),
             Some('#') => error.help("a comment needs a line of its own"),
-            Some('[') if self.dialect == Dialect::Plain => {
-                error.help("features need a `.fcfg` file, and probabilities are not supported")
+            Some('[') if self.dialect == Dialect::Features && self.rest()[1..].starts_with(is_of_numbers) => {
+                error.help("a grammar has features or probabilities, but not both")
             }
             _ => error,
         }
@@ -126,27 +129,35 @@ impl<'t> Scanner<'t> {
 
     /// A terminal, and its text with the quotes. It has no escapes.
     pub fn word(&mut self) -> Outcome<(Expr, &'t str)> {
-        let start = self.position;
-        let word = self.quotation(false)?;
+        let (start, (mark, rest)) = (self.position, self.rest().split_at(1));
+        let word = rest.split_once(mark).map(|(word, _)| word).filter(|word| !word.contains('\n'));
+        let word = word.ok_or_else(|| self.unclosed("quotation"))?;
+        self.position += word.len() + 2;
         Ok((self.node(start, Kind::String(word.into()))?, &self.text[start..self.position]))
     }
 
-    fn quotation(&mut self, escapes: bool) -> Outcome<String> {
-        let (mut chars, mut text) = (self.rest().chars(), String::new());
-        let mark = chars.next();
-        loop {
-            match chars.next() {
-                close if close == mark => break,
-                Some('\\') if escapes => text.extend(chars.next()),
-                Some('\n') | None => {
-                    return Err(Diagnostic::error("this quotation is not closed on its line")
-                        .at(Span::new(self.file, self.position..self.position + 1)));
-                }
-                Some(c) => text.push(c),
-            }
+    fn string(&mut self) -> Outcome {
+        let (start, (text, length)) =
+            (self.position, literal::read(self.rest()).ok_or_else(|| self.unclosed("quotation"))?);
+        self.position += length;
+        self.node(start, Kind::String(text.into()))
+    }
+
+    fn unclosed(&self, what: &str) -> Diagnostic {
+        Diagnostic::error(format!("this {what} is not closed on its line"))
+            .at(Span::new(self.file, self.position..self.position + 1))
+    }
+
+    /// `[0.5]`
+    pub fn probability(&mut self) -> Outcome<Option<f64>> {
+        let start = self.position;
+        if self.dialect != Dialect::Probabilities || !self.eat("[") {
+            return Ok(None);
         }
-        self.position = self.text.len() - chars.as_str().len();
-        Ok(text)
+        let value = self.take_while(|c| c != ']' && c != '\n').trim().parse().ok();
+        let value = value.filter(|value| self.eat("]") && (0.0..=1.0).contains(value));
+        let error = || Diagnostic::error("expected a probability from 0 to 1, in brackets").at(self.span(start));
+        value.map(Some).ok_or_else(error)
     }
 
     /// Reads a category again, for another rule that has it.
@@ -167,11 +178,7 @@ impl<'t> Scanner<'t> {
     fn structure(&mut self) -> Outcome<(Expr, &'t str)> {
         self.skip_space();
         let start = self.position;
-        let tag = self
-            .tag()
-            .map(|tag| self.tags.push(tag))
-            .map(|()| self.tag_variable(start, self.tags[self.tags.len() - 1]))
-            .transpose()?;
+        let tag = self.new_tag()?;
         let (mut features, mut values) = (Vec::new(), Vec::new());
         let (name_start, name) = (self.position, self.category_name());
         if !name.is_empty() {
@@ -187,18 +194,24 @@ impl<'t> Scanner<'t> {
         } else if name.is_empty() {
             return Err(self.expected("a category"));
         }
-        if self.has_gaps {
+        if self.has_gaps && features.iter().all(|feature| *feature.text != *SLASH) {
             let end = self.position;
             values.push(if self.eat("/") { self.nested(Self::structure)?.0 } else { self.constant(start, FALSE)? });
             features.push(self.name(end.min(self.position), SLASH));
         }
         let record = self.node(start, Kind::Record(features, values))?;
-        Ok((
-            tag.into_iter().try_fold(record, |record, tag| {
-                self.node(start, Kind::Chain(Connective::Ampersand, vec![tag, record]))
-            })?,
-            name,
-        ))
+        Ok((self.tagged(start, tag, record)?, name))
+    }
+
+    fn new_tag(&mut self) -> Outcome<Option<Expr>> {
+        let (start, tag) = (self.position, self.tag());
+        self.tags.extend(tag);
+        tag.map(|tag| self.tag_variable(start, tag)).transpose()
+    }
+
+    fn tagged(&self, start: usize, tag: Option<Expr>, value: Expr) -> Outcome {
+        tag.into_iter()
+            .try_fold(value, |value, tag| self.node(start, Kind::Chain(Connective::Ampersand, vec![tag, value])))
     }
 
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
@@ -210,7 +223,7 @@ impl<'t> Scanner<'t> {
     }
 
     fn category_name(&mut self) -> &'t str {
-        let (start, is_plain) = (self.position, self.dialect == Dialect::Plain);
+        let (start, is_plain) = (self.position, self.dialect != Dialect::Features);
         self.position += usize::from(!is_plain && self.rest().starts_with('?'));
         self.take_while(|c| {
             c.is_alphanumeric() || matches!(c, '_' | '-') || is_plain && matches!(c, '/' | '^' | '<' | '>')
@@ -284,12 +297,12 @@ impl<'t> Scanner<'t> {
         let (_, name) = (self.tag(), self.category_name());
         if self.rest().starts_with('[') {
             let is_list = name.is_empty() && self.is_list();
-            self.position = if is_list { self.position + 1 } else { start };
-            return if is_list { self.nested(|this| this.items(start, "]")) } else { Ok(self.structure()?.0) };
+            self.position = start;
+            return if is_list { self.list() } else { Ok(self.structure()?.0) };
         }
         self.position = start;
         match self.rest().chars().next() {
-            Some('\'' | '"') => self.quotation(true).and_then(|text| self.node(start, Kind::String(text.into()))),
+            _ if literal::starts(self.rest()) => self.string(),
             Some('<') => self.logic(),
             Some(open @ ('(' | '{')) => {
                 self.position += 1;
@@ -306,13 +319,21 @@ impl<'t> Scanner<'t> {
         }
     }
 
+    fn list(&mut self) -> Outcome {
+        let (start, tag) = (self.position, self.new_tag()?);
+        self.position += 1;
+        let list = self.nested(|this| this.items(start, "]"))?;
+        self.tagged(start, tag, list)
+    }
+
     /// Brackets hold features if their first item is `+F`, `F=…` or `F->…`, or if they are empty.
     fn is_list(&self) -> bool {
         let first = self.rest()[1..].trim_start();
         let after = first.trim_start_matches(|c: char| !c.is_whitespace() && !"()<>\"'-=[],".contains(c)).trim_start();
-        let is_signed =
-            first.strip_prefix(['+', '-']).is_some_and(|name| !name.starts_with(|c: char| c.is_ascii_digit()));
-        !(first.starts_with(']') || is_signed || after.starts_with('=') || after.starts_with("->"))
+        let is_signed = first
+            .strip_prefix(['+', '-'])
+            .is_some_and(|name| !name.starts_with(|c: char| c.is_ascii_digit() || c == '>'));
+        !(first.starts_with(']') || is_signed || after.starts_with('=') || after.starts_with("->") && after != first)
     }
 
     /// A list, a tuple or a set, after its opening bracket.
@@ -320,7 +341,7 @@ impl<'t> Scanner<'t> {
         let (mut items, mut is_joined) = (Vec::new(), false);
         self.eat("/");
         while !self.eat(close) {
-            items.push(self.value()?);
+            items.push(if self.eat("->") { self.reference()? } else { self.value()? });
             let plus = self.eat("+");
             is_joined |= plus;
             if !plus && !self.eat(",") && !self.rest().starts_with(close) {
@@ -344,20 +365,31 @@ impl<'t> Scanner<'t> {
         self.node(start, Kind::Term(self.node(start, Kind::String(label.into()))?, arguments))
     }
 
-    /// `<…>` is its text with numbered holes, and the list of the variables that fill them.
+    /// A lambda term is its text, and the list of its variables. A free `x` is one too, so each use of a rule has its own.
     fn logic(&mut self) -> Outcome {
         let (start, line) = (self.position, self.rest().lines().next().unwrap_or_default());
         let end = line.match_indices('>').map(|(at, _)| at).find(|&at| !line[..at].ends_with(['-', '=']));
-        let end = end.ok_or_else(|| {
-            Diagnostic::error("this `<` is not closed on its line").at(Span::new(self.file, start..start + 1))
-        })?;
-        self.position += end + 1;
-        let mut expression = logic::parse(&line[1..end]).map_err(|(offset, message)| {
-            Diagnostic::error(format!("{message} in this lambda term"))
-                .at(Span::new(self.file, start + 1 + offset..start + 1 + offset))
-        })?;
-        let variables = expression.number_holes().into_iter().map(|name| self.node(start, Kind::Variable(name.into())));
+        let inside = &line[1..end.ok_or_else(|| self.unclosed("`<`"))?];
+        self.position += inside.len() + 2;
+        let mut expression = logic::parse(application(inside).as_deref().unwrap_or(inside), self.syntax).map_err(
+            |(offset, message)| {
+                Diagnostic::error(format!("{message} in this lambda term"))
+                    .at(Span::new(self.file, start + 1 + offset..start + 1 + offset))
+            },
+        )?;
+        let variables = expression.variables().into_iter().map(|name| self.node(start, Kind::Variable(name.into())));
         let variables = self.node(start, Kind::List(variables.collect::<Outcome<_>>()?, None))?;
+        expression.number_holes();
         self.term(start, LOGIC, vec![self.node(start, Kind::String(expression.to_string().into()))?, variables])
     }
+}
+
+/// `app(?f,?x)` is an old way to write `?f(?x)`. Anywhere else, NLTK takes `app` for a constant.
+fn application(term: &str) -> Option<String> {
+    let (function, argument) = term.strip_prefix("app(")?.strip_suffix(')')?.split_once(',')?;
+    let [function, argument] = [function.trim_end(), argument.trim_start()];
+    let is_plain = |name: &str| {
+        name.len() > 1 && name.starts_with('?') && name.bytes().skip(1).all(|byte| byte.is_ascii_lowercase())
+    };
+    (is_plain(function) && is_plain(argument)).then(|| format!("{function}({argument})"))
 }

@@ -1,9 +1,10 @@
-//! NLTK's `.fcfg` and `.cfg` files, as untyped grammars with phrase rules.
+//! NLTK's `.fcfg`, `.cfg` and `.pcfg` files, as untyped grammars with phrase rules.
 //!
 //! A category is a record with its name as one more feature. Values that NLTK computes, which are
 //! lambda terms and concatenations, are terms over their variables and are evaluated when shown.
 
 mod category;
+mod literal;
 pub(crate) mod logic;
 mod usage;
 
@@ -30,15 +31,34 @@ pub(crate) const UNION: &str = "{+}";
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Dialect {
     Plain,
+    Probabilities,
     Features,
 }
 
 impl Dialect {
-    pub fn of(path: &Path) -> Option<Dialect> {
-        match path.extension()?.to_str()?.to_lowercase().as_str() {
-            "cfg" => Some(Dialect::Plain),
-            "fcfg" => Some(Dialect::Features),
+    /// In a `.cfg` file, the first bracket outside words and comments tells.
+    pub fn of(path: &Path, text: &str) -> Option<Dialect> {
+        match (path.extension()?.to_str()?.to_lowercase().as_str(), text.lines().find_map(after_bracket)) {
+            ("cfg", None) => Some(Dialect::Plain),
+            ("cfg", Some(rest)) if rest.starts_with(is_of_numbers) => Some(Dialect::Probabilities),
+            ("pcfg", _) => Some(Dialect::Probabilities),
+            ("cfg" | "fcfg", _) => Some(Dialect::Features),
             _ => None,
+        }
+    }
+}
+
+fn is_of_numbers(letter: char) -> bool {
+    letter.is_ascii_digit() || letter == '.'
+}
+
+fn after_bracket(mut line: &str) -> Option<&str> {
+    loop {
+        let (mark, rest) = line[line.find(['[', '#', '\'', '"'])?..].split_at(1);
+        match mark {
+            "[" => return Some(rest.trim_start()),
+            "#" => return None,
+            _ => line = rest.split_once(mark)?.1,
         }
     }
 }
@@ -70,10 +90,11 @@ pub(crate) fn read(text: &str, file: FileId, dialect: Dialect, diagnostics: &mut
     }
     if diagnostics.errors() == 0 {
         diagnostics.extend(scanner.usage.warnings());
+        diagnostics.extend(start.is_none().then(|| scanner.usage.doubtful_start()).flatten());
     }
     let first_mother = || first_mother.and_then(|position| scanner.category_at(position).ok());
     match start.or_else(first_mother) {
-        Some(mother) => statements.push(rule(None, mother.span, mother, RuleBody::Root)),
+        Some(mother) => statements.push(rule((None, mother.span), mother, RuleBody::Root, None)),
         None if diagnostics.errors() == 0 => {
             diagnostics.push(Diagnostic::error("this grammar has no rules").at(Span::new(file, 0..0)))
         }
@@ -93,8 +114,8 @@ pub(crate) fn category(text: &str, span: Span, has_gaps: bool) -> Option<Expr> {
     scanner.category().ok().filter(|_| scanner.at_line_end()).map(|(category, _)| category)
 }
 
-fn rule(name: Option<Name>, span: Span, mother: Expr, body: RuleBody) -> Statement {
-    Statement::Rule(Box::new(Rule { name, mother, body, goals: None, span }))
+fn rule((name, span): (Option<Name>, Span), mother: Expr, body: RuleBody, probability: Option<f64>) -> Statement {
+    Statement::Rule(Box::new(Rule { name, mother, body, goals: None, probability, span }))
 }
 
 fn directive(scanner: &mut Scanner) -> Result<Expr, Diagnostic> {
@@ -109,17 +130,21 @@ fn directive(scanner: &mut Scanner) -> Result<Expr, Diagnostic> {
 fn production(scanner: &mut Scanner, statements: &mut Vec<Statement>) -> Result<(), Diagnostic> {
     let position = scanner.position;
     let (mut mother, name) = scanner.category()?;
-    scanner.usage.make(name);
+    scanner.usage.make(name, mother.span);
     if !scanner.eat("->") {
         return Err(scanner.expected("`->`"));
     }
     loop {
         let (mut daughters, mut names) = (Vec::new(), vec![name, "->"]);
+        let mut probability = None;
         let is_last = loop {
             if scanner.at_line_end() {
                 break true;
             } else if scanner.eat("|") {
                 break false;
+            } else if let Some(own) = scanner.probability()? {
+                probability = Some(own);
+                continue;
             }
             let (description, name) = if scanner.at_quotation() { scanner.word()? } else { scanner.category()? };
             if !matches!(*description.kind, Kind::String(_)) {
@@ -134,7 +159,12 @@ fn production(scanner: &mut Scanner, statements: &mut Vec<Statement>) -> Result<
             [Kind::String(word)] if !word.trim().is_empty() => RuleBody::Entry(vec![Name { text: word.clone(), span }]),
             _ => RuleBody::Phrase(daughters),
         };
-        statements.push(rule(Some(Name { text: names.join(" ").into(), span }), span, mother, body));
+        if scanner.dialect == Dialect::Probabilities {
+            let missing =
+                || Diagnostic::error("this rule has no probability").at(span).help("write one after it, as in `[0.5]`");
+            scanner.usage.weigh(name, probability.ok_or_else(missing)?);
+        }
+        statements.push(rule((Some(Name { text: names.join(" ").into(), span }), span), mother, body, probability));
         if is_last {
             return Ok(());
         }

@@ -33,6 +33,7 @@ pub(super) fn settings(
     phrases.deleted = features(signature, settings, "deleted-daughters", files);
     phrases.most_affixes = number(settings, "ortho-max-rules", files);
     phrases.labels.path = features(signature, settings, "label-path", files);
+    phrases.labels.path.extend(signature.feature("lname").filter(|_| settings.all("label-path").is_empty()));
     phrases.labels.must_subsume = settings.is_on("simple-labels");
     program.conventions.lexical_depth = number(settings, "lexical-depth", files);
     program.semantics = semantics(&program.signature, settings, files);
@@ -60,6 +61,27 @@ fn number(settings: &Settings, key: &str, files: &mut Files) -> Option<usize> {
     value.text.parse().map_err(|_| files.diagnostics.push(Diagnostic::error("expected a number").at(value.span))).ok()
 }
 
+/// It is empty, with a warning, if the grammar lacks one of its features.
+fn path_or_none(signature: &Signature, settings: &Settings, key: &str, files: &mut Files) -> Vec<Feature> {
+    let names = settings.names(key);
+    let Some(name) = names.iter().find(|name| signature.feature(&name.text).is_none()) else {
+        return known_features(signature, &names);
+    };
+    let warning =
+        Diagnostic::warning(format!("unknown feature `{}`, so `{key}` is not used", name.text.to_uppercase()));
+    let meant = closest(&name.text, signature.feature_names()).map(str::to_uppercase);
+    files.diagnostics.push(warning.at(name.span).suggest(meant.as_deref()));
+    Vec::new()
+}
+
+fn top_relation(settings: &Settings, files: &mut Files) -> Option<&'static str> {
+    let Some(name) = settings.names("top-hcons-type").pop() else { return Some("qeq") };
+    let relation = ["qeq", "leq"].into_iter().find(|known| **known == *name.text);
+    let warning = || Diagnostic::warning("expected `qeq`, `leq` or `none`; as in ACE, this is `none`").at(name.span);
+    files.diagnostics.extend((relation.is_none() && &*name.text != "none").then(warning));
+    relation
+}
+
 fn semantics(signature: &Signature, settings: &Settings, files: &mut Files) -> Option<Semantics> {
     let path = settings.names("semantics-path");
     if let Some(name) = path.iter().find(|name| signature.feature(&name.text).is_none()) {
@@ -69,8 +91,13 @@ fn semantics(signature: &Signature, settings: &Settings, files: &mut Files) -> O
         return None;
     }
     let mapping = settings.path("variable-property-mapping").and_then(|(path, span)| files.open(&path, span));
-    let icons = [("icons-left", "iarg1"), ("icons-right", "iarg2")]
-        .map(|(key, usual)| signature.feature(&settings.name_or(key, usual)));
+    let icons = [("icons-left", ["ic-left", "iarg1"]), ("icons-right", ["ic-right", "iarg2"])].map(|(key, usual)| {
+        let own = path_or_none(signature, settings, key, files).pop();
+        own.or_else(|| usual.iter().find_map(|name| signature.feature(name)))
+    });
+    let [hook, predications, handle_constraints, individual_constraints] =
+        ["hook-path", "mrs-rels-list", "mrs-hcons-list", "mrs-icons-list"]
+            .map(|key| path_or_none(signature, settings, key, files));
     (!path.is_empty()).then(|| Semantics {
         path: known_features(signature, &path),
         top: settings
@@ -79,6 +106,11 @@ fn semantics(signature: &Signature, settings: &Settings, files: &mut Files) -> O
             .map(|name| signature.feature(&name.text))
             .collect::<Option<_>>()
             .unwrap_or_default(),
+        hook,
+        predications,
+        handle_constraints,
+        individual_constraints,
+        top_relation: top_relation(settings, files),
         variable: signature.named(&settings.name_or("semarg-type", "semarg")).map(Sort::Type),
         handle: settings.name_or("handle-type", "h"),
         deleted_roles: known_features(signature, &settings.names("mrs-deleted-roles")),

@@ -4,6 +4,7 @@ use super::definitions::{Definitions, Status};
 use super::inheritance::Inheritance;
 use super::parser::{Definition, all};
 use super::settings::Settings;
+use crate::signature::ClassId;
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
 use crate::syntax::ast::{Daughter, Expr, Kind, Name, Rule, RuleBody, Statement};
 
@@ -15,6 +16,30 @@ enum Use {
     LexicalRule,
     Root,
     Label,
+}
+
+/// Takes out the entries that name a type which does not exist, as ACE does, and returns a warning for each.
+pub(super) fn omit_broken_entries(definitions: &mut Definitions, settings: &Settings) -> Vec<Diagnostic> {
+    /// A suggestion takes a search, and nobody reads more than this.
+    const SUGGESTED: usize = 100;
+    let (Definitions { types, instances, unread, .. }, top) = (definitions, settings.name_or("top-type", "*top*"));
+    let is_known =
+        |ty: &str| types.contains_key(ty) || *ty == *top || unread.contains(ty) || ClassId::built_in(ty).is_some();
+    let mut warnings = Vec::new();
+    instances.retain(|(status, name), Definition { terms, .. }| {
+        let unknown = terms.iter().filter(|_| *status == Status::Entry).find_map(|term| first_unknown(term, &is_known));
+        let Some(Name { text, span }) = unknown else { return true };
+        let meant = (warnings.len() < SUGGESTED).then(|| closest(text, types.keys().map(|ty| &**ty))).flatten();
+        let warning = Diagnostic::warning(format!("unknown type `{text}`, so the entry `{name}` is left out"));
+        warnings.push(warning.at(*span).suggest(meant));
+        false
+    });
+    warnings
+}
+
+fn first_unknown<'e>(expr: &'e Expr, is_known: &dyn Fn(&str) -> bool) -> Option<&'e Name> {
+    let own = expr.as_name().filter(|ty| !is_known(&ty.text));
+    own.or_else(|| expr.kind.children().find_map(|part| first_unknown(part, is_known)))
 }
 
 /// Takes the instances out of the definitions.
@@ -51,7 +76,7 @@ pub(super) fn lower(
     let types = roots.iter().filter(|root| !is_instance(root) && definitions.types.contains_key(&root.text));
     let root = |ty: &Name| {
         let mother = super::parser::named(&ty.text, ty.span)?;
-        Ok(Rule { name: None, mother, body: RuleBody::Root, goals: None, span: ty.span })
+        Ok(Rule { name: None, mother, body: RuleBody::Root, goals: None, probability: None, span: ty.span })
     };
     let mut rules: Vec<Result<Rule, Diagnostic>> = types.map(root).collect();
     let instances = std::mem::take(&mut definitions.instances).into_values().zip(uses);
@@ -100,8 +125,7 @@ fn daughters_path(settings: &Settings, rule: Span) -> Vec<Name> {
 
 /// Whether all the types in it are.
 fn is_defined(expr: &Expr, definitions: &Definitions) -> bool {
-    expr.as_name().is_none_or(|ty| definitions.types.contains_key(&ty.text) || ["*top*", "top"].contains(&&*ty.text))
-        && expr.kind.children().all(|part| is_defined(part, definitions))
+    first_unknown(expr, &|ty| definitions.types.contains_key(ty) || ["*top*", "top"].contains(&ty)).is_none()
 }
 
 /// The orthography is a string, a list of strings, or a difference list of them.
@@ -166,5 +190,5 @@ fn rule(
         Use::Root => RuleBody::Root,
         Use::Label => RuleBody::Label,
     };
-    Ok(Rule { name: Some(name), mother: all(terms, whole)?, body, goals: None, span })
+    Ok(Rule { name: Some(name), mother: all(terms, whole)?, body, goals: None, probability: None, span })
 }

@@ -6,8 +6,8 @@ use logos::{FilterResult, Lexer, Logos};
 #[logos(skip r"\s+")]
 #[logos(skip(r";[^\n]*", allow_greedy = true))]
 pub(super) enum Token {
-    /// The Grammar Matrix used to write `%27` for an apostrophe in one.
-    #[regex(r##"[^\s!"#$%&'(),./:;<=>\[\]^|“”]([^\s!"#$%&'(),./:;<=>\[\]^|“”]|%[0-9A-F])*"##)]
+    /// The Grammar Matrix used to write `%27` for an apostrophe in one, and ACE lets a bar pass.
+    #[regex(r##"[^\s!"#$%&'(),./:;<=>\[\]^|“”]([^\s!"#$%&'(),./:;<=>\[\]^“”]|%[0-9A-F])*"##)]
     Name,
     #[regex(r##"#[ \t]*[^\s!"#$%&'(),./:;<=>\[\]^|]+"##)]
     Tag,

@@ -11,6 +11,7 @@ mod instances;
 mod lexer;
 mod morphology;
 mod parser;
+mod perl;
 mod repp;
 mod script;
 mod settings;
@@ -43,6 +44,8 @@ pub(crate) struct Namespace {
     pub instances: FxHashMap<Box<str>, Span>,
     /// What holds of such a body by default.
     defaults: FxHashMap<Span, Vec<Expr>>,
+    /// A warning for each entry that was left out for a mistake.
+    pub omissions: Vec<Diagnostic>,
 }
 
 /// The grammar's files, as they are read.
@@ -102,6 +105,8 @@ pub(crate) fn grammar(
         (morphology::spellings(&definitions, &settings, files), repp::tokeniser(&settings, files));
 
     types::excuse_list_types(&mut definitions, &settings, files.diagnostics);
+    let omissions = instances::omit_broken_entries(&mut definitions, &settings);
+    files.diagnostics.extend(omissions.iter().cloned());
     let conventions =
         Conventions { tradition: Tradition::Tdl, world: World::Open, is_acyclic: true, ..Conventions::default() };
     let signature = |definitions: &Definitions| types::options(definitions, &settings, first);
@@ -119,7 +124,7 @@ pub(crate) fn grammar(
     }
     let instances = definitions.instances.iter().filter(|((_, name), _)| !definitions.types.contains_key(name));
     let instances = instances.map(|((_, name), instance)| (name.clone(), instance.body)).collect();
-    let namespace = Namespace { lists, instances, defaults };
+    let namespace = Namespace { lists, instances, defaults, omissions };
     let mut parsed = Parsed { conventions, signature: signature(&definitions), ..Parsed::default() };
     parsed.statements = instances::lower(&mut definitions, &settings, files.diagnostics);
     types::lower(definitions, &mut parsed, files.diagnostics);

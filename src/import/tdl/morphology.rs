@@ -26,6 +26,7 @@ pub(super) fn spellings(
         let affixes = affixes(affix, &sets).map_err(|error| files.diagnostics.push(error)).unwrap_or_default();
         spellings.insert(name.clone(), Affixes { is_blocked, ..affixes });
     }
+    let suffix = settings.name("irregular-form-rule-suffix").or(settings.name("lex-rule-suffix")).unwrap_or_default();
     let unchanged = || Affixes { is_blocked, ..Affixes::default() };
     for file in settings.all("irregular-forms") {
         let Some(whole) = files.open(&settings.folder.join(&*file.text), file.span) else { continue };
@@ -41,12 +42,14 @@ pub(super) fn spellings(
                     [] => continue,
                     [form, rule, stem] => (form, rule, stem),
                     _ => {
-                        files.diagnostics.push(Diagnostic::error("expected a form, a rule and a stem").at(span));
+                        files.diagnostics.push(
+                            Diagnostic::warning("expected a form, a rule and a stem, so this line is unused").at(span),
+                        );
                         continue;
                     }
                 };
             let names = || rules().map(|((_, name), _)| &**name);
-            let suffixed = format!("{rule}{}", settings.name_or("lex-rule-suffix", ""));
+            let suffixed = format!("{rule}{suffix}");
             match names().find(|&name| name == suffixed).or_else(|| names().find(|&name| name == rule)) {
                 Some(name) => spellings.entry(name.into()).or_insert_with(unchanged).add_irregular(stem, form),
                 None => {

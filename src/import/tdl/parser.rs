@@ -163,6 +163,8 @@ impl<'a> Parser<'a> {
         if !is_addendum && self.take(Token::Defines).is_none() {
             return Err(self.unexpected("`:=` or `:+`"));
         }
+        let bar = || Diagnostic::warning("TDL has no `|` in a name, so another system may refuse it").at(name.span);
+        self.warnings.extend(name.text.contains('|').then(bar));
         self.tags.clear();
         (self.defaults, self.keeps_defaults) = (Defaults::default(), false);
         let (affix, first, start) =
@@ -198,9 +200,24 @@ impl<'a> Parser<'a> {
         let mut terms = Vec::new();
         loop {
             terms.extend(if self.peek() == "/" { self.default()? } else { Some(self.term()?) });
-            if !self.eat("&") && self.peek() != "/" {
+            if self.eat("&") || self.peek() == "/" {
+                continue;
+            } else if !self.lacks_ampersand() {
                 return Ok(terms);
             }
+            self.warnings.push(Diagnostic::warning("an `&` is missing before this").at(self.here()));
+        }
+    }
+
+    /// Whether another term follows the last, as ACE lets it. Within brackets, what may lack a comma instead does not count.
+    fn lacks_ampersand(&self) -> bool {
+        let token = |at: usize| self.tokens.get(at).and_then(|&(token, _)| token);
+        let is_plain = matches!(token(self.position - 1), Some(Token::Name | Token::Tag));
+        match token(self.position) {
+            _ if ["[", "<", "<!"].contains(&self.peek()) => is_plain || self.depth == 0,
+            Some(Token::Tag) => is_plain,
+            Some(Token::Name) => self.depth == 0 && !self.starts_statement(self.position),
+            _ => false,
         }
     }
 

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use fancy_regex::Regex;
 use rustc_hash::FxHashMap;
 
 use super::Files;
+use super::perl::regex;
 use super::settings::Settings;
 use crate::program::{Rewrite, Tokeniser};
 use crate::source::{Diagnostic, Span};
 
 const DEEPEST: usize = 20;
+const ENDLESS: &str = "this leads back to itself, or is nested too deeply";
 
 struct Reader<'a, 'f> {
     files: &'a mut Files<'f>,
@@ -18,13 +19,15 @@ struct Reader<'a, 'f> {
     modules: Vec<PathBuf>,
     tokeniser: Tokeniser,
     depth: usize,
+    /// Only the top module says where tokens part.
+    is_in_top: bool,
 }
 
 pub(super) fn tokeniser(settings: &Settings, files: &mut Files) -> Option<Tokeniser> {
     let (path, span) = settings.path("preprocessor")?;
     let modules = settings.all("preprocessor-modules").iter().map(|name| settings.folder.join(&*name.text)).collect();
-    let mut reader = Reader { files, modules, tokeniser: Tokeniser::default(), depth: 0 };
-    reader.tokeniser.rules = reader.file(&path, span);
+    let mut reader = Reader { files, modules, tokeniser: Tokeniser::default(), depth: 0, is_in_top: true };
+    reader.tokeniser.rules = reader.module(&path, span);
     Some(reader.tokeniser)
 }
 
@@ -39,13 +42,30 @@ struct Groups<'t> {
 }
 
 impl Reader<'_, '_> {
-    fn file(&mut self, path: &Path, named_at: Span) -> Vec<Rewrite> {
+    /// With the lines of each file that a `<` names in its place.
+    fn lines(&mut self, path: &Path, named_at: Span) -> Vec<(String, Span)> {
+        if self.depth > DEEPEST && self.files.is_complete {
+            self.files.give_up(Diagnostic::error(ENDLESS).at(named_at));
+        }
         let Some(whole) = self.files.is_complete.then(|| self.files.open(path, named_at)).flatten() else {
             return Vec::new();
         };
-        let (text, mut groups) = (self.files.sources.text(whole.file).to_owned(), Groups::default());
-        let (mut lines, mut outer) = (Vec::new(), Vec::new());
+        let (text, mut lines) = (self.files.sources.text(whole.file).to_owned(), Vec::new());
+        self.depth += 1;
         for (line, span) in whole.lines(&text) {
+            match line.strip_prefix('<') {
+                Some(name) => lines.extend(self.lines(&path.with_file_name(name.trim()), span)),
+                None => lines.push((line.into(), span)),
+            }
+        }
+        self.depth -= 1;
+        lines
+    }
+
+    fn module(&mut self, path: &Path, named_at: Span) -> Vec<Rewrite> {
+        let (all, mut groups) = (self.lines(path, named_at), Groups::default());
+        let (mut lines, mut outer) = (Vec::new(), Vec::new());
+        for (line, span) in all.iter().map(|(line, span)| (line.as_str(), *span)) {
             match line.trim_end().strip_prefix('#') {
                 Some("") if let Some((name, _, before)) = outer.pop() => {
                     groups.unread.insert(name, std::mem::replace(&mut lines, before));
@@ -56,14 +76,14 @@ impl Reader<'_, '_> {
         }
         let unclosed = outer.iter().map(|&(_, span, _)| Diagnostic::error("no line `#` ends this group").at(span));
         self.files.diagnostics.extend(unclosed);
-        self.rules(path, &lines, &mut groups)
+        self.rules(&lines, &mut groups)
     }
 
-    fn rules<'t>(&mut self, path: &Path, lines: &[Line<'t>], groups: &mut Groups<'t>) -> Vec<Rewrite> {
+    fn rules<'t>(&mut self, lines: &[Line<'t>], groups: &mut Groups<'t>) -> Vec<Rewrite> {
         let mut rules = Vec::new();
         self.depth += 1;
         for &(line, span) in lines {
-            match self.line(path, (line, span), groups) {
+            match self.line((line, span), groups) {
                 Ok(more) => rules.extend(more),
                 Err(fault) => self.files.give_up(Diagnostic::error(fault).at(span)),
             }
@@ -72,16 +92,12 @@ impl Reader<'_, '_> {
         rules
     }
 
-    fn line<'t>(
-        &mut self,
-        path: &Path,
-        (line, span): Line<'t>,
-        groups: &mut Groups<'t>,
-    ) -> Result<Vec<Rewrite>, String> {
+    fn line<'t>(&mut self, (line, span): Line<'t>, groups: &mut Groups<'t>) -> Result<Vec<Rewrite>, String> {
         let (operator, operand) = line.split_at(line.ceil_char_boundary(1));
         Ok(match (operator, operand.trim()) {
             (";" | "@", _) => Vec::new(),
             (blank, "") if blank.trim().is_empty() => Vec::new(),
+            (":", _) if !self.is_in_top => Vec::new(),
             (":", _) => {
                 // A blank that nobody sees at the end of the line would become a part of every separator.
                 let visible = Some(operand.trim_end()).filter(|visible| visible.ends_with([']', ')', '+', '*']));
@@ -93,19 +109,21 @@ impl Reader<'_, '_> {
                     operand.split_once('\t').ok_or("a tab must stand between the pattern and its replacement")?;
                 vec![Rewrite::Replace(regex(pattern)?, template(made.trim_start_matches('\t')), span)]
             }
-            ("<" | ">", _) if self.depth > DEEPEST => {
-                return Err("this leads back to itself, or is nested too deeply".into());
-            }
-            ("<", name) => self.file(&path.with_file_name(name), span),
+            (">", _) if self.depth > DEEPEST => return Err(ENDLESS.into()),
             (">", name) => {
                 if let Some(lines) = groups.unread.remove(name) {
-                    let rules = self.rules(path, &lines, groups);
+                    let rules = self.rules(&lines, groups);
                     groups.numbers.insert(name, self.tokeniser.add_group(rules));
                 }
                 let module = self.modules.iter().find(|module| module.file_stem().is_some_and(|stem| stem == name));
                 match (groups.numbers.get(name), module.cloned()) {
                     (Some(&group), _) => vec![Rewrite::Repeat(group, span)],
-                    (None, Some(module)) => self.file(&module, span),
+                    (None, Some(module)) => {
+                        let was_in_top = std::mem::replace(&mut self.is_in_top, false);
+                        let rules = self.module(&module, span);
+                        self.is_in_top = was_in_top;
+                        rules
+                    }
                     _ if name.parse::<u32>().is_ok() => {
                         return Err(format!("there is no group `#{name}` that this line can call"));
                     }
@@ -117,32 +135,6 @@ impl Reader<'_, '_> {
             _ => return Err("a line starts with `!`, `:`, `<`, `>`, `#`, `@` or `;`".into()),
         })
     }
-}
-
-/// Within a class, Perl takes `[`, `&&` and `~~` for letters.
-fn regex(pattern: &str) -> Result<Regex, String> {
-    let (mut escaped, mut letters, mut class_start) = (String::new(), pattern.chars().peekable(), None);
-    while let Some(letter) = letters.next() {
-        match (letter, class_start) {
-            ('\\', _) => {
-                // Only Rust gives `\<` and `\>` a meaning.
-                let next = letters.next();
-                escaped.extend((!matches!(next, Some('<' | '>'))).then_some('\\').into_iter().chain(next));
-                continue;
-            }
-            ('[', None) => class_start = Some(escaped.len() + 1 + usize::from(letters.peek() == Some(&'^'))),
-            ('[', Some(_)) if letters.peek() == Some(&':') && pattern.contains(":]") => {
-                escaped
-                    .extend([letter].into_iter().chain(letters.by_ref().take_while(|&next| next != ']')).chain([']']));
-                continue;
-            }
-            (']', Some(start)) if start < escaped.len() => class_start = None,
-            ('[' | ']' | '&' | '~', Some(_)) => escaped.push('\\'),
-            _ => {}
-        }
-        escaped.push(letter);
-    }
-    Regex::new(&escaped).map_err(|error| format!("this is no regular expression: {}", error.to_string().to_lowercase()))
 }
 
 /// `\1` becomes `${1}`.

@@ -5,20 +5,46 @@ use std::path::{Path, PathBuf};
 use logos::Logos;
 use rustc_hash::FxHashMap;
 
-use super::Files;
 use super::definitions::Status;
 use super::lexer::unquote;
 use super::parser::Lists;
+use super::{Files, tidy};
 use crate::source::{Diagnostic, Span, closest};
 use crate::syntax::ast::Name;
 
-/// Those that Sortal obeys. Any other is for a generator, a display, a ranking or the other system's speed.
+/// Those that Sortal obeys, or refuses.
 const KNOWN: &str = "grammar-top variable-property-mapping preprocessor preprocessor-modules parse-node-labels \
     irregular-forms orth-path semantics-path label-path parsing-roots semarg-type handle-type top-type list-type \
     cons-type null-type diff-list-type deleted-daughters mrs-deleted-roles invent-ltop ortho-max-rules enable-icons \
     icons-left icons-right spanning-only-rules token-mapping idiom-rules cleanup-rules irregular-forms-only \
     top-path lex-rule-suffix lexical-depth simple-labels string-type list-head list-tail diff-list-list diff-list-last \
-    description-persistence rule-args-path";
+    description-persistence rule-args-path hook-path mrs-rels-list mrs-hcons-list mrs-icons-list top-hcons-type \
+    irregular-form-rule-suffix";
+
+/// Those that change no parse of ACE's. They are for its speed, its messages and its generator, or take effect
+/// only with token mapping, idioms or transfer. `fragment-only-rules` needs a flag of ACE's.
+const IDLE: &str = "version quickcheck-code quickcheck-instance hyper-active-rules parsing-packing-restrictor \
+    simplify-lexicon extra-erg-dag-stash generalize-edge-top-types freezer-megabytes ortho-warn-on-max-rules \
+    process-chart-dependencies-before-lexical-parsing fragment-only-rules \
+    generation-roots generation-packing-restrictor generation-trigger-rules generation-fixup-rules \
+    generation-ignore-signs generation-ignore-lexemes generation-ignore-rules index-accessibility-filtering \
+    generic-les-for-semantic-index generic-les-by-part-of-speech generics-overwrite-orth skolem-feature \
+    lex-rels-path lex-carg-path lex-pred-path rule-rels-path semantic-interface semantic-interface-top-type \
+    token-type token-form-path token-from-path token-to-path token-id-path token-postags-path token-posprobs-path \
+    lexicon-tokens-path lexicon-last-token-path lattice-mapping-input-path lattice-mapping-output-path \
+    lattice-mapping-context-path lattice-mapping-position-path english-pos-tagger post-model-path non-idiom-root \
+    transfer-qeq-bridge input-relation-prefix robustness-marker-type recursive-label-path-in-sign";
+
+/// Those that would change a result, each with how.
+const IGNORED: [(&str, &str); 7] = [
+    ("chart-dependencies", "there may be readings that ACE filters out"),
+    ("maxent-model", "readings are not ranked"),
+    ("robustness-marker-path", "robust readings are not put last"),
+    ("semantic-interface-2016", "predicates are printed as the grammar spells them"),
+    ("recursive-label-path-in-label", "a label shows no gap"),
+    ("ubertag-model", "there may be readings that ACE filters out"),
+    ("transfer", "this is read as a grammar for parsing"),
+];
 
 #[derive(Default)]
 pub(super) struct Settings {
@@ -47,13 +73,28 @@ pub(super) fn is_configuration(text: &str) -> bool {
     text.lines().any(|line| line.trim_start().starts_with("grammar-top"))
 }
 
+/// The warning for a setting that Sortal neither obeys nor knows to be idle.
+fn objection(key: &Name, values: &[Name]) -> Option<Diagnostic> {
+    let all = || KNOWN.split_whitespace().chain(IDLE.split_whitespace()).chain(IGNORED.map(|(name, _)| name));
+    let is_off = values.iter().all(|value| ["no", "false", "disabled", "off"].contains(&&*value.text));
+    let warning = match IGNORED.iter().find(|(name, _)| **name == *key.text) {
+        Some((name, effect)) if !is_off => Diagnostic::warning(format!("`{name}` is not supported, so {effect}")),
+        _ if all().any(|name| *name == *key.text) => return None,
+        _ => Diagnostic::warning(format!("unknown setting `{}`", key.text)).suggest(closest(&key.text, all())),
+    };
+    Some(warning.at(key.span))
+}
+
 impl Settings {
     pub fn of_ace(path: &Path, text: String, files: &mut Files) -> Settings {
         let mut settings = Settings { folder: path.with_file_name(""), ..Settings::default() };
         let whole = files.add(path, text);
         settings.read(whole, files);
         match settings.path("grammar-top") {
-            Some((top, span)) => settings.files.push((top, Status::Type, span)),
+            Some((top, span)) => {
+                settings.files.push((top, Status::Type, span));
+                settings.assume_defaults(span, files);
+            }
             None => files.give_up(Diagnostic::error(format!("`{}` has no `grammar-top`", path.display()))),
         }
         match settings.path("parse-node-labels") {
@@ -77,6 +118,18 @@ impl Settings {
                 .give_up(Diagnostic::error("token mapping is not supported").at(settings.all("token-mapping")[0].span));
         }
         settings
+    }
+
+    /// Those of ACE that the LKB does not share.
+    fn assume_defaults(&mut self, span: Span, files: &Files) {
+        const IRREGULAR: &str = "../irregs.tab";
+        let has_table =
+            self.all("irregular-forms").is_empty() && files.reader.read(&tidy(&self.folder.join(IRREGULAR))).is_ok();
+        let table = has_table.then_some(("irregular-forms", IRREGULAR));
+        for (key, value) in [("invent-ltop", "yes"), ("ortho-max-rules", "7")].into_iter().chain(table) {
+            let values = self.values.entry(key.into()).or_default();
+            values.extend(values.is_empty().then(|| Name { text: value.into(), span }));
+        }
     }
 
     fn read(&mut self, whole: Span, files: &mut Files) {
@@ -117,11 +170,7 @@ impl Settings {
                 files.give_up(Diagnostic::error("expected a `.` after this").at(statement[second].span));
             }
             [key, sign, values @ ..] if is_sign(sign) => {
-                let meant = closest(&key.text, KNOWN.split_whitespace());
-                if meant.is_some_and(|meant| (1..=2).contains(&strsim::osa_distance(meant, &key.text))) {
-                    let warning = Diagnostic::warning(format!("unknown setting `{}`", key.text));
-                    files.diagnostics.push(warning.at(key.span).suggest(meant));
-                }
+                files.diagnostics.extend(objection(key, values));
                 self.values.insert(key.text.clone(), values.into());
             }
             [first, ..] => files.give_up(Diagnostic::error("expected `setting := value.`").at(first.span)),

@@ -12,8 +12,8 @@ const BACKWARD: [&str; 2] = ["<<", "<="];
 pub(super) fn read(whole: Span, signature: &Signature, files: &mut Files) -> Mapping {
     let mut mapping = Mapping::default();
     for (line, span) in whole.lines(files.sources.text(whole.file)) {
-        let words: Vec<_> = line.split(';').next().unwrap_or_default().split_whitespace().collect();
-        let operator = words.iter().position(|word| *word == ":" || FORWARD.contains(word) || BACKWARD.contains(word));
+        let words = words(line.split(';').next().unwrap_or_default());
+        let operator = words.iter().position(|word| operators().any(|operator| operator == *word));
         let Some((left, [operator, right @ ..])) = operator.map(|position| words.split_at(position)) else {
             let error = || Diagnostic::error("expected `PATH : PROPERTY`, or values on both sides of `<>`").at(span);
             files.diagnostics.extend((!words.is_empty()).then(error));
@@ -52,6 +52,21 @@ pub(super) fn read(whole: Span, signature: &Signature, files: &mut Files) -> Map
         }
     }
     mapping
+}
+
+fn operators() -> impl Iterator<Item = &'static str> {
+    [":"].into_iter().chain(FORWARD).chain(BACKWARD)
+}
+
+/// An operator needs no spaces round it.
+fn words(line: &str) -> Vec<&str> {
+    let is_spaced = line.split_whitespace().any(|word| operators().any(|operator| operator == word));
+    match operators().filter(|_| !is_spaced).find_map(|operator| Some((line.split_once(operator)?, operator))) {
+        Some(((left, right), operator)) => {
+            left.split_whitespace().chain([operator]).chain(right.split_whitespace()).collect()
+        }
+        None => line.split_whitespace().collect(),
+    }
 }
 
 /// The warning for a path or a type that is nearly one of the grammar's.
