@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Command, Error, Grammar, Input, Message, Place, Question, Reading, Session};
+use super::{Command, Error, Grammar, Input, Message, Options, Place, Question, Reading, Session};
 use crate::debugger::Debugger;
 use crate::engine::{Phase, Sight};
 use crate::inquiry::Inquiry;
@@ -201,7 +201,7 @@ impl Trace {
     }
 
     /// The structure under construction, with the nodes that have goals marked.
-    pub(crate) fn show(&mut self, width: usize) -> Vec<String> {
+    pub(crate) fn show(&mut self, width: usize, options: &Options) -> Result<Vec<String>, Error> {
         let (sight, analysis) = self.with(|debugger| (debugger.sight(), debugger.analysis()));
         let (code, variables) = (self.inquiry().code(), self.inquiry().variables().filter(|_| sight.table.is_none()));
         let mut lines =
@@ -209,9 +209,10 @@ impl Trace {
         lines.extend(sight.table.map(|relation| format!("% for the table of `{}`", code.relation(relation).name)));
         lines.extend(sight.symbols.iter().map(|item| chr::placed(code, item)));
         let heading = |position: usize| format!("{:16}", goals::word(&sight.goals[position].1));
-        lines.push(avm::marked(code, &sight.structure, variables, (&goals::marks(&sight), &heading), width));
+        let matrix = || avm::marked(code, &sight.structure, variables, (&goals::marks(&sight), &heading), width);
+        lines.push(options.bound(Work::Printing, matrix)?);
         lines.extend((!sight.goals.is_empty()).then(|| format!("% {}", goals::LEGEND)));
-        lines
+        Ok(lines)
     }
 
     pub(crate) fn tableau(&mut self) -> Tableau {

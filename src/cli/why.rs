@@ -3,6 +3,7 @@
 use super::console::Console;
 use super::{Abort, Status};
 use crate::api::{Input, Session};
+use crate::render::failure::Work;
 
 pub(super) fn run(
     session: &mut Session,
@@ -18,7 +19,7 @@ pub(super) fn run(
         console.line("The sentence has a reading. `parse` shows it.")?;
         return Ok(Status::Success);
     }
-    if let Some(summary) = explanation.summary(Console::width()) {
+    if let Some(summary) = session.bound(Work::Printing, |_| explanation.summary(Console::width()))? {
         console.line(format_args!("{summary}\nThe nearest miss:\n"))?;
     }
     console.tell(explanation.reasons())?;

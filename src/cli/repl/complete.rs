@@ -66,7 +66,8 @@ impl rustyline::completion::Completer for Completer {
             return Ok((start, files.into_iter().map(|file| file.replacement).collect()));
         }
         let (start, mut candidates) = self.candidates(&line[..position]);
-        candidates.retain(|candidate| candidate.starts_with(&line[start..position]));
+        candidates
+            .retain(|candidate| candidate.starts_with(&line[start..position]) && !candidate.contains(char::is_control));
         candidates.sort_unstable();
         candidates.dedup();
         Ok((start, candidates))

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::help::{self, TRACE_COMMANDS};
 use super::{Outcome, Repl, split};
-use crate::api::{Command, Error, Goal, Input, Message, Place, Severity, Trace};
+use crate::api::{Command, Error, Goal, Input, Message, Options, Place, Severity, Trace};
 use crate::cli::Abort;
 use crate::cli::console::Console;
 use crate::cli::printer::Printer;
@@ -66,7 +66,7 @@ impl Repl<'_> {
             "run" => Command::Run,
             "continue" => Command::Continue,
             "fail" => Command::Fail,
-            _ => return Ok(self.console.text(view(trace, name, argument)?)?),
+            _ => return Ok(self.console.text(view(trace, name, argument, &self.limits())?)?),
         };
         let before = trace.step_number();
         let outcome = trace.perform(command);
@@ -102,10 +102,10 @@ fn source_line(at: &Place) -> String {
     format!("  {at}  {}", at.excerpt(200))
 }
 
-fn view(trace: &mut Trace, name: &str, argument: &str) -> Result<String, Error> {
+fn view(trace: &mut Trace, name: &str, argument: &str, limits: &Options) -> Result<String, Error> {
     let lines = match name {
         "goals" => goals(trace),
-        "show" => trace.show(Console::width()),
+        "show" => trace.show(Console::width(), limits)?,
         "clauses" => clauses(trace)?,
         "tree" => trace.outline(60),
         "break" if argument.is_empty() => trace.breakpoints(),

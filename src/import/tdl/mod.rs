@@ -61,7 +61,7 @@ struct Files<'a> {
 }
 
 pub(crate) fn is_main_file(path: &Path) -> bool {
-    path.ends_with(SCRIPT) || path.extension().is_some_and(|extension| extension == "tdl")
+    path.ends_with(SCRIPT) || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tdl"))
 }
 
 /// `text` is the file at `path`: a configuration, a script, or the TDL file that includes the others.

@@ -40,7 +40,11 @@ pub(super) fn spellings(
             let (form, rule, stem) =
                 match line.split(';').next().unwrap_or_default().split_whitespace().collect::<Vec<_>>()[..] {
                     [] => continue,
-                    [form, rule, stem] => (form, rule, stem),
+                    [form, rule, stem, ref more @ ..] => {
+                        let warning = || Diagnostic::warning("as in ACE, only the first three words count").at(span);
+                        files.diagnostics.extend((!more.is_empty()).then(warning));
+                        (form, rule, stem)
+                    }
                     _ => {
                         files.diagnostics.push(
                             Diagnostic::warning("expected a form, a rule and a stem, so this line is unused").at(span),
