@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Call, RelationId};
 use crate::signature::{Signature, Sort, TypeId, World};
@@ -86,20 +87,22 @@ impl Constraints {
 
     fn positions(&self, signature: &Signature, sort: Sort) -> Cow<'_, [u32]> {
         let inherit = || match (sort, &self.inheritance) {
-            (Sort::Type(ty), Inheritance::Certain(by_type)) => self.above(signature, by_type, ty),
-            (_, Inheritance::Certain(_)) => Vec::new(),
+            (Sort::Type(ty), Inheritance::Certain(by_type)) => self.above(signature, by_type, ty).into(),
+            (_, Inheritance::Certain(_)) => Cow::default(),
             (_, Inheritance::Possible(by_domain)) => {
                 let overlapping = by_domain.iter().filter(|(domain, _)| signature.overlap(**domain, sort));
-                let mut positions: Vec<_> = overlapping.flat_map(|(_, positions)| positions).copied().collect();
-                positions.sort_unstable();
-                positions
+                match &overlapping.map(|(_, positions)| &positions[..]).collect::<SmallVec<[_; 4]>>()[..] {
+                    &[only] => Cow::Borrowed(only),
+                    several => {
+                        let mut positions = several.concat();
+                        positions.sort_unstable();
+                        positions.into()
+                    }
+                }
             }
         };
         let entry = if let Sort::Type(ty) = sort { self.inherited.get(ty.index()) } else { None };
-        match entry {
-            Some(entry) => Cow::Borrowed(entry.get_or_init(|| inherit().into())),
-            None => Cow::Owned(inherit()),
-        }
+        entry.map_or_else(inherit, |entry| Cow::Borrowed(entry.get_or_init(|| inherit().into())))
     }
 
     /// A named type that subsumes this one is above each of its species, so only those above one are tested.

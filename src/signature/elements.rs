@@ -193,6 +193,7 @@ impl Elements for WideBits {
         set
     }
 
+    #[inline]
     fn of(runs: &Runs) -> Option<WideBits> {
         runs.runs().try_fold(WideBits::default(), |bits, (first, last)| {
             (first >= 0 && last <= WideBits::LARGEST).then(|| bits.union(&WideBits::between(first, last)))

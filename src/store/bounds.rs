@@ -173,7 +173,12 @@ impl Width for Runs {
     }
 
     fn domain(bounds: Bounds) -> Domain {
-        match WideBits::of(&bounds.upper).zip(WideBits::of(&bounds.lower)) {
+        if let Some(upper) = Bits::of(&bounds.upper)
+            && let Some(lower) = Bits::of(&bounds.lower)
+        {
+            return Domain::Small(Bounds::between(lower, upper).sized(bounds.fewest, bounds.most));
+        }
+        match WideBits::of(&bounds.upper).and_then(|upper| Some((upper, WideBits::of(&bounds.lower)?))) {
             Some((upper, lower)) => WideBits::domain(Bounds::between(lower, upper).sized(bounds.fewest, bounds.most)),
             None => Domain::Large(Box::new(bounds)),
         }

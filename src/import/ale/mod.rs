@@ -12,6 +12,7 @@ mod higher_order;
 mod item;
 mod lexer;
 mod lexicon;
+mod library;
 mod literal;
 mod lowering;
 mod macros;
@@ -33,19 +34,20 @@ use crate::syntax::Parsed;
 use crate::syntax::ast::{Connective, Query};
 use consult::Consulter;
 use goal::Language;
+pub(crate) use library::LIBRARY;
+use library::Library;
 use lowering::Lowering;
 use macros::Environment;
 pub(crate) use namespace::Namespace;
 use term::Term;
 
-pub(crate) const LIBRARY: &str = include_str!("../../../grammar-lang/prolog.pl");
 /// The main file of a TRALE grammar's folder.
 pub(crate) const THEORY: &str = "theory.pl";
 
 /// All the clauses of a grammar.
 pub(crate) struct Theory {
     clauses: Vec<Term>,
-    library: Vec<Term>,
+    library: Library,
     namespace: Namespace,
     depth: usize,
 }
@@ -59,12 +61,12 @@ impl Theory {
         sources: &mut Sources,
         diagnostics: &mut Diagnostics,
     ) -> Option<Theory> {
-        let namespace = Namespace::default();
-        let mut tokens = lexer::tokens(sources.text(library.file), library);
-        let library = std::iter::from_fn(|| reader::clause(&mut tokens, &namespace.operators, true));
-        let library = library.filter_map(|clause| clause.map_err(|error| diagnostics.push(error)).ok()).collect();
-        drop(tokens);
-        let theory = Theory { clauses: Vec::new(), library, namespace, depth: 2 };
+        let theory = Theory {
+            clauses: Vec::new(),
+            library: Library::new(sources, library),
+            namespace: Namespace::default(),
+            depth: 2,
+        };
         let mut consulter =
             Consulter { theory, reader, sources, diagnostics, seen: Default::default(), is_complete: true };
         consulter.consult(path, text);
@@ -93,7 +95,7 @@ impl Theory {
         lowering.signature(&declarations);
         clauses.iter().for_each(|clause| lowering.statement(clause));
         if lowering.uses_library && namespace.features.contains("phon") {
-            library.iter().for_each(|clause| lowering.statement(clause));
+            library.clauses(std::iter::empty()).iter().for_each(|clause| lowering.statement(clause));
         }
         add_prolog(&mut lowering, &clauses, &library);
         lowering.declare_identity();
@@ -128,11 +130,12 @@ impl Theory {
 }
 
 /// A grammar's own predicate hides the library's.
-fn add_prolog(lowering: &mut Lowering, clauses: &[Term], library: &[Term]) {
+fn add_prolog(lowering: &mut Lowering, clauses: &[Term], library: &Library) {
     if lowering.wanted.is_empty() {
         return;
     }
     let facts = generator::facts(&clauses.iter().filter_map(signature::declaration).flatten().collect::<Vec<_>>());
+    let library = library.clauses(lowering.wanted.iter().map(|(indicator, _)| indicator));
     let mut predicates = prolog::predicates(library.iter().chain(&facts));
     predicates
         .extend(prolog::predicates(clauses.iter().filter(|clause| !statement::is_grammatical(prolog::head(clause)))));
