@@ -4,6 +4,7 @@
 
 var(X) :- '$kind'(X, var).
 nonvar(X) :- \+ var(X).
+atom(X) :- '$kind'(X, atom).
 integer(X) :- '$kind'(X, integer).
 float(X) :- '$kind'(X, float).
 number(X) :- ( integer(X) -> true ; float(X) ).
@@ -13,6 +14,7 @@ callable(X) :- ( atom(X) -> true ; compound(X) ).
 is_list(X) :- nonvar(X), ( X = [] -> true ; X = [_|Rest], is_list(Rest) ).
 ground(X) :- nonvar(X), X =.. [_|Parts], \+ ( '$member'(Part, Parts), \+ ground(Part) ).
 X \= Y :- \+ X = Y.
+X \== Y :- \+ X == Y.
 
 functor(Term, Name, Arity) :-
     (   nonvar(Term) -> Term =.. [Name|Parts], length(Parts, Arity)
@@ -141,6 +143,8 @@ atomic_list_concat(Parts, Separator, Whole) :-
 % A grammar may define these as it likes, so the library calls them by other names.
 append(Front, Back, List) :- '$append'(Front, Back, List).
 member(Item, List) :- '$member'(Item, List).
+'$append'([], List, List).
+'$append'([Item|Front], Back, [Item|List]) :- '$append'(Front, Back, List).
 '$member'(Item, [Item|_]).
 '$member'(Item, [_|Rest]) :- '$member'(Item, Rest).
 memberchk(Item, List) :- '$member'(Item, List), !.
@@ -236,6 +240,11 @@ sub_type(General, Specific) :- type(General), type(Specific), once('$above'(Gene
 '$above'(General, Specific) :- immed_subtype(Parent, Specific), '$above'(General, Parent).
 maximal(Type) :- type(Type), \+ immed_subtype(Type, _).
 
+% A variable in a pattern of `morphs` stands for letters, or for an atom with those letters.
+'$piece'(Piece, Rest, Letters) :-
+    ( atom(Piece), Piece \== [] -> atom_chars(Piece, Own) ; Own = Piece ),
+    '$append'(Own, Rest, Letters).
+
 % ALE's own helpers for `morphs`, which grammars call too.
 morph_pattern(Pattern, Letters) :-
     (   nonvar(Pattern), Pattern = (Piece, Later) -> '$piece'(Piece, Rest, Letters), morph_pattern(Later, Rest)
@@ -243,17 +252,6 @@ morph_pattern(Pattern, Letters) :-
     ;   '$piece'(Pattern, [], Letters)
     ).
 make_char_list(Codes, Letters) :- '$codes'(Letters, Codes).
-
-% What `morphs` and `##` need. A grammar that calls no other Prolog reads only from here on.
-atom(X) :- '$kind'(X, atom).
-X \== Y :- \+ X == Y.
-'$append'([], List, List).
-'$append'([Item|Front], Back, [Item|List]) :- '$append'(Front, Back, List).
-
-% A variable in a pattern of `morphs` stands for letters, or for an atom with those letters.
-'$piece'(Piece, Rest, Letters) :-
-    ( atom(Piece), Piece \== [] -> atom_chars(Piece, Own) ; Own = Piece ),
-    '$append'(Own, Rest, Letters).
 
 % For the rules that `##` introduces.
 '$append'(Front, Back, List) if when((Front = ([] ; [_|_]) ; List = ([] ; [_|_])), '$append now'(Front, Back, List)).

@@ -95,7 +95,7 @@ impl Theory {
         lowering.signature(&declarations);
         clauses.iter().for_each(|clause| lowering.statement(clause));
         if lowering.uses_library && namespace.features.contains("phon") {
-            library.clauses(std::iter::empty()).iter().for_each(|clause| lowering.statement(clause));
+            library.relations().iter().for_each(|clause| lowering.statement(clause));
         }
         add_prolog(&mut lowering, &clauses, &library);
         lowering.declare_identity();
@@ -135,11 +135,10 @@ fn add_prolog(lowering: &mut Lowering, clauses: &[Term], library: &Library) {
         return;
     }
     let facts = generator::facts(&clauses.iter().filter_map(signature::declaration).flatten().collect::<Vec<_>>());
-    let library = library.clauses(lowering.wanted.iter().map(|(indicator, _)| indicator));
-    let mut predicates = prolog::predicates(library.iter().chain(&facts));
+    let mut predicates = prolog::predicates(facts.iter());
     predicates
         .extend(prolog::predicates(clauses.iter().filter(|clause| !statement::is_grammatical(prolog::head(clause)))));
-    lowering.add_predicates(&predicates);
+    lowering.add_predicates(&predicates, library);
 }
 
 /// A description, a goal, or `Description if Goal`, in ALE's notation.

@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::goal::Language;
+use super::library::Library;
 use super::lowering::Lowering;
 use super::macros::Environment;
 use super::term::{Indicator, Term};
@@ -54,7 +55,7 @@ impl Lowering<'_> {
     }
 
     /// Lowers the predicates that have been called, and those that they call.
-    pub fn add_predicates(&mut self, predicates: &Predicates) {
+    pub fn add_predicates(&mut self, predicates: &Predicates, library: &Library) {
         let primitive = |name: &str, arity| Some((name.strip_prefix(PREFIX)?.into(), arity));
         let mut done: FxHashSet<Indicator> =
             built_in_relations().filter_map(|(one, _)| primitive(&one.name, one.arity)).collect();
@@ -63,13 +64,16 @@ impl Lowering<'_> {
                 continue;
             }
             let ((name, arity), environment) = (&indicator, Environment::default());
-            let Some(clauses) = predicates.get(&indicator) else {
+            let provided = if predicates.contains_key(&indicator) { Vec::new() } else { library.clauses(name) };
+            let provided = self::predicates(provided.iter());
+            let Some(clauses) = predicates.get(&indicator).or(provided.get(&indicator)) else {
                 let error = Diagnostic::error(format!(
                     "the Prolog predicate `{name}/{arity}` is not supported, and the grammar does not define it"
                 ));
                 let known = predicates
                     .keys()
                     .map(|(name, _)| &**name)
+                    .chain(library.names())
                     .filter(|known| !known.starts_with('$') && *known != &**name);
                 self.mistake(error.suggest(closest(name, known)), call);
                 continue;
