@@ -1,7 +1,7 @@
 //! The solutions that Prolog's `findall` has collected so far. They are the one thing that backtracking leaves alone.
 
-use crate::program::{Bag, CELL, NIL};
-use crate::signature::Sort;
+use super::built_in::unify_list;
+use crate::program::Bag;
 use crate::store::{Fail, Frozen, Keep, NodeId, Store};
 
 /// One for each `findall` that is running, the innermost last.
@@ -21,9 +21,7 @@ impl Bags {
                     store.thaw(&solution, &mut roots);
                     items.append(&mut roots);
                 }
-                let [nil, label] = [NIL, CELL].map(|name| store.make(Sort::Str(store.signature().symbol(name))));
-                let list = items.iter().rfold(nil, |rest, &item| store.make_term(label, &[item, rest]));
-                store.unify(arguments[0], list)?;
+                unify_list(store, arguments[0], &items)?;
             }
         }
         Ok(())

@@ -1,8 +1,10 @@
 //! Why there is no answer: the nearest miss, and the largest constituents.
 
+use std::cell::LazyCell;
+
 use super::{Inquiry, Subject, configuration};
 use crate::budget::{self, Limits, PATIENCE};
-use crate::chart::{self, Constituent};
+use crate::chart::{self, Constituent, Unfinished};
 use crate::dependency::Analysis;
 use crate::engine::{self, Event, Item, Listener, Machine, Miss, Question, Scene, Settings, heed};
 use crate::import::{Notation, nltk};
@@ -93,22 +95,29 @@ impl Inquiry {
             failure::remark(self.code(), &format!("{start}: "), miss)
         };
         let mut remarks: Vec<_> = misses.iter().enumerate().map(remark).collect();
+        let survey = LazyCell::new(|| match (&self.subject, &program.start) {
+            (Subject::Sentence(words), None) => {
+                budget::briefly(PATIENCE, || chart::findings(self.code(), words, settings)).unwrap_or_default()
+            }
+            _ => Default::default(),
+        });
         if misses.iter().all(|miss| miss.culprit.is_none()) {
             let first = remarks.pop().unwrap_or_else(|| Diagnostic::remark(format!("{verdict}: {cause}")));
-            remarks.push(self.loose_ends(settings).into_iter().fold(first, Diagnostic::note));
+            remarks.push(self.loose_ends(&survey.0, &survey.1).into_iter().fold(first, Diagnostic::note));
         }
-        if let Some(help) = self.other_start(settings) {
+        if let Notation::Nltk = self.grammar.notation
+            && let Some(help) = self.other_start(&survey.0)
+        {
             remarks[0] = remarks[0].clone().help(help);
         }
         Explanation { findings: None, reasons: remarks, misses }
     }
 
     /// For NLTK, advice for words that make a category of another name than the start category's.
-    fn other_start(&self, settings: Settings) -> Option<String> {
-        let (Subject::Sentence(words), Notation::Nltk) = (&self.subject, &self.grammar.notation) else { return None };
+    fn other_start(&self, signs: &[Constituent]) -> Option<String> {
+        let Subject::Sentence(words) = &self.subject else { return None };
         let (signature, start) = (&self.program().signature, self.program().phrases.roots.first()?);
         let start = self.sources.quote(start.span).split('[').next()?;
-        let (signs, _) = budget::briefly(PATIENCE, || chart::findings(self.code(), words, settings))?;
         let name = |Constituent { sign, .. }: &Constituent| match sign
             .sort(sign.value(sign.roots()[0], signature.feature(nltk::NAME)?)?)
         {
@@ -123,10 +132,8 @@ impl Inquiry {
     }
 
     /// When no one feature is to blame, a word is probably missing or out of place.
-    fn loose_ends(&self, settings: Settings) -> Vec<String> {
+    fn loose_ends(&self, signs: &[Constituent], unfinished: &[Unfinished]) -> Vec<String> {
         let (Subject::Sentence(words), None) = (&self.subject, &self.program().start) else { return Vec::new() };
-        let (signs, unfinished) =
-            budget::briefly(PATIENCE, || chart::findings(self.code(), words, settings)).unwrap_or_default();
         let (texts, phrases) = (self.texts(words), &self.program().phrases);
         let bare = texts.iter().enumerate().filter(|(at, _)| signs.iter().all(|sign| !sign.words.contains(at)));
         let underived = bare.filter_map(|(_, &word)| {

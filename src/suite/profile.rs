@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Item, Meaning};
 use crate::budget;
@@ -49,11 +49,10 @@ impl Profile<'_> {
                 .or_default()
                 .push(Meaning { print: dominance::mrs_fingerprint(&mrs).map_err(unread)?, text: span });
         }
-        let abandoned = self.abandoned()?;
         let mut recorded = FxHashMap::default();
-        for [(parse, _), (item, _), readings] in self.table("parse", ["parse-id", "i-id", "readings"])? {
+        for [(parse, _), (item, _), readings, (error, _)] in self.parses()? {
             // The LKB and PET give up with a negative number, and ACE with an error.
-            let count = u64::try_from(number(&readings)?).ok().filter(|_| !abandoned.contains(&parse));
+            let count = u64::try_from(number(&readings)?).ok().filter(|_| !is_giving_up(&error));
             recorded.insert(item, (count, meanings.remove(&parse).filter(|all| Some(all.len() as u64) == count)));
         }
         let mut items = Vec::new();
@@ -81,18 +80,13 @@ impl Profile<'_> {
         Ok(items)
     }
 
-    /// The parses that ended in an error. A word that the grammar lacks is an outcome like any other.
-    fn abandoned(&mut self) -> Result<FxHashSet<String>, Diagnostic> {
-        const FIELDS: [&str; 2] = ["parse-id", "error"];
-        let rows = if self.columns("parse", FIELDS).is_ok() { self.table("parse", FIELDS)? } else { Vec::new() };
-        let is_gap = |error: &str| {
-            ["lexical gap", "no lexicon entries", "is not in the lexicon"].iter().any(|gap| error.contains(gap))
-        };
-        Ok(rows
-            .into_iter()
-            .filter(|[_, (error, _)]| !error.is_empty() && !is_gap(error))
-            .map(|[(id, _), _]| id)
-            .collect())
+    /// Not every schema has the field `error`.
+    fn parses(&mut self) -> Result<Vec<Row<4>>, Diagnostic> {
+        if self.columns("parse", ["error"]).is_ok() {
+            return self.table("parse", ["parse-id", "i-id", "readings", "error"]);
+        }
+        let rows = self.table("parse", ["parse-id", "i-id", "readings"])?;
+        Ok(rows.into_iter().map(|[parse, item, readings]| [parse, item, readings, Default::default()]).collect())
     }
 
     /// These fields of each record. Only the table of items must be there.
@@ -145,6 +139,12 @@ impl Profile<'_> {
         }
         Ok(columns)
     }
+}
+
+/// A word that the grammar lacks is an outcome like any other.
+fn is_giving_up(error: &str) -> bool {
+    const GAPS: [&str; 3] = ["lexical gap", "no lexicon entries", "is not in the lexicon"];
+    !error.is_empty() && !GAPS.iter().any(|gap| error.contains(gap))
 }
 
 fn gunzip(path: &Path) -> Result<String, ReadError> {

@@ -22,6 +22,7 @@ pub(super) use constraint::first_run;
 use constraint::{constrain, give_domains, kind_of};
 pub(super) use distribute::next_decision;
 pub(super) use path::walk;
+pub(super) use primitive::unify_list;
 
 type Outcome<'p> = Result<Verdict<'p>, Halt>;
 

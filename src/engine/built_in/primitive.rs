@@ -68,7 +68,7 @@ fn items(store: &mut Store, mut list: NodeId) -> Result<Option<Vec<NodeId>>, Fai
     Ok(Some(items))
 }
 
-fn unify_list(store: &mut Store, node: NodeId, items: &[NodeId]) -> Result<bool, Fail> {
+pub(in crate::engine) fn unify_list(store: &mut Store, node: NodeId, items: &[NodeId]) -> Result<bool, Fail> {
     let (nil, label) = (store.make(atom(store, NIL)), store.make(atom(store, CELL)));
     let list = items.iter().rev().fold(nil, |rest, &item| store.make_term(label, &[item, rest]));
     store.unify(node, list).map(|()| true)
