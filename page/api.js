@@ -11,7 +11,7 @@
  * @typedef {{kind: "text" | "type", text: string}
  *   | {kind: "tag", number: number, marks: string, value: Avm | null}
  *   | {kind: "matrix", heading: string | null, rows: [string, Avm][]}
- *   | {kind: "row", brackets: "angle" | "round" | null, items: Avm[]}} Avm
+ *   | {kind: "row", brackets: "angle" | "round" | "curly" | null, items: Avm[]}} Avm
  * @typedef {{svg: string, latex: string, matrices: Avm[] | null}} Figure
  * @typedef {{figures: Figure[], signs: (Figure | null)[]}} Reading
  * @typedef {{start: number, end: number, label: string, summary: string}} Edge

@@ -5,7 +5,11 @@ import { button, h } from "./dom.js";
 /** @import { Avm } from "./api.js" */
 
 const SVG = "http://www.w3.org/2000/svg";
-const BRACKETS = { angle: ["M1,0 0,1 1,2", "M0,0 1,1 0,2"], round: ["M1,0 Q-0.5,1 1,2", "M0,0 Q1.5,1 0,2"] };
+const BRACKETS = {
+  angle: ["M1,0 0,1 1,2", "M0,0 1,1 0,2"],
+  round: ["M1,0 Q-0.5,1 1,2", "M0,0 Q1.5,1 0,2"],
+  curly: ["M1,0 C0,0 1,1 0,1 C1,1 0,2 1,2", "M0,0 C1,0 0,1 1,1 C0,1 1,2 0,2"],
+};
 
 /**
  * Tags belong together within the nearest element of the class `scope`.

@@ -76,7 +76,7 @@ impl<'r> Structure<'r> {
         features.sort_unstable();
         features.dedup();
         let named = |feature: Feature| Some((self.signature.feature_name(feature), self.value(feature)?));
-        features.into_iter().filter(|feature| !feature.is_of_terms()).filter_map(named).collect()
+        features.into_iter().filter(|feature| feature.has_name()).filter_map(named).collect()
     }
 
     /// The value of a feature, or of a path such as `synsem.loc.cat`, in any letter case.
@@ -84,8 +84,13 @@ impl<'r> Structure<'r> {
         steps(path).try_fold(*self, |holder, name| holder.value(feature(self.signature, name)?))
     }
 
-    /// The items of a list, as far as they are known. `None` for anything else.
+    /// The items of a list, as far as they are known, or of a bag. `None` for anything else.
     pub fn items(&self) -> Option<Vec<Structure<'r>>> {
+        if self.signature.subsumes(Sort::Type(TypeId::BAG), self.sort) {
+            let several = (0..).map_while(|position| self.frozen.value(self.made()?, Feature::item(position)));
+            let several = several.map(|item| Structure::new(self.signature, self.frozen, item));
+            return Some(self.value(Feature::ITEM).into_iter().chain(several).collect());
+        }
         let is_of = |cell: &Structure, ty| self.signature.subsumes(Sort::Type(ty), cell.sort);
         let cells = std::iter::successors(Some(*self), |cell| cell.made().and(cell.value(Feature::TL)));
         // A list with more cells than there are nodes is a cycle.

@@ -33,7 +33,8 @@ impl KeyPath {
                     else {
                         break;
                     };
-                    queue.extend(rule.arcs(node).iter().map(|arc| (arc.value, [&path[..], &[arc.feature]].concat())));
+                    let arcs = rule.arcs(node).iter().filter(|arc| arc.feature.position_in_bag().is_none());
+                    queue.extend(arcs.map(|arc| (arc.value, [&path[..], &[arc.feature]].concat())));
                     if types.is_atomic(rule.sort(node)) && !path.is_empty() {
                         *census.entry(path).or_default().entry(rule.sort(node)).or_default() += 1;
                     }

@@ -12,6 +12,7 @@ use super::states::{StateId, States};
 use crate::budget;
 use crate::engine::{Observer, Stop};
 use crate::program::{Call, LexicalRule, RelationId};
+use crate::signature::Symbol;
 
 /// A chain of lexical rules as long as this, or so many from one entry, is taken to feed itself.
 const LONGEST_CHAIN: usize = 32;
@@ -23,7 +24,7 @@ pub(super) struct Lexicon {
     by_form: FxHashMap<String, Range<AnalysisId>>,
     /// A spelling has only its best form.
     generates: bool,
-    entries: FxHashMap<RelationId, Vec<StateId>>,
+    entries: FxHashMap<(RelationId, Option<Symbol>), Vec<StateId>>,
     /// What a lexical rule makes of a sign.
     applications: FxHashMap<(RelationId, StateId), Vec<StateId>>,
     /// The same for a rule whose goals spell, which also takes a form and makes one.
@@ -73,8 +74,9 @@ impl Lexicon {
         let on_the_way: FxHashSet<&str> = sources.iter().map(String::as_str).collect();
         for stem in &sources {
             for &entry in phrases.by_form.get(&**stem).into_iter().flatten() {
+                let entry = &phrases.entries[entry as usize];
                 found.extend(self.derive(
-                    &phrases.entries[entry as usize].call,
+                    (&entry.call, entry.word),
                     stem,
                     &|form| phrases.spells_by_goals() || on_the_way.contains(form),
                     states,
@@ -83,7 +85,7 @@ impl Lexicon {
             }
         }
         for empty in phrases.empties.iter().filter(|_| form.is_empty()) {
-            found.extend(self.derive(empty, "", &|_| false, states, observer)?);
+            found.extend(self.derive((empty, None), "", &|_| false, states, observer)?);
         }
         found.retain(|analysis| analysis.form == form);
         let range = self.keep(found, states, observer)?;
@@ -118,7 +120,7 @@ impl Lexicon {
         for entry in &states.solver.code().program.phrases.entries {
             for stem in entry.forms.iter().filter(|stem| wanted(stem)) {
                 budget::check()?;
-                found.extend(self.derive(&entry.call, stem, wanted, states, &mut ())?);
+                found.extend(self.derive((&entry.call, entry.word), stem, wanted, states, &mut ())?);
             }
         }
         Ok(found)
@@ -181,19 +183,22 @@ impl Lexicon {
 
     fn entry<'p>(
         &mut self,
-        entry: &'p Call,
+        (entry, word): (&'p Call, Option<Symbol>),
         states: &mut States<'p>,
         observer: &mut impl Observer,
     ) -> Result<Vec<StateId>, Stop> {
-        Ok(match self.entries.entry(entry.relation) {
+        Ok(match self.entries.entry((entry.relation, word)) {
             Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(new) => new.insert(states.signs(entry, None, observer)?).clone(),
+            Entry::Vacant(new) => {
+                let word = word.map(|word| states.word(word)).transpose()?.flatten();
+                new.insert(states.signs(entry, word, observer)?).clone()
+            }
         })
     }
 
     fn derive<'p>(
         &mut self,
-        entry: &'p Call,
+        (entry, word): (&'p Call, Option<Symbol>),
         stem: &str,
         wanted: &dyn Fn(&str) -> bool,
         states: &mut States<'p>,
@@ -209,7 +214,7 @@ impl Lexicon {
             state,
         };
         let (mut agenda, mut found): (Vec<_>, Vec<_>) =
-            (self.entry(entry, states, observer)?.into_iter().map(base).rev().collect(), Vec::new());
+            (self.entry((entry, word), states, observer)?.into_iter().map(base).rev().collect(), Vec::new());
         while let Some(input) = agenda.pop() {
             // Only a grammar that allows very long chains gets so far.
             if input.chain.len() > LONGEST_CHAIN {

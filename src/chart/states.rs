@@ -110,7 +110,7 @@ impl<'p> States<'p> {
         Ok(snapshot.map(|snapshot| self.intern(snapshot, None, Some(Key::Word(word)))))
     }
 
-    /// The solutions of an entry, or of a lexical rule on this input.
+    /// The solutions of an entry, perhaps for one of its words, or of a lexical rule on this input.
     pub fn signs(
         &mut self,
         call: &'p Call,

@@ -6,7 +6,7 @@ use super::edges::{Cover, EdgeId, Link, Meeting};
 use super::{Constituent, Label, Parser, Sentence};
 use crate::engine::{Machine, Settings, Snapshot, Solver, Stop};
 use crate::program::{Call, Code, Daughter};
-use crate::signature::{Sort, TypeId};
+use crate::signature::{Sort, Symbol, TypeId};
 use crate::store::{NodeId, Recording};
 
 pub(crate) struct Survey<'p> {
@@ -28,7 +28,12 @@ pub(crate) struct Attempt<'p> {
 
 enum Argument {
     One(EdgeId),
-    List { items: Vec<EdgeId>, is_closed: bool },
+    List {
+        items: Vec<EdgeId>,
+        is_closed: bool,
+    },
+    /// That of an entry which has a variable for it.
+    Word(Symbol),
 }
 
 impl<'p> Survey<'p> {
@@ -88,15 +93,23 @@ impl<'p> Survey<'p> {
         for &id in &self.signs {
             let Link::Entry(analysis) = self.link(id) else { continue };
             let (entry, words) = (self.parser.lexicon[analysis].entry, self.edge(id).cover.range());
-            let mut calls = phrases.entries.iter().map(|entry| &entry.call).chain(&phrases.empties);
-            let call = calls.find(|call| call.relation == entry);
+            let entries = phrases.by_form.get(&*self.parser.lexicon[analysis].stem).into_iter().flatten();
+            let entries = entries.map(|&at| &phrases.entries[at as usize]).map(|entry| (&entry.call, entry.word));
+            let found =
+                entries.chain(phrases.empties.iter().map(|call| (call, None))).find(|(call, _)| call.relation == entry);
+            let (call, word) = found.unzip();
             if !attempts
                 .iter()
                 .rev()
                 .take_while(|other: &&Attempt| other.words == words)
                 .any(|other| other.call.is_some_and(|call| call.relation == entry))
             {
-                attempts.push(Attempt { call, words, is_reading: false, daughters: Vec::new() });
+                attempts.push(Attempt {
+                    call,
+                    words,
+                    is_reading: false,
+                    daughters: word.flatten().map(Argument::Word).into_iter().collect(),
+                });
             }
         }
         for &Meeting { dot, before, last, has_built } in self.parser.chart.iter().flat_map(|chart| &chart.log).flatten()
@@ -156,6 +169,7 @@ impl<'p> Survey<'p> {
         for daughter in &attempt.daughters {
             arguments.push(match daughter {
                 Argument::One(edge) => solver.load(self.snapshot(*edge))[0],
+                Argument::Word(word) => solver.store().make(Sort::Str(*word)),
                 Argument::List { items, is_closed } => {
                     let items: Vec<_> = items.iter().map(|&edge| solver.load(self.snapshot(edge))[0]).collect();
                     let end = solver.store().make(Sort::Type(if *is_closed { TypeId::E_LIST } else { TypeId::LIST }));

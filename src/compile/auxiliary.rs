@@ -2,8 +2,8 @@
 //! alternative, so that its determinacy is all the propagation that it needs.
 
 use super::description::{Description, Form, Goal, Variable};
-use super::emit::{ClauseEmitter, Draft, Emitter, Part, Pending, flattened};
-use super::implication::Test;
+use super::emit::{ClauseEmitter, Draft, Emitter, Part, Pending};
+use super::formula::{Formula, Ways};
 use super::wording::Wording;
 use crate::program::{Call, Kind, Op, Piece, Register, Relation, RelationId};
 use crate::signature::Sort;
@@ -19,6 +19,10 @@ impl Emitter<'_> {
         let word = match kind {
             Kind::Case => "case",
             Kind::Implication => "implies",
+            Kind::Each(_) => "each",
+            Kind::Forall => "forall",
+            Kind::Range => "range",
+            Kind::Scope { .. } => "scope",
             Kind::Sequel => "then",
             Kind::When { is_stage: true, .. } => "stage",
             Kind::When { .. } => "when",
@@ -65,7 +69,7 @@ impl ClauseEmitter<'_, '_, '_> {
     }
 
     /// It holds for sure once the antecedent cannot be true with the consequent false.
-    pub fn implication(&mut self, sides @ [antecedent, consequent]: &[Test; 2], span: Span) {
+    pub fn implication(&mut self, sides @ [antecedent, consequent]: &[Formula; 2], span: Span) {
         if !self.emitter.admits_negation(span) {
             return;
         }
@@ -74,7 +78,7 @@ impl ClauseEmitter<'_, '_, '_> {
         variables.sort_unstable();
         variables.dedup();
         let shared: Vec<_> = variables.into_iter().map(|variable| Form::Variable(variable).at(span)).collect();
-        let both = |second: Test| Test::All(vec![antecedent.clone(), second]);
+        let both = |second: Formula| Formula::All(vec![antecedent.clone(), second]);
         let [idle, active, violated] =
             [antecedent.clone().negated(), both(consequent.clone()), both(consequent.clone().negated())]
                 .map(|test| test.goals(span));
@@ -90,23 +94,11 @@ impl ClauseEmitter<'_, '_, '_> {
         if !self.emitter.admits_negation(span) {
             return;
         }
-        match &inner.negation(self.emitter.signature, sort)[..] {
+        match &inner.negation(self.emitter.signature, sort, Ways::Exclusive)[..] {
             [] => self.push(Op::Narrow(register, Sort::BOTTOM), span),
             [only] => self.describe_apart(register, Part { description: only, ..part }),
             ways => self.disjunction(register, part, ways, Some(inner)),
         }
-    }
-
-    /// For a description that does not outlive this call. It has no variables and no calls.
-    fn describe_apart(&mut self, register: Register, part: Part) {
-        let (bound, pending, calls) = Default::default();
-        let (registers, in_head, instructions) = (self.registers, self.in_head, std::mem::take(&mut self.instructions));
-        let mut inner =
-            ClauseEmitter { emitter: self.emitter, registers, bound, instructions, in_head, pending, calls };
-        inner.describe(register, flattened(vec![part]));
-        inner.flush();
-        (self.registers, self.instructions) = (inner.registers, inner.instructions);
-        self.pending.extend(inner.calls.into_iter().map(Pending::Ready));
     }
 
     /// The goal holds for sure once `premise` cannot.
@@ -131,27 +123,39 @@ impl ClauseEmitter<'_, '_, '_> {
         self.call_auxiliary(relation, Some(register), &shared, span);
     }
 
-    /// The variables of a disjunction that also occur outside it, as descriptions.
+    /// The variables of a part of the clause that also occur outside it, as descriptions.
     pub fn shared_variables(&self, collect: impl FnOnce(&mut Vec<Variable>), span: Span) -> Vec<Description> {
         let mut inside = Vec::new();
         collect(&mut inside);
         inside.sort_unstable();
-        let all = |variable| {
-            self.emitter.variables[variable].occurrences.saturating_add(self.emitter.variables[variable].copies)
-        };
-        let shared = inside.chunk_by(|a, b| a == b).filter(|uses| uses.len() < all(uses[0]));
+        let shared = inside.chunk_by(|a, b| a == b).filter(|uses| uses.len() < self.mentions.of(uses[0]));
         shared.map(|uses| Form::Variable(uses[0]).at(span)).collect()
     }
 
+    /// In a head, the call is a guard.
     pub fn call_auxiliary(&mut self, relation: RelationId, node: Option<Register>, shared: &[Description], span: Span) {
-        let mut arguments: Vec<_> = node.into_iter().collect();
-        for description in shared {
-            let Form::Variable(variable) = description.form else { continue };
-            let register = self.bound.get(&variable).copied().unwrap_or_else(|| self.make(Sort::TOP, span));
+        let arguments = node.into_iter().chain(self.registers_of(shared)).collect();
+        self.call_on(relation, arguments, self.in_head, span);
+    }
+
+    /// For a relation whose clauses cannot be tried on their own.
+    pub fn call_later(&mut self, relation: RelationId, node: Option<Register>, shared: &[Description], span: Span) {
+        let arguments = node.into_iter().chain(self.registers_of(shared)).collect();
+        self.call_on(relation, arguments, false, span);
+    }
+
+    pub fn call_on(&mut self, relation: RelationId, arguments: Vec<Register>, guard: bool, span: Span) {
+        self.pending.push(Pending::Ready(Call { relation, arguments: arguments.into(), guard, span }));
+    }
+
+    pub fn registers_of(&mut self, variables: &[Description]) -> Vec<Register> {
+        let register = |description: &Description| {
+            let variable = description.as_variable()?;
+            let register = self.bound.get(&variable).copied().unwrap_or_else(|| self.make(Sort::TOP, description.span));
             self.bound.insert(variable, register);
-            arguments.push(register);
-        }
-        self.pending.push(Pending::Ready(Call { relation, arguments: arguments.into(), guard: self.in_head, span }));
+            Some(register)
+        };
+        variables.iter().filter_map(register).collect()
     }
 }
 
@@ -163,5 +167,5 @@ fn about<'d>(node: Part<'d>, shared: &'d [Description]) -> Draft<'d> {
 
 /// A clause about the shared variables, whose tests all belong to its head.
 fn guarded<'d>(goals: &'d [Goal], shared: &'d [Description], span: Span) -> Draft<'d> {
-    Draft { head: shared.iter().map(|variable| vec![Part::applied(variable)]).collect(), goals, deep_guard: true, span }
+    Draft { goals, deep_guard: true, ..Draft::about(shared, span) }
 }

@@ -49,7 +49,7 @@ pub(super) fn resolve(
         } else if antecedent.as_sort(signature).is_some() {
             constraints.push(add(sort, consequent, goals, span));
         } else {
-            let node = resolver.variables.add("Node", span, usize::MAX);
+            let node = resolver.variables.add("Node", span);
             goals.insert(0, Goal::Equal(Form::Variable(node).at(span), consequent));
             let when = resolver.when_entailed(node, &antecedent, goals, span);
             constraints.push(add(sort, Form::Variable(node).at(span), vec![when], span));

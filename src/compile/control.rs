@@ -1,6 +1,8 @@
 //! `delay` and `memo` statements, attached to the relations, principles and types that they name.
 
 use super::description::{Description, Form};
+use super::each::Collection;
+use super::formula::Ways;
 use super::resolve::{Context, Resolver};
 use crate::program::{Control, Delay, Kind, Pattern, Relation, RelationId, TypeControl};
 use crate::signature::{Signature, Sort};
@@ -143,7 +145,13 @@ pub(super) fn to_pattern(signature: &Signature, description: &Description, first
         Form::Feature(feature, value) => Pattern::Feature(*feature, Box::new(to_pattern(signature, value, first))),
         Form::And(parts) => Pattern::All(all(parts)),
         Form::Or(parts) => Pattern::Any(all(parts)),
-        Form::Not(inner) => refutation(signature, inner),
+        Form::Not(inner) => {
+            let ways = inner.negation(signature, Sort::TOP, Ways::Overlapping);
+            to_pattern(signature, &Description::one_of(ways, inner.span), first)
+        }
+        Form::Each(Collection::List, _, item) => Pattern::Cells(Box::new(to_pattern(signature, item, first))),
+        Form::Each(_, _, item) => Pattern::Items(Box::new(to_pattern(signature, item, first))),
+        Form::Bag(items) => Pattern::Bag(all(items)),
         // The resolver allows none of these in a pattern.
         Form::List(..)
         | Form::Path(..)
@@ -151,21 +159,7 @@ pub(super) fn to_pattern(signature: &Signature, description: &Description, first
         | Form::Sum(..)
         | Form::Along(..)
         | Form::Aside(_)
+        | Form::Frame(..)
         | Form::Barrier => Pattern::Sort(Sort::TOP),
     }
-}
-
-/// Entailed when the description can no longer hold.
-fn refutation(signature: &Signature, description: &Description) -> Pattern {
-    let outside = Pattern::Sort(signature.complement(description.bound(signature)));
-    let each = |parts: &[Description]| parts.iter().map(|part| refutation(signature, part)).collect();
-    let inside = match &description.form {
-        Form::Feature(feature, value) => Pattern::Feature(*feature, Box::new(refutation(signature, value))),
-        Form::And(parts) => Pattern::Any(each(parts)),
-        Form::Or(parts) => Pattern::All(each(parts)),
-        Form::Set(elements, is) => Pattern::Set(elements.clone(), !is),
-        Form::Not(inner) => to_pattern(signature, inner, 0),
-        _ => return outside,
-    };
-    Pattern::Any(vec![outside, inside])
 }

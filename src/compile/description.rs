@@ -1,9 +1,12 @@
 //! Descriptions and goals with their names resolved, and the logic that the compiler does on them.
 
-use super::implication::Test;
+use super::antecedent::Case;
+use super::each::Collection;
+use super::formula::Formula;
+use super::quantifier::Quantifier;
 use super::when::When;
 use crate::budget;
-use crate::program::{Regex, RelationId};
+use crate::program::{Frame, Items, Regex, RelationId};
 use crate::sets::Linear;
 use crate::signature::{Feature, Runs, Signature, Sort, TypeId};
 use crate::source::Span;
@@ -22,6 +25,12 @@ pub(super) enum Form {
     Feature(Feature, Box<Description>),
     /// Items and a tail. Flat, because a list may be longer than anything may be deep.
     List(Vec<Description>, Box<Description>),
+    /// Of two or more items.
+    Bag(Vec<Description>),
+    /// All the items fit the description.
+    Each(Collection, Items, Box<Description>),
+    /// The node keeps the rest of the one that is described.
+    Frame(Box<Frame>, Box<Description>),
     /// The node is this feature's value of a node that fits the description.
     Path(Box<Description>, Feature),
     And(Vec<Description>),
@@ -47,7 +56,9 @@ pub(super) enum Goal {
     Equal(Description, Description),
     Linear(Linear, Vec<Description>, Span),
     Or(Vec<Vec<Goal>>, Span),
-    Implies(Box<[Test; 2]>, Span),
+    Implies(Box<[Formula; 2]>, Span),
+    Forall(Box<Quantifier>),
+    Case(Box<Case>),
     When(Box<When>),
     Fail(Span),
 }
@@ -62,15 +73,21 @@ pub(super) struct Variables(pub Vec<VariableInfo>);
 pub(super) struct VariableInfo {
     pub name: Box<str>,
     pub first: Span,
+    pub last: Span,
+    /// In the text.
     pub occurrences: usize,
-    /// Further occurrences that the compiler has made.
-    pub copies: usize,
 }
 
 impl Variables {
-    pub fn add(&mut self, name: &str, first: Span, occurrences: usize) -> Variable {
-        self.0.push(VariableInfo { name: name.into(), first, occurrences, copies: 0 });
+    pub fn add(&mut self, name: &str, first: Span) -> Variable {
+        self.0.push(VariableInfo { name: name.into(), first, last: first, occurrences: 0 });
         Variable(self.0.len() - 1)
+    }
+
+    /// Puts a variable without a name in the description's place, and returns the equation between the two.
+    pub fn name(&mut self, description: &mut Description) -> Goal {
+        let variable = Form::Variable(self.add("", description.span)).at(description.span);
+        Goal::Equal(variable.clone(), std::mem::replace(description, variable))
     }
 }
 
@@ -107,6 +124,22 @@ impl Description {
         items.into_iter().rev().fold(tail, cell)
     }
 
+    pub fn all_of(mut parts: Vec<Description>, span: Span) -> Description {
+        match parts.len() {
+            0 => Form::Sort(Sort::TOP).at(span),
+            1 => parts.remove(0),
+            _ => Form::And(parts).at(span),
+        }
+    }
+
+    pub fn one_of(mut alternatives: Vec<Description>, span: Span) -> Description {
+        match alternatives.len() {
+            0 => Form::Sort(Sort::BOTTOM).at(span),
+            1 => alternatives.remove(0),
+            _ => Form::Or(alternatives).at(span),
+        }
+    }
+
     pub fn negated(self) -> Description {
         let span = self.span;
         Form::Not(Box::new(self)).at(span)
@@ -116,7 +149,9 @@ impl Description {
         let (several, one): (&[Description], Option<&Description>) = match &self.form {
             Form::Sort(_) | Form::Variable(_) | Form::Set(..) | Form::Barrier => (&[], None),
             Form::Feature(_, one) | Form::Path(one, _) | Form::Not(one) | Form::Aside(one) => (&[], Some(one)),
+            Form::Each(.., one) | Form::Frame(_, one) => (&[], Some(one)),
             Form::And(several)
+            | Form::Bag(several)
             | Form::Or(several)
             | Form::Call(_, several)
             | Form::Sum(_, several)
@@ -124,6 +159,53 @@ impl Description {
             Form::List(items, tail) => (items, Some(tail)),
         };
         several.iter().chain(one)
+    }
+
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut Description> {
+        let (several, one): (&mut [Description], Option<&mut Description>) = match &mut self.form {
+            Form::Sort(_) | Form::Variable(_) | Form::Set(..) | Form::Barrier => (&mut [], None),
+            Form::Feature(_, one) | Form::Path(one, _) | Form::Not(one) | Form::Aside(one) => (&mut [], Some(one)),
+            Form::Each(.., one) | Form::Frame(_, one) => (&mut [], Some(one)),
+            Form::And(several)
+            | Form::Bag(several)
+            | Form::Or(several)
+            | Form::Call(_, several)
+            | Form::Sum(_, several)
+            | Form::Along(_, several) => (several, None),
+            Form::List(items, tail) => (items, Some(tail)),
+        };
+        several.iter_mut().chain(one)
+    }
+
+    /// Leaves `_` in its place.
+    pub fn take(&mut self) -> Description {
+        std::mem::replace(&mut self.form, Form::Sort(Sort::TOP)).at(self.span)
+    }
+
+    pub fn substitute(&mut self, variable: Variable, value: &Description) {
+        match self.as_variable() {
+            Some(own) if own == variable => *self = value.clone(),
+            _ => self.parts_mut().for_each(|part| part.substitute(variable, value)),
+        }
+    }
+
+    /// A part that passes the test, and that has one node in each solution of the whole.
+    pub fn find(&mut self, test: &impl Fn(&Form) -> bool) -> Option<&mut Description> {
+        match self.form {
+            _ if test(&self.form) => Some(self),
+            Form::Or(_) | Form::Not(_) | Form::Each(..) => None,
+            _ => self.parts_mut().find_map(|part| part.find(test)),
+        }
+    }
+
+    pub fn as_variable(&self) -> Option<Variable> {
+        if let Form::Variable(variable) = self.form { Some(variable) } else { None }
+    }
+
+    /// For `X.f.g`, and for `X` itself.
+    pub fn path_from(&self) -> Option<(Variable, Vec<Feature>)> {
+        let Form::Path(base, feature) = &self.form else { return Some((self.as_variable()?, Vec::new())) };
+        base.path_from().map(|(variable, path)| (variable, [&path[..], &[*feature]].concat()))
     }
 
     /// Adds each occurrence of a variable.
@@ -156,6 +238,8 @@ impl Description {
         match &self.form {
             Form::Feature(feature, _) => Sort::Type(signature.domain(*feature)),
             Form::List(..) => Sort::Type(TypeId::NE_LIST),
+            Form::Bag(items) => Sort::bag_of(items.len()),
+            Form::Each(collection, ..) => collection.sort(),
             Form::Set(_, true) => Sort::Type(TypeId::SET),
             Form::And(parts) => {
                 parts.iter().fold(Sort::TOP, |bound, part| signature.meet(bound, part.bound(signature)))
@@ -163,44 +247,6 @@ impl Description {
             Form::Or(parts) => signature.join(parts.iter().map(|part| part.bound(signature))),
             _ => self.as_sort(signature).unwrap_or(Sort::TOP),
         }
-    }
-
-    /// The ways in which a node of sort `known` can fail this description, which has no variables,
-    /// calls or flat lists. They exclude each other: the n-th says that the parts before it hold.
-    pub fn negation(&self, signature: &Signature, known: Sort) -> Vec<Description> {
-        if let Form::Set(elements, is) = &self.form {
-            return vec![Form::Set(elements.clone(), !is).at(self.span)];
-        }
-        let bound = self.bound(signature);
-        let (inside, outside) = (signature.meet(known, bound), signature.without(known, bound));
-        let mut ways: Vec<_> =
-            (outside != Sort::BOTTOM).then(|| Form::Sort(outside).at(self.span)).into_iter().collect();
-        if inside == Sort::BOTTOM || self.as_sort(signature).is_some() {
-            return ways;
-        }
-        let within = |mut parts: Vec<Description>| {
-            parts.insert(0, Form::Sort(inside).at(self.span));
-            Form::And(parts).at(self.span)
-        };
-        match (&self.form, inside) {
-            (Form::Feature(feature, value), Sort::Type(holder)) => {
-                let inner = value.negation(signature, signature.value(holder, *feature).0);
-                ways.extend(inner.into_iter().map(|way| Form::Feature(*feature, Box::new(way)).at(self.span)));
-            }
-            (Form::And(parts), _) => {
-                // Each way is moved: in a list it is as deep as the list is long, and this runs at each cell.
-                let mut before: Vec<&Description> = Vec::new();
-                for part in parts.iter().filter(|part| part.as_sort(signature).is_none()) {
-                    let inner = part.negation(signature, inside).into_iter();
-                    ways.extend(inner.map(|way| within(before.iter().copied().cloned().chain([way]).collect())));
-                    before.push(part);
-                }
-            }
-            (Form::Or(parts), _) => ways.push(within(parts.iter().cloned().map(Description::negated).collect())),
-            (Form::Not(inner), _) => ways.push((**inner).clone()),
-            _ => {}
-        }
-        ways
     }
 
     pub fn size(&self) -> usize {
@@ -217,8 +263,20 @@ impl Goal {
             }
             Goal::Equal(left, right) => [left, right].into_iter().for_each(|side| side.variables(found)),
             Goal::Or(branches, _) => branches.iter().flatten().for_each(|goal| goal.variables(found)),
+            Goal::Forall(quantifier) => quantifier.variables(found),
+            Goal::Case(case) => case.variables(found),
             Goal::When(when) => when.variables(found),
             Goal::Fail(_) => {}
         }
+    }
+
+    /// Those of a call, an equation or a comparison.
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Description> {
+        let (several, one) = match self {
+            Goal::Call(_, operands, _) | Goal::Linear(_, operands, _) => (&mut operands[..], None),
+            Goal::Equal(left, right) => (std::slice::from_mut(left), Some(right)),
+            _ => (&mut [][..], None),
+        };
+        several.iter_mut().chain(one)
     }
 }

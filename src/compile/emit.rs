@@ -3,14 +3,18 @@
 //! All that is said of one node is gathered first, so a node is matched by one instruction, whatever
 //! the order of the text.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::description::{Description, Form, Goal, Variable, Variables};
 use super::strategy::Strategy;
 use crate::budget;
-use crate::program::{BuiltIn, Call, Clause, Control, Index, Instruction, Kind, Op, Register, Relation, RelationId};
+use crate::program::{
+    BuiltIn, Call, Clause, Control, Index, Instruction, Items, Kind, Op, Register, Relation, RelationId,
+};
 use crate::sets::{Comparison, Constraint, Linear};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::source::{Diagnostic, Sources, Span};
@@ -43,6 +47,38 @@ pub(super) struct Draft<'d> {
     /// The equations and tests among the goals belong to the head, as in a branch of `or`.
     pub deep_guard: bool,
     pub span: Span,
+}
+
+impl<'d> Draft<'d> {
+    /// A clause whose arguments are these.
+    pub fn about(arguments: &'d [Description], span: Span) -> Self {
+        Draft {
+            head: arguments.iter().map(|argument| vec![Part::applied(argument)]).collect(),
+            span,
+            ..Draft::default()
+        }
+    }
+}
+
+/// All that a clause says, which shows what a part of it shares with the rest.
+#[derive(Default)]
+pub(super) struct Mentions<'d> {
+    head: SmallVec<[&'d Description; 4]>,
+    goals: &'d [Goal],
+    counts: OnceCell<FxHashMap<Variable, usize>>,
+}
+
+impl Mentions<'_> {
+    pub fn of(&self, variable: Variable) -> usize {
+        let count = || {
+            let (mut found, mut counts) = (Vec::new(), FxHashMap::default());
+            self.head.iter().for_each(|description| description.variables(&mut found));
+            self.goals.iter().for_each(|goal| goal.variables(&mut found));
+            found.into_iter().for_each(|variable| *counts.entry(variable).or_default() += 1);
+            counts
+        };
+        self.counts.get_or_init(count).get(&variable).copied().unwrap_or(0)
+    }
 }
 
 /// One conjunct of what is said of a node.
@@ -137,10 +173,12 @@ impl<'a> Emitter<'a> {
             budget::spend(relation.clauses.len());
             relation.index = Index::new(self.signature, relation.arity, &relation.clauses);
             let Control { delays, memo, .. } = &relation.control;
-            relation.is_plain = matches!(relation.kind, Kind::Defined | Kind::Rule(_))
-                && delays.is_empty()
-                && memo.is_none()
-                && self.strategy.calls_at_once;
+            relation.is_plain = match relation.kind {
+                Kind::Defined | Kind::Rule(_) | Kind::Range | Kind::Scope { .. } => delays.is_empty() && memo.is_none(),
+                // A list that tells its clauses apart is all that it waits for.
+                Kind::Each(_) => relation.clauses.len() > 1,
+                _ => false,
+            } && self.strategy.calls_at_once;
         }
         (self.relations, self.errors)
     }
@@ -150,6 +188,7 @@ pub(super) struct ClauseEmitter<'e, 'a, 'd> {
     pub emitter: &'e mut Emitter<'a>,
     pub registers: Register,
     pub bound: FxHashMap<Variable, Register>,
+    pub mentions: Mentions<'d>,
     pub instructions: Vec<Instruction>,
     /// Disjunctions that are met now are guards.
     pub in_head: bool,
@@ -174,7 +213,10 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
     pub fn emit(emitter: &mut Emitter, draft: Draft<'d>) -> Clause {
         let (bound, instructions, pending, calls) = Default::default();
         let registers = draft.head.len() as Register;
-        let mut this = ClauseEmitter { emitter, registers, bound, instructions, in_head: true, pending, calls };
+        let head = draft.head.iter().flatten().map(|part| part.description).collect();
+        let mentions = Mentions { head, goals: draft.goals, counts: OnceCell::new() };
+        let mut this =
+            ClauseEmitter { emitter, registers, bound, mentions, instructions, in_head: true, pending, calls };
         let arguments: Vec<_> = draft.head.into_iter().map(flattened).collect();
         // An argument's own variable should name its register, even if it occurs within an earlier one.
         let arguments: Vec<_> = (0..).zip(arguments).map(|(register, parts)| this.bind(register, parts)).collect();
@@ -217,6 +259,28 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         }
     }
 
+    /// For a description that does not outlive this call. It has no variables and no calls.
+    pub fn describe_apart(&mut self, register: Register, part: Part) {
+        self.apart(Mentions::default(), |inner| inner.describe(register, flattened(vec![part])));
+    }
+
+    /// The same for goals, which share these variables with the rest of the clause.
+    pub fn goals_apart(&mut self, goals: &[Goal], shared: &[Description]) {
+        let mentions = Mentions { head: shared.iter().collect(), goals, counts: OnceCell::new() };
+        self.apart(mentions, |inner| goals.iter().for_each(|goal| inner.goal(goal)));
+    }
+
+    fn apart<'x>(&mut self, mentions: Mentions<'x>, emit: impl FnOnce(&mut ClauseEmitter<'_, '_, 'x>)) {
+        let (bound, instructions) = (std::mem::take(&mut self.bound), std::mem::take(&mut self.instructions));
+        let (registers, in_head, (pending, calls)) = (self.registers, self.in_head, Default::default());
+        let mut inner =
+            ClauseEmitter { emitter: self.emitter, registers, bound, mentions, instructions, in_head, pending, calls };
+        emit(&mut inner);
+        inner.flush();
+        (self.registers, self.bound, self.instructions) = (inner.registers, inner.bound, inner.instructions);
+        self.pending.extend(inner.calls.into_iter().map(Pending::Ready));
+    }
+
     pub fn push(&mut self, op: Op, span: Span) {
         budget::tick();
         self.instructions.push(Instruction { op, span });
@@ -231,7 +295,9 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         match goal {
             Goal::Equal(left, right) => drop(self.build(vec![Part::applied(left), Part::applied(right)])),
             // A principle holds anyway. It can be called so that a conditional answer is a query.
-            Goal::Call(relation, arguments, _) if self.emitter.relation(*relation).principle.is_some() => {
+            Goal::Call(relation, arguments, _)
+                if matches!(self.emitter.relation(*relation).kind, Kind::Principle { .. }) =>
+            {
                 self.build(arguments.iter().map(Part::applied).collect());
             }
             Goal::Call(relation, arguments, span) => {
@@ -244,6 +310,11 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
             }
             Goal::Or(branches, span) => self.alternative_goals(goal, branches, *span),
             Goal::Implies(sides, span) => self.implication(sides, *span),
+            Goal::Forall(quantifier) => self.quantifier(quantifier),
+            Goal::Case(case) => {
+                let subject = self.build(vec![Part::applied(&case.subject)]);
+                self.case(subject, case);
+            }
             Goal::When(when) => self.when(when),
             Goal::Fail(span) => self.push(Op::Fail, *span),
         }
@@ -361,6 +432,10 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
                     value(Feature::HD, part.inner(&items[part.skip]));
                     value(Feature::TL, Part { skip: part.skip + 1, ..part });
                 }
+                Form::Each(collection, items, _) if *items != (Items::Declared { is_optional: true }) => {
+                    sorts.push((collection.sort(), *span));
+                    others.push((position, part));
+                }
                 // First, or a type's constraints would be applied to a node that is about to be one that has them.
                 Form::Variable(variable) if self.emitter.strategy.promotes => {
                     self.push(Op::Unify(register, self.bound[variable]), *span)
@@ -410,6 +485,16 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
                 self.pending.push(Pending::Call { relation, arguments, result: Some(register), span });
             }
             Form::Aside(inner) => drop(self.build(vec![part.inner(inner)])),
+            Form::Bag(items) => {
+                let items = items.iter().map(|item| self.build(vec![part.inner(item)])).collect();
+                self.push(Op::Bag(register, items), span);
+            }
+            Form::Each(collection, items, item) => self.each(register, (*collection, *items), item, span),
+            Form::Frame(frame, input) => {
+                let relation = self.emitter.add(Relation::new("keep", Kind::Frame(frame.clone()), 2, false, span));
+                let input = self.build(vec![part.inner(input)]);
+                self.call_on(relation, vec![register, input], false, span);
+            }
             Form::Barrier => self.push(Op::Barrier(register), span),
             Form::Set(elements, true) => self.push(Op::Set(register, elements.clone()), span),
             Form::Set(elements, false) => {
@@ -435,6 +520,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
                     .then(|| Form::And(alternatives.iter().cloned().map(Description::negated).collect()).at(span));
                 self.disjunction(register, part, alternatives, refuted.as_ref());
             }
+            Form::Not(inner) if !inner.is_negatable() => self.negation_by_search(register, inner, span),
             Form::Not(inner) if sort != Sort::BOTTOM => self.negation(register, sort, part, inner),
             _ => {}
         }

@@ -16,7 +16,7 @@ impl Resolver<'_> {
             Kind::Chain(Connective::Comma | Connective::Or, _) => true,
             Kind::Binary(operator, _) => operator.is_test(),
             Kind::When(_) => true,
-            _ if self.is_implication(expr) => true,
+            _ if self.is_implication(expr) || self.is_quantifier(expr) => true,
             Kind::Call(name, arguments) if arguments.is_empty() && self.type_named(&name.text).is_some() => false,
             Kind::Call(name, arguments) => match self.names.get(&name.text, arguments.len()) {
                 Some(entry) => !entry.has_result,
@@ -49,8 +49,9 @@ impl Resolver<'_> {
             Kind::Chain(Connective::Or, branches) => {
                 goals.push(Goal::Or(branches.iter().map(|branch| self.goals(Some(branch))).collect(), span));
             }
+            _ if self.is_quantifier(expr) => goals.extend(self.quantifier(expr)),
             Kind::Binary(operator, operands) if operator.is_test() => {
-                let (left, right) = (self.description(&operands[0]), self.description(&operands[1]));
+                let (left, right) = (self.side(&operands[0]), self.side(&operands[1]));
                 let sums = [&left, &right].iter().filter(|side| matches!(side.form, Form::Sum(..))).count();
                 goals.push(match operator {
                     Operator::In => Goal::Call(RelationId::of(&Constraint::In), vec![left, right], span),

@@ -1,19 +1,23 @@
 //! A grammar's statements to a program: names are declared, then resolved, then compiled.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::LazyCell;
+
+use rustc_hash::FxHashMap;
 
 use super::control::Controls;
-use super::description::{Description, Form, Goal};
-use super::emit::{Draft, Emitter, Part};
+use super::description::{Description, Goal};
+use super::emit::{Draft, Emitter};
 use super::load::Library;
 use super::principle::{self, Principle};
-use super::resolve::{Context, Resolver};
+use super::resolve::Resolver;
 use super::strategy::Strategy;
-use super::{chr, constraint, phrases, sequel, trees, types};
+use super::types::Declared;
+use super::{chr, constraint, entries, phrases, sequel, strata, table, trees, types};
 use crate::program::{
-    Access, Call, Constraints, Kind, Names, Program, Relation, RelationId, Start, Tradition, built_in_relations,
+    Access, BuiltIn, Call, Constraints, Kind, Names, Overload, Program, Relation, RelationId, Start, Tradition,
+    built_in_relations,
 };
-use crate::signature::{Signature, Sort};
+use crate::signature::Signature;
 use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{self, Statement};
@@ -40,36 +44,53 @@ pub(super) fn program(
     let without_arguments = clauses.filter(|clause| clause.arguments.is_empty()).map(|clause| clause.name.text.clone());
     let is_untyped = statements.iter().any(|statement| matches!(statement, Statement::Untyped));
     let untyped = is_untyped.then(|| without_arguments.chain(grammar.unread.iter().cloned()).collect());
-    let (signature, mut strings, restrictions) = types::signature(&declarations, untyped, &grammar, diagnostics);
+    let (signature, Declared { mut strings, restrictions, items: typed }) =
+        types::signature(&declarations, untyped, &grammar, diagnostics);
 
     let mut trees = trees::declare(statements, &signature, diagnostics);
 
-    let mut table = Table::new(strategy.has_prolog);
-    table.declare_relations(&library[..*first_private], &signature, diagnostics);
-    let public_names = table.names.clone();
-    table.declare_private_built_ins();
-    table.declare_relations(&library[*first_private..], &signature, diagnostics);
-    let library_names = std::mem::replace(&mut table.names, public_names);
-    let first_own = table.relations.len();
-    table.declare_relations(statements, &signature, diagnostics);
-    let declared = chr::declare(statements, (&mut table.relations, &mut table.names, first_own), diagnostics);
-    table.declare_principles(statements, diagnostics);
-    let Table { mut relations, mut names, principles: principle_ids } = table;
+    let mut namespace = Namespace::new(strategy.has_prolog);
+    namespace.declare_relations(&library[..*first_private], &signature, diagnostics);
+    let public_names = namespace.names.clone();
+    namespace.declare_private_built_ins();
+    namespace.declare_relations(&library[*first_private..], &signature, diagnostics);
+    let library_names = std::mem::replace(&mut namespace.names, public_names);
+    let first_own = namespace.relations.len();
+    namespace.declare_relations(statements, &signature, diagnostics);
+    let declared = chr::declare(statements, (&mut namespace.relations, &mut namespace.names, first_own), diagnostics);
+    namespace.declare_principles(statements, diagnostics);
+    let Namespace { mut relations, mut names, principles: principle_ids } = namespace;
 
+    overload(&mut relations, &library_names);
+    let defining = LazyCell::new(|| {
+        let mut by_name = FxHashMap::<_, Vec<_>>::default();
+        let own =
+            statements.iter().filter_map(Statement::as_clause).filter(|_| conventions.tradition == Tradition::Sortal);
+        own.for_each(|clause| by_name.entry(&*clause.name.text).or_default().push(clause));
+        by_name
+    });
+    let definitions = |name: &str, arguments| {
+        let named = defining.get(name).into_iter().flatten();
+        named.filter(|clause| clause.arguments.len() == arguments).map(|&clause| clause.clone()).collect()
+    };
     let mut resolver = Resolver::new(&signature, &library_names, &trees, &grammar.unread, diagnostics);
     let mut clauses = resolve_clauses(&mut resolver, library);
     let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
     library.iter().for_each(|statement| controls.apply(&mut resolver, statement));
     (resolver.names, resolver.conventions) = (&names, conventions);
+    resolver.macros.definitions = Some(&definitions);
     clauses.extend(resolve_clauses(&mut resolver, statements));
+    for statement in statements.iter().filter_map(Statement::as_table) {
+        table::resolve(&mut resolver, statement, sources, &mut clauses);
+    }
     let chr = chr::resolve(&mut resolver, statements, declared, &mut relations, &mut clauses);
-    let phrases = phrases::resolve(&mut resolver, statements, &mut relations, &mut clauses);
+    let (phrases, families) = phrases::resolve(&mut resolver, statements, &mut relations, &mut clauses);
     let edges = trees::resolve_edges(&mut resolver, statements, &mut relations, &mut clauses);
     let (principles, mut constraints) = match strategy.promotes {
         true => {
             (Vec::new(), constraint::resolve(&mut resolver, (statements, &restrictions), &mut relations, &mut clauses))
         }
-        false => (resolve_principles(&mut resolver, statements, &principle_ids, &mut relations), Vec::new()),
+        false => (principle::resolve(&mut resolver, (statements, typed), &principle_ids, &mut relations), Vec::new()),
     };
     let mut controls = Controls { relations: &mut relations, on_types: Vec::new() };
     statements.iter().for_each(|statement| controls.apply(&mut resolver, statement));
@@ -77,18 +98,19 @@ pub(super) fn program(
     let expansions = statements.iter().filter_map(Statement::as_expand).map(|ty| (resolver.value_type(ty), ty.span));
     let expansions: Vec<_> = expansions.collect();
     strings.append(&mut resolver.strings);
+    resolver.macros.used.iter().for_each(|id| relations[id.index()].is_expanded = true);
 
     let (variables, is_lazy) =
         (resolver.variables, statements.iter().any(|statement| matches!(statement, Statement::Lazy)));
     edges.into_iter().for_each(|(label, call)| trees.labels[label].statements.push(call));
     // The syntax tree of a large lexicon takes as much room as its clauses will.
+    drop(defining);
     let items = { grammar }.items;
     sequel::mark_posting(&mut relations, &clauses, diagnostics);
 
     let mut emitter = Emitter::new((&signature, strategy), sources, variables, &[], relations);
     for ResolvedClause { relation, head, goals, span } in clauses {
-        let head = head.iter().map(|argument| vec![Part::applied(argument)]).collect();
-        let clause = emitter.clause(relation, Draft { head, goals: &goals, deep_guard: false, span });
+        let clause = emitter.clause(relation, Draft { goals: &goals, ..Draft::about(&head, span) });
         emitter.relation_mut(relation).clauses.push(clause);
     }
     let domain = |principle: &Principle| principle.antecedent.bound(&signature);
@@ -102,7 +124,7 @@ pub(super) fn program(
         constraints.push((sort, Call::entry(relation, 1, span)));
     }
     let (relations, errors) = emitter.finish();
-    diagnostics.extend(errors);
+    diagnostics.extend(errors.into_iter().chain(strata::check(&relations)));
 
     for Principle { relation: id, .. } in principles {
         if names.get(&relations[id.index()].name, 1).is_none() {
@@ -141,7 +163,22 @@ pub(super) fn program(
     if is_lazy {
         mark_lazy(&mut program);
     }
+    for family in families.iter().filter(|_| diagnostics.errors() == 0).collect::<Vec<_>>() {
+        diagnostics.extend(entries::list(&mut program, family).err());
+    }
     program
+}
+
+/// Gives the library's relations on lists their counterparts on bags.
+fn overload(relations: &mut [Relation], library: &Names) {
+    let id = |name, arguments| library.get(name, arguments).expect("the library defines it").relation;
+    let overloads = [
+        (RelationId::APPEND, Overload::new(BuiltIn::BagSum.id(), &[0, 1, 2])),
+        (RelationId::MEMBER, Overload::new(id("bag-member", 1), &[0])),
+        (id("length", 1), Overload::new(id("bag-length", 1), &[0])),
+        (id("extract", 2), Overload::new(id("bag-extract", 2), &[1, 2])),
+    ];
+    overloads.into_iter().for_each(|(id, overload)| relations[id.index()].on_bags = Some(overload));
 }
 
 /// The library and `memo` relations end by themselves.
@@ -154,20 +191,21 @@ fn mark_lazy(program: &mut Program) {
 }
 
 /// The relations that statements can name, still without their clauses.
-struct Table {
+struct Namespace {
     relations: Vec<Relation>,
     names: Names,
     /// The relation of each named principle.
     principles: FxHashMap<Box<str>, RelationId>,
 }
 
-impl Table {
-    fn new(has_prolog: bool) -> Table {
-        let mut table = Table { relations: Vec::new(), names: Names::default(), principles: FxHashMap::default() };
+impl Namespace {
+    fn new(has_prolog: bool) -> Namespace {
+        let mut namespace =
+            Namespace { relations: Vec::new(), names: Names::default(), principles: FxHashMap::default() };
         for (relation, access) in built_in_relations() {
-            table.add(relation, access == Access::Grammar || has_prolog && access == Access::Sequential);
+            namespace.add(relation, access == Access::Grammar || has_prolog && access == Access::Sequential);
         }
-        table
+        namespace
     }
 
     fn declare_private_built_ins(&mut self) {
@@ -189,9 +227,14 @@ impl Table {
 
     fn declare_relations(&mut self, statements: &[Statement], signature: &Signature, diagnostics: &mut Diagnostics) {
         let first_own = self.relations.len();
-        for ast::Clause { name, arguments, result, .. } in statements.iter().filter_map(Statement::as_clause) {
-            let (text, has_result) = (&name.text, result.is_some());
-            match self.names.get(text, arguments.len()).filter(|known| known.relation.index() >= first_own) {
+        let defined = statements.iter().filter_map(|statement| match statement {
+            Statement::Clause(clause) => Some((&clause.name, clause.arguments.len(), clause.result.is_some())),
+            Statement::Table(table) => Some((&table.name, table.columns.len(), false)),
+            _ => None,
+        });
+        for (name, arguments, has_result) in defined {
+            let text = &name.text;
+            match self.names.get(text, arguments).filter(|known| known.relation.index() >= first_own) {
                 Some(known) if known.has_result == has_result => {}
                 Some(known) => {
                     let [this, first] =
@@ -203,13 +246,13 @@ impl Table {
                     );
                 }
                 None => {
-                    let clashing = signature.declared_at(text).filter(|ty| arguments.is_empty() && !ty.in_library());
+                    let clashing = signature.declared_at(text).filter(|ty| arguments == 0 && !ty.in_library());
                     diagnostics.extend(clashing.map(|ty| {
                         let error =
                             Diagnostic::error(format!("`{text}` is both a type and a relation without arguments"));
                         error.at(name.span).also(ty, "the type")
                     }));
-                    let arity = arguments.len() + usize::from(has_result);
+                    let arity = arguments + usize::from(has_result);
                     self.add(Relation::new(text.clone(), Kind::Defined, arity, has_result, name.span), true);
                 }
             }
@@ -247,62 +290,4 @@ fn resolve_clauses(resolver: &mut Resolver, statements: &[Statement]) -> Vec<Res
         })
     };
     statements.iter().filter_map(Statement::as_clause).filter_map(resolve).collect()
-}
-
-/// Gives each principle a relation, which has no clauses yet.
-fn resolve_principles(
-    resolver: &mut Resolver,
-    statements: &[Statement],
-    named: &FxHashMap<Box<str>, RelationId>,
-    relations: &mut Vec<Relation>,
-) -> Vec<Principle> {
-    let signature = resolver.signature;
-    let (mut principles, mut filled) = (Vec::<Principle>::new(), FxHashSet::default());
-    let mut on_sort: FxHashMap<Sort, usize> = FxHashMap::default();
-    for (number, statement) in (1..).zip(statements.iter().filter_map(Statement::as_principle)) {
-        let antecedent = resolver.description_in(Context::Antecedent, &statement.antecedent);
-        let mut goals = resolver.goals(statement.goals.as_ref());
-        let consequent = match statement.consequent.as_name() {
-            Some(name) if &*name.text == "fail" && resolver.is_goal(&statement.consequent) => {
-                Form::Sort(Sort::BOTTOM).at(name.span)
-            }
-            _ => resolver.description(&statement.consequent),
-        };
-        resolver.end_statement();
-
-        // Unnamed principles on one type share a clause, and so one determinate goal. Multiplying out
-        // any others would only hide which of them are decided.
-        if let (None, Some(sort)) = (&statement.name, antecedent.as_sort(signature))
-            && let first = *on_sort.entry(sort).or_insert(principles.len())
-            && let Some(first) = principles.get_mut(first)
-        {
-            relations[first.relation.index()].statements.push(statement.span);
-            first.consequents.push(consequent);
-            first.goals.append(&mut goals);
-            continue;
-        }
-        let alternatives = principle::alternatives(&antecedent).unwrap_or_else(|error| {
-            resolver.diagnostics.push(error);
-            vec![Form::Sort(Sort::TOP).at(antecedent.span)]
-        });
-        for antecedent in alternatives {
-            let name = statement.name.as_ref().map(|name| name.text.clone());
-            let declared = name.as_ref().map(|name| named[name]).filter(|&id| filled.insert(id));
-            let id = declared.unwrap_or(RelationId(relations.len() as u32));
-            let kind = Kind::Principle { domain: antecedent.bound(signature), consequent: None };
-            let name = name.unwrap_or_else(|| format!("principle-{number}").into());
-            let relation = Relation {
-                principle: Some(id),
-                statements: vec![statement.span],
-                ..Relation::new(name, kind, 1, false, statement.span)
-            };
-            match declared {
-                Some(id) => relations[id.index()] = relation,
-                None => relations.push(relation),
-            }
-            let (consequents, goals) = (vec![consequent.clone()], goals.clone());
-            principles.push(Principle { relation: id, antecedent, consequents, goals, span: statement.span });
-        }
-    }
-    principles
 }

@@ -10,6 +10,7 @@ use crate::syntax::ast::Statement;
 use crate::syntax::{Parsed, parse_file};
 
 const LISTS: &str = include_str!("../../grammar-lang/library.tfl");
+const BAGS: &str = include_str!("../../grammar-lang/bags.tfl");
 const DOMINANCE: &str = include_str!("../../grammar-lang/dominance.tfl");
 
 pub(super) struct Library {
@@ -21,8 +22,8 @@ pub(super) struct Library {
 }
 
 pub(super) fn library(appendix: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Library {
-    let file = sources.add("<library>", [LISTS, DOMINANCE, appendix].concat());
-    let own = LISTS.len() + DOMINANCE.len();
+    let file = sources.add("<library>", [LISTS, BAGS, DOMINANCE, appendix].concat());
+    let own = LISTS.len() + BAGS.len() + DOMINANCE.len();
     let statements = parse_file(&sources.text(file)[..own], file, diagnostics).statements;
     let is_private =
         |statement: &Statement| statement.as_clause().is_some_and(|clause| clause.span.range().start >= LISTS.len());
@@ -66,6 +67,12 @@ pub(super) fn grammar(
                         complete = false;
                     }
                 }
+            }
+            Some(Statement::Table(mut table)) => {
+                let path = path.parent().unwrap_or(Path::new("")).join(&*table.path.text);
+                let text = reader.read(&path).map_err(|error| diagnostics.push(error.at(table.path.span)));
+                table.file = text.ok().map(|text| sources.add(path.display().to_string(), text));
+                all.statements.push(Statement::Table(table));
             }
             Some(statement) => all.statements.push(statement),
         }

@@ -1,23 +1,33 @@
 //! Syntax trees to programs. One run reports every error that it can find.
 
+mod antecedent;
 mod arithmetic;
 mod auxiliary;
 mod chr;
 mod constraint;
 mod control;
 mod description;
+mod each;
 mod emit;
+mod entries;
+mod formula;
+mod frame;
 mod goal;
 mod grammar;
+mod graph;
 mod implication;
 mod load;
+mod macros;
 mod path;
 mod phrases;
 mod principle;
+mod quantifier;
 mod query;
 mod resolve;
 mod sequel;
+mod strata;
 mod strategy;
+mod table;
 mod trees;
 mod types;
 mod when;

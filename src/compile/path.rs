@@ -34,16 +34,13 @@ impl Resolver<'_> {
             Kind::Chain(_, parts) if end.size() * parts.len() > LARGEST => {
                 self.mistake(Diagnostic::error("this path has too many alternatives").at(path.span))
             }
-            Kind::Chain(_, parts) => {
-                // The copies must still share their variables with the rest of the statement.
-                let mut variables = Vec::new();
-                end.variables(&mut variables);
-                variables.into_iter().for_each(|variable| self.variables.0[variable.0].occurrences += parts.len() - 1);
-                Form::Or(parts.iter().map(|part| self.step(part, end.clone())).collect())
+            Kind::Chain(_, parts) => Form::Or(parts.iter().map(|part| self.step(part, end.clone())).collect()),
+            Kind::Repeated(..) if self.is_antecedent() => Form::Along(Some(self.regex(path)), vec![end]),
+            _ if !self.is_free() => {
+                let kind = if matches!(*path.kind, Kind::Computed(_)) { "computed" } else { "repeated" };
+                let error = Diagnostic::error(format!("{} cannot hold a {kind} path", self.context_name()));
+                self.mistake(error.at(path.span).help("it can stand in the goals of `not` and `forall`"))
             }
-            _ if !self.is_free() => self.mistake(
-                Diagnostic::error("a repeated or computed path can only be applied, not tested").at(path.span),
-            ),
             Kind::Computed(name) => Form::Along(None, vec![end, self.description(name)]),
             _ => Form::Along(Some(self.regex(path)), vec![end]),
         };

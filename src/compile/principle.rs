@@ -2,16 +2,18 @@
 //! where t is the sort that A demands. Each principle is one relation, so the program grows with
 //! their number and not with their combinations.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::antecedent::{Case, Hoisting, alternatives, takes_search};
 use super::description::{Description, Form, Goal, Variable};
-use super::emit::{Draft, Emitter, Part};
-use crate::program::{BuiltIn, Kind, RelationId};
+use super::emit::{ClauseEmitter, Draft, Emitter, Part};
+use super::formula::Ways;
+use super::quantifier::{Quantifier, Written};
+use super::resolve::{Context, Resolver};
+use crate::program::{BuiltIn, Clause, Kind, Register, Relation, RelationId};
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::{Diagnostic, Span};
-
-/// An antecedent is multiplied out only where its alternatives hold variables.
-pub(super) const MOST_ALTERNATIVES: usize = 256;
+use crate::syntax::ast::{self, Connective, Expr, Name, Statement};
 
 pub(super) struct Principle {
     pub relation: RelationId,
@@ -23,79 +25,184 @@ pub(super) struct Principle {
 
 type Path = Vec<Feature>;
 
-/// The consequent holds for each way in which the antecedent can bind its variables. So each
-/// alternative that holds a variable is a principle of its own.
-pub(super) fn alternatives(antecedent: &Description) -> Result<Vec<Description>, Diagnostic> {
-    let span = antecedent.span;
-    let within_limit = |count| match count {
-        0..=MOST_ALTERNATIVES => Ok(()),
-        _ => {
-            Err(Diagnostic::error(format!("an antecedent may bind its variables in {MOST_ALTERNATIVES} ways at most"))
-                .at(span))
-        }
+/// Gives each principle a relation, which has no clauses yet. A typed list or bag in a declaration is a principle too.
+pub(super) fn resolve(
+    resolver: &mut Resolver,
+    (statements, typed): (&[Statement], Vec<(Name, Description)>),
+    named: &FxHashMap<Box<str>, RelationId>,
+    relations: &mut Vec<Relation>,
+) -> Vec<Principle> {
+    let signature = resolver.signature;
+    let (mut principles, mut filled) = (Vec::<Principle>::new(), FxHashSet::default());
+    let relation = |id, name: Box<str>, antecedent: &Description, span| {
+        let kind = Kind::Principle { domain: antecedent.bound(signature), consequent: None };
+        Relation { principle: Some(id), ..Relation::new(name, kind, 1, false, span) }
     };
-    Ok(match &antecedent.form {
-        _ if !antecedent.any(&|form| matches!(form, Form::Variable(_))) => vec![antecedent.clone()],
-        Form::Feature(feature, value) => {
-            alternatives(value)?.into_iter().map(|value| Form::Feature(*feature, Box::new(value)).at(span)).collect()
+    for (Name { text, span }, items) in typed {
+        let (id, holder) =
+            (RelationId(relations.len() as u32), signature.named(&text).map_or(Sort::BOTTOM, Sort::Type));
+        let antecedent = Form::Sort(holder).at(span);
+        let name = format!("{}{text}", Relation::DECLARATION).into();
+        relations.push(Relation { statements: vec![span], ..relation(id, name, &antecedent, span) });
+        principles.push(Principle { relation: id, antecedent, consequents: vec![items], goals: Vec::new(), span });
+    }
+    let mut on_sort: FxHashMap<Sort, usize> = FxHashMap::default();
+    for (number, statement) in (1..).zip(statements.iter().filter_map(Statement::as_principle)) {
+        let ((antecedent, consequent, mut goals), span) = (resolver.principle(statement), statement.span);
+        // Unnamed principles on one type share a clause, and so one determinate goal. Multiplying out
+        // any others would only hide which of them are decided.
+        if let (None, Some(sort)) = (&statement.name, antecedent.as_sort(signature))
+            && let first = *on_sort.entry(sort).or_insert(principles.len())
+            && let Some(first) = principles.get_mut(first)
+        {
+            relations[first.relation.index()].statements.push(span);
+            first.consequents.push(consequent);
+            first.goals.append(&mut goals);
+            continue;
         }
-        Form::Or(parts) => {
-            let all = parts.iter().map(alternatives).collect::<Result<Vec<_>, _>>()?.concat();
-            within_limit(all.len()).map(|()| all)?
-        }
-        Form::And(parts) => {
-            let mut all = vec![Vec::new()];
-            for part in parts {
-                let choices = alternatives(part)?;
-                within_limit(all.len() * choices.len())?;
-                let extend = |before: &Vec<_>| {
-                    choices.iter().map(|choice| [before, std::slice::from_ref(choice)].concat()).collect::<Vec<_>>()
-                };
-                all = all.iter().flat_map(extend).collect();
+        let mut hoisting = Hoisting { signature, variables: &mut resolver.variables };
+        let hoist = |mut antecedent| hoisting.hoist(&mut antecedent, &goals).map(|goals| (antecedent, goals));
+        let alternatives = alternatives(&antecedent).and_then(|all| all.into_iter().map(hoist).collect());
+        let alternatives = alternatives.unwrap_or_else(|error| {
+            resolver.diagnostics.push(error);
+            vec![(Form::Sort(Sort::TOP).at(antecedent.span), Vec::new())]
+        });
+        for (antecedent, goals) in alternatives {
+            let name = statement.name.as_ref().map(|name| name.text.clone());
+            let declared = name.as_ref().map(|name| named[name]).filter(|&id| filled.insert(id));
+            let id = declared.unwrap_or(RelationId(relations.len() as u32));
+            let name = name.unwrap_or_else(|| format!("principle-{number}").into());
+            let relation = Relation { statements: vec![span], ..relation(id, name, &antecedent, span) };
+            match declared {
+                Some(id) => relations[id.index()] = relation,
+                None => relations.push(relation),
             }
-            all.into_iter().map(|parts| Form::And(parts).at(span)).collect()
+            principles.push(Principle { relation: id, antecedent, consequents: vec![consequent.clone()], goals, span });
         }
-        _ => vec![antecedent.clone()],
-    })
+    }
+    principles
+}
+
+impl Resolver<'_> {
+    /// The antecedent, the consequent and the goals. Under a quantifier, the consequent is one of those goals.
+    fn principle(&mut self, statement: &ast::Principle) -> (Description, Description, Vec<Goal>) {
+        let antecedent = self.description_in(Context::Antecedent, &statement.antecedent);
+        let range = statement.range.as_ref().map(|range| (self.goals(Some(range)), range.span));
+        let (mut goals, span) = (self.goals(statement.goals.as_ref()), statement.consequent.span);
+        let is_quantified = range.is_some() || antecedent.any(&takes_search);
+        let is_goal = self.has_goals(&statement.consequent);
+        let mut consequent = match statement.consequent.as_name() {
+            Some(name) if &*name.text == "fail" && is_goal && !is_quantified => Form::Sort(Sort::BOTTOM).at(span),
+            _ if is_goal => {
+                goals.splice(0..0, self.goals(Some(&statement.consequent)));
+                Form::Sort(Sort::TOP).at(span)
+            }
+            _ => self.description(&statement.consequent),
+        };
+        self.end_statement();
+        if is_quantified && !is_goal {
+            goals.insert(0, self.variables.name(&mut consequent));
+        }
+        if let Some((range, span)) = range {
+            goals = vec![Quantifier::goal(range, goals, Written::Antecedent, span)];
+        }
+        (antecedent, consequent, goals)
+    }
+
+    fn has_goals(&self, consequent: &Expr) -> bool {
+        match &*consequent.kind {
+            ast::Kind::Chain(Connective::Comma | Connective::Or, parts) => parts
+                .iter()
+                .any(|part| self.has_goals(part) || matches!(&*part.kind, ast::Kind::Call(_, all) if !all.is_empty())),
+            ast::Kind::Call(name, _) if &*name.text == "true" && self.signature.is_string("true") => false,
+            _ => self.is_goal(consequent),
+        }
+    }
 }
 
 /// Fills in the clauses of the principle's relation. `constrained` is the join of all principles' domains.
 pub(super) fn emit(emitter: &mut Emitter, principle: &Principle, constrained: Sort) -> Result<(), Diagnostic> {
-    let Principle { relation, antecedent, consequents, goals, span } = principle;
-    let (signature, id, span) = (emitter.signature, *relation, *span);
-    let (skeleton, meetings) = take_apart(antecedent)?;
-    let draft = |parts: Vec<_>, goals| Draft { head: vec![parts], goals, deep_guard: false, span };
-    let mut clauses = Vec::new();
-
-    for way in skeleton.negation(signature, Sort::TOP) {
-        clauses.push(emitter.clause(id, Draft { head: vec![vec![Part::tested(&way)]], span, ..Draft::default() }));
-    }
-    let mut met = vec![skeleton.clone()];
-    for paths in meetings {
-        let [x, y] =
-            ["X", "Y"].map(|name| Form::Variable(emitter.variables.add(name, span, usize::MAX)).at(antecedent.span));
-        let sides = [x.clone().under_path(&paths[0]), y.clone().under_path(&paths[1])];
-        let apart = [Goal::Call(BuiltIn::Apart.id(), vec![x.clone(), y], antecedent.span)];
-        let head = vec![met.iter().chain(&sides).map(Part::tested).collect()];
-        clauses.push(emitter.clause(id, Draft { head, goals: &apart, deep_guard: true, span }));
-        met.extend(paths.map(|path| x.clone().under_path(&path)));
-    }
-
-    let applied = || consequents.iter().map(Part::applied);
-    clauses.push(emitter.clause(id, draft([Part::tested(antecedent)].into_iter().chain(applied()).collect(), goals)));
-    let is_plain = antecedent.as_sort(signature).is_some();
-    let premise = (!is_plain).then(|| emitter.clause(id, draft(vec![Part::tested(antecedent)], &[])));
+    let Principle { relation: id, antecedent, consequents, goals, span } = principle;
+    emitter.host = *id;
+    let implication = Implication { antecedent, consequents, goals, shared: &[], span: *span };
+    let (clauses, premise, skeleton) = implication.clauses(emitter)?;
     // Deciding such an antecedent either way says more of a node that has principles itself, and so
     // on without end. Its consequent may hold regardless.
-    let alone = reaches(signature, &skeleton, constrained) && stands_alone(principle);
-    let alone = alone.then(|| Box::new(emitter.clause(id, draft(applied().collect(), goals))));
-
-    let relation = emitter.relation_mut(id);
+    let alone = reaches(emitter.signature, &skeleton, constrained) && stands_alone(principle);
+    let alone =
+        alone.then(|| implication.clause(emitter, consequents.iter().map(Part::applied).collect(), goals, false));
+    let relation = emitter.relation_mut(*id);
     (relation.clauses, relation.premise) = (clauses, premise.map(Box::new));
     if let Kind::Principle { consequent, .. } = &mut relation.kind {
-        *consequent = alone;
+        *consequent = alone.map(Box::new);
     }
     Ok(())
+}
+
+impl ClauseEmitter<'_, '_, '_> {
+    /// A principle on the one node in the register.
+    pub fn case(&mut self, subject: Register, case: &Case) {
+        let span = case.span;
+        for (antecedent, goals) in &case.alternatives {
+            let mut bound = Vec::new();
+            antecedent.variables(&mut bound);
+            let mut shared = self.shared_variables(|found| case.variables(found), span);
+            shared.retain(|variable| variable.as_variable().is_none_or(|variable| !bound.contains(&variable)));
+            // In the head, a failure rules the clause out before the antecedent is decided.
+            let failure = matches!(goals[..], [Goal::Fail(_)]).then(|| Form::Sort(Sort::BOTTOM).at(span));
+            let implication = Implication { antecedent, consequents: failure.as_slice(), goals, shared: &shared, span };
+            match implication.clauses(self.emitter) {
+                Ok((clauses, premise, _)) => {
+                    let id = self.emitter.auxiliary(Kind::Case, Vec::new(), None, span);
+                    let relation = self.emitter.relation_mut(id);
+                    (relation.arity, relation.clauses, relation.premise) =
+                        (1 + shared.len(), clauses, premise.map(Box::new));
+                    self.call_later(id, Some(subject), &shared, span);
+                }
+                Err(error) => self.emitter.errors.push(error),
+            }
+        }
+    }
+}
+
+/// `A => C`, about a node and then some variables that C shares with the outside.
+struct Implication<'a> {
+    antecedent: &'a Description,
+    consequents: &'a [Description],
+    goals: &'a [Goal],
+    shared: &'a [Description],
+    span: Span,
+}
+
+impl Implication<'_> {
+    /// `~A ; A & C`, the premise A unless that is a sort, and A without its variables.
+    fn clauses(&self, emitter: &mut Emitter) -> Result<(Vec<Clause>, Option<Clause>, Description), Diagnostic> {
+        let (signature, antecedent) = (emitter.signature, self.antecedent);
+        let (skeleton, meetings) = take_apart(antecedent)?;
+        let ways = skeleton.negation(signature, Sort::TOP, Ways::Exclusive);
+        let mut clauses: Vec<_> =
+            ways.iter().map(|way| self.clause(emitter, vec![Part::tested(way)], &[], false)).collect();
+        let mut met = vec![skeleton.clone()];
+        for paths in meetings {
+            let [x, y] =
+                ["X", "Y"].map(|name| Form::Variable(emitter.variables.add(name, self.span)).at(antecedent.span));
+            let sides = [x.clone().under_path(&paths[0]), y.clone().under_path(&paths[1])];
+            let apart = [Goal::Call(BuiltIn::Apart.id(), vec![x.clone(), y], antecedent.span)];
+            clauses.push(self.clause(emitter, met.iter().chain(&sides).map(Part::tested).collect(), &apart, true));
+            met.extend(paths.map(|path| x.clone().under_path(&path)));
+        }
+        let both = [Part::tested(antecedent)].into_iter().chain(self.consequents.iter().map(Part::applied));
+        clauses.push(self.clause(emitter, both.collect(), self.goals, false));
+        let is_plain = antecedent.as_sort(signature).is_some();
+        let premise = (!is_plain).then(|| self.clause(emitter, vec![Part::tested(antecedent)], &[], false));
+        Ok((clauses, premise, skeleton))
+    }
+
+    fn clause(&self, emitter: &mut Emitter, node: Vec<Part>, goals: &[Goal], deep_guard: bool) -> Clause {
+        let mut draft = Draft { goals, deep_guard, ..Draft::about(self.shared, self.span) };
+        draft.head.insert(0, node);
+        emitter.clause(emitter.host, draft)
+    }
 }
 
 /// Whether the description looks into a value that may have principles.
@@ -159,14 +266,9 @@ fn strip(description: &Description, at: &mut Path, occurrences: &mut Vec<Occurre
         }
         Form::And(parts) => Form::And(parts.iter().map(|part| strip(part, at, occurrences)).collect()),
         Form::Variable(_) | Form::Path(..) => {
-            let (mut base, mut onward) = (description, Vec::new());
-            while let Form::Path(inner, feature) = &base.form {
-                onward.insert(0, *feature);
-                base = inner;
-            }
-            if let Form::Variable(variable) = base.form {
-                occurrences.push(Occurrence { variable, at: at.clone(), onward, span: description.span });
-            }
+            let occurrence =
+                |(variable, onward)| Occurrence { variable, at: at.clone(), onward, span: description.span };
+            occurrences.extend(description.path_from().map(occurrence));
             Form::Sort(Sort::TOP)
         }
         form => form.clone(),

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::description::{Form, Variable};
+use super::description::Form;
 use super::emit::{Draft, Emitter, Part};
 use super::resolve::Resolver;
 use super::strategy::Strategy;
 use crate::program::{Call, Kind, Program, Query, Relation};
 use crate::signature::{Sort, TypeId};
 use crate::source::{Diagnostics, Sources};
-use crate::syntax::ast;
+use crate::syntax::{Tradition, ast, parse_clause};
 
 pub(super) fn query(
     program: &Program,
@@ -17,18 +17,25 @@ pub(super) fn query(
     ast::Query { subject, goals }: &ast::Query,
 ) -> Result<Query, Diagnostics> {
     let (mut diagnostics, unread) = (Diagnostics::default(), FxHashSet::default());
+    // The syntax tree of the grammar is gone, and few queries need a macro.
+    let definitions = |name: &str, arguments| {
+        let own = program.names.get(name, arguments).filter(|_| program.conventions.tradition == Tradition::Sortal);
+        let spans =
+            own.iter().flat_map(|named| &program.code().relation(named.relation).clauses).map(|clause| clause.span);
+        spans.filter(|span| !span.in_library()).filter_map(|span| parse_clause(sources.text(span.file), span)).collect()
+    };
     let mut resolver = Resolver::new(&program.signature, &program.names, &program.trees, &unread, &mut diagnostics);
     resolver.conventions = program.conventions;
+    resolver.macros.definitions = Some(&definitions);
     let span = subject.span.to(goals.as_ref().unwrap_or(subject).span);
     let (answer, goals, variables) = if goals.is_none() && resolver.is_goal(subject) {
         let goals = resolver.goals(Some(subject));
-        let infos = &mut resolver.variables.0;
-        infos.iter_mut().for_each(|info| info.occurrences += 1);
-        let named = || infos.iter().enumerate().filter(|(_, info)| !info.name.is_empty() && !info.name.contains('·'));
-        let items: Vec<_> = named().map(|(number, _)| Form::Variable(Variable(number)).at(span)).collect();
+        let mut named = resolver.free_variables();
+        named.retain(|&variable| !resolver.variables[variable].name.contains('·'));
+        let items: Vec<_> = named.iter().map(|&variable| Form::Variable(variable).at(span)).collect();
         let end = Form::Sort(Sort::Type(TypeId::E_LIST)).at(span);
         let answer = if items.is_empty() { end } else { Form::List(items, Box::new(end)).at(span) };
-        (answer, goals, Some(named().map(|(_, info)| info.name.clone()).collect()))
+        (answer, goals, Some(named.into_iter().map(|variable| resolver.variables[variable].name.clone()).collect()))
     } else {
         (resolver.description(subject), resolver.goals(goals.as_ref()), None)
     };

@@ -4,7 +4,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::description::{Description, Form, Variable, Variables};
+use super::description::{Description, Form, Variable, VariableInfo, Variables};
+use super::each::{self, Collection};
+use super::macros::Macros;
 use super::strategy::Strategy;
 use crate::program::{Names, RelationId, Trees};
 use crate::signature::{ClassId, Feature, MAX_ARITY, Signature, Sort, Symbol, TypeId};
@@ -26,12 +28,19 @@ pub(super) struct Resolver<'a> {
     pub strings: Vec<Symbol>,
     /// The names of those that grammar rules make.
     pub symbols: FxHashSet<Box<str>>,
-    /// The variables of the current statement.
-    scope: FxHashMap<Box<str>, Variable>,
+    pub macros: Macros<'a>,
+    /// Those of the current statement, `list(D)` among them.
+    pub quantifiers: Vec<Span>,
+    /// The goals at hand stand under `not`.
+    pub is_negating: bool,
+    scope: Scope,
     context: Context,
     /// The list items of the current test. There, a list is as deep as it is long.
     tested_items: usize,
 }
+
+/// The variables of a statement.
+type Scope = FxHashMap<Box<str>, Variable>;
 
 /// Where a description stands. All but the first are tested rather than applied, so they allow less.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,6 +81,9 @@ impl<'a> Resolver<'a> {
             strings,
             symbols: FxHashSet::default(),
             conventions: Conventions::default(),
+            macros: Macros::default(),
+            quantifiers: Vec::new(),
+            is_negating: false,
             scope,
             context: Context::Free,
             tested_items: 0,
@@ -80,6 +92,7 @@ impl<'a> Resolver<'a> {
 
     /// Warns of the variables that the statement used once, unless it is in another format.
     pub fn end_statement(&mut self) {
+        self.quantifiers.clear();
         if self.conventions.tradition != Tradition::Sortal {
             return self.scope.clear();
         }
@@ -98,12 +111,29 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    pub fn swap_scope(&mut self, scope: Scope) -> Scope {
+        std::mem::replace(&mut self.scope, scope)
+    }
+
+    /// The named variables of the statement so far, but for those that one of its quantifiers has to itself.
+    pub fn free_variables(&self) -> Vec<Variable> {
+        let is_own = |info: &VariableInfo| {
+            self.quantifiers.iter().any(|one| one.contains(info.first) && one.contains(info.last))
+        };
+        let mut free: Vec<_> = self.scope.values().copied().filter(|&one| !is_own(&self.variables[one])).collect();
+        free.sort_unstable();
+        free
+    }
+
     pub fn description_in(&mut self, context: Context, expr: &Expr) -> Description {
         let outer = std::mem::replace(&mut self.context, context);
         if outer == Context::Free {
-            self.tested_items = 0;
+            (self.tested_items, self.macros.expansions) = (0, 0);
         }
-        let description = self.description(expr);
+        let mut description = self.description(expr);
+        if self.macros.expansions > 0 && description.any(&|form| matches!(form, Form::Aside(_))) {
+            description = Description::one_of(self.solve(&description, |_| true), expr.span);
+        }
         self.context = outer;
         if outer == Context::Free && description.size() > LARGEST_TEST && description.as_sort(self.signature).is_none()
         {
@@ -113,18 +143,27 @@ impl<'a> Resolver<'a> {
         description
     }
 
-    /// An expression of types, such as a feature's value in a declaration.
+    /// An expression of types.
     pub fn value_type(&mut self, expr: &Expr) -> Sort {
+        let (sort, items) = self.declared_value(expr);
+        if let Some(first) = items.first() {
+            self.mistake(Diagnostic::error("only a feature's value can say what its items are").at(first.span));
+        }
+        sort
+    }
+
+    /// A feature's value in a declaration: its sort, and what it says of the items of lists and bags.
+    pub fn declared_value(&mut self, expr: &Expr) -> (Sort, Vec<Description>) {
         let errors = self.diagnostics.errors();
-        let problem = match self.has_only_types(expr).then(|| self.description(expr).as_sort(self.signature)).flatten()
-        {
-            _ if self.diagnostics.errors() > errors => return Sort::TOP,
-            Some(Sort::BOTTOM) => "nothing is of this type",
-            Some(sort) => return sort,
-            None => "expected types, joined by `&`, `;` and `~`",
+        let value = self.has_only_types(expr).then(|| each::declared(self.signature, &self.description(expr), false));
+        let problem = match value.unwrap_or(Err(each::ONLY_TYPES)) {
+            _ if self.diagnostics.errors() > errors => return (Sort::TOP, Vec::new()),
+            Ok((Sort::BOTTOM, _)) => "nothing is of this type",
+            Ok(value) => return value,
+            Err(problem) => problem,
         };
         self.diagnostics.push(Diagnostic::error(problem).at(expr.span));
-        Sort::TOP
+        (Sort::TOP, Vec::new())
     }
 
     fn has_only_types(&self, expr: &Expr) -> bool {
@@ -135,6 +174,16 @@ impl<'a> Resolver<'a> {
 
     pub fn description(&mut self, expr: &Expr) -> Description {
         let form = match &*expr.kind {
+            Kind::Call(name, _)
+                if let Some(collection) = Collection::named(&name.text)
+                    && let Some([item]) = self.built_in_call(expr, &name.text) =>
+            {
+                self.each(collection, item, expr.span)
+            }
+            Kind::Call(..) | Kind::Unless(_) if self.is_quantifier(expr) => {
+                let error = Diagnostic::error("expected a description, found a goal").at(expr.span);
+                self.mistake(error.help("goals follow `if`, and a description is negated by `~`"))
+            }
             Kind::Call(name, arguments) => self.named(name, arguments, expr.span),
             Kind::Variable(name) => self.variable(name, expr.span),
             Kind::String(text) => {
@@ -154,7 +203,11 @@ impl<'a> Resolver<'a> {
             },
             Kind::Path(base, feature) => self.path(base, feature, expr.span),
             Kind::Not(inner) => {
-                let inner = self.description_in(Context::Negation, inner);
+                let mut inner = self.description_in(Context::Negation, inner);
+                if self.is_pattern() && !inner.is_negatable() {
+                    let error = Diagnostic::error("a `delay` pattern can negate only types and features");
+                    inner.form = self.mistake(error.at(expr.span));
+                }
                 inner
                     .as_sort(self.signature)
                     .map_or(Form::Not(Box::new(inner)), |sort| Form::Sort(self.signature.complement(sort)))
@@ -174,6 +227,7 @@ impl<'a> Resolver<'a> {
             Kind::Aside(inner) => Form::Aside(Box::new(self.description(inner))),
             Kind::Barrier => Form::Barrier,
             Kind::Set(items) => self.set(items, expr.span),
+            Kind::Bag(items) => self.bag(items, expr.span),
             Kind::List(items, tail) => self.list(items, tail.as_ref(), expr.span),
             Kind::Term(label, arguments) => self.term(label, arguments, expr.span),
             Kind::Chain(Connective::Ampersand, parts) => Form::And(self.descriptions(parts)),
@@ -187,7 +241,7 @@ impl<'a> Resolver<'a> {
                 };
                 self.mistake(Diagnostic::error("expected a description, found goals").at(expr.span).help(help))
             }
-            Kind::Binary(..) | Kind::When(_) | Kind::Stage(_) => self.mistake(
+            Kind::Binary(..) | Kind::Unless(_) | Kind::When(_) | Kind::Stage(_) => self.mistake(
                 Diagnostic::error("expected a description, found a goal").at(expr.span).help("goals follow `if`"),
             ),
         };
@@ -230,6 +284,29 @@ impl<'a> Resolver<'a> {
         self.context == Context::Free
     }
 
+    pub fn is_antecedent(&self) -> bool {
+        self.context == Context::Antecedent
+    }
+
+    pub fn is_pattern(&self) -> bool {
+        self.context == Context::Pattern
+    }
+
+    pub fn context_name(&self) -> &'static str {
+        self.context.name()
+    }
+
+    /// The arguments of a call on this name, unless the grammar has such a relation itself, or is in Prolog's notation.
+    pub fn built_in_call<'e>(&self, expr: &'e Expr, wanted: &str) -> Option<&'e [Expr]> {
+        let Kind::Call(name, arguments) = &*expr.kind else { return None };
+        let is_hidden = || {
+            self.names.get(wanted, arguments.len()).is_some()
+                || self.is_excused(name) && self.signature.named(wanted).is_none()
+                || Strategy::of(self.conventions).has_prolog
+        };
+        (*name.text == *wanted && !arguments.is_empty() && !is_hidden()).then_some(arguments)
+    }
+
     pub fn mistake(&mut self, error: Diagnostic) -> Form {
         self.diagnostics.push(error);
         Form::Sort(Sort::TOP)
@@ -239,13 +316,15 @@ impl<'a> Resolver<'a> {
         if name == "_" {
             return Form::Sort(Sort::TOP);
         }
-        let variable = *self.scope.entry(name.into()).or_insert_with(|| self.variables.add(name, span, 0));
-        self.variables.0[variable.0].occurrences += 1;
-        if self.context == Context::Negation {
+        let variable = *self.scope.entry(name.into()).or_insert_with(|| self.variables.add(name, span));
+        let info = &mut self.variables.0[variable.0];
+        (info.occurrences, info.last) = (info.occurrences + 1, span);
+        if self.context == Context::Negation && !self.macros.is_expanding() {
             // It has been reported, so it should not be as a lone variable too.
             self.variables.0[variable.0].occurrences += 1;
             let error = Diagnostic::error("a negation cannot hold a named variable").at(span);
-            return self.mistake(error.help("write `_`, or say that two nodes differ with `!=`"));
+            return self
+                .mistake(error.help("write `_`, say that two nodes differ with `!=`, or negate a goal with `not`"));
         }
         Form::Variable(variable)
     }
@@ -274,6 +353,7 @@ impl<'a> Resolver<'a> {
         match (self.context, feature) {
             (_, None) => Form::Sort(Sort::TOP),
             (Context::Free, Some(feature)) => Form::Path(Box::new(base), feature),
+            (_, Some(feature)) if self.macros.is_expanding() => Form::Path(Box::new(base), feature),
             (Context::Antecedent, Some(feature)) if from_variable => Form::Path(Box::new(base), feature),
             (context, _) => {
                 let error = Diagnostic::error(format!("{} cannot hold this path", context.name())).at(span);
@@ -302,6 +382,12 @@ impl<'a> Resolver<'a> {
         }
         let arguments = self.descriptions(arguments);
         match self.relation(name, arguments.len()) {
+            Some((relation, true))
+                if !self.is_free()
+                    && let Some(form) = self.expand(relation, name, &arguments, span) =>
+            {
+                form
+            }
             Some((relation, true)) => {
                 relation
                     .word_relation()
@@ -379,6 +465,7 @@ impl<'a> Resolver<'a> {
     pub fn computed(&mut self, form: Form, span: Span) -> Form {
         match self.context {
             Context::Free => form,
+            _ if self.macros.is_expanding() => self.mistake(self.no_macro(span, "it has this call")),
             context => self.mistake(Diagnostic::error(format!("{} cannot hold a call", context.name())).at(span)),
         }
     }

@@ -82,7 +82,7 @@ fn says_more(form: &Form) -> bool {
     }
 }
 
-fn calls_of(goal: &Goal, note: &mut impl FnMut(RelationId)) {
+pub(super) fn calls_of(goal: &Goal, note: &mut impl FnMut(RelationId)) {
     match goal {
         Goal::Call(relation, arguments, _) => {
             note(*relation);
@@ -91,6 +91,8 @@ fn calls_of(goal: &Goal, note: &mut impl FnMut(RelationId)) {
         Goal::Linear(_, arguments, _) => arguments.iter().for_each(|argument| calls_in(argument, note)),
         Goal::Equal(left, right) => [left, right].into_iter().for_each(|side| calls_in(side, note)),
         Goal::Or(branches, _) => branches.iter().flatten().for_each(|goal| calls_of(goal, note)),
+        Goal::Forall(all) => all.range.iter().chain(&all.scope).for_each(|goal| calls_of(goal, note)),
+        Goal::Case(case) => case.alternatives.iter().flat_map(|(_, goals)| goals).for_each(|goal| calls_of(goal, note)),
         Goal::When(when) => when.goals.iter().for_each(|goal| calls_of(goal, note)),
         Goal::Implies(..) | Goal::Fail(_) => {}
     }

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::description::{Description, Form};
 use super::resolve::Resolver;
 use super::strategy::Strategy;
 use crate::program::{Names, Trees};
@@ -25,15 +26,24 @@ pub(super) struct Restriction {
     pub span: Span,
 }
 
-/// Also returns the strings that the declarations mention.
+/// What the declarations say beyond the signature.
+#[derive(Default)]
+pub(super) struct Declared {
+    /// Those that they mention.
+    pub strings: Vec<Symbol>,
+    pub restrictions: Vec<Restriction>,
+    /// For each declaration with typed lists or bags, its type and what it says of their items.
+    pub items: Vec<(Name, Description)>,
+}
+
 pub(super) fn signature(
     declarations: &[&TypeDeclaration],
     untyped: Option<FxHashSet<Box<str>>>,
     grammar: &Parsed,
     diagnostics: &mut Diagnostics,
-) -> (Signature, Vec<Symbol>, Vec<Restriction>) {
+) -> (Signature, Declared) {
     let (unread, options) = (&grammar.unread, &grammar.signature);
-    let mut signature = Signature::new(hierarchy(declarations, grammar, diagnostics), untyped);
+    let mut signature = Signature::new(hierarchy(declarations, (grammar, untyped.is_some()), diagnostics), untyped);
     let strategy = Strategy::of(grammar.conventions);
     signature.world = grammar.conventions.world;
     signature.writes_tdl = grammar.conventions.tradition == Tradition::Tdl;
@@ -43,7 +53,7 @@ pub(super) fn signature(
     let (names, mut features) = (Names::default(), Vec::<(&Name, Vec<(TypeId, Sort, Span)>)>::new());
     let trees = Trees::default();
     let mut resolver = Resolver::new(&signature, &names, &trees, unread, diagnostics);
-    let mut positions = FxHashMap::default();
+    let (mut positions, mut typed) = (FxHashMap::default(), Vec::new());
     for declaration in declarations {
         let holder = signature.named(&declaration.name.text).unwrap_or(TypeId::BOTTOM);
         for (feature, value) in &declaration.features {
@@ -51,7 +61,9 @@ pub(super) fn signature(
             if position == features.len() {
                 features.push((feature, Vec::new()));
             }
-            features[position].1.push((holder, resolver.value_type(value), feature.span.to(value.span)));
+            let (sort, items) = resolver.declared_value(value);
+            features[position].1.push((holder, sort, feature.span.to(value.span)));
+            typed.extend(items.into_iter().map(|items| (&declaration.name, feature, items)));
         }
     }
     let strings = resolver.strings;
@@ -82,7 +94,13 @@ pub(super) fn signature(
     let (intensional, mut extensional) = (types(&options.intensional), types(&options.extensional));
     extensional.extend(strategy.has_prolog.then_some(TypeId::TERM));
     signature.declare_identity(&intensional, &extensional);
-    (signature, strings, restrictions)
+    let of_declaration = |values: &[(&Name, &Name, Description)]| {
+        let parts =
+            values.iter().filter_map(|(_, name, items)| Some(items.clone().under(signature.feature(&name.text)?)));
+        (values[0].0.clone(), Form::And(parts.collect()).at(values[0].0.span))
+    };
+    let items = typed.chunk_by(|a, b| a.0.span == b.0.span).map(of_declaration).collect();
+    (signature, Declared { strings, restrictions, items })
 }
 
 /// One type introduces a feature. Only its declaration stays, and those of its subtypes are restrictions.
@@ -128,10 +146,13 @@ fn introduce(
 
 fn hierarchy(
     declarations: &[&TypeDeclaration],
-    Parsed { unread, conventions, signature: options, .. }: &Parsed,
+    (Parsed { unread, conventions, signature: options, .. }, is_untyped): (&Parsed, bool),
     diagnostics: &mut Diagnostics,
 ) -> Hierarchy {
     let (mut hierarchy, mut products, mut classes) = (Hierarchy::new(), Vec::new(), Vec::new());
+    if is_untyped || conventions.tradition != Tradition::Sortal {
+        hierarchy.hide_bags();
+    }
     let mut earlier: FxHashMap<ClassId, &TypeDeclaration> = FxHashMap::default();
     let built_in = |(built_in, name): &(&str, Name)| Some((ClassId::built_in(built_in)?, name.clone()));
     for (class, name) in options.aliases.iter().filter_map(built_in) {

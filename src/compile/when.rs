@@ -1,9 +1,9 @@
 //! Goals that wait until a condition is entailed. Each becomes a relation of its own.
 
+use super::antecedent::{MOST_ALTERNATIVES, alternatives};
 use super::control::to_pattern;
 use super::description::{Description, Form, Goal, Variable};
-use super::emit::{ClauseEmitter, Draft, Part};
-use super::principle::{MOST_ALTERNATIVES, alternatives};
+use super::emit::{ClauseEmitter, Draft};
 use super::resolve::{Context, Resolver};
 use super::wording::Wording;
 use crate::program::{Condition, Kind, Pattern, Subject};
@@ -114,8 +114,7 @@ impl ClauseEmitter<'_, '_, '_> {
             bindings.truncate(1);
         }
         let bodies: Vec<_> = bindings.into_iter().map(|binding| [binding, when.goals.clone()].concat()).collect();
-        let head: Vec<_> = shared.iter().map(|variable| vec![Part::applied(variable)]).collect();
-        let drafts = bodies.iter().map(|goals| Draft { head: head.clone(), goals, deep_guard: false, span: when.span });
+        let drafts = bodies.iter().map(|goals| Draft { goals, ..Draft::about(&shared, when.span) });
         let kind = Kind::When { conditions: conditions.into(), is_stage: when.is_stage };
         let relation = self.emitter.auxiliary(kind, drafts.collect(), None, when.span);
         if self.emitter.sources.quote(when.span).starts_with("when(") {

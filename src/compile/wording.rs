@@ -2,7 +2,7 @@
 
 use super::description::{Description, Form, VariableInfo};
 use super::emit::Emitter;
-use super::implication::Test;
+use super::formula::Formula;
 use crate::import::ale;
 use crate::program::Piece;
 use crate::source::{Sources, Span};
@@ -53,6 +53,8 @@ impl<'a> Wording<'a> {
         let (text, mut end) = (self.sources.text(span.file), span.range().start);
         let tokens: Vec<_> =
             if self.is_prolog { ale::tokens(text, span).collect() } else { tokens(text, span).collect() };
+        let [closed, open] = unmatched(text, &tokens);
+        self = self.text(&"(".repeat(closed));
         for (token, name) in tokens {
             let start = token.range().start;
             if start < end {
@@ -60,38 +62,54 @@ impl<'a> Wording<'a> {
             }
             // A variable without a name stands for the call that it was made for, and is later than those in it.
             let argument = self.shared.iter().copied().rfind(|(_, info)| match &*info.name {
-                "" => info.first.range().start == start,
+                "" => info.first.file == span.file && info.first.range().start == start,
                 own => Some(own) == name,
             });
             self = self.text(if start > end { " " } else { "" });
             end = argument.filter(|(_, info)| info.name.is_empty()).map_or(token, |(_, info)| info.first).range().end;
             self = match (argument, name) {
                 (Some((position, _)), _) => self.piece(Piece::Operand(position)),
-                (None, Some(name)) if !name.starts_with('_') => self.text("_").text(name),
+                (None, Some(name)) if name != "_" => {
+                    self.piece(Piece::Own(format!("_{}", name.trim_start_matches('_'))))
+                }
                 _ => self.text(&text[token.range()]),
             };
         }
-        self
+        self.text(&")".repeat(open))
     }
 
-    pub fn implication(self, [antecedent, consequent]: &[Test; 2]) -> Self {
+    pub fn implication(self, [antecedent, consequent]: &[Formula; 2]) -> Self {
         self.text("implies((").test(antecedent).text("), (").test(consequent).text("))")
     }
 
-    fn test(self, test: &Test) -> Self {
+    fn test(self, test: &Formula) -> Self {
         match test {
-            Test::Simple { span, .. } => self.source(*span),
-            Test::All(tests) => match tests.split_first() {
+            Formula::Literal(literal) if literal.is_negated => {
+                self.text("implies((").source(literal.span).text("), (fail))")
+            }
+            Formula::Literal(literal) => self.source(literal.span),
+            Formula::All(tests) => match tests.split_first() {
                 Some((first, rest)) => {
                     rest.iter().fold(self.test(first), |wording, test| wording.text(", ").test(test))
                 }
                 None => self.text("true"),
             },
-            Test::Not(inner) => match test.as_implication() {
+            Formula::Any(tests) if let [only] = &tests[..] => self.test(only),
+            Formula::Any(_) => match test.as_implication() {
                 Some(sides) => self.implication(&sides),
-                None if matches!(**inner, Test::All(_)) => self.text("fail"),
-                None => self.text("implies((").test(inner).text("), (fail))"),
+                None => self.text("fail"),
             },
         }
     }
+}
+
+/// How many parentheses the tokens close without having opened them, and how many they leave open. The span of an
+/// expression leaves out those around its first and last operands.
+fn unmatched(text: &str, tokens: &[(Span, Option<&str>)]) -> [usize; 2] {
+    tokens.iter().fold([0, 0], |[closed, open], (token, _)| match &text[token.range()] {
+        "(" => [closed, open + 1],
+        ")" if open == 0 => [closed + 1, 0],
+        ")" => [closed, open - 1],
+        _ => [closed, open],
+    })
 }

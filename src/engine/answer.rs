@@ -72,8 +72,9 @@ impl Answer {
         for (goal, nodes) in
             snapshot.residues(&copies).filter(|(goal, _)| code.relation(goal.call.relation).principle.is_none())
         {
-            roots.extend(&nodes[..goal.call.arguments.len()]);
-            conditions.push((goal.call.relation, goal.call.arguments.len()));
+            let shown = code.relation(goal.call.relation).shown_arity().min(goal.call.arguments.len());
+            roots.extend(&nodes[..shown]);
+            conditions.push((goal.call.relation, shown));
         }
         Answer { structure: store.freeze(&roots, Keep::Value), conditions }
     }
@@ -114,7 +115,7 @@ pub(super) enum Undecided {
     Doubtful,
 }
 
-fn condition(branch: &mut Branch, id: GoalId, undecided: Undecided) -> Option<(RelationId, Vec<NodeId>)> {
+pub(super) fn condition(branch: &mut Branch, id: GoalId, undecided: Undecided) -> Option<(RelationId, Vec<NodeId>)> {
     let goal = branch.goals[id].clone();
     let is_apart = goal.call.relation == BuiltIn::Apart.id();
     let counts = match goal.state() {
@@ -125,7 +126,9 @@ fn condition(branch: &mut Branch, id: GoalId, undecided: Undecided) -> Option<(R
         {
             false
         }
-        State::Open(Rank::Recognition) => false,
+        // The grammar implies it, and the list or the bag may be empty.
+        State::Delayed if branch.code.relation(goal.call.relation).is_implied_typing() => false,
+        State::Open(Rank::Recognition | Rank::Components) => false,
         State::Stored => matches!(
             branch.code.relation(goal.call.relation).stored(),
             Some(Stored::Constraint(_) | Stored::Abducible(_))
@@ -149,7 +152,7 @@ fn condition(branch: &mut Branch, id: GoalId, undecided: Undecided) -> Option<(R
     // What waits of a principle is shown as the principle.
     let (relation, nodes) = match (branch.code.relation(relation).principle, &goal.owner) {
         (Some(principle), Some(owner)) => (principle, std::slice::from_ref(owner)),
-        _ => (relation, &goal.arguments[..]),
+        _ => (relation, &goal.arguments[..branch.code.relation(relation).shown_arity().min(goal.arguments.len())]),
     };
     Some((relation, nodes.iter().map(|&node| branch.store.resolve(node)).collect()))
 }

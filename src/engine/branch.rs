@@ -19,7 +19,7 @@ use super::propagation::Propagators;
 use super::registers::Registers;
 use super::witness::Waves;
 use crate::program::{Call, Clause, Code, Instruction};
-use crate::store::{Fail, GoalId, NodeId, Recording, Store};
+use crate::store::{Fail, GoalId, Mark, NodeId, Recording, Store};
 
 #[derive(Clone)]
 pub(super) struct Branch<'p> {
@@ -46,6 +46,12 @@ pub(super) struct Mode<'p> {
     /// It works on a copy, so constraints and symbols only wait, for another search to take them.
     pub is_aside: bool,
     pub extension: Option<Arc<dyn Extension<'p> + 'p>>,
+    /// It searches the range of a quantifier, in a store that was another's up to this mark.
+    pub hypothesis: Option<Mark>,
+    /// How many such searches it is within.
+    pub nesting: u32,
+    /// The steps after which such a search is given up, and its quantifier waits.
+    pub patience: u64,
 }
 
 /// What backtracking restores, apart from the store and the goals.
@@ -74,7 +80,15 @@ impl<'p> Branch<'p> {
     pub fn new(code: Code<'p>, purpose: Purpose, recording: Recording) -> Self {
         let mut store = Store::new(&code.program.signature, code.program.constraints.domain);
         store.set_recording(recording);
-        let mode = Mode { purpose, order: Order::of(code), is_aside: false, extension: None };
+        let mode = Mode {
+            purpose,
+            order: Order::of(code),
+            is_aside: false,
+            extension: None,
+            hypothesis: None,
+            nesting: 0,
+            patience: u64::MAX,
+        };
         let (registers, agenda, goals, propagators, progress, bags, roots) = Default::default();
         Branch { code, store, registers, agenda, goals, propagators, progress, bags, roots, mode, depth: 0 }
     }
@@ -183,16 +197,12 @@ impl<'p> Branch<'p> {
         }
         goals.retain(|&id| {
             let goal = &self.goals[id];
-            let identity = |&node| match self.store.sort(node) {
-                constant if self.store.types.is_constant(constant) => Err(constant),
-                _ => Ok(self.store.resolve(node)),
-            };
             // A goal that may be dropped with its owner cannot stand for one that may not.
             goal.line() == Line::Stored
                 || seen.insert((
                     goal.call.relation,
                     goal.owner,
-                    goal.arguments.iter().map(identity).collect::<Vec<_>>(),
+                    goal.arguments.iter().map(|&node| self.store.identity(node)).collect::<Vec<_>>(),
                 ))
         });
         goals

@@ -34,6 +34,12 @@ pub(super) enum Alternatives {
     Decision(Option<GoalId>, Decision, bool),
     /// The nodes at which a regular path may end.
     Ends(GoalId, Vec<NodeId>),
+    /// The ways to divide or pair the items of bags, which go by their numbers. `first` comes before the others.
+    Bags {
+        goal: GoalId,
+        count: usize,
+        first: usize,
+    },
     Answers {
         goal: GoalId,
         table: TableId,

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::determinacy::Nodes;
 use crate::program::{Condition, Control, Kind, Pattern, Relation, Subject, TypeControl};
-use crate::signature::{Runs, Sort, TypeId};
+use crate::signature::{Feature, Runs, Sort, TypeId};
 use crate::store::{NodeId, Store};
 
 /// A value, which may not have been made yet.
@@ -103,15 +103,78 @@ impl<'a, 'p> Entailment<'a, 'p> {
             },
             Pattern::All(parts) => parts.iter().any(|part| self.refutes(node, part)),
             Pattern::Any(parts) => parts.iter().all(|part| self.refutes(node, part)),
-            Pattern::Set(..) | Pattern::Variable(_) => false,
+            Pattern::Set(..) | Pattern::Variable(_) | Pattern::Cells(_) | Pattern::Items(_) | Pattern::Bag(_) => false,
         }
     }
 
-    fn entails(&mut self, place: Place, pattern: &Pattern, bindings: &mut Bindings) -> bool {
-        let (sort, node) = match place {
+    /// The value, if the node is sure to have the feature.
+    fn value(&mut self, place: Place, feature: Feature) -> Option<Place> {
+        let (sort, node) = self.sort_and_node(place);
+        let made = matches!(place, Place::Node(_)).then(|| self.store.value(node, feature)).flatten();
+        match (made, sort) {
+            (Some(value), _) => Some(Place::Node(value)),
+            (None, Sort::Type(ty))
+                if self.store.types.subsumes(Sort::Type(self.store.signature().domain(feature)), sort) =>
+            {
+                Some(Place::Implied(self.store.types.value(ty, feature).0, node))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn sort_and_node(&self, place: Place) -> (Sort, NodeId) {
+        match place {
             Place::Node(node) => (self.store.sort(node), node),
             Place::Implied(sort, node) => (sort, node),
-        };
+        }
+    }
+
+    /// Those of a list that is known to its end.
+    fn cells(&mut self, mut place: Place) -> Option<Vec<Place>> {
+        let mut items = Vec::new();
+        while let Some((item, rest)) = self.value(place, Feature::HD).zip(self.value(place, Feature::TL)) {
+            // A list with more cells than the store has is a cycle.
+            place = Some(rest).filter(|_| items.len() <= self.store.len())?;
+            items.push(item);
+        }
+        let (sort, end) = self.sort_and_node(place);
+        self.watched.push(end);
+        self.store.types.subsumes(Sort::Type(TypeId::E_LIST), sort).then_some(items)
+    }
+
+    /// Those of a bag whose size is known.
+    fn items(&mut self, place: Place) -> Option<Vec<Place>> {
+        match (self.sort_and_node(place).0, place) {
+            (Sort::Type(TypeId::EMPTY_BAG), _) => Some(Vec::new()),
+            (Sort::Type(TypeId::LARGE_BAG), Place::Node(node)) => {
+                Some(self.store.arcs(node).iter().map(|arc| Place::Node(arc.value)).collect::<Vec<_>>())
+                    .filter(|items| !items.is_empty())
+            }
+            _ => self.value(place, Feature::ITEM).map(|only| vec![only]),
+        }
+    }
+
+    /// A variable that nothing before has bound is each item's own.
+    fn all_entail(&mut self, items: Option<Vec<Place>>, pattern: &Pattern, bindings: &Bindings) -> bool {
+        items.is_some_and(|items| items.into_iter().all(|item| self.entails(item, pattern, &mut bindings.clone())))
+    }
+
+    fn can_pair(&mut self, items: &mut [Place], patterns: &[Pattern], bindings: &mut Bindings) -> bool {
+        let Some((first, others)) = patterns.split_first() else { return true };
+        let bound = bindings.len();
+        (0..items.len()).any(|position| {
+            crate::budget::tick();
+            bindings.truncate(bound);
+            items.swap(0, position);
+            let holds = self.entails(items[0], first, bindings) && self.can_pair(&mut items[1..], others, bindings);
+            items.swap(0, position);
+            holds
+        })
+    }
+
+    fn entails(&mut self, place: Place, pattern: &Pattern, bindings: &mut Bindings) -> bool {
+        let (sort, node) = self.sort_and_node(place);
         let entailed = match pattern {
             Pattern::Sort(wanted) => self.store.types.subsumes(*wanted, sort),
             Pattern::Set(elements, is) => {
@@ -129,17 +192,17 @@ impl<'a, 'p> Entailment<'a, 'p> {
                     self.entails(place, alternative, bindings)
                 });
             }
-            Pattern::Feature(feature, inner) => {
-                let made = matches!(place, Place::Node(_)).then(|| self.store.value(node, *feature)).flatten();
-                let domain = Sort::Type(self.store.signature().domain(*feature));
-                match (made, sort) {
-                    (Some(value), _) => return self.entails(Place::Node(value), inner, bindings),
-                    (None, Sort::Type(ty)) if self.store.types.subsumes(domain, sort) => {
-                        let implied = Place::Implied(self.store.types.value(ty, *feature).0, node);
-                        return self.entails(implied, inner, bindings);
-                    }
-                    _ => false,
-                }
+            Pattern::Feature(feature, inner) => match self.value(place, *feature) {
+                Some(value) => return self.entails(value, inner, bindings),
+                None => false,
+            },
+            Pattern::Cells(item) | Pattern::Items(item) => {
+                let items = if matches!(pattern, Pattern::Cells(_)) { self.cells(place) } else { self.items(place) };
+                self.all_entail(items, item, bindings)
+            }
+            Pattern::Bag(patterns) => {
+                let items = self.items(place).filter(|items| items.len() == patterns.len());
+                items.is_some_and(|mut items| self.can_pair(&mut items, patterns, bindings))
             }
             Pattern::Variable(variable) => match bindings.iter().find(|(bound, _)| bound == variable) {
                 None => {

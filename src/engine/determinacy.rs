@@ -15,8 +15,9 @@ use super::order::Order;
 use super::propagation::Posting;
 use super::registers::Registers;
 use crate::program::{Bag, Call, Clause, Code, Kind, Relation};
+use crate::signature::Sort;
 use crate::source::Span;
-use crate::store::{NodeId, Store};
+use crate::store::{Mark, NodeId, Store};
 
 pub(super) type Nodes = SmallVec<[NodeId; 8]>;
 
@@ -28,6 +29,10 @@ pub(super) enum Verdict<'p> {
     Cut(usize),
     /// It is a step of `findall`, which cannot be undone, and so is not taken on trial.
     Collect(Bag),
+    /// This call takes its place.
+    Become(&'p Call, Nodes),
+    /// It is a quantifier, whose range takes a search of its own.
+    Quantify,
     /// It becomes a propagator.
     Post(Posting<'p>),
     /// Until one of the nodes changes.
@@ -73,9 +78,10 @@ impl<'a, 'p> Examiner<'a, 'p> {
     /// A built-in goal is run on the spot. One that is `forced` does not wait for its delays.
     #[inline(never)]
     pub fn examine(&mut self, call: &'p Call, forced: bool) -> Verdict<'p> {
-        let relation = self.code.relation(call.relation);
+        let relation = self.relation(call);
         let rank = match relation.kind {
-            Kind::BuiltIn(_) | Kind::Constraint(_) => return self.built_in(call, 0),
+            Kind::BuiltIn(_) | Kind::Constraint(_) | Kind::Frame(_) => return self.run(relation, call, 0),
+            Kind::Forall => return Verdict::Quantify,
             Kind::Principle { domain, .. } | Kind::Expand(domain)
                 if !self.store.types.overlap(self.store.sort(self.registers[0]), domain) =>
             {
@@ -96,7 +102,9 @@ impl<'a, 'p> Examiner<'a, 'p> {
                 };
             }
             Kind::Stored(_) => return self.wait(State::Stored),
-            Kind::Defined | Kind::Rule(_) | Kind::Sequel => Rank::Call,
+            Kind::Defined | Kind::Rule(_) | Kind::Sequel | Kind::Each(_) | Kind::Range | Kind::Scope { .. } => {
+                Rank::Call
+            }
             Kind::Disjunction => Rank::Disjunction,
             Kind::Or => Rank::Or,
             Kind::Implication => Rank::Implication,
@@ -116,6 +124,18 @@ impl<'a, 'p> Examiner<'a, 'p> {
         }
     }
 
+    /// That of the call, or its counterpart on bags.
+    #[inline]
+    pub fn relation(&mut self, call: &Call) -> &'p Relation {
+        let own = self.code.relation(call.relation);
+        match own.on_bags {
+            Some(other) if other.positions().any(|at| self.store.is_bag(self.registers[at])) => {
+                self.code.relation(other.relation)
+            }
+            _ => own,
+        }
+    }
+
     #[inline]
     fn wait(&mut self, state: State) -> Verdict<'p> {
         Verdict::Wait(state, std::mem::take(&mut self.watched))
@@ -123,11 +143,15 @@ impl<'a, 'p> Examiner<'a, 'p> {
 
     /// Runs the built-in goal whose arguments are in the registers from `base` on.
     pub fn built_in(&mut self, call: &Call, base: usize) -> Verdict<'p> {
+        self.run(self.code.relation(call.relation), call, base)
+    }
+
+    fn run(&mut self, relation: &'p Relation, call: &Call, base: usize) -> Verdict<'p> {
         self.store.blame(call.span);
         self.store.take_clash();
         let environment = Environment { code: self.code, mode: self.mode, owner: self.owner };
         let arguments = &self.registers[base..base + call.arguments.len()];
-        built_in::run(self.code.relation(call.relation), arguments, self.store, environment).unwrap_or_else(|halt| {
+        built_in::run(relation, arguments, self.store, environment).unwrap_or_else(|halt| {
             self.progress.faults.absorb(halt, call.span).map_or(Verdict::Fail, |()| Verdict::Solved)
         })
     }
@@ -142,7 +166,9 @@ impl<'a, 'p> Examiner<'a, 'p> {
 
     /// The disjunctions in a principle are as deterministic as the principle is.
     fn is_deterministic(&mut self, relation: &Relation) -> bool {
-        let Some(principle) = relation.principle else { return relation.control.deterministic };
+        // The range of a principle's quantifier must be searched all the same.
+        let principle = relation.principle.filter(|_| self.mode.hypothesis.is_none() || self.owner.is_some());
+        let Some(principle) = principle else { return relation.control.deterministic };
         let mut on_types = self.code.program.type_controls.iter().filter(|on_type| on_type.control.deterministic);
         self.code.relation(principle).control.deterministic
             || self.owner.is_some_and(|owner| {
@@ -205,7 +231,8 @@ impl<'a, 'p> Examiner<'a, 'p> {
         let notes = (self.progress.matched, self.progress.faults);
         self.registers.reserve(base + clause.registers);
         let fits = self.registers.run(&clause.head, base, self.store, &mut self.progress.matched).is_ok()
-            && self.failing_guard(clause, base).is_none();
+            && self.failing_guard(clause, base).is_none()
+            && self.may_pair(&mark);
         if fits {
             // A guard's trial may have added nodes that only this trial made.
             if self.watched.len() > watched {
@@ -218,6 +245,20 @@ impl<'a, 'p> Examiner<'a, 'p> {
         self.store.retract(&mark);
         (self.progress.matched, self.progress.faults) = notes;
         fits
+    }
+
+    /// For the bags that a trial has merged. A failure that is to be explained is left to the goal itself.
+    #[inline]
+    fn may_pair(&mut self, mark: &Mark) -> bool {
+        while let Some([part, whole]) = self.store.next_pairing_since(mark).filter(|_| !self.store.is_recording()) {
+            let rest = self.store.make(Sort::bag_of(0));
+            match built_in::bag::pairing(self.store, [part, rest, whole]) {
+                Ok(Verdict::Wait(_, nodes)) => self.watched.extend(nodes),
+                outcome if outcome.is_err() => return false,
+                _ => {}
+            }
+        }
+        true
     }
 
     /// Leaves that guard's arguments in the registers after the clause's. Propagators among the guards
@@ -246,7 +287,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
             match self.built_in(call, base) {
                 Verdict::Fail => return false,
                 Verdict::Wait(_, nodes) | Verdict::Post(Posting { operands: nodes, .. }) => self.watched.extend(nodes),
-                Verdict::Unfold(_) | Verdict::Solved | Verdict::Cut(_) | Verdict::Collect(_) => {}
+                _ => {}
             }
             return true;
         }
@@ -267,8 +308,9 @@ pub(super) fn report_misses<'p, O: Observer>(
     if !O::LISTENS || !branch.store.is_recording() {
         return;
     }
-    let relation = branch.code.relation(call.relation);
-    let is_routine = taken.is_some() && (relation.span.in_library() || relation.clauses.len() == 1);
+    let relation = branch.examiner(None).relation(call);
+    let is_routine = taken.is_some()
+        && (relation.span.in_library() || matches!(relation.kind, Kind::Each(_)) || relation.clauses.len() == 1);
     if !is_routine && !relation.is_built_in() {
         rehearse(branch, goal, (relation, 0), taken.is_none(), observer);
         branch.store.take_clash();

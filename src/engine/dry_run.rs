@@ -4,7 +4,7 @@ use super::determinacy::Verdict;
 use super::explain::{Miss, Misses};
 use super::search::Search;
 use super::{Event, Observer, Purpose, heed};
-use crate::program::{Call, Clause, Program};
+use crate::program::{Call, Clause, Kind, Program, Relation};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Keep, NodeId, Recording};
 
@@ -27,6 +27,7 @@ impl<'p> DryRun<'p> {
             let mut search = Search::new(program.code(), Purpose::Query, recording);
             // What rules do with less known is no guide to what they do with more.
             search.branch.mode.is_aside = true;
+            search.branch.mode.patience = STEPS;
             search
         };
         DryRun { quick: search(Recording::Off), recording: search(Recording::On) }
@@ -104,6 +105,10 @@ fn fails<'p>(search: &mut Search<'p>, call: &'p Call, clause: &'p Clause, observ
     is_cyclic
 }
 
+fn has_alternatives(relation: &Relation) -> bool {
+    relation.is_auxiliary() && !matches!(relation.kind, Kind::Each(_) | Kind::Forall)
+}
+
 /// Looks into the clause's disjunctions too, an alternative at a time.
 fn feeds<'p>(search: &mut Search<'p>, test: &Test<'p>, clause: &'p Clause, arguments: &[NodeId]) -> bool {
     let mark = search.branch.store.mark();
@@ -112,7 +117,7 @@ fn feeds<'p>(search: &mut Search<'p>, test: &Test<'p>, clause: &'p Clause, argum
         let (code, registers, root) =
             (search.branch.code, search.branch.registers.clone(), search.branch.store.resolve(search.branch.roots[0]));
         search.branch.store.due_nodes().into_iter().any(|node| node != root && test(search, node))
-            || clause.calls.iter().filter(|call| code.relation(call.relation).is_auxiliary()).any(|call| {
+            || clause.calls.iter().filter(|call| has_alternatives(code.relation(call.relation))).any(|call| {
                 let arguments: Vec<_> = call.arguments.iter().map(|&register| registers[register as usize]).collect();
                 let alternatives = &code.relation(call.relation).clauses;
                 alternatives.iter().any(|alternative| feeds(search, test, alternative, &arguments))

@@ -105,6 +105,12 @@ pub(crate) struct Scene<'a, 'p> {
     pub matched: u32,
 }
 
+impl<'a> Scene<'a, '_> {
+    pub fn shown_arguments(&self) -> &'a [NodeId] {
+        &self.arguments[..self.code.relation(self.call.relation).shown_arity().min(self.arguments.len())]
+    }
+}
+
 /// What a search is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {

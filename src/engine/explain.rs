@@ -11,6 +11,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use super::instance::{Instance, Instances};
 use super::{Event, Item, Listener, Machine, Purpose, Question, Scene, Settings, heed};
 use crate::budget::{self, PATIENCE};
 use crate::program::{BuiltIn, Program, RelationId};
@@ -36,6 +37,8 @@ pub(crate) struct Miss {
     pub is_trial: bool,
     /// The rule whose body it is in, with the constraints that it fired on.
     pub firing: Option<Firing>,
+    /// That of the quantifier or typed list which it is in.
+    pub instance: Option<Instance>,
     /// The clash is between two values without parts, such as two cases.
     is_leaf: bool,
 }
@@ -80,6 +83,7 @@ pub(crate) struct Misses {
     /// The nearest for each feature and pair of places that two values without parts came from.
     rivals: FxHashMap<(Feature, [Span; 2]), (Nearness, Miss)>,
     last_firing: Option<Firing>,
+    instances: Instances,
 }
 
 pub(crate) fn nearest_misses(program: &Program, question: Question, settings: Settings) -> Vec<Miss> {
@@ -144,7 +148,8 @@ impl Misses {
 }
 
 impl Listener for Misses {
-    fn notify(&mut self, event: Event, scene: Scene) {
+    fn notify(&mut self, event: Event, mut scene: Scene) {
+        self.instances.note(event, &scene);
         let (clause, fatal) = match event {
             Event::Miss { clause, fatal } => (Some(clause.span), fatal),
             // That nothing spans the input is where an explanation starts.
@@ -182,7 +187,7 @@ impl Listener for Misses {
             fatal,
             steps: scene.steps,
         };
-        let feature = features().rfind(|&feature| feature != Feature::HD && !feature.is_of_terms());
+        let feature = features().rfind(|&feature| feature != Feature::HD && feature.has_name());
         let is_simple = |sort| scene.store.signature().is_featureless(sort) && !is_list(sort);
         let leaves = clash.as_ref().filter(|clash| is_simple(clash.found.sort) && is_simple(clash.wanted.sort));
         let (is_leaf, rival) =
@@ -195,12 +200,14 @@ impl Listener for Misses {
         }
         let (at, reason) = match clash {
             Some(clash) => (clause.unwrap_or(scene.call.span), Reason::Clash { clash, path }),
-            None => (scene.store.blamed(), Reason::Goal(scene.store.freeze(scene.arguments, Keep::Value))),
+            None => (scene.store.blamed(), Reason::Goal(scene.store.freeze(scene.shown_arguments(), Keep::Value))),
         };
         let firing =
             self.last_firing.clone().filter(|(rule, _)| scene.code.relation(*rule).span.contains(scene.call.span));
         let is_trial = is_test && scene.purpose == Purpose::Witness;
-        let miss = Miss { relation: scene.call.relation, at, reason, culprit: None, firing, is_trial, is_leaf };
+        let instance = self.instances.of(&mut scene);
+        let miss =
+            Miss { relation: scene.call.relation, at, reason, culprit: None, firing, is_trial, instance, is_leaf };
         self.rivals.extend(rival.map(|rival| (rival, (nearness, miss.clone()))));
         if is_nearest {
             self.nearest.insert(feature, (nearness, miss));

@@ -5,6 +5,7 @@
 
 use super::Stop;
 use crate::sets::Strategy;
+use crate::signature::MAX_BAG;
 use crate::source::{Diagnostic, Span};
 use crate::store::Fail;
 
@@ -16,6 +17,9 @@ pub(super) enum Fault {
     Unbounded,
     Strategy,
     Uninstantiated,
+    Bag,
+    /// The ranges of quantifiers lead to each other without end.
+    Nesting,
     /// This item of a tree description, from 1, is no constraint.
     Description(u32),
 }
@@ -64,6 +68,10 @@ impl Faults {
         self.first = self.first.or(other.first);
     }
 
+    pub fn is_nesting(&self) -> bool {
+        matches!(self.first, Some((Fault::Nesting, _)))
+    }
+
     pub fn check(&self) -> Result<(), Stop> {
         let Some((fault, span)) = self.first else { return Ok(()) };
         let error = match fault {
@@ -76,6 +84,10 @@ impl Faults {
             Fault::Uninstantiated => {
                 Diagnostic::error("an argument of this Prolog goal is not known yet, or is of the wrong kind")
             }
+            Fault::Bag => Diagnostic::error(format!("a bag may have {MAX_BAG} items at most")),
+            Fault::Nesting => Diagnostic::error("this is recursive through a negation or the range of a quantifier").note(
+                "the cycle goes through a principle: these goals make a node to which it applies, and so are run again",
+            ),
             Fault::Strategy => Diagnostic::error("`distribute` has no such strategy").note(Strategy::HELP),
             Fault::Description(item) => Diagnostic::error(format!(
                 "item {item} of this tree description is no constraint"

@@ -70,6 +70,8 @@ pub(crate) enum State {
 /// Goals are split in this order, and within a rank from the left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Rank {
+    /// No choice, but it must see all that is determinate: what a lexical rule keeps.
+    Frame,
     /// A `memo` goal with one clause: determinate, but its table may have several answers.
     Table,
     Call,
@@ -87,15 +89,18 @@ pub(crate) enum Rank {
     Implication,
     /// An undecided antecedent.
     Case,
+    /// Never split: a quantifier that waits only for a regular path to find more.
+    Components,
     Inequation,
 }
 
 impl Rank {
     /// What is split to build a table's answer or a chart's edge. The other goals travel with it.
-    pub(super) const BUILDING: &[Rank] = &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Or];
+    pub(super) const BUILDING: &[Rank] = &[Rank::Frame, Rank::Table, Rank::Call, Rank::Disjunction, Rank::Or];
     pub(super) const TESTING: &[Rank] =
-        &[Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or, Rank::Implication];
+        &[Rank::Frame, Rank::Table, Rank::Call, Rank::Disjunction, Rank::Path, Rank::Or, Rank::Implication];
     pub(super) const ANSWERING: &[Rank] = &[
+        Rank::Frame,
         Rank::Table,
         Rank::Call,
         Rank::Disjunction,

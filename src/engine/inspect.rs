@@ -57,8 +57,11 @@ impl<'p> Machine<'p> {
     /// With `most` goals at most.
     pub fn sight(&mut self, most: usize) -> Sight {
         let (table, search) = (self.table().map(|call| call.relation), self.focus_mut());
-        let (pending, unlisted) = pending(search, most);
+        let (mut pending, unlisted) = pending(search, most);
         let goals = pending.iter().map(|goal| (goal.call.span, standing(&mut search.branch, goal))).collect();
+        pending
+            .iter_mut()
+            .for_each(|goal| goal.arguments.truncate(search.branch.code.relation(goal.call.relation).shown_arity()));
         let mark = search.branch.store.mark();
         let root = match (search.branch.mode.extension.clone(), search.branch.roots.last()) {
             (Some(extension), _) => extension.value(&mut search.branch.store),
@@ -127,7 +130,8 @@ fn pending<'p>(Search { branch, continuations, .. }: &Search<'p>, most: usize) -
 }
 
 fn standing<'p>(branch: &mut Branch<'p>, Pending { call, arguments, owner, state }: &Pending<'p>) -> Standing {
-    let everything = || (0..arguments.len()).map(|position| (Root::Argument(position), Vec::new())).collect();
+    let shown = branch.code.relation(call.relation).shown_arity().min(arguments.len());
+    let everything = || (0..shown).map(|position| (Root::Argument(position), Vec::new())).collect();
     match (state, branch.code.relation(call.relation).stored()) {
         (Some(State::Stored | State::Propagating), _) => return Standing::Delayed(everything()),
         (Some(State::Open(_)), Some(_)) => return Standing::Nondeterminate,
@@ -143,7 +147,10 @@ fn standing<'p>(branch: &mut Branch<'p>, Pending { call, arguments, owner, state
         | Verdict::Cut(_)
         | Verdict::Collect(_)
         | Verdict::Post(_)
-        | Verdict::Wait(State::Open(Rank::Table), _) => Some(Standing::Determinate),
+        | Verdict::Become(..)
+        | Verdict::Wait(State::Open(Rank::Table | Rank::Frame), _) => Some(Standing::Determinate),
+        Verdict::Quantify if matches!(state, None | Some(State::Ready)) => Some(Standing::Determinate),
+        Verdict::Quantify => Some(Standing::Delayed(everything())),
         Verdict::Wait(State::Open(rank), _) if Rank::ANSWERING.contains(&rank) => Some(Standing::Nondeterminate),
         Verdict::Wait(_, watched) => {
             let roots = || (0..).map(Root::Argument).zip(arguments.iter().copied());

@@ -46,7 +46,7 @@ pub(super) fn next_to_split(branch: &mut Branch, ranks: &[Rank]) -> Option<GoalI
         branch.progress.laziness = if is_progress { Laziness::Going } else { Laziness::Stalled };
     }
     let is_stalled = is_stalled(branch);
-    let ranks = ranks.iter().filter(|&&rank| !is_stalled || rank > Rank::Call);
+    let ranks = ranks.iter().filter(|&&rank| !is_stalled || !matches!(rank, Rank::Table | Rank::Call));
     let may_split = |goal: &Goal| !(is_stalled && branch.code.relation(goal.call.relation).is_lazy);
     ranks.into_iter().find_map(|&rank| branch.goals.leftmost_where(rank, may_split))
 }

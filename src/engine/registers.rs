@@ -1,6 +1,6 @@
 //! The interpreter's inner loop: a clause's instructions, run on registers that hold nodes.
 
-use crate::program::{Call, Instruction, Op};
+use crate::program::{Call, Instruction, Op, Register};
 use crate::signature::Sort;
 use crate::store::{Fail, NodeId, Store};
 
@@ -98,6 +98,7 @@ impl Registers {
                 }
                 Op::Describe(register, ref shape) => store.describe(registers[register as usize], shape, registers)?,
                 Op::Set(register, ref elements) => store.equate(registers[register as usize], elements)?,
+                Op::Bag(register, ref items) => unify_bag(store, registers[register as usize], items, registers)?,
                 Op::Unify(a, b) => store.unify(registers[a as usize], registers[b as usize])?,
                 Op::Barrier(register) => store.narrow(registers[register as usize], Sort::Int(self.barrier as i64))?,
                 Op::Fail => return Err(Fail),
@@ -105,4 +106,10 @@ impl Registers {
         }
         Ok(())
     }
+}
+
+#[cold]
+fn unify_bag(store: &mut Store, node: NodeId, items: &[Register], registers: &[NodeId]) -> Result<(), Fail> {
+    let bag = store.make_bag(&items.iter().map(|&item| registers[item as usize]).collect::<Vec<_>>());
+    store.unify(node, bag)
 }

@@ -44,6 +44,15 @@ struct Entry {
 impl Machine<'_> {
     pub fn runaway(&mut self) -> Option<Runaway> {
         const STEPS: usize = 4000;
+        if let Some(call) = self.search.quantifiers.endless().or(self.worker.quantifiers.endless()) {
+            return Some(Runaway {
+                relation: call.relation,
+                call: call.span,
+                splits: false,
+                repeated: None,
+                firings: None,
+            });
+        }
         if let Some(runaway) = self.search.chr.runaway_aside().or_else(|| self.worker.chr.runaway_aside()) {
             return Some(runaway);
         }

@@ -14,11 +14,12 @@ use super::event::{Event, Observer, Purpose};
 use super::extension::Tasks;
 use super::goals::{Line, State};
 use super::order::{self, Continuations};
-use super::{lazy, propagation};
+use super::quantifier::Quantifiers;
+use super::{built_in, lazy, propagation};
 use crate::budget;
 use crate::program::chr::Stored;
-use crate::program::{Call, Clause, Code};
-use crate::signature::TypeId;
+use crate::program::{Call, Clause, Code, Items, Kind};
+use crate::signature::{Sort, TypeId};
 use crate::store::{Fail, GoalId, Mark, NodeId, Promotion, Recording};
 
 /// A search looks up from its work this often: at the limits, the woken goals and its garbage.
@@ -35,6 +36,7 @@ pub(super) struct Search<'p> {
     pub continuations: Continuations<'p>,
     pub chr: Rewriter<'p>,
     pub tasks: Tasks,
+    pub quantifiers: Quantifiers<'p>,
     pub bound: Deepening,
     pub stats: Stats,
     /// The branch has ended, and the next step backtracks.
@@ -48,8 +50,20 @@ pub(super) struct Search<'p> {
 impl<'p> Search<'p> {
     pub fn new(code: Code<'p>, purpose: Purpose, recording: Recording) -> Self {
         let (branch, bound) = (Branch::new(code, purpose, recording), Deepening::NONE);
-        let (choices, continuations, chr, tasks, stats, gains) = Default::default();
-        Search { branch, choices, continuations, chr, tasks, bound, stats, stuck: false, gains, collect_at: NURSERY }
+        let (choices, continuations, chr, tasks, quantifiers, stats, gains) = Default::default();
+        Search {
+            branch,
+            choices,
+            continuations,
+            chr,
+            tasks,
+            quantifiers,
+            bound,
+            stats,
+            stuck: false,
+            gains,
+            collect_at: NURSERY,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -92,7 +106,8 @@ impl<'p> Search<'p> {
         let before = self.branch.progress.steps;
         let pause = before + most.min(SLICE - before % SLICE);
         let mut outcome = self.run_until(pause, observer);
-        self.stats.steps += self.branch.progress.steps - before + self.chr.take_steps_aside();
+        self.stats.steps +=
+            self.branch.progress.steps - before + self.chr.take_steps_aside() + self.quantifiers.take_steps();
         if outcome.is_ok() && self.branch.progress.steps == pause && pause.is_multiple_of(SLICE) {
             outcome = self.look_up(observer);
         }
@@ -173,6 +188,8 @@ impl<'p> Search<'p> {
             Verdict::Wait(state, nodes) => {
                 let line = Line::of(relation);
                 let next = if line == Line::Main { place } else { GoalId::null() };
+                // An owner would travel with it, and a second copy does no harm.
+                let owner = owner.filter(|_| !matches!(relation.kind, Kind::Each(Items::Declared { .. })));
                 let goal = branch.goals.insert(call, branch.registers.arguments(call), owner, line, next);
                 branch.suspend(goal, state, &nodes);
                 branch.emit(observer, Event::Wait(state), call);
@@ -214,7 +231,7 @@ impl<'p> Search<'p> {
         let (call, owner) = (self.branch.goals[goal].call, self.branch.goals[goal].owner);
         match &verdict {
             Verdict::Wait(state, nodes) => self.branch.suspend(goal, *state, nodes),
-            Verdict::Unfold(_) => order::replace(&mut self.branch, goal),
+            Verdict::Unfold(_) | Verdict::Become(..) | Verdict::Quantify => order::replace(&mut self.branch, goal),
             Verdict::Solved | Verdict::Cut(_) | Verdict::Collect(_) | Verdict::Post(_) => {
                 self.branch.goals.remove(goal)
             }
@@ -241,6 +258,8 @@ impl<'p> Search<'p> {
                 return Err(Fail);
             }
             Verdict::Solved => branch.emit(observer, Event::Solve, call),
+            Verdict::Become(next, arguments) => branch.agenda.push_call(next, &arguments),
+            Verdict::Quantify => return self.quantifiers.run(branch, call, observer),
             Verdict::Cut(barrier) => {
                 self.choices.cut(barrier, branch);
                 branch.emit(observer, Event::Solve, call);
@@ -392,6 +411,11 @@ impl<'p> Search<'p> {
             self.chr.reactivate(&mut self.branch, constraints);
             self.branch.agenda.above(bottom).rotate_left(others);
         }
+        while let Some([part, whole]) = self.branch.store.next_pairing() {
+            let rest = self.branch.store.make(Sort::bag_of(0));
+            self.branch.agenda.enter(Site::default());
+            self.branch.agenda.push_call(&built_in::bag::PAIRING, &[part, rest, whole]);
+        }
         let program = self.branch.code.program;
         while let Some(Promotion { node, from, to }) = self.branch.store.next_promotion() {
             let gained = || program.constraints.gained(&program.signature, from, to).collect();
@@ -418,7 +442,8 @@ fn unfold<'p, O: Observer>(
 
 #[inline(never)]
 fn post_principles(branch: &mut Branch, node: NodeId, first: u32) {
-    if branch.store.is_forwarded(node) {
+    // What is outside a hypothesis has its principles there.
+    if branch.store.is_forwarded(node) || branch.mode.hypothesis.is_some_and(|mark| !mark.predates(node)) {
         return;
     }
     let program = branch.code.program;

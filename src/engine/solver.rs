@@ -297,7 +297,10 @@ impl<'p> Solver<'p> {
     fn isolated(&mut self, goals: &[GoalId]) -> FxHashSet<GoalId> {
         let search = &mut self.machine.search;
         let (mut isolated, mut kept): (Vec<_>, Vec<_>) = goals.iter().partition(|&&goal| {
-            search.branch.goals[goal].is_open(Rank::Case) && search.branch.goals[goal].line() == Line::Side
+            let goal = &search.branch.goals[goal];
+            goal.is_open(Rank::Case) && goal.line() == Line::Side
+                || goal.is_open(Rank::Components)
+                || search.branch.code.relation(goal.call.relation).is_implied_typing()
         });
         let mut roots = search.branch.roots.clone();
         while !isolated.is_empty() {

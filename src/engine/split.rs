@@ -42,8 +42,14 @@ impl<'p> Search<'p> {
             return Ok(None);
         }
         let call = branch.load(goal);
-        let relation = branch.code.relation(call.relation);
+        let relation = branch.examiner(None).relation(call);
         match (&relation.kind, &relation.control.memo) {
+            (Kind::Frame(frame), _) => {
+                branch.store.blame(call.span);
+                let outcome = built_in::frame::keep(&mut branch.store, frame, branch.registers[0], branch.registers[1]);
+                branch.goals.remove(goal);
+                branch.report(outcome, Event::Solve, call, observer)?;
+            }
             (Kind::BuiltIn(BuiltIn::Distribute | BuiltIn::DistributeBy), _) => self.distribute(goal, observer)?,
             (Kind::BuiltIn(BuiltIn::Reading), _) => reading::solve(branch, goal, observer)?,
             (Kind::BuiltIn(BuiltIn::Recognise | BuiltIn::AllConsumed) | Kind::Stored(_), _) => {
@@ -66,7 +72,7 @@ impl<'p> Search<'p> {
         let (call, owner, is_forced) =
             (branch.goals[goal].call, branch.goals[goal].owner, branch.goals[goal].is_forced());
         // A call's sleep would have ended, had it become determinate.
-        if !branch.goals[goal].is_open(Rank::Call) {
+        if !branch.goals[goal].is_open(Rank::Call) || relation.is_built_in() {
             match branch.examiner(owner).examine(call, is_forced) {
                 Verdict::Wait(State::Open(_), _) => {}
                 verdict => return self.carry_out(goal, verdict, observer),
@@ -78,7 +84,8 @@ impl<'p> Search<'p> {
                 report_misses(branch, (call, owner), relation.clauses.first(), observer);
                 branch.emit(observer, Event::Split, call);
                 lazy::note_split(branch, goal);
-                if !matches!(&alternatives, Alternatives::Ends(_, ends) if ends.len() < 2) {
+                let is_sure = matches!(alternatives, Alternatives::Bags { count: ..2, .. });
+                if !is_sure && !matches!(&alternatives, Alternatives::Ends(_, ends) if ends.len() < 2) {
                     self.count_choice();
                 }
                 self.choose(alternatives);
@@ -143,6 +150,15 @@ impl<'p> Search<'p> {
                 self.branch.goals.remove(goal);
                 Some((outcome, more))
             }
+            Alternatives::Bags { goal, count, first } => {
+                let (number, more) =
+                    (next.checked_sub(1).map_or(first, |last| last + usize::from(last >= first)), next + 1 < count);
+                self.restore(more);
+                (number < count)
+                    .then(|| self.take_items(goal, number, observer))
+                    .flatten()
+                    .map(|outcome| (outcome, more))
+            }
             Alternatives::Symbols(goal, ref symbols) => {
                 let (symbol, more) = (symbols[next], next + 1 < symbols.len());
                 self.restore(more);
@@ -192,6 +208,22 @@ impl<'p> Search<'p> {
         Backtrack::Retried(outcome)
     }
 
+    /// `None` if the alternative only repeats another.
+    fn take_items(&mut self, goal: GoalId, number: usize, observer: &mut impl Observer) -> Option<Result<(), Fail>> {
+        let branch = &mut self.branch;
+        let call = branch.load(goal);
+        let Kind::BuiltIn(built_in) = branch.examiner(None).relation(call).kind else { return None };
+        branch.store.blame(call.span);
+        let verdict =
+            built_in::bag::choose(&mut branch.store, built_in, branch.registers.arguments(call), number).transpose()?;
+        order::replace(branch, goal);
+        if let Ok(Verdict::Become(next, arguments)) = &verdict {
+            branch.agenda.push_call(next, arguments);
+        }
+        let outcome = verdict.map(drop).or_else(|halt| branch.progress.faults.absorb(halt, call.span));
+        Some(branch.report(outcome, Event::Choose(Alternative::Node), call, observer))
+    }
+
     /// `None` if the head does not unify, so that the clause is no branch. `more` says that its choice is still open.
     fn take_clause(
         &mut self,
@@ -223,7 +255,13 @@ fn alternatives(branch: &mut Branch, goal: GoalId, relation: &Relation) -> Optio
     let (signature, node) = (branch.store.signature(), branch.registers.first().copied().unwrap_or_default());
     let sorts = |sorts| Some(Alternatives::Sorts(Some(goal), node, sorts));
     match &relation.kind {
-        Kind::Path(regex) => Some(Alternatives::Ends(goal, built_in::walk(&branch.store, regex, vec![node]))),
+        Kind::Path(regex) => {
+            Some(Alternatives::Ends(goal, built_in::walk(&branch.store, regex, vec![node], &mut |_, _| {})))
+        }
+        &Kind::BuiltIn(built_in @ (BuiltIn::BagSum | BuiltIn::Pairing | BuiltIn::Items)) => {
+            let count = built_in::bag::alternatives(&mut branch.store, built_in, &branch.registers[..relation.arity]);
+            Some(Alternatives::Bags { goal, count: count.unwrap_or(0), first: 0 })
+        }
         Kind::Expand(domain) => {
             let sort = branch.store.sort(node);
             let (hierarchy, extent) = (signature.hierarchy(), signature.extent(sort));

@@ -7,6 +7,9 @@ use super::{Machine, Purpose};
 use crate::program::Call;
 use crate::source::Span;
 
+/// A bag can be divided in more ways than could be listed.
+const MOST_LISTED: usize = 1024;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Phase {
     /// Determinate goals are left.
@@ -90,6 +93,7 @@ impl<'p> Machine<'p> {
             Alternatives::Sorts(_, _, sorts) => vec![None; sorts.len()],
             Alternatives::Decision(..) => vec![None; 2],
             Alternatives::Ends(_, ends) => vec![None; ends.len()],
+            Alternatives::Bags { count, .. } => vec![None; MOST_LISTED.min(*count)],
             Alternatives::Symbols(_, symbols) => vec![None; symbols.len()],
             Alternatives::Assumptions(_, assumptions) => vec![None; assumptions.len()],
             Alternatives::Answers { .. } | Alternatives::Barrier => Vec::new(),
@@ -107,6 +111,7 @@ impl<'p> Machine<'p> {
             Some(Alternatives::Sorts(_, _, sorts)) => lift(sorts, number),
             Some(Alternatives::Decision(.., holds_first)) => *holds_first = number == 0,
             Some(Alternatives::Ends(_, ends)) => lift(ends, number),
+            Some(Alternatives::Bags { first, .. }) => *first = number,
             Some(Alternatives::Symbols(_, symbols)) => lift(symbols, number),
             Some(Alternatives::Assumptions(_, assumptions)) => lift(assumptions, number),
             Some(Alternatives::Answers { .. } | Alternatives::Barrier) | None => {}

@@ -3,6 +3,7 @@
 pub(crate) mod ale;
 pub(crate) mod nltk;
 mod reader;
+pub(crate) mod spreadsheet;
 pub(crate) mod tdl;
 
 use crate::source::Span;

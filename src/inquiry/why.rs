@@ -80,7 +80,7 @@ impl Inquiry {
             Subject::Hopeless(reasons) => return reasons.clone().into(),
             Subject::Configuration(words, typed) => return configuration::explain(program, (words, typed), settings),
             Subject::Rewriting(words) => return self.explain_rewriting(words, settings),
-            Subject::Query(_) => "a `memo` relation may lack a clause that does not call it",
+            Subject::Query(_) => "a `memo` relation may lack a clause that does not call it, or a table its rows",
             Subject::Sentence(_) => "nothing joins the constituents that were found",
         };
         let misses = match (self.question(), &self.subject) {

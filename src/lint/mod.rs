@@ -46,7 +46,9 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
     for (id, relation) in own().filter(|(_, relation)| !relation.is_auxiliary()) {
         called.extend(callees(program, relation).filter(|&callee| callee != id));
     }
-    for (_, relation) in own().filter(|(id, relation)| matches!(relation.kind, Kind::Defined) && !called.contains(id)) {
+    for (_, relation) in own().filter(|(id, relation)| {
+        matches!(relation.kind, Kind::Defined) && !called.contains(id) && !relation.is_expanded
+    }) {
         let warning = Diagnostic::warning(format!("nothing calls `{}`", relation.name)).at(relation.span);
         lint.warnings.push(warning.note("only a query can reach it"));
     }
@@ -103,12 +105,10 @@ fn idle_rules(program: &Program) -> Vec<Diagnostic> {
 
 /// Through its disjunctions too.
 fn callees<'p>(program: &'p Program, relation: &'p Relation) -> impl Iterator<Item = RelationId> {
-    let (mut agenda, mut found) = (vec![relation], Vec::new());
+    let (mut agenda, mut found) = (vec![relation], FxHashSet::default());
     while let Some(relation) = agenda.pop() {
-        for call in relation.clauses.iter().flat_map(|clause| &clause.calls) {
-            found.push(call.relation);
-            agenda.extend(Some(&program.relations[call.relation.index()]).filter(|callee| callee.is_auxiliary()));
-        }
+        let new = relation.callees().into_iter().filter(|&callee| found.insert(callee));
+        agenda.extend(new.map(|callee| &program.relations[callee.index()]).filter(|callee| callee.is_auxiliary()));
     }
     found.into_iter()
 }

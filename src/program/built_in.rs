@@ -19,6 +19,12 @@ pub(crate) enum BuiltIn {
     Number,
     /// `<$F>:V`, with the node, the name and the value.
     Computed,
+    /// `++` on bags.
+    BagSum,
+    /// The same, for a part and a whole whose items are known, and are to be paired.
+    Pairing,
+    /// A bag, and a list of its items.
+    Items,
     Reading,
     Distribute,
     /// `distribute` with a strategy.
@@ -79,13 +85,16 @@ pub(crate) enum Access {
 /// The name, the number of arguments, whether there is a result, and who knows the name.
 type Form = (&'static str, usize, bool, Access);
 
-const BUILT_IN: [(BuiltIn, Form); 30] = [
+const BUILT_IN: [(BuiltIn, Form); 33] = [
     (BuiltIn::Unequal, ("!=", 2, false, Access::Nobody)),
     (BuiltIn::Apart, ("!=", 2, false, Access::Nobody)),
     (BuiltIn::Range, ("..", 2, true, Access::Nobody)),
     (BuiltIn::Interval, ("{..}", 2, true, Access::Nobody)),
     (BuiltIn::Number, ("number", 1, true, Access::Grammar)),
     (BuiltIn::Computed, ("<$>", 3, false, Access::Nobody)),
+    (BuiltIn::BagSum, ("++", 2, true, Access::Nobody)),
+    (BuiltIn::Pairing, ("++", 2, true, Access::Nobody)),
+    (BuiltIn::Items, ("items", 1, true, Access::Library)),
     (BuiltIn::Reading, ("reading", 1, true, Access::Grammar)),
     (BuiltIn::Distribute, ("distribute", 1, false, Access::Grammar)),
     (BuiltIn::DistributeBy, ("distribute", 2, false, Access::Grammar)),
@@ -157,8 +166,9 @@ impl BuiltIn {
 }
 
 impl RelationId {
-    /// `++` is the first relation of the library.
+    /// The first two relations of the library.
     pub const APPEND: RelationId = RelationId((BUILT_IN.len() + CONSTRAINTS.len()) as u32);
+    pub const MEMBER: RelationId = RelationId(RelationId::APPEND.0 + 1);
 
     pub fn word_relation(self) -> Option<WordRelation> {
         if let (BuiltIn::Word(relation), _) = BUILT_IN.get(self.index())? { Some(*relation) } else { None }

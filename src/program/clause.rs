@@ -38,6 +38,8 @@ pub(crate) enum Op {
     Describe(Register, Shape),
     /// The node is the set of these integers.
     Set(Register, Runs),
+    /// The node is the bag of these items.
+    Bag(Register, Box<[Register]>),
     Unify(Register, Register),
     /// The node is the number of choices that a cut in this clause leaves.
     Barrier(Register),

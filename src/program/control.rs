@@ -46,6 +46,12 @@ pub(crate) enum Pattern {
     Feature(Feature, Box<Pattern>),
     /// All its occurrences are identical nodes.
     Variable(u32),
+    /// The node is a list that is known to its end, and each item entails the pattern.
+    Cells(Box<Pattern>),
+    /// The same for a bag.
+    Items(Box<Pattern>),
+    /// The node is a bag whose items can be paired with these, so that each entails its own.
+    Bag(Vec<Pattern>),
     All(Vec<Pattern>),
     /// One of them is entailed, which says more than their join does.
     Any(Vec<Pattern>),
@@ -62,8 +68,10 @@ impl Pattern {
         match self {
             Pattern::Sort(_) | Pattern::Set(..) => {}
             Pattern::Variable(variable) => visit(*variable),
-            Pattern::Feature(_, value) => value.each_variable(visit),
-            Pattern::All(parts) | Pattern::Any(parts) => parts.iter().for_each(|part| part.each_variable(visit)),
+            Pattern::Feature(_, value) | Pattern::Cells(value) | Pattern::Items(value) => value.each_variable(visit),
+            Pattern::All(parts) | Pattern::Any(parts) | Pattern::Bag(parts) => {
+                parts.iter().for_each(|part| part.each_variable(visit))
+            }
         }
     }
 }

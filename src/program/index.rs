@@ -157,6 +157,7 @@ fn demands(arity: usize, clause: &Clause) -> BTreeMap<Place, Sort> {
             Op::Narrow(register, sort) => (register, *sort, &[][..]),
             Op::Describe(register, shape) => (register, Sort::Type(shape.ty), &shape.slots[..]),
             Op::Set(register, _) => (register, Sort::Type(TypeId::SET), &[][..]),
+            Op::Bag(register, items) => (register, Sort::bag_of(items.len()), &[][..]),
             Op::Barrier(_) | Op::Make(..) | Op::Unify(..) | Op::Fail => continue,
         };
         let Some((argument, path)) = places[*register as usize].clone() else { continue };

@@ -6,6 +6,7 @@ pub(crate) mod chr;
 mod clause;
 mod constraints;
 mod control;
+mod frame;
 mod index;
 mod names;
 pub(crate) mod occurrences;
@@ -30,6 +31,7 @@ use chr::{Chr, Stored};
 pub(crate) use clause::{Call, Clause, Instruction, Op, Register};
 pub(crate) use constraints::Constraints;
 pub(crate) use control::{Condition, Control, Delay, Pattern, Subject, TypeControl};
+pub(crate) use frame::Frame;
 pub(crate) use index::{Candidates, Index, Switch};
 pub(crate) use names::Names;
 pub(crate) use phrases::{Daughter, Entry, LexicalRule, Phrases, Rule};
@@ -96,6 +98,9 @@ pub(crate) struct Relation {
     pub is_lazy: bool,
     /// A goal on it may put a constraint into the store, so its place in a clause matters.
     pub posts: bool,
+    /// It has been expanded as a macro, which no call shows.
+    pub is_expanded: bool,
+    pub on_bags: Option<Overload>,
     /// For a negation or an implication: when this head no longer unifies, the goal holds.
     pub premise: Option<Box<Clause>>,
     /// The principle that this relation is, or was split off from.
@@ -107,10 +112,31 @@ pub(crate) struct Relation {
     pub span: Span,
 }
 
+/// The relation that takes the place of one on lists, once some argument is known to be a bag.
+#[derive(Clone, Copy)]
+pub(crate) struct Overload {
+    pub relation: RelationId,
+    /// A bit for each argument that tells.
+    positions: u8,
+}
+
+/// Why something holds of each item of a list or a bag.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Items {
+    /// By a type declaration, which may allow other values too.
+    Declared { is_optional: bool },
+    /// By `list(D)` or `bag(D)`.
+    Described,
+    /// By a quantifier over its members.
+    Quantified,
+}
+
 /// A goal is written with text between its arguments.
 #[derive(Clone)]
 pub(crate) enum Piece {
     Text(String),
+    /// A variable that belongs to this goal alone.
+    Own(String),
     Argument(usize),
     /// An argument that needs brackets unless it is a primary.
     Operand(usize),
@@ -135,6 +161,18 @@ pub(crate) enum Kind {
     Case,
     /// The repeated part of a regular path, from the first argument to the second.
     Path(Regex),
+    /// It walks along its first argument. Its second clause is about one item.
+    Each(Items),
+    /// Its clause is never run. It calls the range, and then unless it is a negation the scope, which holds for each solution.
+    Forall,
+    /// Those two, on the quantifier's arguments and then the variables that they share.
+    Range,
+    Scope {
+        /// How many of its arguments are the quantifier's.
+        outer: usize,
+    },
+    /// The output of a lexical rule, which is its first argument, keeps the rest of the input.
+    Frame(Box<Frame>),
     /// One clause about a mother and any daughters, which a parser calls.
     Rule(Role),
     /// The goals of a clause that must wait until the constraints before them have run to their end.
@@ -193,6 +231,16 @@ impl Regex {
     }
 }
 
+impl Overload {
+    pub fn new(relation: RelationId, positions: &[u8]) -> Overload {
+        Overload { relation, positions: positions.iter().map(|position| 1 << position).sum() }
+    }
+
+    pub fn positions(self) -> impl Iterator<Item = usize> {
+        (0..3).filter(move |position| self.positions & 1 << position != 0)
+    }
+}
+
 impl RelationId {
     pub fn index(self) -> usize {
         self.0 as usize
@@ -200,6 +248,9 @@ impl RelationId {
 }
 
 impl Relation {
+    /// Before a type's name, it names the principle that says what the items of its lists and bags are.
+    pub const DECLARATION: &str = "type ";
+
     pub fn new(name: impl Into<Box<str>>, kind: Kind, arity: usize, has_result: bool, span: Span) -> Relation {
         let (clauses, index, control) = Default::default();
         Relation {
@@ -213,6 +264,8 @@ impl Relation {
             is_plain: false,
             is_lazy: false,
             posts: false,
+            is_expanded: false,
+            on_bags: None,
             premise: None,
             principle: None,
             statements: Vec::new(),
@@ -233,7 +286,7 @@ impl Relation {
     }
 
     pub fn is_built_in(&self) -> bool {
-        matches!(self.kind, Kind::BuiltIn(_) | Kind::Constraint(_))
+        matches!(self.kind, Kind::BuiltIn(_) | Kind::Constraint(_) | Kind::Frame(_))
     }
 
     /// Whether its clauses are the grammar's alternatives, rather than the cases of a list or a principle.
@@ -251,10 +304,44 @@ impl Relation {
 
     /// Whether the compiler made it from a part of some statement.
     pub fn is_auxiliary(&self) -> bool {
+        use Kind::*;
         matches!(
             self.kind,
-            Kind::Disjunction | Kind::Or | Kind::Implication | Kind::Case | Kind::Sequel | Kind::When { .. }
+            Disjunction | Or | Implication | Case | Sequel | When { .. } | Each(_) | Forall | Range | Scope { .. }
         )
+    }
+
+    pub fn is_quantifier(&self) -> bool {
+        matches!(self.kind, Kind::Forall | Kind::Each(Items::Quantified))
+    }
+
+    /// Whether it is a quantifier whose range must have no solution.
+    pub fn is_negation(&self) -> bool {
+        matches!(self.kind, Kind::Forall) && self.clauses[0].calls.len() == 1
+    }
+
+    /// Whether it only says what the items of a list or a bag are, so that an empty one satisfies it.
+    pub fn is_typing(&self) -> bool {
+        matches!(self.kind, Kind::Each(Items::Declared { .. } | Items::Described))
+    }
+
+    /// The same, by a declaration or a principle.
+    pub fn is_implied_typing(&self) -> bool {
+        self.is_typing() && self.principle.is_some()
+    }
+
+    /// How many of a goal's arguments are shown. The last of a `forall` is the engine's own.
+    pub fn shown_arity(&self) -> usize {
+        self.arity - usize::from(matches!(self.kind, Kind::Forall) && !self.is_negation())
+    }
+
+    /// Each once.
+    pub fn callees(&self) -> Vec<RelationId> {
+        let calls = self.clauses.iter().flat_map(|clause| &clause.calls).map(|call| call.relation);
+        let mut callees: Vec<_> = calls.chain(self.on_bags.map(|other| other.relation)).collect();
+        callees.sort_unstable();
+        callees.dedup();
+        callees
     }
 }
 
@@ -273,12 +360,16 @@ impl<'p> Code<'p> {
     }
 
     pub fn is_recursive(self, relation: RelationId) -> bool {
+        self.called_by(relation).contains(&relation)
+    }
+
+    /// Directly or not.
+    pub fn called_by(self, relation: RelationId) -> FxHashSet<RelationId> {
         let (mut agenda, mut reached) = (vec![relation], FxHashSet::default());
         while let Some(id) = agenda.pop() {
-            let calls = self.relation(id).clauses.iter().flat_map(|clause| &clause.calls);
-            agenda.extend(calls.map(|call| call.relation).filter(|&callee| reached.insert(callee)));
+            agenda.extend(self.relation(id).callees().into_iter().filter(|&callee| reached.insert(callee)));
         }
-        reached.contains(&relation)
+        reached
     }
 }
 

@@ -134,6 +134,7 @@ fn depth(pattern: &Pattern, uses: &[usize]) -> Option<u32> {
     match pattern {
         Pattern::Sort(Sort::TOP) => None,
         Pattern::Sort(_) | Pattern::Set(..) => Some(0),
+        Pattern::Cells(_) | Pattern::Items(_) | Pattern::Bag(_) => Some(u32::MAX),
         Pattern::Variable(variable) => (uses[*variable as usize] > 1).then_some(u32::MAX),
         Pattern::Feature(_, value) => Some(depth(value, uses).map_or(0, |depth| depth.saturating_add(1))),
         Pattern::All(parts) | Pattern::Any(parts) => parts.iter().filter_map(|part| depth(part, uses)).max(),

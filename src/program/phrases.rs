@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Call, Probability, RelationId, Spelling, Tokeniser};
-use crate::signature::Feature;
+use crate::signature::{Feature, Symbol};
 use crate::store::Frozen;
 
 /// A lexical rule may shorten a word, so undoing it may lengthen one, and undoing it again too.
@@ -77,6 +77,14 @@ pub(crate) struct Entry {
     pub call: Call,
     /// The words of a form are separated by one space.
     pub forms: Vec<Box<str>>,
+    /// Where the word is a variable: its value, which is the call's second argument.
+    pub word: Option<Symbol>,
+}
+
+impl Entry {
+    pub fn form(words: &str) -> Box<str> {
+        words.split_whitespace().collect::<Vec<_>>().join(" ").into()
+    }
 }
 
 impl Rule {

@@ -8,12 +8,12 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
-use super::goal;
+use super::goal::Conditions;
 use super::goals::Marks;
 use super::view::{Look, Value, View};
 use crate::budget;
 use crate::engine::Answer;
-use crate::program::{Code, Piece, Relation, Tradition};
+use crate::program::{Code, Piece, Tradition};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Arc, NodeId};
 use crate::syntax::quote_name;
@@ -58,9 +58,10 @@ pub(crate) fn marked(
             names.iter().zip(items).flat_map(|(name, item)| layout.beside(&format!("{name} = "), item, width)).collect()
         }
     };
+    let mut conditions = Conditions::default();
     for (position, (relation, arguments)) in answer.conditions().enumerate() {
-        let heading = heading(position);
-        lines.extend(prefixed(&heading, layout.goal(code.relation(relation), arguments, width - heading.width())));
+        let (heading, pieces) = (heading(position), conditions.pieces(code.relation(relation)));
+        lines.extend(prefixed(&heading, layout.goal(pieces, arguments, width - heading.width())));
     }
     while let Some(node) = layout.postponed.pop_front() {
         let tag = format!("[{}] ", layout.tags[&node]);
@@ -117,6 +118,8 @@ impl Layout<'_> {
                 items.extend(tail.map(|tail| (" | ", tail)));
                 self.sequence("⟨", items, "⟩", width)
             }
+            Look::Bag(items) if items.is_empty() => vec!["{}".into()],
+            Look::Bag(items) => self.sequence("{", items.into_iter().map(|item| (", ", item)).collect(), "}", width),
             Look::Term(label, arguments) => {
                 let label = match self.view.sort(label) {
                     Sort::Str(symbol) => quote_name(self.view.signature.text(symbol)).into_owned(),
@@ -190,11 +193,13 @@ impl Layout<'_> {
         prefixed(open, fill(blocks, inner))
     }
 
-    fn goal(&mut self, relation: &Relation, arguments: &[NodeId], width: usize) -> Lines {
+    fn goal(&mut self, pieces: Vec<Piece>, arguments: &[NodeId], width: usize) -> Lines {
         let mut blocks: Vec<Lines> = Vec::new();
-        for piece in goal::worded(relation) {
+        for piece in pieces {
             let block = match (piece, blocks.pop()) {
-                (Piece::Text(text), last) => suffixed(last.unwrap_or_else(|| vec![String::new()]), &text),
+                (Piece::Text(text) | Piece::Own(text), last) => {
+                    suffixed(last.unwrap_or_else(|| vec![String::new()]), &text)
+                }
                 (Piece::Argument(position) | Piece::Operand(position), last) => {
                     blocks.extend(last);
                     self.value(Value::Node(arguments[position]), width - 3)

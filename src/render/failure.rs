@@ -1,8 +1,8 @@
 //! Why there is no answer, and why a search was stopped.
 
-use super::chr;
-use super::term::brief_goal;
+use super::term::{brief, brief_goal};
 use super::view::title;
+use super::{chr, instance};
 use crate::budget::Limit;
 use crate::engine::{Miss, Reason, Root, Runaway, Settings};
 use crate::program::chr::Stored;
@@ -32,7 +32,16 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
                 _ => format!("`{found}` clashes with `{wanted}`{place}"),
             }
         }
-        Reason::Goal(arguments) if relation.is_built_in() => {
+        Reason::Goal(arguments) if relation.is_negation() => {
+            format!("`{}` is false", brief_goal(signature, relation, arguments, 60))
+        }
+        Reason::Goal(arguments)
+            if miss.relation == BuiltIn::Pairing.id() && arguments.sort(arguments.roots()[1]) == Sort::bag_of(0) =>
+        {
+            let [first, second] = [2, 0].map(|side| brief(signature, arguments, arguments.roots()[side], 60));
+            format!("the items of `{first}` cannot be paired with those of `{second}`")
+        }
+        Reason::Goal(arguments) if relation.is_built_in() || relation.on_bags.is_some() => {
             let is_known =
                 |node| arguments.bounds(node).map_or(signature.is_species(arguments.sort(node)), |set| set.is_fixed());
             let verdict = if arguments.nodes().all(is_known) { "is false" } else { "cannot hold" };
@@ -99,7 +108,11 @@ fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature
 
 pub(super) fn step(signature: &Signature, feature: Feature) -> String {
     let name = signature.feature_name(feature);
-    if feature.is_of_terms() { format!("#{name}") } else { signature.written(name) }
+    match feature.position_in_bag() {
+        Some(position) => format!("#{name}{}", position + 1),
+        None if feature.has_name() => signature.written(name),
+        None => format!("#{name}"),
+    }
 }
 
 /// Adds the places that the miss comes from.
@@ -116,7 +129,12 @@ pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Dia
             diagnostic.note(format!("{} fired on `{}`", title(code.relation(*rule)), chr::sequence(code, items)));
     }
     let Reason::Clash { clash: Clash { found, wanted, at }, .. } = &miss.reason else {
-        return if miss.at.in_library() { diagnostic } else { diagnostic.label(miss.at, "this fails") };
+        let diagnostic = if miss.at.in_library() { diagnostic } else { diagnostic.label(miss.at, "this fails") };
+        return if miss.instance.is_some() || relation.is_negation() {
+            demand(code, miss, diagnostic)
+        } else {
+            diagnostic
+        };
     };
     let mut shown: Vec<Span> = Vec::new();
     for value in [found, wanted].into_iter().filter(|value| !value.origin.in_library()) {
@@ -146,7 +164,20 @@ pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Dia
         let name = step(&code.program.signature, feature);
         diagnostic = diagnostic.note(format!("nothing but `{name}` stands in the way"));
     }
-    match relation.principle.map(|principle| code.relation(principle)) {
+    demand(code, miss, diagnostic)
+}
+
+/// Adds the principle that the miss is within, and the instance.
+fn demand(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Diagnostic {
+    let quantifier = miss.instance.as_ref().map(|instance| code.relation(instance.relation));
+    if let Some((instance, quantifier)) = miss.instance.as_ref().zip(quantifier) {
+        if !diagnostic.labels().any(|(place, _)| quantifier.span.contains(place)) {
+            diagnostic = diagnostic.also(quantifier.span, "this demands it");
+        }
+        diagnostic = diagnostic.note(instance::text(&code.program.signature, instance));
+    }
+    let principle = code.relation(miss.relation).principle.or(quantifier.and_then(|quantifier| quantifier.principle));
+    match principle.map(|principle| code.relation(principle)) {
         Some(principle) if !principle.name.starts_with("principle-") => {
             diagnostic.note(format!("required by {}", title(principle)))
         }
@@ -176,6 +207,7 @@ pub(crate) fn cut_off(
     } else if let Some(runaway) = runaway {
         let relation = code.relation(runaway.relation);
         let activity = match (runaway.splits, relation.is_built_in()) {
+            _ if matches!(relation.kind, Kind::Forall) => "searching the range of",
             (true, _) => "splitting",
             (false, true) => "narrowing domains by",
             (false, false) => "unfolding",
@@ -255,6 +287,11 @@ pub(crate) fn delay_advice(principle: &Relation) -> String {
 
 fn cures(code: Code, relation: &Relation, runaway: &Runaway, settings: Settings) -> Vec<String> {
     let name = quote_name(&relation.name);
+    if let Kind::Forall = relation.kind {
+        return vec![
+            "the range may have no end: bound it by a list or a table, or give its recursion a `delay`".into(),
+        ];
+    }
     if let Kind::Rule(Role::Type) = relation.kind {
         return vec!["a constraint may make a new object to which it applies again, and so on without end".into()];
     }

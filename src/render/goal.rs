@@ -1,5 +1,7 @@
 //! How a goal is written around its arguments.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::program::chr::{FunctorId, Stored};
 use crate::program::{BuiltIn, Kind, Piece, Relation};
 use crate::sets::{Constraint, Linear};
@@ -11,6 +13,9 @@ pub(super) fn pieces(relation: &Relation) -> Vec<Piece> {
     let value = match &relation.kind {
         Kind::BuiltIn(BuiltIn::Computed) => {
             vec![Argument(0), text(" = <$("), Argument(1), text(")>:("), Argument(2), text(")")]
+        }
+        Kind::Frame(frame) => {
+            vec![text("keep("), Argument(1), text(", "), Argument(0), text(format!(", [{}])", frame.undecided))]
         }
         Kind::Path(_) => vec![Argument(0), text(format!(" = {}:(", relation.name)), Argument(1), text(")")],
         Kind::BuiltIn(BuiltIn::Range) => vec![Operand(0), text(".."), Operand(1)],
@@ -41,9 +46,28 @@ pub(super) fn pieces(relation: &Relation) -> Vec<Piece> {
     result.into_iter().flatten().chain(value).collect()
 }
 
-/// The same, but a part of a statement is shown as it was written.
-pub(super) fn worded(relation: &Relation) -> Vec<Piece> {
-    if relation.wording.is_empty() { pieces(relation) } else { relation.wording.to_vec() }
+/// The goals of one answer, with any part of a statement as it was written.
+#[derive(Default)]
+pub(super) struct Conditions {
+    /// How many of them have had an own variable of this name. Pasted into a query, two would share it.
+    uses: FxHashMap<String, usize>,
+}
+
+impl Conditions {
+    pub fn pieces(&mut self, relation: &Relation) -> Vec<Piece> {
+        let mut pieces = if relation.wording.is_empty() { pieces(relation) } else { relation.wording.to_vec() };
+        let mut counted = FxHashSet::default();
+        for piece in &mut pieces {
+            if let Piece::Own(name) = piece {
+                let uses = self.uses.entry(name.clone()).or_default();
+                *uses += usize::from(counted.insert(name.clone()));
+                if *uses > 1 {
+                    *name = format!("{name}_{uses}");
+                }
+            }
+        }
+        pieces
+    }
 }
 
 fn text(text: impl Into<String>) -> Piece {

@@ -19,13 +19,14 @@ pub(crate) fn answer(code: Code, answer: &Answer) -> Json {
     let conditions = answer.conditions().map(|(relation, nodes)| {
         let relation = code.relation(relation);
         let positions: Vec<_> = nodes.iter().map(|node| node.index()).collect();
-        let (arguments, result) = positions.split_at(relation.arguments());
+        let (arguments, result) = positions.split_at(positions.len() - usize::from(relation.has_result));
         let mut condition = json!({ "relation": relation.name, "arguments": arguments, "result": result.first() });
         match &relation.kind {
             Kind::Constraint(Constraint::Linear(linear)) => {
                 condition["coefficients"] = linear.coefficients[..arguments.len()].into();
             }
             Kind::Constraint(Constraint::Not(_)) => condition["negated"] = true.into(),
+            Kind::Forall if relation.is_negation() => condition["negated"] = true.into(),
             _ => {}
         }
         condition
@@ -41,6 +42,9 @@ fn node(view: &View, answer: &Answer, id: NodeId) -> Json {
     if let Some(Look::Term(label, arguments)) = signature.arity(sort).map(|_| view.look(Value::Node(id))) {
         let arguments: Vec<_> = arguments.into_iter().map(position).collect();
         return json!({ "type": "term", "label": position(label), "arguments": arguments });
+    }
+    if let Some(Look::Bag(items)) = (0..=2).any(|size| sort == Sort::bag_of(size)).then(|| view.look(Value::Node(id))) {
+        return json!({ "type": "bag", "items": items.into_iter().map(position).collect::<Vec<_>>() });
     }
     if let Some(bounds) = answer.structure.bounds(id) {
         let [lower, upper] = [bounds.lower, bounds.upper].map(|set| set.runs().collect::<Vec<_>>());

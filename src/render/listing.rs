@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::budget;
 use crate::program::{Control, Kind, Pattern, Program, Relation, RelationId, Role, Subject, Tradition};
-use crate::signature::{ClassId, Signature, Sort};
+use crate::signature::{ClassId, Feature, Signature, Sort};
 use crate::source::Sources;
 use crate::syntax::{Level, Style, notation, quote_name, set_notation};
 
@@ -114,6 +114,9 @@ impl Listing<'_> {
             Kind::Or => ", an `or`: split last",
             Kind::When { is_stage: true, .. } => ", which runs when a daughter has been found",
             Kind::Rule(Role::Type) => ", a constraint on this type",
+            Kind::Each(_) => ", which holds of each item",
+            Kind::Forall if relation.is_negation() => ", a negation: it holds if its call has no solution",
+            Kind::Forall => ", a quantifier: its second call holds for each solution of its first",
             Kind::Sequel => ", which runs when the constraints before it are done",
             _ => "",
         };
@@ -145,7 +148,7 @@ impl Listing<'_> {
         }
         self.control(
             &quote_name(&relation.name),
-            matches!(relation.kind, Kind::Defined).then_some(relation),
+            matches!(relation.kind, Kind::Defined | Kind::Each(_)).then_some(relation),
             &relation.control,
         );
         for clause in &relation.clauses {
@@ -202,11 +205,16 @@ fn pattern(signature: &Signature, of: &Pattern, level: Level, variable: &dyn Fn(
             .join(operator);
         if own < level { format!("({text})") } else { text }
     };
+    let inner = |part: &Pattern| pattern(signature, part, Level::Disjunction, variable);
     match of {
         Pattern::Sort(Sort::TOP) => "_".into(),
         Pattern::Sort(sort) => notation(signature, *sort, Style::Brief).at(Level::Prefix),
         Pattern::Set(elements, is) => format!("{}{}", if *is { "" } else { "~" }, set_notation(elements, elements)),
         Pattern::Variable(number) => variable(*number),
+        Pattern::Cells(item) => format!("list({})", inner(item)),
+        Pattern::Items(item) => format!("bag({})", inner(item)),
+        Pattern::Bag(items) => format!("{{| {} |}}", items.iter().map(inner).collect::<Vec<_>>().join(", ")),
+        Pattern::Feature(Feature::ITEM, only) => format!("{{| {} |}}", inner(only)),
         Pattern::Feature(feature, value) => {
             format!(
                 "{}:{}",

@@ -9,6 +9,7 @@ pub(crate) mod diff;
 pub(crate) mod failure;
 mod goal;
 pub(crate) mod goals;
+mod instance;
 pub(crate) mod json;
 pub(crate) mod listing;
 pub(crate) mod mrs;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::goal;
+use super::goal::Conditions;
 use super::view::{Look, Value, View};
 use crate::budget;
 use crate::engine::Answer;
@@ -93,6 +93,7 @@ struct Writer<'a> {
     notations: FxHashMap<Sort, Notation>,
     /// What remains to be written, last first.
     agenda: Vec<Item<'a>>,
+    conditions: Conditions,
 }
 
 enum Item<'a> {
@@ -104,21 +105,46 @@ enum Item<'a> {
 
 impl<'a> Writer<'a> {
     fn new(signature: &'a Signature, structure: &'a Frozen, style: Style, longest_value: usize) -> Self {
-        let (text, variables, notations, agenda) = Default::default();
-        Writer { view: View::new(signature, structure), style, longest_value, text, variables, notations, agenda }
+        let (text, variables, notations, agenda, conditions) = Default::default();
+        Writer {
+            view: View::new(signature, structure),
+            style,
+            longest_value,
+            text,
+            variables,
+            notations,
+            agenda,
+            conditions,
+        }
     }
 
     fn conditions(&mut self, code: Code, answer: &Answer) {
         for (position, (relation, arguments)) in answer.conditions().enumerate() {
             self.text.push_str(if position == 0 { " if " } else { ", " });
+            if code.relation(relation).is_quantifier() {
+                arguments.iter().for_each(|&argument| self.introduce(argument));
+            }
             self.goal(code.relation(relation), arguments);
         }
     }
 
+    /// Within a quantifier, a description would only be supposed. So its arguments are described before it.
+    fn introduce(&mut self, node: NodeId) {
+        let (value, number) = (Value::Node(node), self.variables.len());
+        let is_plain = matches!(self.view.look(value), Look::Sort(sort) if self.view.signature.is_species(sort));
+        if !self.variables.contains_key(&node) && (!is_plain || self.view.shared(value).is_some()) {
+            self.variables.insert(node, number);
+            self.text += &(variable_name(number) + " = ");
+            self.describe(self.view.look(value), Level::Disjunction);
+            self.write_agenda();
+            self.text += ", ";
+        }
+    }
+
     fn goal(&mut self, relation: &Relation, arguments: &[NodeId]) {
-        for piece in goal::worded(relation) {
+        for piece in self.conditions.pieces(relation) {
             match piece {
-                Piece::Text(text) => self.text.push_str(&text),
+                Piece::Text(text) | Piece::Own(text) => self.text.push_str(&text),
                 Piece::Argument(position) => self.value(arguments[position], Level::Disjunction),
                 Piece::Operand(position) => self.value(arguments[position], Level::Primary),
             }
@@ -126,14 +152,18 @@ impl<'a> Writer<'a> {
     }
 
     fn value(&mut self, node: NodeId, level: Level) {
-        let start = self.text.len();
         self.agenda.push(Item::Value(Value::Node(node), level));
+        self.write_agenda();
+    }
+
+    fn write_agenda(&mut self) {
+        let start = self.text.len();
         while let Some(item) = self.agenda.pop() {
             budget::tick();
             match item {
                 Item::Text(text) => self.text.push_str(text),
                 _ if self.text.len() - start > self.longest_value => {
-                    self.agenda.retain(|item| matches!(item, Item::Text(")" | "]")));
+                    self.agenda.retain(|item| matches!(item, Item::Text(")" | "]" | " |}")));
                     self.text.push('…');
                 }
                 Item::Name(name) => self.text.push_str(&quote_name(name)),
@@ -144,7 +174,9 @@ impl<'a> Writer<'a> {
 
     /// Writes the start of a value, and puts the rest on the agenda.
     fn open(&mut self, value: Value, mut level: Level) {
-        let (shared, count) = (self.view.shared(value), self.variables.len());
+        let introduced = if let Value::Node(node) = value { Some(node) } else { None };
+        let introduced = introduced.filter(|node| self.variables.contains_key(node));
+        let (shared, count) = (self.view.shared(value).or(introduced), self.variables.len());
         if let Some(node) = shared {
             let number = *self.variables.entry(node).or_insert(count);
             if number < count || self.view.sort(value) == Sort::TOP {
@@ -163,6 +195,10 @@ impl<'a> Writer<'a> {
         if shared.is_some() {
             self.text += &(variable_name(count) + " & ");
         }
+        self.describe(look, level);
+    }
+
+    fn describe(&mut self, look: Look<'a>, level: Level) {
         let first = self.agenda.len();
         match look {
             Look::Sort(sort) => self.sort(sort, level),
@@ -189,6 +225,11 @@ impl<'a> Writer<'a> {
                     tail.into_iter().flat_map(|tail| [Item::Text(" | "), Item::Value(tail, Level::Disjunction)]),
                 );
                 self.agenda.push(Item::Text("]"));
+            }
+            Look::Bag(items) if items.is_empty() => self.text += "{| |}",
+            Look::Bag(items) => {
+                self.sequence("{| ", items);
+                self.agenda.push(Item::Text(" |}"));
             }
             Look::Term(label, arguments) => {
                 self.label(label);

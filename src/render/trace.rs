@@ -60,7 +60,7 @@ impl<F: FnMut(String, Option<Span>)> Listener for Trace<F> {
             Event::Fail => ("fail", scene.call.span),
             Event::Miss { .. } => return,
         };
-        let arguments = scene.store.freeze(scene.arguments, Keep::Value);
+        let arguments = scene.store.freeze(scene.shown_arguments(), Keep::Value);
         let goal =
             brief_goal(scene.store.signature(), scene.code.relation(scene.call.relation), &arguments, LONGEST_ARGUMENT);
         self.0(format!("{indent}{verb} {goal}"), Some(at).filter(|&at| at != Span::default()));

@@ -1,7 +1,7 @@
 //! A frozen structure as its readers see it: lists, terms and records, some of them shared.
 
 use crate::import::nltk::{FALSE, NAME, SLASH};
-use crate::program::{CELL, Kind, NIL, Relation, Role};
+use crate::program::{CELL, Items, Kind, NIL, Relation, Role};
 use crate::signature::{Feature, Signature, Sort, TypeId, World};
 use crate::store::{Arc, Frozen, NodeId};
 use crate::syntax::{set_notation, show};
@@ -30,6 +30,7 @@ pub(super) enum Look<'a> {
     Record(Sort, &'a [Arc]),
     /// The items, and the tail unless it is `[]`.
     List(Vec<Value>, Option<Value>),
+    Bag(Vec<Value>),
     /// The label and the arguments.
     Term(Value, Vec<Value>),
 }
@@ -135,6 +136,10 @@ impl<'a> View<'a> {
             return self.prolog_list(value);
         }
         match (self.signature.arity(sort), self.arcs(value)) {
+            _ if sort == Sort::bag_of(1) => Look::Bag(vec![self.value(value, Feature::ITEM, TypeId::TOP)]),
+            (_, arcs) if sort == Sort::bag_of(arcs.len()) => {
+                Look::Bag(arcs.iter().map(|arc| Value::Node(arc.value)).collect())
+            }
             (Some(arity), _) => {
                 let arguments = (0..arity).map(|position| self.value(value, Feature::argument(position), TypeId::TOP));
                 Look::Term(self.value(value, Feature::LABEL, TypeId::STRING), arguments.collect())
@@ -223,6 +228,9 @@ impl<'a> View<'a> {
 pub(crate) fn title(relation: &Relation) -> String {
     match relation.kind {
         Kind::Principle { .. } if relation.name.starts_with("principle-") => "this principle".into(),
+        Kind::Principle { .. } if let Some(ty) = relation.name.strip_prefix(Relation::DECLARATION) => {
+            format!("the declaration of `{ty}`")
+        }
         Kind::Principle { .. } => format!("the principle `{}`", relation.name),
         Kind::Rule(Role::Root) => "`root`".into(),
         Kind::Rule(Role::Edge) => format!("`edge {}`", relation.name),
@@ -234,6 +242,9 @@ pub(crate) fn title(relation: &Relation) -> String {
         Kind::Rule(Role::Phrase | Role::Heads | Role::Body) => format!("the rule `{}`", relation.name),
         Kind::Disjunction | Kind::Or | Kind::Case => "this disjunction".into(),
         Kind::Implication => "this implication".into(),
+        Kind::Forall if relation.is_negation() => "this negation".into(),
+        Kind::Forall | Kind::Range | Kind::Scope { .. } | Kind::Each(Items::Quantified) => "this quantifier".into(),
+        Kind::Each(_) => "this description of all items".into(),
         _ => format!("`{}`", relation.name),
     }
 }

@@ -13,6 +13,8 @@ pub(crate) const MAX_ARITY: usize = 255;
 
 /// A node counts its arcs in 16 bits.
 pub(crate) const MAX_FEATURES: usize = 65_000;
+/// The items of a bag are its arcs.
+pub(crate) const MAX_BAG: usize = MAX_FEATURES;
 
 /// Features are numbered in the order of their declaration, which is the order they are shown in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -23,6 +25,26 @@ impl Feature {
     pub const TL: Feature = Feature(1);
     /// A term's label and arguments are features that no grammar can name.
     pub const LABEL: Feature = Feature(2);
+    /// The item of a bag of one.
+    pub const ITEM: Feature = Feature(3 + MAX_ARITY as u32);
+    /// Its entry stands for the items of a larger bag, whose numbers lie beyond all entries.
+    const ITEMS: Feature = Feature(Feature::ITEM.0 + 1);
+    const FIRST_ITEM: Feature = Feature(1 << 30);
+
+    pub fn item(position: usize) -> Feature {
+        Feature(Feature::FIRST_ITEM.0 + position as u32)
+    }
+
+    /// For an item of a bag of several. Unification does not go by that position.
+    #[inline]
+    pub fn position_in_bag(self) -> Option<usize> {
+        self.0.checked_sub(Feature::FIRST_ITEM.0).map(|position| position as usize)
+    }
+
+    /// Whether a grammar can write it.
+    pub fn has_name(self) -> bool {
+        !(Feature::LABEL..=Feature::ITEMS).contains(&self) && self < Feature::FIRST_ITEM
+    }
 
     pub fn argument(index: usize) -> Feature {
         Feature(3 + index as u32)
@@ -30,10 +52,6 @@ impl Feature {
 
     pub fn index(self) -> usize {
         self.0 as usize
-    }
-
-    pub fn is_of_terms(self) -> bool {
-        (Feature::LABEL..Feature::argument(MAX_ARITY)).contains(&self)
     }
 }
 
@@ -83,6 +101,17 @@ impl Signature {
             self.features.entries.push(Entry { name, domain, segments });
         }
         self.constants = self.constants.difference(&Runs::between(first, last));
+
+        for domain in [TypeId::UNIT_BAG, TypeId::LARGE_BAG] {
+            let species = self.denotation(domain).species.clone();
+            let segment = |(first, last)| Segment { first, last, value: Sort::TOP, declared: Span::default() };
+            self.features.entries.push(Entry {
+                name: "item".into(),
+                domain,
+                segments: species.runs().map(segment).collect(),
+            });
+            self.constants = self.constants.difference(&species);
+        }
     }
 
     /// Makes a feature appropriate to each holder, with a value. Subtypes inherit the meet.
@@ -130,7 +159,7 @@ impl Signature {
     }
 
     fn entry(&self, feature: Feature) -> &Entry {
-        &self.features.entries[feature.0 as usize]
+        &self.features.entries[if feature < Feature::FIRST_ITEM { feature } else { Feature::ITEMS }.index()]
     }
 
     pub fn feature(&self, name: &str) -> Option<Feature> {
@@ -147,7 +176,7 @@ impl Signature {
 
     /// In an untyped grammar, the feature of exactly this name, new if need be.
     pub fn open_feature(&self, name: &str) -> Option<Feature> {
-        let has_room = || self.is_untyped() && self.features.entries.count() <= MAX_FEATURES + MAX_ARITY;
+        let has_room = || self.is_untyped() && self.features.entries.count() < MAX_FEATURES + Feature::ITEMS.index();
         self.feature(name).or_else(|| has_room().then(|| self.add_feature(name)))
     }
 
@@ -186,7 +215,7 @@ impl Signature {
         self.features
             .entries
             .iter()
-            .filter(|&(number, _)| !Feature(number as u32).is_of_terms())
+            .filter(|&(number, _)| Feature(number as u32).has_name())
             .map(|(_, entry)| &*entry.name)
     }
 
@@ -196,7 +225,7 @@ impl Signature {
 
     /// The features that every species of the type has.
     pub fn features_of(&self, ty: TypeId) -> Vec<Feature> {
-        let all = (0..self.features.entries.count() as u32).map(Feature);
+        let all = (0..self.features.entries.count() as u32).map(Feature).filter(|&feature| feature != Feature::ITEMS);
         all.filter(|&feature| self.admits(self.domain(feature), Sort::Type(ty))).collect()
     }
 

@@ -38,6 +38,8 @@ pub(crate) enum Class {
     Combination(Box<[ClassId]>),
     /// The terms with this many arguments.
     Term(usize),
+    /// The bags with no item, with one, or with two or more.
+    Bag(usize),
     /// The objects of an untyped grammar that have features and no declared type.
     Record,
 }
@@ -50,7 +52,8 @@ impl ClassId {
     const LIST: ClassId = ClassId(5);
     const E_LIST: ClassId = ClassId(6);
     pub(super) const NE_LIST: ClassId = ClassId(7);
-    const BUILT_IN: [&str; 8] = ["top", "string", "int", "set", "term", "list", "e-list", "ne-list"];
+    const BAG: ClassId = ClassId(8);
+    const BUILT_IN: [&str; 9] = ["top", "string", "int", "set", "term", "list", "e-list", "ne-list", "bag"];
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -61,12 +64,12 @@ impl ClassId {
     }
 
     pub fn is_built_in(self) -> bool {
-        self <= ClassId::NE_LIST
+        self <= ClassId::BAG
     }
 
-    /// Strings, integers, sets and terms cannot have subtypes.
+    /// Strings, integers, sets, terms and bags cannot have subtypes.
     pub fn is_final(self) -> bool {
-        (ClassId::STRING..=ClassId::TERM).contains(&self)
+        (ClassId::STRING..=ClassId::TERM).contains(&self) || self == ClassId::BAG
     }
 }
 
@@ -100,6 +103,10 @@ impl Hierarchy {
             let class = hierarchy.add(Class::Named(name.into()), Span::default());
             hierarchy.by_name.insert(name.into(), class);
         }
+        for size in 0..=2 {
+            let class = hierarchy.add(Class::Bag(size), Span::default());
+            hierarchy.link(class, ClassId::BAG);
+        }
         hierarchy.add(Class::Record, Span::default());
         hierarchy.link(ClassId::E_LIST, ClassId::LIST);
         hierarchy.link(ClassId::NE_LIST, ClassId::LIST);
@@ -108,6 +115,11 @@ impl Hierarchy {
             hierarchy.link(class, ClassId::TERM);
         }
         hierarchy
+    }
+
+    /// For a grammar in which `bag` is a string, or nothing.
+    pub fn hide_bags(&mut self) {
+        self.by_name.remove("bag");
     }
 
     /// The grammar's class of this name, which is new unless it was declared before.

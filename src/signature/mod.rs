@@ -18,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::source::Span;
 use appropriateness::Features;
-pub(crate) use appropriateness::{Feature, MAX_ARITY, MAX_FEATURES};
+pub(crate) use appropriateness::{Feature, MAX_ARITY, MAX_BAG, MAX_FEATURES};
 pub(crate) use elements::{Bits, Elements, WideBits};
 pub(crate) use extent::Extent;
 pub(crate) use hierarchy::{Class, ClassId, Hierarchy};
@@ -85,7 +85,12 @@ impl TypeId {
     pub const LIST: TypeId = TypeId(6);
     pub const E_LIST: TypeId = TypeId(7);
     pub const NE_LIST: TypeId = TypeId(8);
-    pub const RECORD: TypeId = TypeId(9);
+    pub const BAG: TypeId = TypeId(9);
+    pub const EMPTY_BAG: TypeId = TypeId(10);
+    /// A bag of one item has nothing to pair, so it is an ordinary record.
+    pub const UNIT_BAG: TypeId = TypeId(11);
+    pub const LARGE_BAG: TypeId = TypeId(12);
+    pub const RECORD: TypeId = TypeId(13);
     /// No type has this number.
     pub const NONE: TypeId = TypeId(u32::MAX);
 
@@ -103,6 +108,11 @@ impl Symbol {
 impl Sort {
     pub const BOTTOM: Sort = Sort::Type(TypeId::BOTTOM);
     pub const TOP: Sort = Sort::Type(TypeId::TOP);
+
+    /// The species of the bags with so many items.
+    pub fn bag_of(size: usize) -> Sort {
+        Sort::Type([TypeId::EMPTY_BAG, TypeId::UNIT_BAG, TypeId::LARGE_BAG][size.min(2)])
+    }
 }
 
 impl Signature {

@@ -169,6 +169,10 @@ impl Diagnostics {
         self.errors
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
     /// Whether further errors would go unseen, so that a suggestion is not worth its search.
     pub fn is_full(&self) -> bool {
         self.errors >= Self::MOST_SHOWN

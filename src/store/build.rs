@@ -23,6 +23,14 @@ impl Store<'_> {
         self.make_record(self.signature().term(arguments.len()), [(Feature::LABEL, label)].into_iter().chain(arcs))
     }
 
+    /// A term for the engine's own use, which no principle is about.
+    pub fn make_private(&mut self, arguments: &[NodeId]) -> NodeId {
+        let first = self.arcs.len();
+        self.arcs.extend((0..).map(Feature::argument).zip(arguments).map(|(feature, &value)| Arc { feature, value }));
+        let record = Record::bare(self.signature().term(arguments.len()), Check::Solved);
+        self.push(Node::Record(record.with_arcs_from(first, &self.arcs)))
+    }
+
     pub fn make_named_term(&mut self, label: &str, arguments: &[NodeId]) -> NodeId {
         let label = self.make(Sort::Str(self.signature().symbol(label)));
         self.make_term(label, arguments)
@@ -43,7 +51,7 @@ impl Store<'_> {
     }
 
     /// The arcs are in order, and their values are appropriate.
-    fn make_record(&mut self, ty: TypeId, arcs: impl IntoIterator<Item = (Feature, NodeId)>) -> NodeId {
+    pub(super) fn make_record(&mut self, ty: TypeId, arcs: impl IntoIterator<Item = (Feature, NodeId)>) -> NodeId {
         let first = self.arcs.len();
         self.arcs.extend(arcs.into_iter().map(|(feature, value)| Arc { feature, value }));
         let record = Record::bare(ty, Check::Due).with_arcs_from(first, &self.arcs);

@@ -34,6 +34,7 @@ impl Store<'_> {
             domains: Vec::new(),
             roots,
             origins: origins.collect(),
+            has_bags: self.has_bags,
             is_acyclic: !std::mem::take(&mut scratch.is_cyclic),
         };
         scratch.originals.drain(..).for_each(|id| self.marks[id.index()] = 0);

@@ -1,7 +1,5 @@
 //! What the nodes were before, read off the trail.
 
-use rustc_hash::FxHashSet;
-
 use super::{Mark, Node, NodeId, Store, Value, Width};
 use crate::signature::Runs;
 
@@ -9,12 +7,11 @@ impl Store<'_> {
     /// The nodes that have changed since the mark, each with what it was, and whether more is known of it now.
     /// If not, it has become one with another that was there.
     pub fn former_values(&self, mark: &Mark) -> Vec<(NodeId, Value, bool)> {
-        let mut seen = FxHashSet::default();
         let facts = |node: Node| {
             let set = if let Node::Finite(finite) = node { Runs::read(self.domain_of(finite)) } else { None };
             (self.sort_of(node), node.arcs().len(), set)
         };
-        let former = |&(id, old): &(NodeId, Node)| {
+        let former = |(id, old): (NodeId, Node)| {
             let ((sort, arcs, set), (now, new)) = (facts(old), self.cell(id));
             let (new_sort, new_arcs, new_set) = facts(new);
             let bounds = |set: &Option<super::Bounds>| set.as_ref().map(|set| (set.lower.clone(), set.upper.clone()));
@@ -22,7 +19,6 @@ impl Store<'_> {
             let value = Value { sort, set: set.map(Into::into), node: Some(id), origin: Default::default() };
             (has_grown || now != id && !mark.predates(now)).then_some((id, value, has_grown))
         };
-        let trail = self.trail.get(mark.trail as usize..).unwrap_or_default();
-        trail.iter().filter(|&&(id, _)| !mark.predates(id) && seen.insert(id)).filter_map(former).collect()
+        self.changed_cells(mark).into_iter().filter_map(former).collect()
     }
 }

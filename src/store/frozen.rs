@@ -24,6 +24,8 @@ pub(crate) struct Frozen {
     pub(super) origins: Vec<Span>,
     /// That has been seen, so it need not be tested.
     pub(super) is_acyclic: bool,
+    /// It may hold a bag of several items, whose order is then left out of its hash.
+    pub(super) has_bags: bool,
 }
 
 /// What a frozen copy remembers of the principles' work on its nodes.
@@ -97,7 +99,7 @@ impl Frozen {
             return Some(SmallVec::new());
         }
         let mut theirs = other.arcs(counterpart);
-        for arc in self.arcs(node) {
+        for arc in self.arcs(node).iter().take_while(|arc| arc.feature.position_in_bag().is_none()) {
             while theirs.first()?.feature < arc.feature {
                 theirs = &theirs[1..];
             }
@@ -117,7 +119,7 @@ impl Frozen {
         size_of_val(self) + cells + size_of_val(&self.roots[..])
     }
 
-    fn set(&mut self, domain: &Domain) -> Node {
+    pub(super) fn set(&mut self, domain: &Domain) -> Node {
         self.domains.push(domain.plain());
         let domain = self.domains.len() as u32 - 1;
         Node::Finite(Finite { domain, waiters: WaiterId::NONE, propagators: WaiterId::NONE })
@@ -126,6 +128,9 @@ impl Frozen {
 
 impl Hash for Frozen {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
+        if let Some(sorted) = self.has_bags.then(|| self.with_sorted_bags()).flatten() {
+            return sorted.hash(hasher);
+        }
         self.roots.hash(hasher);
         hash_words(&self.arcs, |arc| (arc.feature.index() as u64) << 32 | u64::from(arc.value.0), hasher);
         let word = |node: &Node| match *node {
@@ -175,7 +180,8 @@ impl Store<'_> {
         let mut visits = self.reach(roots, keep);
         let informative = self.prune(&mut visits);
         budget::reserve(informative.len() * (size_of::<Node>() + size_of::<Arc>()));
-        let mut frozen = Frozen { nodes: Vec::with_capacity(informative.len() + roots.len()), ..Frozen::default() };
+        let nodes = Vec::with_capacity(informative.len() + roots.len());
+        let mut frozen = Frozen { nodes, has_bags: self.has_bags, ..Frozen::default() };
         for (copy, visit) in visits.iter_mut().filter(|visit| visit.copy.is_some()).enumerate() {
             visit.copy = Some(NodeId(copy as u32));
             frozen.nodes.push(Node::Record(visit.record));
@@ -298,7 +304,7 @@ impl Store<'_> {
         })
     }
 
-    fn frozen_record(&mut self, record: Record, keep: Keep) -> Record {
+    pub(super) fn frozen_record(&mut self, record: Record, keep: Keep) -> Record {
         let check = match (keep, record.check) {
             (Keep::Value, _) | (Keep::Solved, Check::Posted) => Check::Due,
             (_, Check::Lazy) if !self.types.needs_check(Sort::Type(record.ty), false) => Check::Due,
@@ -315,6 +321,7 @@ impl Store<'_> {
         budget::reserve(frozen.bytes());
         self.arcs.extend(frozen.arcs.iter().map(|arc| Arc { value: moved(arc.value), ..*arc }));
         self.nodes.extend_from_slice(&frozen.nodes);
+        self.has_bags |= frozen.has_bags;
         let checks = self.types.checks_any();
         for id in (0..frozen.nodes.len() as u32).map(|index| moved(NodeId(index))) {
             let record = match &mut self.nodes[id.index()] {

@@ -3,14 +3,18 @@
 //! The store unifies, infers types and tells who waits on what has changed. It does not know what
 //! a goal or a principle is. Nothing here recurses on the depth of a structure.
 
+mod bag;
 mod bounds;
 mod build;
+mod canonical;
 mod compact;
 mod copy;
 mod cycle;
+mod excerpt;
 mod finite;
 mod former;
 mod frozen;
+mod hypothesis;
 mod identity;
 mod inference;
 mod node;
@@ -26,7 +30,9 @@ mod wake;
 use crate::budget;
 use crate::signature::{Feature, Signature, Sort, TypeId};
 pub(crate) use bounds::{Bounds, Domain, Width};
+pub(crate) use excerpt::Excerpt;
 pub(crate) use frozen::{Frozen, Keep};
+pub(crate) use hypothesis::Anchors;
 pub(crate) use node::{Arc, NodeId};
 use node::{Check, Finite, Node, Record};
 pub(crate) use promotion::Promotion;
@@ -60,6 +66,12 @@ pub(crate) struct Store<'s> {
     /// Nodes that may have become due for their principles.
     due: Vec<NodeId>,
     promotions: Vec<Promotion>,
+    /// Bags that have become one, and whose items have yet to be paired.
+    pairings: Vec<[NodeId; 2]>,
+    /// It has held a bag of several items, so its frozen copies may.
+    has_bags: bool,
+    /// The waiters before this one belong to an outer search, and sleep through a hypothesis.
+    first_heeded: u32,
     /// Every node that is, or once was, covariant.
     covariant: Vec<NodeId>,
     /// A number for each node, for traversals, which leave it all zero.
@@ -84,6 +96,7 @@ pub(crate) struct Mark {
     changes: u32,
     due: u32,
     promotions: u32,
+    pairings: u32,
     covariant: u32,
     origins: u32,
     outer_boundary: NodeId,
@@ -109,6 +122,9 @@ impl<'s> Store<'s> {
             woken: Vec::new(),
             due: Vec::new(),
             promotions: Vec::new(),
+            pairings: Vec::new(),
+            has_bags: false,
+            first_heeded: 0,
             covariant: Vec::new(),
             marks: Vec::new(),
             scratch: copy::Scratch::default(),
@@ -189,6 +205,15 @@ impl<'s> Store<'s> {
         a == b || first.sort() == second.sort() && self.types.is_constant(first.sort())
     }
 
+    /// The same for two nodes just if they are one, or the same constant.
+    #[inline]
+    pub fn identity(&mut self, id: NodeId) -> Result<NodeId, Sort> {
+        match self.sort(id) {
+            constant if self.types.is_constant(constant) => Err(constant),
+            _ => Ok(self.resolve(id)),
+        }
+    }
+
     /// A node under `root` of which more could still be said, if `root` is not fully known.
     pub fn unknown_part(&mut self, root: NodeId) -> Option<NodeId> {
         let mut seen = rustc_hash::FxHashSet::default();
@@ -219,7 +244,9 @@ impl<'s> Store<'s> {
             };
             let arcs = &self.arcs[record.arcs()];
             let open = self.types.open_features(record.ty);
-            if !open.is_some_and(|open| open.iter().all(|&feature| node::find(arcs, feature).is_some())) {
+            let lacks_items = record.ty == TypeId::LARGE_BAG && arcs.is_empty();
+            if lacks_items || !open.is_some_and(|open| open.iter().all(|&feature| node::find(arcs, feature).is_some()))
+            {
                 return Some(id);
             }
             if !arcs.is_empty() && is_new(id) {
@@ -302,6 +329,7 @@ impl<'s> Store<'s> {
             woken: self.woken.len() as u32,
             due: self.due.len() as u32,
             promotions: self.promotions.len() as u32,
+            pairings: self.pairings.len() as u32,
             covariant: self.covariant.len() as u32,
             origins: self.provenance.as_ref().map_or(0, |provenance| provenance.mark()),
             outer_boundary: std::mem::replace(&mut self.boundary, NodeId(self.nodes.len() as u32)),
@@ -321,6 +349,7 @@ impl<'s> Store<'s> {
         self.woken.truncate(mark.woken as usize);
         self.due.truncate(mark.due as usize);
         self.promotions.truncate(mark.promotions as usize);
+        self.pairings.truncate(mark.pairings as usize);
         self.covariant.truncate(mark.covariant as usize);
         self.agenda.clear();
         self.version = mark.version;
@@ -350,6 +379,7 @@ impl<'s> Store<'s> {
     /// Empties the store, and keeps its memory and what it knows of types.
     pub fn clear(&mut self) {
         self.trail.clear();
+        (self.has_bags, self.first_heeded) = (false, 0);
         self.undo(&Mark::default());
     }
 

@@ -102,6 +102,14 @@ impl Store<'_> {
         }
     }
 
+    /// Attributes what happens next to the description that made the node.
+    pub fn blame_origin(&mut self, id: NodeId) {
+        let id = self.resolve(id);
+        if let Some(provenance) = &mut self.provenance {
+            provenance.current = provenance.origin(id);
+        }
+    }
+
     pub fn blamed(&self) -> Span {
         self.provenance.as_ref().map(|provenance| provenance.current).unwrap_or_default()
     }

@@ -183,7 +183,7 @@ impl<'s> Types<'s> {
         self.facts(ty).arity.map(usize::from)
     }
 
-    /// Whether a node of the type may have any feature.
+    /// Whether a node of the type may have any feature, or any number of items.
     #[inline]
     pub(super) fn is_open(&mut self, ty: TypeId) -> bool {
         self.facts(ty).open
@@ -230,7 +230,8 @@ impl<'s> Types<'s> {
         let (signature, sort) = (self.signature, Sort::Type(ty));
         let constrained = Relation::between(signature, self.checked, sort);
         let has_constraints = Relation::between(signature, self.promoted, sort) == Relation::Includes;
-        let open = signature.is_untyped() && signature.overlap(sort, Sort::Type(TypeId::RECORD));
+        let open =
+            ty == TypeId::LARGE_BAG || signature.is_untyped() && signature.overlap(sort, Sort::Type(TypeId::RECORD));
         let (atomic, arity) = (signature.is_species(sort) && signature.is_featureless(sort), signature.arity(sort));
         let constant = atomic && !signature.is_intensional(ty);
         let facts = Facts {

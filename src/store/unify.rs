@@ -3,7 +3,7 @@
 use std::cmp::{Ordering, Reverse};
 
 use super::{Check, Fail, Node, NodeId, Record, Store, WaiterId};
-use crate::signature::Sort;
+use crate::signature::{Sort, TypeId};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Task {
@@ -119,7 +119,13 @@ impl Store<'_> {
     #[inline(always)]
     fn absorb(&mut self, (id, kept): (NodeId, Record), (other_id, other): (NodeId, Record), meet: Sort) {
         self.forward(other_id, other, id);
-        let mut merged = if other.arc_count == 0 { kept } else { self.merge_arcs(kept, other) };
+        let mut merged = match other.arc_count {
+            0 => kept,
+            _ if kept.ty == TypeId::LARGE_BAG && kept.arc_count > 0 => {
+                self.defer_pairing((id, kept), (other_id, other))
+            }
+            _ => self.merge_arcs(kept, other),
+        };
         let stays_lazy = |r: Record| r.check == Check::Lazy && Sort::Type(r.ty) == meet && merged.arc_count == 0;
         if kept.check <= Check::Due {
             merged.check = if stays_lazy(kept) || stays_lazy(other) { Check::Lazy } else { Check::Due };

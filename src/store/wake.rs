@@ -64,7 +64,7 @@ impl Store<'_> {
         };
         let known = match who {
             Who::Holder(_) => list(&self.waiters, *first).any(|other| other == who),
-            _ => list(&self.waiters, *first).next() == Some(who),
+            _ => heeded(&self.waiters, *first, self.first_heeded).next() == Some(who),
         };
         if !known {
             let next = std::mem::replace(first, WaiterId(self.waiters.len() as u32));
@@ -79,7 +79,7 @@ impl Store<'_> {
     }
 
     pub(super) fn inherit_propagators(&mut self, id: NodeId, mut next: WaiterId) {
-        while let Some(&waiter) = self.waiters.get(next.0 as usize) {
+        while let Some(&waiter) = self.waiters.get(next.0 as usize).filter(|_| next.0 >= self.first_heeded) {
             self.add_waiter(id, waiter.who);
             next = waiter.next;
         }
@@ -112,7 +112,7 @@ impl Store<'_> {
     #[inline]
     pub fn drain_changes(&mut self, mut wake: impl FnMut(Watch, Change)) {
         for (first, change) in self.changes.drain(..) {
-            for who in list(&self.waiters, first) {
+            for who in heeded(&self.waiters, first, self.first_heeded) {
                 match who {
                     Who::Propagator(watch, wanted) if change >= wanted => wake(watch, change),
                     _ => {}
@@ -141,12 +141,12 @@ impl Store<'_> {
     }
 
     pub fn has_news(&self) -> bool {
-        !(self.woken.is_empty() && self.due.is_empty() && self.changes.is_empty() && self.promotions.is_empty())
+        self.woken.len() | self.due.len() | self.changes.len() | self.promotions.len() | self.pairings.len() != 0
     }
 
     pub fn drain_woken(&mut self, mut wake: impl FnMut(Watch)) {
         for first in self.woken.drain(..) {
-            for who in list(&self.waiters, first) {
+            for who in heeded(&self.waiters, first, self.first_heeded) {
                 if let Who::Goal(watch) = who {
                     wake(watch);
                 }
@@ -156,6 +156,13 @@ impl Store<'_> {
 }
 
 fn list(waiters: &[Waiter], first: WaiterId) -> impl Iterator<Item = Who> {
-    let cell = |id: WaiterId| waiters.get(id.0 as usize);
+    heeded(waiters, first, 0)
+}
+
+/// A list has its newest cell first, so those before `floor` are its end.
+#[inline(always)]
+fn heeded(waiters: &[Waiter], first: WaiterId, floor: u32) -> impl Iterator<Item = Who> {
+    let waiters = &waiters[floor as usize..];
+    let cell = move |id: WaiterId| waiters.get(id.0.wrapping_sub(floor) as usize);
     std::iter::successors(cell(first), move |waiter| cell(waiter.next)).map(|waiter| waiter.who)
 }

@@ -1,7 +1,7 @@
 //! The syntax tree: what the text says, before any name is looked up.
 
 use crate::budget;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, FileId, Span};
 
 /// How deep expressions may nest. The compiler recurses on them; nothing recurses on data.
 pub(crate) const MAX_NESTING: usize = 1000;
@@ -11,6 +11,7 @@ pub(crate) enum Statement {
     Include(Name),
     Type(Box<TypeDeclaration>),
     Clause(Box<Clause>),
+    Table(Box<Table>),
     Principle(Box<Principle>),
     Delay(Box<Delay>),
     Memo(Memo),
@@ -41,7 +42,7 @@ pub(crate) struct TypeDeclaration {
     pub features: Vec<(Name, Expr)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Clause {
     pub name: Name,
     pub arguments: Vec<Expr>,
@@ -51,9 +52,22 @@ pub(crate) struct Clause {
 }
 
 #[derive(Debug)]
+pub(crate) struct Table {
+    pub name: Name,
+    /// Each header with the type of its cells.
+    pub columns: Vec<(Name, Expr)>,
+    pub path: Name,
+    /// Once that has been read.
+    pub file: Option<FileId>,
+}
+
+#[derive(Debug)]
 pub(crate) struct Principle {
     pub name: Option<Name>,
     pub antecedent: Expr,
+    /// The goals before `=>`, for each of whose solutions it holds.
+    pub range: Option<Expr>,
+    /// A description, or goals.
     pub consequent: Expr,
     pub goals: Option<Expr>,
     pub span: Span,
@@ -103,6 +117,10 @@ pub(crate) enum RuleBody {
     Phrase(Vec<Daughter>),
     /// The input, and the pairs of `spell`.
     Lexical(Expr, Vec<Pair>),
+    /// The same with `~>`.
+    Framed(Expr, Vec<Pair>),
+    /// The variable that stands for the word.
+    Entries(Expr),
     /// The words. An empty category has none.
     Entry(Vec<Name>),
     Root,
@@ -217,6 +235,8 @@ pub(crate) enum Kind {
     Feature(Name, Expr),
     Path(Expr, Name),
     Not(Expr),
+    /// `not G`.
+    Unless(Expr),
     /// `<path>:value`.
     Along(Expr, Expr),
     /// Within a path: one feature, `$Name`, `part*` or `part+`. Its sequences and alternatives are chains.
@@ -232,6 +252,7 @@ pub(crate) enum Kind {
     Passive(Expr),
     List(Vec<Expr>, Option<Expr>),
     Set(Vec<Expr>),
+    Bag(Vec<Expr>),
     Term(Expr, Vec<Expr>),
     Chain(Connective, Vec<Expr>),
     Binary(Operator, [Expr; 2]),
@@ -287,6 +308,10 @@ impl Statement {
 
     pub fn as_clause(&self) -> Option<&Clause> {
         if let Statement::Clause(inner) = self { Some(inner) } else { None }
+    }
+
+    pub fn as_table(&self) -> Option<&Table> {
+        if let Statement::Table(inner) = self { Some(inner) } else { None }
     }
 
     pub fn as_principle(&self) -> Option<&Principle> {
@@ -370,8 +395,8 @@ impl Kind {
     pub fn children(&self) -> impl Iterator<Item = &Expr> {
         let (several, one): (&[Expr], Option<&Expr>) = match self {
             Kind::Variable(_) | Kind::String(_) | Kind::Integer(_) | Kind::Step(_) | Kind::Barrier => (&[], None),
-            Kind::Function(_, several) => (several, None),
-            Kind::Aside(one) => (&[], Some(one)),
+            Kind::Function(_, several) | Kind::Bag(several) => (several, None),
+            Kind::Aside(one) | Kind::Unless(one) => (&[], Some(one)),
             Kind::Along(path, value) => (std::slice::from_ref(path), Some(value)),
             Kind::Computed(one) | Kind::Repeated(one, _) | Kind::Hypothesis(_, one) | Kind::Passive(one) => {
                 (&[], Some(one))

@@ -104,6 +104,9 @@ impl<'t> Lexer<'t> {
         }
         let keyword = match self.place {
             Place::AfterOperand => Keyword::after_operand(word),
+            Place::Elsewhere if word == "not" => starts_operand(rest).then_some(Keyword::Not),
+            // The first release has clauses that start with this name.
+            Place::StatementStart if word == "table" => starts_operand(rest).then_some(Keyword::Table),
             Place::StatementStart if !rest.starts_with('(') && !rest.trim_start().starts_with(":=") => {
                 Keyword::starting_statement(word)
             }
@@ -171,7 +174,8 @@ impl<'t> Lexer<'t> {
             '@' => error.help("a rule's name is followed by `::`"),
             '∧' => error.help("conjunction is `&`"),
             '∨' => error.help("disjunction is `;`"),
-            '¬' => error.help("negation is `~`"),
+            '¬' => error.help("negation is `~`, or before a goal `not`"),
+            '∀' => error.help("the quantifier is `forall(Range, Scope)`"),
             '⇒' | '→' => error.help("implication is `=>`"),
             _ => error,
         }
@@ -180,6 +184,21 @@ impl<'t> Lexer<'t> {
     fn error(&self, message: impl std::fmt::Display) -> Diagnostic {
         Diagnostic::error(message).at(Span::new(self.file, self.raw.span()))
     }
+}
+
+/// Whether the text cannot follow a name, so that the word before it is a prefix.
+fn starts_operand(text: &str) -> bool {
+    let mut text = text.trim_start();
+    while let Some(end) =
+        [("%", "\n"), ("/*", "*/")].iter().find(|(open, _)| text.starts_with(open)).map(|marks| marks.1)
+    {
+        text = text.split_once(end).map_or("", |(_, rest)| rest.trim_start());
+    }
+    let (word, rest) = text.split_at(word_length(text));
+    let is_infix =
+        Keyword::after_operand(word).is_some_and(|keyword| keyword != Keyword::From) && !rest.starts_with(':');
+    text.starts_with(|c| continues_word(c) || "\"'[#~".contains(c)) && !is_infix && !text.starts_with("~>")
+        || text.starts_with("{|")
 }
 
 /// Tells `f:-3` from Prolog's `f :- g`, which deserves its own message.

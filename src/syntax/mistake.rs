@@ -7,6 +7,7 @@ use super::token::{Keyword, Token};
 use crate::source::{Diagnostic, FileId, Span, closest};
 
 const CHR_ARROWS: &str = "the arrows are `<=>` and `==>`, or in a grammar rule `<->` and `-->`";
+const TABLE: &str = "a table is declared as `table noun(form: string, gender: gender) from \"nouns.csv\".`";
 
 /// A statement or query that did not parse.
 pub(super) struct Attempt<'a, 't> {
@@ -38,6 +39,9 @@ impl Attempt<'_, '_> {
             return Diagnostic::error("there is nothing here to read").at(place);
         }
         let error = Diagnostic::error("this ends too early").label(place, expectation(expected));
+        if self.tokens[0].1 == Token::Keyword(Keyword::Table) {
+            return error.help(TABLE);
+        }
         self.with_open_bracket(error, self.tokens.len())
     }
 
@@ -69,6 +73,10 @@ impl Attempt<'_, '_> {
             _ if self.tokens[0].1 == Token::Keyword(Keyword::Tree) => {
                 error.help("a tree is declared as `tree NAME :: LABEL, LABEL.`")
             }
+            _ if self.tokens[0].1 == Token::Keyword(Keyword::Table) => error.help(TABLE),
+            Token::CloseBrace if expects(expected, "|}") => error.help("a bag ends with `|}`"),
+            Token::Keyword(Keyword::Not) => error.help("`not` stands before a goal; a description is negated by `~`"),
+            Token::FramedArrow => error.help("only a `lexrule` keeps the rest with `~>`"),
             _ if matches!(self.tokens[0].1, Token::Keyword(Keyword::Constraint | Keyword::Abducible)) => {
                 error.help("each is declared with its number of arguments, as in `leq/2, gcd/1`")
             }
@@ -151,8 +159,8 @@ impl Attempt<'_, '_> {
         let mut open = Vec::new();
         for (start, token, end) in &self.tokens[..index] {
             match token {
-                Token::Open | Token::OpenBracket | Token::OpenBrace => open.push(*start..*end),
-                Token::Close | Token::CloseBracket | Token::CloseBrace => drop(open.pop()),
+                Token::Open | Token::OpenBracket | Token::OpenBrace | Token::OpenBag => open.push(*start..*end),
+                Token::Close | Token::CloseBracket | Token::CloseBrace | Token::CloseBag => drop(open.pop()),
                 _ => {}
             }
         }

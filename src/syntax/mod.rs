@@ -62,6 +62,15 @@ pub(crate) fn parse_file(text: &str, file: FileId, diagnostics: &mut Diagnostics
     parsed
 }
 
+/// The clause that stands at this span, without its final dot.
+pub(crate) fn parse_clause(text: &str, span: Span) -> Option<ast::Clause> {
+    let (tokens, ..) = read_statement(&mut Lexer::new(text, span, Place::StatementStart));
+    match tfl::StatementParser::new().parse(span.file, tokens) {
+        Ok(ast::Statement::Clause(clause)) => Some(*clause),
+        _ => None,
+    }
+}
+
 /// Parses this span of the text. A query may end with a dot, and need not.
 pub(crate) fn parse_query(text: &str, span: Span) -> Result<ast::Query, Diagnostic> {
     let file = span.file;

@@ -69,6 +69,9 @@ pub(crate) fn notation(signature: &Signature, sort: Sort, style: Style) -> Notat
         Sort::Int(int) => return integer(int),
         Sort::Type(TypeId::E_LIST) if is_tdl => return Notation::new("< >", Level::Primary),
         Sort::Type(TypeId::E_LIST) => return Notation::new("[]", Level::Primary),
+        Sort::Type(TypeId::BAG) if signature.named("bag") != Some(TypeId::BAG) => {
+            return Notation::new("bag(_)", Level::Primary);
+        }
         Sort::BOTTOM => return Notation::new("~top", Level::Prefix),
         Sort::Type(ty) => ty,
     };
@@ -162,6 +165,10 @@ impl Species<'_> {
             parts.push(all_but("term", missing));
             rest = rest.difference(terms);
         }
+        // No grammar lists a record among its alternatives, so that stands for all that has not been ruled out.
+        if rest.intersects(&self.signature.denotation(TypeId::RECORD).species) {
+            rest = rest.difference(&self.signature.denotation(TypeId::BAG).species);
+        }
         if self.style == Style::Species || rest.len() <= 1 {
             parts.splice(0..0, self.leaves(&rest));
         } else {
@@ -186,6 +193,9 @@ impl Species<'_> {
                 all_but(&self.class(open).text, named.map(|&child| self.class(child)).collect())
             }
             Class::Record => Notation::new("~(string ; int ; list ; term ; set)", Level::Prefix),
+            Class::Bag(0) => Notation::new("{| |}", Level::Primary),
+            Class::Bag(1) => Notation::new("{| _ |}", Level::Primary),
+            Class::Bag(_) => Notation::new("{| _, _ |} ++ _", Level::Prefix),
             Class::Term(0) | Class::Named(_) => Notation::new("#_", Level::Primary),
             &Class::Term(arity) => Notation::new(format!("#_({})", vec!["_"; arity].join(", ")), Level::Primary),
         }

@@ -42,6 +42,10 @@ pub(crate) enum Token<'t> {
     OpenBrace,
     #[token("}")]
     CloseBrace,
+    #[token("{|")]
+    OpenBag,
+    #[token("|}")]
+    CloseBag,
     #[token(",")]
     Comma,
     #[token(";")]
@@ -60,6 +64,8 @@ pub(crate) enum Token<'t> {
     Dollar,
     #[token("->")]
     Arrow,
+    #[token("~>")]
+    FramedArrow,
     #[token("...")]
     Ellipsis,
     #[token("..")]
@@ -123,6 +129,7 @@ pub(crate) enum Keyword {
     Edge,
     Empty,
     Expand,
+    From,
     If,
     In,
     Include,
@@ -131,6 +138,7 @@ pub(crate) enum Keyword {
     Lex,
     LexRule,
     Memo,
+    Not,
     NotIn,
     Open,
     Or,
@@ -138,6 +146,7 @@ pub(crate) enum Keyword {
     Root,
     Rule,
     Spell,
+    Table,
     Tree,
     Type,
     Until,
@@ -145,7 +154,7 @@ pub(crate) enum Keyword {
 }
 
 impl Keyword {
-    pub const STATEMENTS: [(&str, Keyword); 20] = [
+    pub const STATEMENTS: [(&str, Keyword); 21] = [
         ("abducible", Keyword::Abducible),
         ("chr", Keyword::Chr),
         ("constraint", Keyword::Constraint),
@@ -165,6 +174,7 @@ impl Keyword {
         ("memo", Keyword::Memo),
         ("open", Keyword::Open),
         ("principle", Keyword::Principle),
+        ("table", Keyword::Table),
         ("type", Keyword::Type),
     ];
 
@@ -176,6 +186,7 @@ impl Keyword {
         match word {
             "climbs" => Some(Keyword::Climbs),
             "deterministic" => Some(Keyword::Deterministic),
+            "from" => Some(Keyword::From),
             "if" => Some(Keyword::If),
             "in" => Some(Keyword::In),
             "not-in" => Some(Keyword::NotIn),
@@ -190,7 +201,8 @@ impl Keyword {
 impl Token<'_> {
     pub fn ends_operand(&self) -> bool {
         use Token::*;
-        matches!(self, Name(_) | Feature(_) | Variable(_) | String(_) | Integer(_) | Close | CloseBracket | CloseBrace)
+        matches!(self, Name(_) | Feature(_) | Variable(_) | String(_) | Integer(_))
+            || matches!(self, Close | CloseBracket | CloseBrace | CloseBag)
     }
 }
 

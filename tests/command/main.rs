@@ -22,6 +22,7 @@ mod tdl;
 #[cfg(unix)]
 mod terminal;
 mod text;
+mod theory;
 mod trale;
 
 use std::io::Write;

@@ -1,11 +1,13 @@
 //! The engine against naive oracles, on small random grammars. The cases are the same on every run.
 
+mod bags;
 mod chart;
 mod chr;
 mod cycles;
 mod defaults;
 mod dependency;
 mod models;
+mod negation;
 mod nltk;
 mod scope;
 mod sessions;

@@ -22,7 +22,7 @@ type Species = u8;
 type Appropriateness = [[[Species; 3]; 3]; 3];
 
 #[derive(Clone, Debug)]
-enum Description {
+pub enum Description {
     Type(Species),
     Feature(usize, Box<Description>),
     Meeting(usize),
@@ -32,7 +32,7 @@ enum Description {
 }
 
 #[derive(Clone, Debug)]
-struct Principle {
+pub struct Principle {
     layer: usize,
     named: bool,
     antecedent: Description,
@@ -40,14 +40,14 @@ struct Principle {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-struct Object {
+pub struct Object {
     species: usize,
-    values: Vec<Object>,
+    pub values: Vec<Object>,
     /// For an outer object: its two inner objects are one.
-    shares: bool,
+    pub shares: bool,
 }
 
-fn description(layer: usize, depth: u32, variables: bool) -> BoxedStrategy<Description> {
+pub fn description(layer: usize, depth: u32, variables: bool) -> BoxedStrategy<Description> {
     let mut choices = vec![(2, (1..8u8).prop_map(Description::Type).boxed())];
     for (feature, &(_, below)) in FEATURES[layer].iter().enumerate() {
         let value = description(below, depth.saturating_sub(1), variables);
@@ -69,7 +69,7 @@ fn description(layer: usize, depth: u32, variables: bool) -> BoxedStrategy<Descr
     prop::strategy::Union::new_weighted(choices).boxed()
 }
 
-fn principle() -> impl Strategy<Value = Principle> {
+pub fn principle() -> impl Strategy<Value = Principle> {
     let on = |layer| {
         (any::<bool>(), description(layer, 2, true), description(layer, 1, true))
             .prop_map(move |(named, antecedent, consequent)| Principle { layer, named, antecedent, consequent })
@@ -77,7 +77,7 @@ fn principle() -> impl Strategy<Value = Principle> {
     prop_oneof![on(1), on(2)]
 }
 
-fn appropriateness() -> impl Strategy<Value = Appropriateness> {
+pub fn appropriateness() -> impl Strategy<Value = Appropriateness> {
     use prop::array::uniform3;
     uniform3(uniform3(uniform3(prop_oneof![Just(7), 1..8u8])))
 }
@@ -88,7 +88,7 @@ fn type_name(layer: usize, species: Species) -> String {
 }
 
 impl Description {
-    fn text(&self, layer: usize, variables: &mut usize) -> String {
+    pub fn text(&self, layer: usize, variables: &mut usize) -> String {
         let mut both = |parts: &[Description; 2], operator| {
             format!("({} {operator} {})", parts[0].text(layer, variables), parts[1].text(layer, variables))
         };
@@ -116,7 +116,7 @@ impl Description {
         }
     }
 
-    fn holds(&self, layer: usize, object: &Object) -> bool {
+    pub fn holds(&self, layer: usize, object: &Object) -> bool {
         match self {
             Description::Type(species) => species & 1 << object.species != 0,
             Description::And(parts) => parts.iter().all(|part| part.holds(layer, object)),
@@ -133,7 +133,7 @@ impl Description {
 }
 
 impl Object {
-    fn text(&self, layer: usize) -> String {
+    pub fn text(&self, layer: usize) -> String {
         let values = FEATURES[layer]
             .iter()
             .zip(&self.values)
@@ -142,12 +142,12 @@ impl Object {
     }
 
     /// The goals that make `Root` this outer object.
-    fn goals(&self) -> String {
+    pub fn goals(&self) -> String {
         format!("Root = {}, Root.f {} Root.g", self.text(2), if self.shares { "=" } else { "!=" })
     }
 }
 
-fn grammar_text(appropriateness: &Appropriateness, principles: &[Principle]) -> String {
+pub fn grammar_text(appropriateness: &Appropriateness, principles: &[Principle]) -> String {
     let mut text = String::new();
     for (layer, name) in LAYERS.into_iter().enumerate() {
         writeln!(text, "type {name} = {name}01 ; {name}02 ; {name}12.").unwrap();
@@ -173,7 +173,7 @@ fn grammar_text(appropriateness: &Appropriateness, principles: &[Principle]) -> 
 }
 
 /// The objects of each layer that satisfy the principles, as all their parts do.
-fn models(appropriateness: &Appropriateness, principles: &[Principle]) -> Vec<Vec<Object>> {
+pub fn models(appropriateness: &Appropriateness, principles: &[Principle]) -> Vec<Vec<Object>> {
     let mut layers: Vec<Vec<Object>> = Vec::new();
     for layer in 0..3 {
         let mut objects: Vec<_> = (0..3).map(|species| Object { species, values: Vec::new(), shares: false }).collect();

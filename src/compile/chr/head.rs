@@ -1,6 +1,7 @@
 //! The heads of a rule. A rule whose items have alternatives stands for one rule for each choice.
 
 use super::{Compiler, RuleVariables};
+use crate::compile::antecedent::takes_search;
 use crate::compile::control::to_pattern;
 use crate::compile::description::{Description, Form, Goal};
 use crate::program::chr::{FunctorId, Head, Place};
@@ -207,6 +208,6 @@ fn is_named(expr: &Expr) -> bool {
 fn needs_goal(form: &Form) -> bool {
     match form {
         Form::List(items, _) => items.len() > MAX_NESTING / 100,
-        _ => matches!(form, Form::Path(..) | Form::Call(..) | Form::Sum(..) | Form::Along(..)),
+        _ => matches!(form, Form::Path(..) | Form::Call(..) | Form::Sum(..)) || takes_search(form),
     }
 }

@@ -199,9 +199,9 @@ impl Compiler<'_, '_> {
         id
     }
 
-    /// One that the text does not have. It is shared with whatever uses it.
+    /// One that the text does not have.
     fn new_variable(&mut self, name: &str, span: Span) -> Variable {
-        self.resolver.variables.add(name, span, usize::MAX)
+        self.resolver.variables.add(name, span)
     }
 
     /// The declared constraint of this name.

@@ -1,8 +1,10 @@
 //! The built-in goals. Each is a function of the store and its arguments, and waits until enough of those is known.
 
 mod arithmetic;
+pub(super) mod bag;
 mod constraint;
 mod distribute;
+pub(super) mod frame;
 mod path;
 mod primitive;
 pub(super) mod reading;
@@ -50,6 +52,10 @@ pub(super) fn run<'p>(
         (Kind::BuiltIn(BuiltIn::Interval), &[first, last, result]) => range(store, [first, last, result], true),
         (Kind::BuiltIn(BuiltIn::Computed), &[node, name, value]) => path::computed_feature(store, node, name, value),
         (Kind::BuiltIn(BuiltIn::Number), &[numeral, value]) => number(store, numeral, value),
+        (Kind::BuiltIn(BuiltIn::BagSum), &[left, right, whole]) => bag::sum(store, [left, right, whole]),
+        (Kind::BuiltIn(BuiltIn::Pairing), &[part, rest, whole]) => bag::pairing(store, [part, rest, whole]),
+        (Kind::BuiltIn(BuiltIn::Items), &[bag, list]) => bag::items(store, bag, list),
+        (Kind::Frame(_), _) => Ok(Verdict::open(Rank::Frame)),
         (Kind::BuiltIn(BuiltIn::Reading), _) => reading::await_description(store, arguments[0], &mut Nodes::new()),
         (Kind::BuiltIn(BuiltIn::Recognise), _) => Ok(Verdict::open(Rank::Recognition)),
         (Kind::BuiltIn(BuiltIn::AllConsumed), _) => Ok(Verdict::open(Rank::Consumption)),

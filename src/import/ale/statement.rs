@@ -62,7 +62,7 @@ impl Lowering<'_> {
             Some(("cons" | "*>", [antecedent, consequent])) => {
                 let (antecedent, (consequent, goals)) =
                     (self.test((antecedent, environment)), self.with_goals(consequent));
-                let principle = Principle { name: None, antecedent, consequent, goals, span };
+                let principle = Principle { name: None, antecedent, range: None, consequent, goals, span };
                 return self.parsed.statements.push(Statement::Principle(Box::new(principle)));
             }
             Some((arrow @ ("--->" | "~~>"), [word, description])) => {

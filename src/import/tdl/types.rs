@@ -93,7 +93,8 @@ fn define(
         features,
     })));
     if !constraints.is_empty() {
-        let principle = Principle { name: None, antecedent, consequent: all(constraints, body)?, goals: None, span };
+        let principle =
+            Principle { name: None, antecedent, range: None, consequent: all(constraints, body)?, goals: None, span };
         statements.push(Statement::Principle(Box::new(principle)));
     }
     orphan.map_or(Ok(()), Err)

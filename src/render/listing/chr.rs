@@ -13,7 +13,7 @@ pub(super) fn text(program: &Program, rule: &Rule) -> String {
     };
     let write = |call: &Call, argument: &dyn Fn(usize) -> String| -> String {
         let piece = |piece| match piece {
-            Piece::Text(text) => text,
+            Piece::Text(text) | Piece::Own(text) => text,
             Piece::Argument(position) | Piece::Operand(position) => argument(position),
         };
         let text: String = goal::pieces(&program.relations[call.relation.index()]).into_iter().map(piece).collect();

@@ -27,7 +27,7 @@ pub(super) fn text(program: &Program, relation: &Relation, clause: &Clause) -> S
     for call in &clause.calls {
         let callee = &program.relations[call.relation.index()];
         let pieces = goal::pieces(callee).into_iter().map(|piece| match piece {
-            Piece::Text(text) => text,
+            Piece::Text(text) | Piece::Own(text) => text,
             Piece::Argument(position) => reader.node(call.arguments[position], Level::Disjunction, 0),
             Piece::Operand(position) => reader.node(call.arguments[position], Level::Primary, 0),
         });
@@ -61,6 +61,7 @@ impl<'a> Reader<'a> {
             let values: Vec<_> = match op {
                 Op::Describe(_, shape) => shape.slots.iter().map(|slot| slot.register).collect(),
                 Op::Unify(_, other) => vec![*other],
+                Op::Bag(_, items) => items.to_vec(),
                 _ => Vec::new(),
             };
             of_head.extend(values.iter().filter(|_| in_head));
@@ -141,6 +142,11 @@ impl<'a> Reader<'a> {
                 Op::Unify(_, other) => parts.push(self.node(*other, Level::Prefix, depth + 1)),
                 Op::Describe(_, shape) => self.shape(shape, depth + 1, &mut parts),
                 Op::Set(_, elements) => parts.push(set_notation(elements, elements)),
+                Op::Bag(_, items) => {
+                    let items: Vec<_> =
+                        items.iter().map(|&item| self.node(item, Level::Disjunction, depth + 1)).collect();
+                    parts.push(format!("{{| {} |}}", items.join(", ")));
+                }
                 Op::Barrier(_) => parts.push("barrier".into()),
                 Op::Fail => {}
             }
@@ -155,6 +161,9 @@ impl<'a> Reader<'a> {
     fn shape(&mut self, shape: &'a Shape, depth: usize, parts: &mut Vec<String>) {
         if is_cell(shape) {
             return parts.push(self.list(shape, depth));
+        }
+        if let (TypeId::UNIT_BAG, [only]) = (shape.ty, &shape.slots[..]) {
+            return parts.push(format!("{{| {} |}}", self.node(only.register, Level::Disjunction, depth)));
         }
         if let Some(arity) = self.signature.arity(Sort::Type(shape.ty)) {
             let mut value = |feature, level| match shape.slots.iter().find(|slot| slot.feature == feature) {
@@ -205,6 +214,7 @@ fn subject(op: &Op) -> Option<Register> {
         | Op::Narrow(register, _)
         | Op::Describe(register, _)
         | Op::Barrier(register)
+        | Op::Bag(register, _)
         | Op::Set(register, _)
         | Op::Unify(register, _) => Some(*register),
         Op::Fail => None,

@@ -52,6 +52,7 @@ fn math(avm: &Avm) -> String {
         Avm::Row { brackets, items } => {
             let (open, close) = match brackets {
                 Some(Brackets::Angle) => ("\\left\\langle ", "\\right\\rangle "),
+                Some(Brackets::Curly) => ("\\left\\{", "\\right\\}"),
                 Some(Brackets::Round) => ("\\!\\left(", "\\right)"),
                 None => ("", ""),
             };

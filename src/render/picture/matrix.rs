@@ -50,6 +50,7 @@ pub(crate) enum Avm {
 pub(crate) enum Brackets {
     Angle,
     Round,
+    Curly,
 }
 
 /// What an answer's value is shown as.
@@ -105,12 +106,13 @@ pub(crate) fn parts(code: Code, answer: &Answer, lines: Lines, marks: &Marks) ->
         }
         _ => vec![builder.value(value, 0)],
     };
+    let mut written = goal::Conditions::default();
     let condition = |(relation, arguments): (_, &[NodeId])| {
         let piece = |piece| match piece {
-            Piece::Text(words) => text(words),
+            Piece::Text(words) | Piece::Own(words) => text(words),
             Piece::Argument(position) | Piece::Operand(position) => builder.value(Value::Node(arguments[position]), 1),
         };
-        row(goal::worded(code.relation(relation)).into_iter().map(piece).collect())
+        row(written.pieces(code.relation(relation)).into_iter().map(piece).collect())
     };
     let (conditions, mut postponed) = (answer.conditions().map(condition).collect(), Vec::new());
     while let Some(node) = builder.postponed.pop_front() {
@@ -168,6 +170,7 @@ impl Builder<'_> {
                     .collect(),
             },
             Look::List(items, tail) => self.sequence(Brackets::Angle, items, tail, depth),
+            Look::Bag(items) => self.sequence(Brackets::Curly, items, None, depth),
             Look::Term(label, arguments) => {
                 let label = match self.view.sort(label) {
                     Sort::Str(symbol) => text(format!("#{}", quote_name(self.view.signature.text(symbol)))),

@@ -66,6 +66,13 @@ fn bracket(brackets: Brackets, height: f32, is_closing: bool) -> Drawing {
     let ((ends, middle), length) = (if is_closing { (0.5, width) } else { (width, 0.5) }, height - 5.0);
     let shape = match brackets {
         Brackets::Angle => Shape::Lines(vec![(0.0, 0.0), (middle - ends, length / 2.0), (0.0, length)], Stroke::Solid),
+        Brackets::Curly => {
+            let (tip, turn, half) = (middle - ends, (length / 8.0).min(4.0), length / 2.0);
+            let (stem, bend) = (tip * 0.55, turn * 0.35);
+            let upper = [(0.0, 0.0), (stem * 0.75, bend), (stem, turn), (stem, half - turn), (tip * 0.7, half - bend)];
+            let lower = upper.iter().rev().map(|&(x, y)| (x, length - y));
+            Shape::Lines(upper.into_iter().chain([(tip, half)]).chain(lower).collect(), Stroke::Solid)
+        }
         Brackets::Round => {
             Shape::Curve([(middle - ends, length / 4.0), (middle - ends, length * 0.75), (0.0, length)], Stroke::Solid)
         }
