@@ -9,6 +9,7 @@ A file of items has a sentence, a tab and its count on each line.
 
 import argparse
 import random
+import shlex
 import shutil
 import statistics
 import subprocess
@@ -16,8 +17,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
+from itertools import chain as chained
 from os import wait4
 from pathlib import Path
 
@@ -39,6 +41,8 @@ class Row:
     """What it prints, or how many lines. With neither, it must not end the search."""
     stdin: str = ""
     peer: list[str] | None = None
+    peer_prints_it: bool = True
+    """Otherwise the peer reports in a form of its own, and need only succeed."""
 
 
 def run_once(command: list[str], row: Row) -> float:
@@ -46,11 +50,11 @@ def run_once(command: list[str], row: Row) -> float:
     with tempfile.TemporaryFile("w+") as stdin, tempfile.TemporaryFile("w+") as stdout:
         stdin.write(row.stdin)
         stdin.seek(0)
-        _, _, usage = wait4(subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.DEVNULL).pid, 0)
+        _, status, usage = wait4(subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.DEVNULL).pid, 0)
         stdout.seek(0)
         printed = stdout.read()
         is_right = printed.count("\n") == row.expected or printed.split() == str(row.expected).split()
-        if not is_right and (row.expected is not None or "the search is over" in printed):
+        if not is_right and (row.expected is not None or status != 0 or "the search is over" in printed):
             sys.exit(f"{row.name}: wrong output from {command[0]}")
     return usage.ru_utime + usage.ru_stime
 
@@ -149,6 +153,16 @@ def gecode(folder: Path) -> list[str] | None:
     return [str(folder / "trees"), "7"] if is_built else None
 
 
+def erg_rows(erg: Path, ace: list[str] | None) -> Iterator[Row]:
+    sentences, counts = columns(erg / "short.tsv")
+    name, peer = f"ERG of 2007: load it, and count {len(counts.split())} short sentences", ace and [*ace, "-R"]
+    yield Row(name, ["parse", str(erg), "--count"], counts, sentences, peer, peer_prints_it=False)
+    sentences = (erg / "long.txt").read_text()
+    many = len(sentences.splitlines())
+    name, peer = f"ERG of 2007: load it, and find a first reading of {many} long sentences", ace and [*ace, "-1R"]
+    yield Row(name, ["parse", str(erg), "--count", "--max", "1"], "1 " * many, sentences, peer, peer_prints_it=False)
+
+
 def rows(folder: Path, alvey: Path | None, rondane: Path | None, items: list[list[str]]) -> Iterator[Row]:
     def file(name: str, text: str) -> str:
         (folder / name).write_text(text)
@@ -222,17 +236,21 @@ def main() -> None:
     parser.add_argument(
         "--items", nargs=2, action="append", default=[], metavar=("GRAMMAR", "FILE"), help="a row for any grammar"
     )
+    parser.add_argument("--erg", type=Path, metavar="FOLDER", help="the ERG of 2007, with short.tsv and long.txt")
+    parser.add_argument("--ace", type=shlex.split, metavar="COMMAND", help="ACE with its image of that: 'ace -g erg.dat'")
     parser.add_argument("words", nargs="*")
     options = parser.parse_args()
 
     print("| Workload | CPU time | Memory | Peer's time | Ratio |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
-        for row in rows(Path(folder), options.alvey, options.rondane, options.items):
+        erg = erg_rows(options.erg, options.ace) if options.erg else []
+        for row in chained(rows(Path(folder), options.alvey, options.rondane, options.items), erg):
             if options.words and not any(word in row.name for word in options.words):
                 continue
             command = [options.bin, *row.arguments]
             own = seconds(command, row)
-            peer = seconds(row.peer, row) if row.peer and shutil.which(row.peer[0]) else None
+            for_peer = row if row.peer_prints_it else replace(row, expected=None)
+            peer = seconds(row.peer, for_peer) if row.peer and shutil.which(row.peer[0]) else None
             memory = f"{megabytes(command, row):.0f} MB" if shutil.which("time") else ""
             versus = f"{peer * 1000:,.0f} ms | {peer / own:.2f}" if peer else " | "
             print(f"| {row.name} | {own * 1000:,.1f} ms | {memory} | {versus} |", flush=True)

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 
 use super::edges::{Edge, Link};
-use super::{Detail, Label, Parser, Request, Sentence};
+use super::{Detail, Label, Lattice, Parser, Purpose, Request, Sentence};
 use crate::budget::{self, PATIENCE};
 use crate::engine::{Miss, Misses, Settings, heed};
-use crate::program::{Code, Word};
+use crate::program::Code;
 use crate::store::{Frozen, NodeId, Recording};
 
 pub(crate) struct Constituent {
@@ -33,17 +33,17 @@ pub(crate) fn nearest_misses<'p>(code: Code<'p>, sentence: Sentence<'_, 'p>, set
     budget::briefly(PATIENCE, || {
         recording.parse(sentence, COUNT, &mut heed(&mut misses), &mut |_| ControlFlow::Break(()))
     });
-    misses.blame(recording.states.key_path.feature(), |leniency| {
+    misses.blame(recording.states.tables.key_path.feature(), |leniency| {
         let count =
             parser(leniency).map(|mut parser| parser.parse(sentence, COUNT, &mut (), &mut |_| ControlFlow::Break(())));
-        count.is_some_and(|count| count.is_ok_and(|count| count.bits() > 0))
+        count.is_some_and(|count| count.is_ok_and(|tally| tally.count.bits() > 0))
     })
 }
 
 /// All the signs that were found, those that most went into first, and the rules that got stuck.
-pub(crate) fn findings(code: Code, words: &[Word], settings: Settings) -> (Vec<Constituent>, Vec<Unfinished>) {
+pub(crate) fn findings(code: Code, lattice: &Lattice, settings: Settings) -> (Vec<Constituent>, Vec<Unfinished>) {
     let Ok(mut parser) = Parser::new(code, settings, Recording::Off) else { return Default::default() };
-    let _ = parser.fill(words, false, &mut ());
+    let _ = parser.fill(lattice, Purpose::Explaining, &mut ());
     let Parser { states, lexicon, chart: Some(chart), .. } = &parser else { return Default::default() };
     let (mut signs, active): (Vec<_>, Vec<_>) = chart.edges.iter().partition(|edge| states[edge.state].dot.is_none());
 

@@ -1,91 +1,206 @@
-//! The quick check (Kiefer, Krieger, Carroll & Malouf 1999): the sorts at the paths that fail most often
-//! are compared before anything is unified. It learns those paths from the failures that it lets through.
+//! The quick check (Kiefer, Krieger, Carroll & Malouf 1999), which learns from the failures that it lets through.
+//!
+//! A *probe* is a path with a sort that rules often want there in vain. A daughter has a bit for each probe that it
+//! insists on, and a sign has one for each that it rules out. So the check is one intersection of bits.
+
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::signature::{Feature, Sort, Symbol, TypeId};
-use crate::store::{Frozen, NodeId, Types};
+use crate::signature::{Feature, Sort};
+use crate::store::{Frozen, NodeId, Subsumes, Types};
 
-const MOST_PATHS: usize = 48;
-/// A path joins them when it has failed so often.
-const THRESHOLD: u32 = 4;
+const WORDS: usize = 16;
+/// The probes at one path share a byte of the vector, or several.
+const BYTES: usize = 8 * WORDS;
 /// The search for a clash at any other path looks at so many pairs of nodes.
-pub(super) const BUDGET: u32 = 300;
+const BUDGET: u32 = 300;
 
+/// From its end backwards.
 type Path = SmallVec<[Feature; 8]>;
 
-#[derive(Default)]
 pub(super) struct QuickCheck {
-    /// Each from its end backwards.
-    paths: Vec<Path>,
-    /// Positions of paths. One that fails moves forward.
-    order: Vec<u8>,
-    failures: FxHashMap<Path, u32>,
-    /// For each operand, its sorts at as many paths as there were when it was last compared.
-    vectors: Vec<Vec<Digest>>,
-    pub bytes: usize,
+    /// The paths of the probes, as a tree with the empty path first.
+    places: Vec<Place>,
+    bytes: Vec<Byte>,
+    probes: u16,
+    /// How many probes there were when vectors last went out of date. That does not happen for each one.
+    edition: u16,
+    /// The bits of those probes. Vectors of one edition have no others, so they can be compared.
+    published: [u64; WORDS],
+    failures: FxHashMap<(Path, Sort), u32>,
 }
 
-/// A node of a structure, under a small number that stands for it alone.
-#[derive(Clone, Copy)]
-pub(super) struct Operand<'a> {
-    pub number: usize,
-    pub structure: &'a Frozen,
-    pub node: NodeId,
+#[derive(Default)]
+struct Place {
+    /// Sorted by feature.
+    next: SmallVec<[(Feature, u16); 4]>,
+    bytes: SmallVec<[u8; 8]>,
 }
 
-/// Half the size of a sort. Integers are left to the full comparison.
+#[derive(Default)]
+struct Byte {
+    probes: SmallVec<[Sort; 8]>,
+    /// For each side and type, the bits that it sets, where that has been worked out.
+    known: [Vec<Option<u8>>; 2],
+}
+
+/// One that is out of date lacks some bits, so it is still sound.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Vector {
+    bits: [u64; WORDS],
+    edition: u16,
+}
+
 #[derive(Clone, Copy, PartialEq)]
-enum Digest {
-    Anything,
-    Type(TypeId),
-    Str(Symbol),
+pub(super) enum Side {
+    Daughter,
+    Sign,
+}
+
+pub(super) type Operand<'a> = (&'a Frozen, NodeId);
+
+impl Vector {
+    /// For a daughter and a sign.
+    #[inline]
+    pub fn clashes(&self, other: &Vector) -> bool {
+        let meet = |words: Range<usize>| words.fold(0, |common, word| common | self.bits[word] & other.bits[word]) != 0;
+        // The probes that were learnt first fail most often.
+        meet(0..4) || meet(4..WORDS)
+    }
+
+    /// For two signs, both up to date. The more general one rules out no more than the other.
+    #[inline]
+    pub fn may_subsume(&self, other: &Vector) -> Subsumes {
+        let pairs = self.bits.iter().zip(&other.bits);
+        pairs
+            .fold([0; 2], |[more, less], (own, other)| [more | own & !other, less | other & !own])
+            .map(|bits| bits == 0)
+    }
+}
+
+impl Default for QuickCheck {
+    fn default() -> Self {
+        QuickCheck {
+            places: vec![Place::default()],
+            bytes: Vec::new(),
+            probes: 0,
+            edition: 0,
+            published: [0; WORDS],
+            failures: FxHashMap::default(),
+        }
+    }
 }
 
 impl QuickCheck {
-    /// False if the two cannot unify, as the known paths show.
-    pub fn may_fit(&mut self, operands: [Operand; 2], types: &mut Types) -> bool {
-        operands.iter().for_each(|operand| self.catch_up(operand));
-        let [first, second] = operands.map(|operand| &self.vectors[operand.number]);
-        let clash = self.order.iter().position(|&path| match (first[usize::from(path)], second[usize::from(path)]) {
-            (Digest::Type(a), Digest::Type(b)) => !types.overlap(Sort::Type(a), Sort::Type(b)),
-            (Digest::Str(a), Digest::Str(b)) => a != b,
-            _ => false,
-        });
-        clash.inspect(|&position| self.order.swap(position, position.saturating_sub(1))).is_none()
+    pub fn is_current(&self, vector: &Vector) -> bool {
+        vector.edition == self.edition
     }
 
-    /// The same at any path, for two that have passed.
-    pub fn seems_to_fit(&mut self, [first, second]: [Operand; 2], types: &mut Types) -> bool {
-        let Some(path) = first.structure.clash(first.node, (second.structure, second.node), types, &mut { BUDGET })
-        else {
-            return true;
+    pub fn update(&mut self, vector: &mut Vector, side: Side, (structure, node): Operand, types: &mut Types) {
+        let (mut agenda, mut bytes) = (SmallVec::<[_; 64]>::from_slice(&[(0, node)]), [0; BYTES]);
+        while let Some((place, node)) = agenda.pop() {
+            let (place, mut arcs) = (&self.places[usize::from(place)], structure.arcs(node));
+            for byte in place.bytes.iter().copied().map(usize::from) {
+                bytes[byte] = self.bytes[byte].bits(side, structure.sort(node), types);
+            }
+            for &(feature, next) in &place.next {
+                while let [arc, rest @ ..] = arcs
+                    && arc.feature <= feature
+                {
+                    if arc.feature == feature {
+                        agenda.push((next, arc.value));
+                    }
+                    arcs = rest;
+                }
+            }
+        }
+        let words = bytes.as_chunks().0;
+        *vector = Vector {
+            bits: std::array::from_fn(|word| u64::from_le_bytes(words[word]) & self.published[word]),
+            edition: self.edition,
         };
-        if self.paths.len() < MOST_PATHS
-            && *self.failures.entry(path.clone()).and_modify(|count| *count += 1).or_insert(1) == THRESHOLD
-        {
-            self.order.push(self.paths.len() as u8);
-            self.paths.push(path);
+    }
+
+    /// Looks for a clash at any path, in two that have passed.
+    pub fn seems_to_fit(&mut self, (daughter, node): Operand, sign: Operand, types: &mut Types) -> bool {
+        let Some(path) = daughter.clash(node, sign, types, &mut { BUDGET }) else { return true };
+        if let Some(sort) = daughter.follow(node, path.iter().rev().copied()).map(|end| daughter.sort(end)) {
+            let failures = self.failures.entry((path.clone(), sort)).or_default();
+            *failures += 1;
+            if failures.is_power_of_two() {
+                let failures = *failures;
+                self.consider(&path, sort, failures);
+            }
         }
         false
     }
 
+    /// The fewer bytes are left, the more failures a probe must have caused to get a new one.
+    fn consider(&mut self, path: &[Feature], sort: Sort, failures: u32) {
+        let step = |place: &Place, feature| {
+            place.next.iter().find(|&&(own, _)| own == feature).map(|&(_, next)| usize::from(next))
+        };
+        let known = path.iter().rev().try_fold(0, |place, &feature| step(&self.places[place], feature));
+        let own = known.map_or(&[][..], |place| &self.places[place].bytes);
+        if own.iter().any(|&byte| self.bytes[usize::from(byte)].probes.contains(&sort)) {
+            return self.publish();
+        }
+        let byte = match own.last().map(|&byte| usize::from(byte)) {
+            _ if failures < 2 => return,
+            Some(byte) if self.bytes[byte].probes.len() < 8 => byte,
+            _ if self.bytes.len() == BYTES || failures < 2 + self.bytes.len() as u32 / 4 => return,
+            _ => {
+                let mut place = 0;
+                for &feature in path.iter().rev() {
+                    place = step(&self.places[place], feature).unwrap_or_else(|| {
+                        let fresh = self.places.len();
+                        self.places[place].next.push((feature, fresh as u16));
+                        self.places[place].next.sort_unstable();
+                        self.places.push(Place::default());
+                        fresh
+                    });
+                }
+                self.places[place].bytes.push(self.bytes.len() as u8);
+                self.bytes.push(Byte::default());
+                self.bytes.len() - 1
+            }
+        };
+        self.bytes[byte].probes.push(sort);
+        self.bytes[byte].known = Default::default();
+        self.probes += 1;
+        if self.probes > self.edition + self.edition / 8 {
+            self.publish();
+        }
+    }
+
+    fn publish(&mut self) {
+        self.edition = self.probes;
+        for (position, byte) in self.bytes.iter().enumerate() {
+            self.published[position / 8] |= ((1 << byte.probes.len()) - 1) << (8 * (position % 8));
+        }
+    }
+}
+
+impl Byte {
     #[inline]
-    fn catch_up(&mut self, &Operand { number, structure, node }: &Operand) {
-        if self.vectors.len() <= number {
-            self.vectors.resize(number + 1, Vec::new());
+    fn bits(&mut self, side: Side, sort: Sort, types: &mut Types) -> u8 {
+        let known = if let Sort::Type(ty) = sort { self.known[side as usize].get(ty.index()) } else { None };
+        known.copied().flatten().unwrap_or_else(|| self.work_out(side, sort, types))
+    }
+
+    #[inline(never)]
+    fn work_out(&mut self, side: Side, sort: Sort, types: &mut Types) -> u8 {
+        let is_set = |&probe: &Sort| {
+            if side == Side::Daughter { types.subsumes(probe, sort) } else { !types.overlap(probe, sort) }
+        };
+        let bits = self.probes.iter().rev().map(is_set).fold(0, |bits, is_set| bits << 1 | u8::from(is_set));
+        if let Sort::Type(ty) = sort {
+            let known = &mut self.known[side as usize];
+            known.resize(known.len().max(ty.index() + 1), None);
+            known[ty.index()] = Some(bits);
         }
-        let vector = &mut self.vectors[number];
-        let digest =
-            |path: &Path| match structure.follow(node, path.iter().rev().copied()).map(|end| structure.sort(end)) {
-                None | Some(Sort::TOP | Sort::Int(_)) => Digest::Anything,
-                Some(Sort::Type(ty)) => Digest::Type(ty),
-                Some(Sort::Str(symbol)) => Digest::Str(symbol),
-            };
-        if let missing @ [_, ..] = &self.paths[vector.len()..] {
-            self.bytes += missing.len() * size_of::<Digest>();
-            vector.extend(missing.iter().map(digest));
-        }
+        bits
     }
 }

@@ -4,17 +4,17 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::edges::{Chart, EdgeId, Link};
+use super::edges::{EdgeId, Edges, Link};
 use super::states::StateId;
 use crate::budget;
 use crate::engine::Fingerprint;
 
 pub(super) struct Forest<'c> {
-    chart: &'c Chart,
+    edges: &'c Edges,
     /// A derivation that contains itself is left out, rather than reported.
     skips_cycles: bool,
     nodes: Vec<Node>,
-    by_edges: FxHashMap<Edges, NodeId>,
+    by_edges: FxHashMap<Group, NodeId>,
 }
 
 pub(super) type NodeId = u32;
@@ -27,10 +27,10 @@ pub(super) type Label<'a> = dyn Fn(Link, StateId) -> Fingerprint + 'a;
 pub(super) type Pick = (Link, [u64; 2]);
 
 /// One edge, or where rules are merged, all the active edges that the same daughters complete.
-type Edges = SmallVec<[EdgeId; 2]>;
+type Group = SmallVec<[EdgeId; 2]>;
 
 struct Node {
-    edges: Edges,
+    edges: Group,
     /// Their ids are those of nodes.
     links: Vec<Link>,
     count: Count,
@@ -51,8 +51,8 @@ pub(super) struct Step {
 }
 
 impl<'c> Forest<'c> {
-    pub fn new(chart: &'c Chart, skips_cycles: bool) -> Self {
-        Forest { chart, skips_cycles, nodes: Vec::new(), by_edges: FxHashMap::default() }
+    pub fn new(edges: &'c Edges, skips_cycles: bool) -> Self {
+        Forest { edges, skips_cycles, nodes: Vec::new(), by_edges: FxHashMap::default() }
     }
 
     /// The error is a rule by which a derivation contains itself.
@@ -84,7 +84,7 @@ impl<'c> Forest<'c> {
         Ok((top, self.known(top).cloned().unwrap_or_default()))
     }
 
-    fn node(&mut self, edges: Edges) -> NodeId {
+    fn node(&mut self, edges: Group) -> NodeId {
         *self.by_edges.entry(edges).or_insert_with_key(|edges| {
             self.nodes.push(Node { edges: edges.clone(), links: Vec::new(), count: Count::Unknown });
             self.nodes.len() as NodeId - 1
@@ -93,18 +93,18 @@ impl<'c> Forest<'c> {
 
     /// Merging is the subset construction: it makes the sequences of daughters unambiguous.
     fn links(&mut self, node: usize, label: Option<&Label>) -> Vec<Link> {
-        let (chart, mut groups) = (self.chart, Vec::<(Link, Edges)>::new());
-        let (mut by_daughter, state) = (FxHashMap::default(), chart.edges[self.nodes[node].edges[0] as usize].state);
-        for &link in self.nodes[node].edges.iter().flat_map(|&edge| &chart.edges[edge as usize].links) {
+        let (edges, mut groups) = (self.edges, Vec::<(Link, Group)>::new());
+        let (mut by_daughter, state) = (FxHashMap::default(), edges.at(self.nodes[node].edges[0]).state);
+        for &link in self.nodes[node].edges.iter().flat_map(|&edge| &edges.at(edge).links) {
             let (before, last) = if let Link::Rule { before, last, .. } = link { (before, last) } else { (None, None) };
             let group = label.map(|label| (before.is_some(), last, label(link, state)));
             let position = group.map_or(groups.len(), |group| *by_daughter.entry(group).or_insert(groups.len()));
             if position == groups.len() {
-                groups.push((link, Edges::new()));
+                groups.push((link, Group::new()));
             }
             groups[position].1.extend(before);
         }
-        let translate = |(link, mut before): (Link, Edges)| {
+        let translate = |(link, mut before): (Link, Group)| {
             let Link::Rule { rule, last, .. } = link else { return link };
             before.sort_unstable();
             before.dedup();
@@ -154,7 +154,7 @@ impl<'c> Forest<'c> {
         while let Some((node, number, depth)) = agenda.pop() {
             budget::tick();
             let (mut picked, edge) = (pick(node, number), self.nodes[node as usize].edges[0]);
-            let state = self.chart.edges[edge as usize].state;
+            let state = self.edges.at(edge).state;
             steps.extend(picked.map(|(link, _)| Step { depth, link, state, edge }));
             // The daughters come last first, which is the order for the agenda.
             while let Some((Link::Rule { before, last: Some(last), .. }, numbers)) = picked {

@@ -4,18 +4,20 @@ use std::ops::{ControlFlow, Range};
 
 use rustc_hash::FxHashSet;
 
-use super::edges::{Chart, Cover, Layout, Link};
+use super::agenda::Chart;
+use super::coverage::{Bag, Cover, Coverage};
+use super::edges::Link;
 use super::forest::Forest;
 use super::lexicon::AnalysisId;
-use super::{Parser, add_empties, top};
+use super::{Parser, add_empties, readings};
 use crate::budget;
 use crate::engine::{Seen, Stop, fingerprint};
 use crate::program::Call;
 use crate::source::Diagnostic;
 
 /// The sentences of one run have this many of each kind of word.
-struct Bag<'a> {
-    layout: Layout,
+struct Stock<'a> {
+    bag: Bag,
     whole: Cover,
     /// What one word adds to a cover, if the bag has it.
     unit: &'a dyn Fn(&str) -> Option<u64>,
@@ -29,9 +31,8 @@ impl<'p> Parser<'p> {
         const GUARD: u64 = 1 << 63;
         let words = self.lexicon.synthesise(&|_| true, &mut self.states)?;
         for length in 1..=max_words.unwrap_or(usize::MAX) as u64 {
-            let bag =
-                Bag { layout: Layout::Bag { limit: length, guards: GUARD }, whole: Cover(length), unit: &|_| Some(1) };
-            if self.empty_bag(&bag, words.clone(), root, take)?.is_break()
+            let stock = Stock { bag: Bag { limit: length, guards: GUARD }, whole: Cover(length), unit: &|_| Some(1) };
+            if self.empty_bag(&stock, words.clone(), root, take)?.is_break()
                 || self.chart.as_ref().is_some_and(|chart| !chart.overflowed)
             {
                 break;
@@ -64,18 +65,13 @@ impl<'p> Parser<'p> {
             &mut self.states,
         )?;
         let unit = |word: &str| units.iter().find(|(own, _)| *own == word).map(|&(_, unit)| unit);
-        self.empty_bag(
-            &Bag { layout: Layout::Bag { limit, guards }, whole: Cover(limit), unit: &unit },
-            analyses,
-            root,
-            take,
-        )
-        .map(drop)
+        self.empty_bag(&Stock { bag: Bag { limit, guards }, whole: Cover(limit), unit: &unit }, analyses, root, take)
+            .map(drop)
     }
 
     fn empty_bag(
         &mut self,
-        bag: &Bag,
+        stock: &Stock,
         analyses: Range<AnalysisId>,
         root: Option<&'p Call>,
         take: &mut Take,
@@ -84,12 +80,12 @@ impl<'p> Parser<'p> {
         let program = states.solver.code().program;
         let roots: Vec<_> = root.map_or_else(|| program.phrases.roots.iter().collect(), |root| vec![root]);
         let rules = states.openings_under(&roots)?;
-        let chart = chart.insert(Chart::new(states, &rules, bag.layout, 1));
+        let chart = chart.insert(Chart::new(states, &rules, Box::new(stock.bag)));
         let add = |chart: &mut Chart, form: &str, state, link| match form
             .split(' ')
-            .try_fold(Cover(0), |cover, word| bag.layout.join(cover, Cover((bag.unit)(word)?)))
+            .try_fold(Cover(0), |cover, word| stock.bag.join(cover, Cover((stock.unit)(word)?)))
         {
-            Some(cover) => chart.add(cover, state, link, 0),
+            Some(cover) => chart.add(cover, state, link),
             None => chart.overflowed = true,
         };
         analyses
@@ -102,9 +98,11 @@ impl<'p> Parser<'p> {
         add_empties(chart, Cover(0), lexicon, states)?;
         chart.close(states, &mut ())?;
 
-        let (mut forest, mut given) = (Forest::new(chart, true), Seen::default());
-        for edge in chart.signs_over(bag.whole, states) {
-            if top(states, chart.edges[edge as usize].state, roots.iter().copied(), 0, &mut ())?.is_empty() {
+        let (mut forest, mut given) = (Forest::new(&chart.edges, true), Seen::default());
+        for edge in chart.signs_over(stock.whole) {
+            if readings::answers(states, chart.edges[edge as usize].state, roots.iter().copied(), 0, &mut ())?
+                .is_empty()
+            {
                 continue;
             }
             let Ok((node, count)) = forest.count(edge, None) else { continue };

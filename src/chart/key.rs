@@ -19,6 +19,7 @@ pub(super) enum Key {
     Word(Symbol),
 }
 
+#[derive(Default)]
 pub(super) struct KeyPath(Vec<Feature>);
 
 impl KeyPath {

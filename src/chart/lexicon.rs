@@ -21,9 +21,8 @@ const MOST_CHAINS: usize = 100_000;
 #[derive(Default)]
 pub(super) struct Lexicon {
     analyses: Vec<Analysis>,
-    by_form: FxHashMap<String, Range<AnalysisId>>,
-    /// A spelling has only its best form.
-    generates: bool,
+    /// With the forms that spelling may have made it of.
+    by_form: FxHashMap<String, (Range<AnalysisId>, Vec<String>)>,
     entries: FxHashMap<(RelationId, Option<Symbol>), Vec<StateId>>,
     /// What a lexical rule makes of a sign.
     applications: FxHashMap<(RelationId, StateId), Vec<StateId>>,
@@ -43,6 +42,29 @@ pub(super) struct Analysis {
     /// How many of those rules spell.
     affixes: usize,
     pub state: StateId,
+}
+
+/// It spells a form once for all the signs that have it.
+struct Speller<'a> {
+    /// The forms through which a chain may go.
+    wanted: &'a dyn Fn(&str) -> bool,
+    /// A spelling has only its best form.
+    generates: bool,
+    /// For a form and each lexical rule, the wanted forms that it makes, once they have been asked for.
+    spelt: FxHashMap<String, Vec<Option<Vec<String>>>>,
+}
+
+impl<'a> Speller<'a> {
+    fn new(wanted: &'a dyn Fn(&str) -> bool, generates: bool) -> Self {
+        Speller { wanted, generates, spelt: FxHashMap::default() }
+    }
+
+    fn spell(&self, rule: &LexicalRule, form: &str) -> Vec<String> {
+        let mut forms =
+            if self.generates { rule.spelling.apply(form).into_iter().collect() } else { rule.spelling.variants(form) };
+        forms.retain(|form| (self.wanted)(form));
+        forms
+    }
 }
 
 impl std::ops::Index<AnalysisId> for Lexicon {
@@ -66,31 +88,33 @@ impl Lexicon {
         states: &mut States,
         observer: &mut impl Observer,
     ) -> Result<Range<AnalysisId>, Stop> {
-        if let Some(known) = self.by_form.get(form) {
+        if let Some((known, _)) = self.by_form.get(form) {
             return Ok(known.clone());
         }
         let phrases = &states.solver.code().program.phrases;
-        let (sources, mut found) = (if form.is_empty() { Vec::new() } else { phrases.sources(form) }, Vec::new());
+        let (sources, mut found) =
+            (if form.is_empty() { Vec::new() } else { phrases.sources(form).collect() }, Vec::new());
         let on_the_way: FxHashSet<&str> = sources.iter().map(String::as_str).collect();
+        let wanted = |form: &str| phrases.spells_by_goals() || on_the_way.contains(form);
+        let mut speller = Speller::new(&wanted, false);
         for stem in &sources {
             for &entry in phrases.by_form.get(&**stem).into_iter().flatten() {
                 let entry = &phrases.entries[entry as usize];
-                found.extend(self.derive(
-                    (&entry.call, entry.word),
-                    stem,
-                    &|form| phrases.spells_by_goals() || on_the_way.contains(form),
-                    states,
-                    observer,
-                )?);
+                found.extend(self.derive((&entry.call, entry.word), stem, &mut speller, states, observer)?);
             }
         }
         for empty in phrases.empties.iter().filter(|_| form.is_empty()) {
-            found.extend(self.derive((empty, None), "", &|_| false, states, observer)?);
+            found.extend(self.derive((empty, None), "", &mut speller, states, observer)?);
         }
         found.retain(|analysis| analysis.form == form);
         let range = self.keep(found, states, observer)?;
-        self.by_form.insert(form.into(), range.clone());
+        self.by_form.insert(form.into(), (range.clone(), sources));
         Ok(range)
+    }
+
+    /// Of a form that has been analysed.
+    pub fn sources(&self, form: &str) -> &[String] {
+        self.by_form.get(form).map_or(&[], |(_, sources)| sources)
     }
 
     /// Every word that can be made through forms that pass the test.
@@ -99,28 +123,27 @@ impl Lexicon {
         wanted: &dyn Fn(&str) -> bool,
         states: &mut States,
     ) -> Result<Range<AnalysisId>, Stop> {
-        self.generates = true;
-        let found = self.derive_all(wanted, states);
-        self.generates = false;
-        self.keep(found?, states, &mut ())
+        let found = self.derive_all(Speller::new(wanted, true), states)?;
+        self.keep(found, states, &mut ())
     }
 
     /// The stems of every form.
     pub fn stems(&mut self, states: &mut States) -> Result<FxHashMap<String, Vec<String>>, Stop> {
         let mut stems: FxHashMap<String, Vec<String>> = FxHashMap::default();
-        for Analysis { form, stem, .. } in self.derive_all(&|_| true, states)? {
+        for Analysis { form, stem, .. } in self.derive_all(Speller::new(&|_| true, false), states)? {
             let known = stems.entry(form).or_default();
             known.extend((!known.contains(&stem)).then_some(stem));
         }
         Ok(stems)
     }
 
-    fn derive_all(&mut self, wanted: &dyn Fn(&str) -> bool, states: &mut States) -> Result<Vec<Analysis>, Stop> {
+    fn derive_all(&mut self, mut speller: Speller, states: &mut States) -> Result<Vec<Analysis>, Stop> {
         let mut found = Vec::new();
         for entry in &states.solver.code().program.phrases.entries {
-            for stem in entry.forms.iter().filter(|stem| wanted(stem)) {
+            for stem in entry.forms.iter().filter(|stem| (speller.wanted)(stem)) {
                 budget::check()?;
-                found.extend(self.derive((&entry.call, entry.word), stem, wanted, states, &mut ())?);
+                speller.spelt.clear();
+                found.extend(self.derive((&entry.call, entry.word), stem, &mut speller, states, &mut ())?);
             }
         }
         Ok(found)
@@ -149,9 +172,9 @@ impl Lexicon {
     /// What the rule makes of a word, through forms that pass the test.
     fn apply<'p>(
         &mut self,
-        rule: &'p LexicalRule,
+        (position, rule): (usize, &'p LexicalRule),
         input: &Analysis,
-        wanted: &dyn Fn(&str) -> bool,
+        (speller, spelt): (&Speller, &mut Option<Vec<String>>),
         states: &mut States<'p>,
     ) -> Result<Vec<(String, StateId)>, Stop> {
         if rule.spells_by_goals() {
@@ -159,24 +182,20 @@ impl Lexicon {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => new.insert(states.respell(&rule.call, input.state, &input.form)?),
             };
-            return Ok(outputs.iter().filter(|(form, _)| wanted(form)).cloned().collect());
+            return Ok(outputs.iter().filter(|(form, _)| (speller.wanted)(form)).cloned().collect());
         }
-        // Where the sign is known not to fit, its form need not be spelt.
-        if self.applications.get(&(rule.call.relation, input.state)).is_some_and(Vec::is_empty) {
+        // Where the sign is seen not to fit, its form need not be spelt.
+        if spelt.as_ref().is_some_and(Vec::is_empty) || !states.may_derive(position, input.state)? {
             return Ok(Vec::new());
         }
-        let mut forms = match self.generates {
-            true => rule.spelling.apply(&input.form).into_iter().collect(),
-            false => rule.spelling.variants(&input.form),
-        };
-        forms.retain(|form| wanted(form));
+        let forms = spelt.get_or_insert_with(|| speller.spell(rule, &input.form));
         if forms.is_empty() {
             return Ok(Vec::new());
         }
         let outputs = match self.applications.entry((rule.call.relation, input.state)) {
             Entry::Occupied(known) => known.into_mut(),
             // Most lexical rules are not meant for the word at hand, so their failures explain nothing.
-            Entry::Vacant(new) => new.insert(states.derive(&rule.call, input.state)?),
+            Entry::Vacant(new) => new.insert(states.derive(position, input.state)?),
         };
         Ok(forms.iter().flat_map(|form| outputs.iter().map(|&state| (form.clone(), state))).collect())
     }
@@ -200,7 +219,7 @@ impl Lexicon {
         &mut self,
         (entry, word): (&'p Call, Option<Symbol>),
         stem: &str,
-        wanted: &dyn Fn(&str) -> bool,
+        speller: &mut Speller,
         states: &mut States<'p>,
         observer: &mut impl Observer,
     ) -> Result<Vec<Analysis>, Stop> {
@@ -229,7 +248,12 @@ impl Lexicon {
             }
             let goes_on =
                 !stem.is_empty() && program.conventions.lexical_depth.is_none_or(|depth| input.chain.len() < depth);
-            for rule in program.phrases.lexical_rules.iter().rev().filter(|_| goes_on) {
+            let rules = &program.phrases.lexical_rules;
+            let (form, mut spelt) = speller
+                .spelt
+                .remove_entry(&input.form)
+                .unwrap_or_else(|| (input.form.clone(), vec![None; rules.len()]));
+            for (position, rule) in rules.iter().enumerate().rev().filter(|_| goes_on) {
                 let affixes = input.affixes + usize::from(rule.spelling.is_affix());
                 if program.phrases.most_affixes.is_some_and(|most| affixes > most) {
                     continue;
@@ -238,8 +262,10 @@ impl Lexicon {
                     let chain = [&input.chain[..], &[rule.call.relation]].concat();
                     Analysis { form, stem: stem.into(), entry: entry.relation, chain, affixes, state }
                 };
-                agenda.extend(self.apply(rule, &input, wanted, states)?.into_iter().rev().map(output));
+                let outputs = self.apply((position, rule), &input, (speller, &mut spelt[position]), states)?;
+                agenda.extend(outputs.into_iter().rev().map(output));
             }
+            speller.spelt.insert(form, spelt);
             found.push(input);
         }
         Ok(found)

@@ -1,5 +1,8 @@
 //! Parsing and generation with phrase rules, on the same store and engine as everything else.
 
+mod agenda;
+mod combine;
+mod coverage;
 mod edges;
 mod explain;
 mod filter;
@@ -7,11 +10,16 @@ mod forest;
 mod generate;
 mod key;
 mod labels;
+mod lattice;
 mod lexicon;
+mod pack;
 mod ranking;
+mod readings;
 mod states;
 mod survey;
+mod tables;
 mod tree;
+mod unpack;
 mod variable_names;
 
 use std::ops::ControlFlow;
@@ -19,37 +27,41 @@ use std::ops::ControlFlow;
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::budget::{self, Limits};
-use crate::engine::{Answer, Observer, Runaway, Settings, Snapshot, Solver, Stats, Stop, fingerprint};
-use crate::program::{Call, Code, Probability, RelationId, Tradition, Word};
+use crate::budget;
+use crate::engine::{Answer, Observer, Runaway, Settings, Snapshot, Solver, Stats, Stop};
+use crate::program::{Call, Code, RelationId};
 use crate::store::Recording;
-use edges::{Chart, Cover, Layout, Link};
+use agenda::Chart;
+use coverage::{Cover, Spans};
+use edges::Link;
 pub(crate) use explain::{Constituent, Unfinished, findings, nearest_misses};
-use forest::Forest;
-use key::Key;
+pub(crate) use lattice::Lattice;
 use lexicon::Lexicon;
-use ranking::Ranking;
-use states::{StateId, States};
+use readings::Readings;
+use states::States;
 pub(crate) use survey::{Attempt, Survey};
-pub(crate) use tree::{Label, Tree};
+pub(crate) use tree::{Extent, Label, Tree};
 
-/// A parser forgets what it has learnt between two sentences once that takes so many bytes.
+/// A parser forgets its words and edges between two sentences once they take so many bytes. It keeps what it knows of the rules.
 const MEMORY: usize = 40 << 20;
+/// A large grammar gets so many times the size of its rules, if that is more.
+const GROWTH: usize = 32;
 
 /// It remembers the words and unifications of one sentence for the next, so a thread keeps one.
 pub(crate) struct Parser<'p> {
     states: States<'p>,
     lexicon: Lexicon,
     longest_form: usize,
+    /// See [`crate::program::Phrases::beginnings`].
+    beginnings: Option<FxHashSet<&'p str>>,
     /// Of the last sentence.
     chart: Option<Chart>,
-    logs: bool,
 }
 
-/// The words, and the roots that a reading of them must satisfy one of.
+/// The input, and the roots that a reading of it must satisfy one of.
 #[derive(Clone, Copy)]
 pub(crate) struct Sentence<'a, 'p> {
-    pub words: &'a [Word],
+    pub lattice: &'a Lattice,
     pub roots: &'p [Call],
 }
 
@@ -57,6 +69,24 @@ pub(crate) struct Sentence<'a, 'p> {
 pub(crate) struct Derivation {
     pub answer: Answer,
     pub tree: Option<Tree>,
+}
+
+pub(crate) struct Tally {
+    pub count: BigUint,
+    /// Otherwise there may be more readings, but they were not wanted.
+    pub is_complete: bool,
+}
+
+/// What a chart is filled for.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// With restricted signs, which have to be unpacked.
+    Packing,
+    Parsing,
+    /// With every active edge, even where nothing follows that it could take.
+    Explaining,
+    /// With a log of all attempts too.
+    Surveying,
 }
 
 /// What an entry, and perhaps lexical rules, make of a word.
@@ -92,18 +122,23 @@ impl<'p> Parser<'p> {
             states,
             lexicon: Lexicon::default(),
             longest_form: code.program.phrases.longest_form(),
+            beginnings: code.program.phrases.beginnings(),
             chart: None,
-            logs: false,
         })
     }
 
-    pub fn is_worth_keeping(&self) -> bool {
-        self.states.bytes() + self.lexicon.bytes() < MEMORY.min(budget::stated().memory / 16)
+    pub fn is_small(&self) -> bool {
+        let allowed = MEMORY.max(GROWTH * self.states.table_bytes).min(budget::stated().memory / 16);
+        self.states.bytes() + self.lexicon.bytes() < allowed
     }
 
-    /// Drops what belongs to the last sentence alone.
+    /// Drops what belongs to the last sentence alone, or to all of them if that has become too much.
     pub fn forget_sentence(&mut self) {
         self.chart = None;
+        if !self.is_small() {
+            self.lexicon = Lexicon::default();
+            self.states.forget();
+        }
     }
 
     pub fn stats(&self) -> Stats {
@@ -112,7 +147,9 @@ impl<'p> Parser<'p> {
 
     /// What a limit stopped: a goal, or else the rule that built most edges.
     pub fn suspects(&mut self) -> (Option<Runaway>, Option<RelationId>) {
-        (self.states.solver.runaway(), self.chart.as_ref().and_then(|chart| chart.busiest_rule(&self.states)))
+        let rules = &self.states.solver.code().program.phrases.rules;
+        let rule = self.chart.as_ref().and_then(|chart| chart.edges.busiest_rule());
+        (self.states.solver.runaway(), rule.map(|rule| rules[rule as usize].call.relation))
     }
 
     /// The signs of one word, or else of every word, for a parser that needs only the lexicon.
@@ -136,92 +173,64 @@ impl<'p> Parser<'p> {
     }
 
     /// Returns the number of readings, having handed out those that are requested.
-    pub fn parse(
+    pub fn parse<O: Observer>(
         &mut self,
-        Sentence { words, roots }: Sentence<'_, 'p>,
+        sentence: Sentence<'_, 'p>,
         request: Request,
-        observer: &mut impl Observer,
+        observer: &mut O,
         take: &mut dyn FnMut(Derivation) -> ControlFlow<()>,
-    ) -> Result<BigUint, Stop> {
-        self.fill(words, true, observer)?;
-        let Parser { states, lexicon, chart: Some(chart), .. } = self else { return Ok(BigUint::ZERO) };
-        let phrases = &states.solver.code().program.phrases;
-        let is_nltk = states.solver.code().program.conventions.tradition == Tradition::Nltk;
-        let (mut forest, mut tops) = (Forest::new(chart, is_nltk), Vec::new());
-        for edge in chart.signs_over(Cover::span(0, words.len()), states) {
-            let answers = top(states, chart.edges[edge as usize].state, roots.iter(), words.len(), observer)?;
-            if !answers.is_empty() {
-                let label = |link, sign| variable_names::variable_names(link, sign, lexicon, states);
-                let (node, count) = forest
-                    .count(edge, is_nltk.then_some(&label))
-                    .map_err(|rule| Stop::Loop(phrases.rules[rule as usize].call.relation))?;
-                tops.extend(answers.into_iter().map(|answer| (node, count.clone(), answer)));
-            }
-        }
-
-        // Where rules are merged, only the link to the first daughter knows which of them it is.
-        let weigh = |link| {
-            let relation = match link {
-                Link::Rule { rule, before: None, .. } => Some(phrases.rules[rule as usize].call.relation),
-                Link::Entry(analysis) => Some(lexicon[analysis].entry),
-                Link::Rule { .. } | Link::Word(_) => None,
+    ) -> Result<Tally, Stop> {
+        // Whoever listens is to see whole signs. And only those can show whether a loop is one.
+        let packs = !O::LISTENS
+            && !self.states.tables.restricted.is_empty()
+            && match self.fill(sentence.lattice, Purpose::Packing, &mut ()) {
+                Err(Stop::Loop(_)) => false,
+                outcome => outcome.map(|()| true)?,
             };
-            relation.and_then(|id| phrases.probabilities.get(&id).copied()).unwrap_or(Probability::CERTAIN)
-        };
-        let mut ranking = (!phrases.probabilities.is_empty()).then(|| Ranking::new(&forest, weigh));
-        let numbered = tops.iter().flat_map(|(node, count, answer)| {
-            (0..count.try_into().unwrap_or(u64::MAX)).map(move |number| (*node, number, answer))
-        });
-        // A grammar with probabilities has no features, and so only one top.
-        for ((node, number, answer), _) in numbered.zip(0..request.listed) {
-            budget::check()?;
-            let mut build = || {
-                let probability = ranking.as_mut().and_then(|ranking| ranking.probability(node, number));
-                let pick = |node, number| match &ranking {
-                    Some(ranking) => ranking.pick(node, number),
-                    None => forest.pick(node, number),
-                };
-                let steps = forest.derivation(node, number, &pick);
-                let tree = tree::build(&steps, (answer, request.detail), chart, lexicon, states);
-                tree.map(|tree| Tree { probability, ..tree })
-            };
-            let tree = (request.detail != Detail::Answer)
-                .then(|| budget::within(&Limits::NONE, &mut build).map_err(Stop::Tree)?);
-            let tree = tree.transpose()?;
-            if take(Derivation { answer: answer.clone(), tree }).is_break() {
-                break;
-            }
+        if !packs {
+            self.fill(sentence.lattice, Purpose::Parsing, observer)?;
         }
-        Ok(tops.into_iter().map(|(_, count, _)| count).sum())
+        let Parser { states, lexicon, chart, .. } = self;
+        let chart = chart.as_ref().expect("it has been filled");
+        let signs = chart.signs_over(Cover::span(0, sentence.lattice.last_vertex()));
+        let readings = Readings { sentence, request, lexicon, take };
+        match packs {
+            true => readings.of_packed((&chart.edges, &signs), states),
+            false => readings.of_whole((&chart.edges, &signs), states, observer),
+        }
     }
 
-    fn fill(&mut self, words: &[Word], looks_ahead: bool, observer: &mut impl Observer) -> Result<(), Stop> {
-        let Parser { states, lexicon, longest_form, chart, logs } = self;
-        let code = states.solver.code();
+    fn fill(&mut self, lattice: &Lattice, purpose: Purpose, observer: &mut impl Observer) -> Result<(), Stop> {
+        let Parser { states, lexicon, longest_form, beginnings, chart } = self;
+        let (signature, packs) = (&states.solver.code().program.signature, purpose == Purpose::Packing);
         states.solver.restart();
-        let chart = chart.insert(Chart::new(states, &states.openings, Layout::Spans, words.len() + 1));
-        (chart.looks_ahead, chart.log) = (looks_ahead, logs.then(Vec::new));
-        for start in (0..=words.len()).rev() {
+        let rules = if packs { &states.tables.restricted } else { &states.tables.openings };
+        let chart = chart.insert(Chart::new(states, rules, Box::new(Spans { vertices: lattice.last_vertex() + 1 })));
+        chart.looks_ahead = packs || purpose == Purpose::Parsing;
+        chart.log = (purpose == Purpose::Surveying).then(Vec::new);
+        for start in (0..=lattice.last_vertex()).rev() {
             budget::tick();
             add_empties(chart, Cover::span(start, start), lexicon, states)?;
-            let mut forms = vec![String::new()];
-            for (end, word) in (start + 1..).zip(&words[start..]).take(*longest_form) {
-                let spellings = word.iter().map(|&spelling| code.program.signature.text(spelling));
-                let longer = |form: &String| {
-                    spellings.clone().map(|text| format!("{form} {text}").trim_start().into()).collect::<Vec<_>>()
-                };
-                forms = forms.iter().flat_map(longer).collect();
-                for form in &forms {
-                    for analysis in lexicon.analyse(form, states, observer)? {
-                        chart.add(Cover::span(start, end), lexicon[analysis].state, Link::Entry(analysis), 0);
+            let mut forms = vec![(String::new(), start)];
+            for _ in 0..*longest_form {
+                for (shorter, vertex) in std::mem::take(&mut forms) {
+                    for token in lattice.tokens_from(vertex) {
+                        let form: String = format!("{shorter} {}", signature.text(token.spelling)).trim_start().into();
+                        for analysis in lexicon.analyse(&form, states, observer)? {
+                            let whole = lexicon[analysis].state;
+                            let state = if packs { states.restrict(whole)? } else { whole };
+                            chart.add(Cover::span(start, token.end), state, Link::Entry(analysis));
+                        }
+                        let is_beginning =
+                            |all: &FxHashSet<_>| lexicon.sources(&form).iter().any(|source| all.contains(&**source));
+                        forms.extend(beginnings.as_ref().is_none_or(is_beginning).then_some((form, token.end)));
                     }
                 }
             }
-            for &spelling in words.get(start).into_iter().flatten() {
-                states
-                    .word(spelling)?
-                    .into_iter()
-                    .for_each(|state| chart.add(Cover::span(start, start + 1), state, Link::Word(spelling), 0));
+            for token in lattice.tokens_from(start).iter().filter(|_| !packs) {
+                if let Some(state) = states.word(token.spelling)? {
+                    chart.add(Cover::span(start, token.end), state, Link::Word(token.spelling));
+                }
             }
             chart.close(states, observer)?;
         }
@@ -232,55 +241,10 @@ impl<'p> Parser<'p> {
 /// The empty categories, and the rules whose lists of daughters may all be empty.
 fn add_empties(chart: &mut Chart, cover: Cover, lexicon: &mut Lexicon, states: &mut States) -> Result<(), Stop> {
     for analysis in lexicon.analyse("", states, &mut ())? {
-        chart.add(cover, lexicon[analysis].state, Link::Entry(analysis), 0);
+        chart.add(cover, lexicon[analysis].state, Link::Entry(analysis));
     }
-    for &(rule, state) in states.openings.iter().filter(|&&(_, state)| states[state].dot.is_none()) {
-        chart.add(cover, state, Link::Rule { rule, before: None, last: None }, 0);
+    for &(rule, state) in states.tables.openings.iter().filter(|&&(_, state)| states[state].dot.is_none()) {
+        chart.add(cover, state, Link::Rule { rule, before: None, last: None });
     }
     Ok(())
-}
-
-/// The answers of a sign as the top of a reading: the different solutions of the first root that it satisfies.
-/// Other systems only test their roots, so there one solution stands for all.
-fn top<'p>(
-    states: &mut States<'p>,
-    sign: StateId,
-    roots: impl ExactSizeIterator<Item = &'p Call>,
-    words: usize,
-    observer: &mut impl Observer,
-) -> Result<Vec<Answer>, Stop> {
-    debug_assert!(!matches!(states[sign].key, Key::Word(_)));
-    if roots.len() == 0 {
-        states.solver.begin(words as u32);
-        let node = states.load(sign);
-        return states.solver.answers(vec![node], observer);
-    }
-    let only_tests = states.solver.code().program.conventions.tradition != Tradition::Sortal;
-    let (mut answers, mut seen) = (Vec::new(), FxHashSet::default());
-    for root in roots {
-        states.solver.begin(words as u32);
-        let node = states.load(sign);
-        states.solver.demand(root, &[node]);
-        let solutions = states.solver.solutions(vec![node], observer)?;
-        for solution in &solutions {
-            if !states.solver.admits(solution, root, observer) {
-                continue;
-            }
-            states.solver.begin(words as u32);
-            let roots = states.solver.load(solution);
-            let mut own = states.solver.answers(roots, observer)?;
-            if solutions.len() > 1 {
-                own.retain(|answer| !seen.contains(&fingerprint(answer)));
-                seen.extend(own.iter().map(fingerprint));
-            }
-            answers.append(&mut own);
-            if only_tests && !answers.is_empty() {
-                break;
-            }
-        }
-        if !answers.is_empty() {
-            break;
-        }
-    }
-    Ok(answers)
 }

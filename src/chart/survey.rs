@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::edges::{Cover, EdgeId, Link, Meeting};
-use super::{Constituent, Label, Parser, Sentence};
+use super::agenda::Meeting;
+use super::coverage::Cover;
+use super::edges::{EdgeId, Link};
+use super::{Constituent, Label, Parser, Purpose, Sentence};
 use crate::engine::{Machine, Settings, Snapshot, Solver, Stop};
 use crate::program::{Call, Code, Daughter};
 use crate::signature::{Sort, Symbol, TypeId};
@@ -37,17 +39,25 @@ enum Argument {
 }
 
 impl<'p> Survey<'p> {
-    pub fn new(code: Code<'p>, Sentence { words, roots }: Sentence<'_, 'p>, settings: Settings) -> Result<Self, Stop> {
-        let mut parser = Parser { logs: true, ..Parser::new(code, settings, Recording::On)? };
-        parser.fill(words, false, &mut ())?;
-        let edges = parser.chart.iter().flat_map(|chart| (0..).zip(&chart.edges));
+    pub fn new(
+        code: Code<'p>,
+        Sentence { lattice, roots }: Sentence<'_, 'p>,
+        settings: Settings,
+    ) -> Result<Self, Stop> {
+        let mut parser = Parser::new(code, settings, Recording::On)?;
+        parser.fill(lattice, Purpose::Surveying, &mut ())?;
+        let edges = parser.chart.iter().flat_map(|chart| (0..).zip(chart.edges.iter()));
         let mut signs: Vec<_> = edges
             .filter(|(_, edge)| parser.states[edge.state].dot.is_none())
             .map(|(id, edge)| (id, edge.cover.range()))
             .collect();
         signs.sort_by_key(|(_, words)| (words.len(), words.start));
-        let mut survey =
-            Survey { parser, signs: signs.into_iter().map(|(id, _)| id).collect(), words: words.len(), roots };
+        let mut survey = Survey {
+            parser,
+            signs: signs.into_iter().map(|(id, _)| id).collect(),
+            words: lattice.last_vertex(),
+            roots,
+        };
         let is_daughter = |word| code.program.daughter_words().any(|known| known == code.program.signature.text(word));
         let signs = survey
             .signs

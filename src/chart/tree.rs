@@ -1,7 +1,10 @@
 //! A derivation as it is shown.
 
-use super::edges::{Chart, Link};
+use std::ops::Range;
+
+use super::edges::{Edges, Link};
 use super::forest::Step;
+use super::lattice::Lattice;
 use super::lexicon::{Analysis, Lexicon};
 use super::states::States;
 use super::{Detail, labels};
@@ -14,9 +17,18 @@ use crate::store::{Frozen, Keep};
 pub(crate) struct Tree {
     /// In preorder, each with its depth.
     pub nodes: Vec<(usize, Label)>,
+    /// Of each node.
+    pub extents: Vec<Extent>,
     /// The sign of each node, as it was when the node was built. Empty unless it was asked for, and where the labels are signs.
     pub signs: Vec<Frozen>,
     pub probability: Option<Probability>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Extent {
+    /// Vertices of the lattice, which are the gaps between words.
+    pub span: Range<usize>,
+    pub characters: Option<Range<usize>>,
 }
 
 #[derive(Clone)]
@@ -27,6 +39,8 @@ pub(crate) enum Label {
         form: String,
         stem: String,
         rules: Vec<String>,
+        /// In TDL, an entry has one.
+        name: Option<String>,
     },
     /// A sign with its features as they are resolved in the whole tree.
     Category(Frozen),
@@ -42,10 +56,12 @@ impl Label {
             }
             Link::Word(word) => Label::word(code.program.signature.text(word)),
             Link::Entry(analysis) => {
-                let Analysis { form, stem, chain, .. } = &lexicon[analysis];
+                let Analysis { form, stem, entry, chain, .. } = &lexicon[analysis];
                 Label::Entry {
                     form: form.clone(),
                     stem: stem.clone(),
+                    name: (code.program.conventions.tradition == Tradition::Tdl)
+                        .then(|| code.relation(*entry).name.to_string()),
                     rules: chain.iter().map(|&rule| code.relation(rule).name.to_string()).collect(),
                 }
             }
@@ -61,18 +77,22 @@ impl Label {
     }
 
     fn word(word: &str) -> Label {
-        Label::Entry { form: word.into(), stem: word.into(), rules: Vec::new() }
+        Label::Entry { form: word.into(), stem: word.into(), rules: Vec::new(), name: None }
     }
 }
 
 pub(super) fn build(
     steps: &[Step],
     (top, detail): (&Answer, Detail),
-    chart: &Chart,
+    (edges, lattice): (&Edges, &Lattice),
     lexicon: &Lexicon,
     states: &mut States,
 ) -> Result<Tree, Stop> {
     let code = states.solver.code();
+    let extent = |step: &Step| {
+        let span = edges.at(step.edge).cover.range();
+        Extent { characters: lattice.characters(&span), span }
+    };
     if code.program.conventions.tradition != Tradition::Nltk {
         let signs = steps
             .iter()
@@ -87,26 +107,28 @@ pub(super) fn build(
                     (step.depth, Label::of_sign(step.link, &states[step.state].snapshot.structure, lexicon, code))
                 })
                 .collect(),
+            extents: steps.iter().map(extent).collect(),
             signs: signs.collect(),
             probability: None,
         });
     }
     // An edge knows only what is below it. What is above comes down from the top, a rule at a time.
-    let (mut nodes, mut resolved) = (Vec::new(), vec![top.structure.clone()]);
+    let (mut nodes, mut extents, mut resolved) = (Vec::new(), Vec::new(), vec![top.structure.clone()]);
     for (position, step) in steps.iter().enumerate() {
         let sign = resolved.pop().unwrap_or_default();
         budget::spend(sign.len());
         let below = steps[position + 1..].iter().take_while(|other| other.depth > step.depth);
         let daughters: Vec<_> = below.filter(|other| other.depth == step.depth + 1).collect();
-        resolved.extend(resolve(&sign, &chart.edges[step.edge as usize].links, &daughters, states)?.into_iter().rev());
+        resolved.extend(resolve(&sign, &edges.at(step.edge).links, &daughters, states)?.into_iter().rev());
         match step.link {
             Link::Word(_) => nodes.push((step.depth, Label::of(step.link, lexicon, code))),
             Link::Entry(_) => nodes
                 .extend([(step.depth, Label::Category(sign)), (step.depth + 1, Label::of(step.link, lexicon, code))]),
             Link::Rule { .. } => nodes.push((step.depth, Label::Category(sign))),
         }
+        extents.resize(nodes.len(), extent(step));
     }
-    Ok(Tree { nodes, signs: Vec::new(), probability: None })
+    Ok(Tree { nodes, extents, signs: Vec::new(), probability: None })
 }
 
 /// The daughters under this mother, by the first of the links' rules that fits them.

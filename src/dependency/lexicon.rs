@@ -71,7 +71,7 @@ impl<'p> Lexicon<'p> {
     }
 
     pub fn is_worth_keeping(&self) -> bool {
-        self.morphology.is_worth_keeping() && self.verdicts.len() < MOST_VERDICTS
+        self.morphology.is_small() && self.verdicts.len() < MOST_VERDICTS
     }
 
     pub fn runaway(&mut self) -> Option<Runaway> {

@@ -1,5 +1,6 @@
 //! Hashes that stand for values which are not kept. At 128 bits, no two will collide.
 
+use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashSet;
@@ -16,9 +17,18 @@ pub(crate) struct Seen(FxHashSet<Fingerprint>);
 struct Bytes(Vec<u8>);
 
 pub(crate) fn fingerprint(value: &impl Hash) -> Fingerprint {
-    let mut bytes = Bytes(Vec::with_capacity(1024));
+    thread_local! {
+        /// Growing a new one for each edge costs as much as hashing it.
+        static BUFFER: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+    }
+    const KEPT: usize = 1 << 16;
+    let mut bytes = Bytes(BUFFER.take());
     value.hash(&mut bytes);
-    xxh3_128(&bytes.0)
+    let print = xxh3_128(&bytes.0);
+    bytes.0.clear();
+    bytes.0.shrink_to(KEPT);
+    BUFFER.set(bytes.0);
+    print
 }
 
 impl Hasher for Bytes {

@@ -10,6 +10,7 @@ mod branch;
 mod built_in;
 mod choice;
 mod chr;
+mod constraints;
 mod deepening;
 mod delay;
 mod determinacy;

@@ -1,6 +1,5 @@
 //! One depth-first search: its determinate steps, and the turns that it gives to propagators and rules.
 
-use rustc_hash::FxHashMap;
 use slotmap::Key;
 
 use super::Stats;
@@ -8,6 +7,7 @@ use super::agenda::{Agenda, Frame, Site};
 use super::branch::Branch;
 use super::choice::{Alternatives, Choices};
 use super::chr::{self, Rewriter};
+use super::constraints::TypeConstraints;
 use super::deepening::Deepening;
 use super::determinacy::{Verdict, report_misses};
 use super::event::{Event, Observer, Purpose};
@@ -19,8 +19,8 @@ use super::{built_in, lazy, propagation};
 use crate::budget;
 use crate::program::chr::Stored;
 use crate::program::{Call, Clause, Code, Items, Kind};
-use crate::signature::{Sort, TypeId};
-use crate::store::{Fail, GoalId, Mark, NodeId, Promotion, Recording};
+use crate::signature::Sort;
+use crate::store::{Fail, GoalId, Mark, NodeId, Recording};
 
 /// A search looks up from its work this often: at the limits, the woken goals and its garbage.
 pub(super) const SLICE: u64 = 1024;
@@ -37,12 +37,11 @@ pub(super) struct Search<'p> {
     pub chr: Rewriter<'p>,
     pub tasks: Tasks,
     pub quantifiers: Quantifiers<'p>,
+    pub constraints: TypeConstraints<'p>,
     pub bound: Deepening,
     pub stats: Stats,
     /// The branch has ended, and the next step backtracks.
     pub stuck: bool,
-    /// The constraints that a promotion brings, by its three types.
-    gains: FxHashMap<[TypeId; 3], Box<[&'p Call]>>,
     /// The size at which to collect garbage next.
     collect_at: usize,
 }
@@ -50,7 +49,7 @@ pub(super) struct Search<'p> {
 impl<'p> Search<'p> {
     pub fn new(code: Code<'p>, purpose: Purpose, recording: Recording) -> Self {
         let (branch, bound) = (Branch::new(code, purpose, recording), Deepening::NONE);
-        let (choices, continuations, chr, tasks, quantifiers, stats, gains) = Default::default();
+        let (choices, continuations, chr, tasks, quantifiers, stats, constraints) = Default::default();
         Search {
             branch,
             choices,
@@ -61,7 +60,7 @@ impl<'p> Search<'p> {
             bound,
             stats,
             stuck: false,
-            gains,
+            constraints,
             collect_at: NURSERY,
         }
     }
@@ -130,7 +129,7 @@ impl<'p> Search<'p> {
                 Some(Frame::Settle) | None if branch.store.has_changes() || !branch.propagators.is_empty() => {
                     propagation::run(branch, pause, observer)?
                 }
-                Some(Frame::Settle) | None if branch.store.has_news() => self.admit_news(),
+                Some(Frame::Settle) | None if branch.store.has_news() => self.admit_news(observer)?,
                 Some(Frame::Settle) => {}
                 None => break,
             }
@@ -328,7 +327,7 @@ impl<'p> Search<'p> {
             propagation::run(&mut self.branch, steps + SLICE / 8, observer)?;
             self.stats.steps += std::mem::replace(&mut self.branch.progress.steps, steps) - steps;
         }
-        self.admit_news();
+        self.admit_news(observer)?;
         let may_collect = !self.branch.store.is_recording() && !order::may_have_set_aside(&self.branch);
         // The collector copies, so near the limit it would itself be what passes that.
         if may_collect && self.bytes() > self.collect_at && budget::affords(self.branch.store.bytes()) {
@@ -385,7 +384,7 @@ impl<'p> Search<'p> {
     /// Turns what has changed in the store into frames. Woken goals come first, in the order they woke, and
     /// constraints last.
     #[inline(never)]
-    fn admit_news(&mut self) {
+    fn admit_news<O: Observer>(&mut self, _: &O) -> Result<(), Fail> {
         let Branch { store, agenda, goals, propagators, .. } = &mut self.branch;
         propagators.wake(store, goals);
         let bottom = agenda.len();
@@ -416,13 +415,11 @@ impl<'p> Search<'p> {
             self.branch.agenda.enter(Site::default());
             self.branch.agenda.push_call(&built_in::bag::PAIRING, &[part, rest, whole]);
         }
-        let program = self.branch.code.program;
-        while let Some(Promotion { node, from, to }) = self.branch.store.next_promotion() {
-            let gained = || program.constraints.gained(&program.signature, from, to).collect();
-            for &call in self.gains.entry([from[0], from[1], to]).or_insert_with(gained).iter().rev() {
-                self.branch.agenda.push_call(call, &[node]);
-            }
+        while let Some(promotion) = self.branch.store.next_promotion() {
+            let may_expand = !O::LISTENS && !self.branch.store.is_recording();
+            self.constraints.impose(promotion, &mut self.branch, may_expand)?;
         }
+        Ok(())
     }
 }
 

@@ -19,7 +19,7 @@ use super::{
     fingerprint, lazy,
 };
 use crate::budget;
-use crate::program::{Call, Code};
+use crate::program::{Call, Code, Tradition};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Fail, Frozen, GoalId, Keep, NodeId, Recording, Store};
 
@@ -69,13 +69,38 @@ impl<'p> Solver<'p> {
 
     /// Begins a new problem, about this many words.
     pub fn begin(&mut self, words: u32) {
+        while let Some(ty) = self.machine.search.constraints.wanted.pop() {
+            self.expand(ty);
+        }
         self.machine.clear();
         self.machine.search.branch.progress.matched = words;
         self.machine.search.branch.registers.counts_words = false;
     }
 
+    /// Works out the type's whole constraint, unless that takes a choice or a long time, or leaves a goal.
+    #[cold]
+    fn expand(&mut self, ty: TypeId) {
+        const STEPS: u64 = 20 * SLICE;
+        self.machine.clear();
+        let search = &mut self.machine.search;
+        search.branch.roots = vec![search.branch.store.make(Sort::Type(ty))];
+        if search.branch.code.program.conventions.tradition == Tradition::Tdl
+            && search.run_until(STEPS, &mut ()).is_ok()
+            && search.branch.is_quiescent()
+            && search.branch.live_goals().is_empty()
+        {
+            search.constraints.expand(ty, search.branch.store.freeze(&search.branch.roots, Keep::State));
+        }
+    }
+
     pub fn store(&mut self) -> &mut Store<'p> {
         &mut self.machine.search.branch.store
+    }
+
+    /// Whatever is frozen of this problem loses the features of the grammar's restrictor.
+    pub fn restrict(&mut self) {
+        let restrictor = &self.code().program.phrases.restrictor;
+        self.store().set_restrictor(restrictor);
     }
 
     /// Adds the structure and its goals, and returns its roots.

@@ -14,7 +14,7 @@ use indexmap::IndexSet;
 use num_bigint::BigUint;
 
 use crate::budget::{self, Limit, Limits};
-use crate::chart::{Derivation, Parser, Sentence};
+use crate::chart::{Derivation, Lattice, Parser, Sentence, Tally};
 pub(crate) use crate::chart::{Detail, Request};
 use crate::compile;
 use crate::dependency::{self, Treebank};
@@ -43,7 +43,7 @@ pub(crate) struct Inquiry {
 enum Subject {
     Query(Query),
     /// For `start`, if the grammar has it, and otherwise for the chart.
-    Sentence(Vec<Word>),
+    Sentence(Vec<Word>, Lattice),
     /// For a dependency grammar, with each word as it was typed.
     Configuration(Vec<Word>, Vec<String>),
     /// For grammar rules.
@@ -89,7 +89,7 @@ impl<'g> Workspace<'g> {
     /// Work that was cut off may have left its caches half made.
     fn tidy(&mut self, ending: &Ending) {
         let is_sound = !matches!(ending, Ending::CutOff(..));
-        self.parser.take_if(|parser| !(is_sound && parser.is_worth_keeping()));
+        self.parser.take_if(|_| !is_sound);
         self.parser.iter_mut().for_each(Parser::forget_sentence);
         self.configurer.take_if(|parser| !(is_sound && parser.is_worth_keeping()));
     }
@@ -174,7 +174,10 @@ impl Inquiry {
                 Subject::Configuration(words, typed.into_iter().inspect(|_| budget::tick()).map(Into::into).collect())
             }
             Ok((words, _)) if program.parses_by_rewriting() => Subject::Rewriting(words),
-            Ok((words, _)) => Subject::Sentence(words),
+            Ok((words, typed)) => {
+                let lattice = Lattice::chain(&words, &typed, sentence);
+                Subject::Sentence(words, lattice)
+            }
             Err(words) => {
                 let mut named = IndexSet::new();
                 Subject::Hopeless(
@@ -213,16 +216,16 @@ impl Inquiry {
     }
 
     /// For the chart of `program`, which is its own.
-    fn for_chart<'a, 'p>(&self, words: &'a [Word], program: &'p Program) -> Sentence<'a, 'p> {
+    fn for_chart<'a, 'p>(&self, lattice: &'a Lattice, program: &'p Program) -> Sentence<'a, 'p> {
         let keyed: Option<&Call> = self.root_key.as_ref().and_then(|key| program.phrases.keyed_roots.get(key));
-        Sentence { words, roots: keyed.map_or(&program.phrases.roots, std::slice::from_ref) }
+        Sentence { lattice, roots: keyed.map_or(&program.phrases.roots, std::slice::from_ref) }
     }
 
     /// Unless the chart is to answer, or nothing is.
     fn question(&self) -> Option<Question<'_>> {
         match &self.subject {
             Subject::Query(query) => Some(Question::Query(query)),
-            Subject::Sentence(words) => self.program().start.as_ref().map(|start| Question::Sentence(start, words)),
+            Subject::Sentence(words, _) => self.program().start.as_ref().map(|start| Question::Sentence(start, words)),
             Subject::Rewriting(words) => Some(Question::Words(words)),
             Subject::Configuration(..) | Subject::Hopeless(_) => None,
         }
@@ -265,8 +268,8 @@ impl Inquiry {
             (Some(question), _) => {
                 search(Machine::new(self.program(), question, workspace.settings), request, observer, take)
             }
-            (None, Subject::Sentence(words)) => {
-                parse(self.for_chart(words, workspace.program), workspace, request, observer, take)
+            (None, Subject::Sentence(_, lattice)) => {
+                parse(self.for_chart(lattice, workspace.program), workspace, request, observer, take)
             }
             (None, Subject::Configuration(words, typed)) => {
                 configuration::parse((words, typed), workspace, request, observer, take)
@@ -301,8 +304,8 @@ fn parse<'g>(
     });
     let stats = parser.stats();
     let (count, ending) = match (count, request.max.map(BigUint::from)) {
-        (Ok(count), Some(max)) if count >= max => (max, Ending::Enough),
-        (Ok(count), _) => (count, Ending::Exhausted),
+        (Ok(Tally { count, .. }), Some(max)) if count >= max => (max, Ending::Enough),
+        (Ok(Tally { count, is_complete }), _) => (count, if is_complete { Ending::Exhausted } else { Ending::Enough }),
         (Err(stop), _) => (listed.into(), Ending::of(stop, program.code(), settings, || parser.suspects())),
     };
     Outcome { count, ending, stats }

@@ -23,8 +23,8 @@ impl Inquiry {
                 Box::new(Machine::with_recording(self.program(), question, settings, Recording::On)),
                 None,
             ),
-            (None, Subject::Sentence(words)) => {
-                Problem::Chart(Box::new(Survey::new(code, self.for_chart(words, self.program()), settings)?))
+            (None, Subject::Sentence(_, lattice)) => {
+                Problem::Chart(Box::new(Survey::new(code, self.for_chart(lattice, self.program()), settings)?))
             }
             (None, Subject::Configuration(words, typed)) => {
                 let posed = dependency::Parser::new(code, None, settings)?.pose(words, typed, treebank)?;
@@ -41,7 +41,7 @@ impl Inquiry {
     /// Those of a sentence.
     pub fn words(&self) -> Vec<&str> {
         match &self.subject {
-            Subject::Sentence(words) | Subject::Configuration(words, _) | Subject::Rewriting(words) => {
+            Subject::Sentence(words, _) | Subject::Configuration(words, _) | Subject::Rewriting(words) => {
                 self.texts(words)
             }
             Subject::Query(_) | Subject::Hopeless(_) => Vec::new(),

@@ -81,12 +81,12 @@ impl Inquiry {
             Subject::Configuration(words, typed) => return configuration::explain(program, (words, typed), settings),
             Subject::Rewriting(words) => return self.explain_rewriting(words, settings),
             Subject::Query(_) => "a `memo` relation may lack a clause that does not call it, or a table its rows",
-            Subject::Sentence(_) => "nothing joins the constituents that were found",
+            Subject::Sentence(..) => "nothing joins the constituents that were found",
         };
         let misses = match (self.question(), &self.subject) {
             (Some(question), _) => engine::nearest_misses(program, question, settings),
-            (None, Subject::Sentence(words)) => {
-                chart::nearest_misses(self.code(), self.for_chart(words, program), settings)
+            (None, Subject::Sentence(_, lattice)) => {
+                chart::nearest_misses(self.code(), self.for_chart(lattice, program), settings)
             }
             (None, _) => Vec::new(),
         };
@@ -96,8 +96,8 @@ impl Inquiry {
         };
         let mut remarks: Vec<_> = misses.iter().enumerate().map(remark).collect();
         let survey = LazyCell::new(|| match (&self.subject, &program.start) {
-            (Subject::Sentence(words), None) => {
-                budget::briefly(PATIENCE, || chart::findings(self.code(), words, settings)).unwrap_or_default()
+            (Subject::Sentence(_, lattice), None) => {
+                budget::briefly(PATIENCE, || chart::findings(self.code(), lattice, settings)).unwrap_or_default()
             }
             _ => Default::default(),
         });
@@ -115,7 +115,7 @@ impl Inquiry {
 
     /// For NLTK, advice for words that make a category of another name than the start category's.
     fn other_start(&self, signs: &[Constituent]) -> Option<String> {
-        let Subject::Sentence(words) = &self.subject else { return None };
+        let Subject::Sentence(words, _) = &self.subject else { return None };
         let (signature, start) = (&self.program().signature, self.program().phrases.roots.first()?);
         let start = self.sources.quote(start.span).split('[').next()?;
         let name = |Constituent { sign, .. }: &Constituent| match sign
@@ -133,7 +133,7 @@ impl Inquiry {
 
     /// When no one feature is to blame, a word is probably missing or out of place.
     fn loose_ends(&self, signs: &[Constituent], unfinished: &[Unfinished]) -> Vec<String> {
-        let (Subject::Sentence(words), None) = (&self.subject, &self.program().start) else { return Vec::new() };
+        let (Subject::Sentence(words, _), None) = (&self.subject, &self.program().start) else { return Vec::new() };
         let (texts, phrases) = (self.texts(words), &self.program().phrases);
         let bare = texts.iter().enumerate().filter(|(at, _)| signs.iter().all(|sign| !sign.words.contains(at)));
         let underived = bare.filter_map(|(_, &word)| {
@@ -152,10 +152,10 @@ impl Inquiry {
     }
 
     fn constituents(&self, settings: Settings) -> Option<Findings> {
-        let Subject::Sentence(words) = &self.subject else { return None };
+        let Subject::Sentence(words, lattice) = &self.subject else { return None };
         Some(Findings::Constituents(match &self.program().start {
             Some(start) => self.constituents_by_search(start, words, settings),
-            None => budget::within(&Limits::NONE, || chart::findings(self.code(), words, settings).0).ok()?,
+            None => budget::within(&Limits::NONE, || chart::findings(self.code(), lattice, settings).0).ok()?,
         }))
     }
 

@@ -1,9 +1,13 @@
 //! Spelling as TDL has it: patterns at one end of a form, with sets of letters, and irregular forms.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 /// Sets of letters on one side only multiply the forms.
 const MOST_FORMS: usize = 1000;
+
+/// Each variable of a pattern with its letter.
+type Bindings = SmallVec<[[char; 2]; 4]>;
 
 /// A parser accepts the form of every pattern that matches. A generator takes the most specific.
 #[derive(Default)]
@@ -28,6 +32,13 @@ impl Affixes {
     pub fn add_irregular(&mut self, stem: &str, form: &str) {
         self.irregular[0].entry(stem.into()).or_default().push(form.into());
         self.irregular[1].entry(form.into()).or_default().push(stem.into());
+    }
+
+    /// Whether it changes no more than the word at its end of a form.
+    pub fn stays_within_a_word(&self) -> bool {
+        let mut irregular = self.irregular.iter().flat_map(|table| table.keys());
+        !self.patterns.iter().flatten().flatten().any(|letter| letter.members.contains(&' '))
+            && !irregular.any(|form| form.contains(' '))
     }
 
     /// The best form comes first.
@@ -64,7 +75,7 @@ impl Affixes {
     }
 
     fn rewrite(&self, form: &str, old: &[Letter], new: &[Letter]) -> Vec<String> {
-        let mut bindings = Vec::new();
+        let mut bindings = Bindings::new();
         let Some(rest) = self.strip(form, old, &mut bindings) else { return Vec::new() };
         let mut made = Vec::new();
         let (before, after) = if self.is_prefix { ("", rest) } else { (rest, "") };
@@ -73,7 +84,7 @@ impl Affixes {
     }
 
     /// What is left of the form without an end that matches.
-    fn strip<'f>(&self, form: &'f str, end: &[Letter], bindings: &mut Vec<[char; 2]>) -> Option<&'f str> {
+    fn strip<'f>(&self, form: &'f str, end: &[Letter], bindings: &mut Bindings) -> Option<&'f str> {
         let mut rest = form.chars();
         let matches = match self.is_prefix {
             true => end.iter().all(|letter| rest.next().is_some_and(|found| letter.admits(found, bindings))),
@@ -86,7 +97,7 @@ impl Affixes {
 }
 
 /// Adds each form that goes on from `start` with these letters, and then ends.
-fn spell(mut start: String, mut letters: &[Letter], end: &str, bindings: Vec<[char; 2]>, made: &mut Vec<String>) {
+fn spell(mut start: String, mut letters: &[Letter], end: &str, bindings: Bindings, made: &mut Vec<String>) {
     while let [Letter { members, variable: None }, rest @ ..] = letters
         && let [only] = **members
     {
@@ -96,7 +107,8 @@ fn spell(mut start: String, mut letters: &[Letter], end: &str, bindings: Vec<[ch
     let [letter, rest @ ..] = letters else {
         return made.extend(Some(start + end).filter(|form| !form.is_empty()));
     };
-    for &member in &letter.members {
+    let bound = letter.bound(&bindings);
+    for &member in letter.members.iter().filter(|&&member| bound.is_none_or(|bound| bound == member)) {
         let mut bindings = bindings.clone();
         if made.len() < MOST_FORMS && letter.admits(member, &mut bindings) {
             spell(format!("{start}{member}"), rest, end, bindings, made);
@@ -105,11 +117,15 @@ fn spell(mut start: String, mut letters: &[Letter], end: &str, bindings: Vec<[ch
 }
 
 impl Letter {
-    fn admits(&self, found: char, bindings: &mut Vec<[char; 2]>) -> bool {
+    fn bound(&self, bindings: &Bindings) -> Option<char> {
+        bindings.iter().find(|[variable, _]| Some(*variable) == self.variable).map(|&[_, letter]| letter)
+    }
+
+    fn admits(&self, found: char, bindings: &mut Bindings) -> bool {
         if !self.members.contains(&found) {
             return false;
         }
-        let bound = bindings.iter().find(|[variable, _]| Some(*variable) == self.variable).map(|&[_, letter]| letter);
+        let bound = self.bound(bindings);
         bindings.extend(self.variable.filter(|_| bound.is_none()).map(|variable| [variable, found]));
         bound.is_none_or(|letter| letter == found)
     }

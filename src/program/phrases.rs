@@ -2,11 +2,12 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Call, Probability, RelationId, Spelling, Tokeniser};
-use crate::signature::{Feature, Symbol};
-use crate::store::Frozen;
+use crate::signature::{Feature, Sort, Symbol};
+use crate::store::{Frozen, Restrictor};
 
 /// A lexical rule may shorten a word, so undoing it may lengthen one, and undoing it again too.
 const MOST_LENGTHENINGS: usize = 4;
@@ -33,6 +34,10 @@ pub(crate) struct Phrases {
     pub most_affixes: Option<usize>,
     /// The features that a mother loses once it has been built.
     pub deleted: Vec<Feature>,
+    /// The features that edges lose while they are packed. Only a grammar without goals, empty categories and lists of daughters has any.
+    pub restrictor: Restrictor,
+    /// The feature and the value by which a rule may mark its key daughter.
+    pub key_mark: Option<(Feature, Sort)>,
     pub labels: Labels,
     /// Of each rule and entry, if the grammar has them. Readings then come in their order.
     pub probabilities: FxHashMap<RelationId, Probability>,
@@ -118,22 +123,34 @@ impl Phrases {
     }
 
     /// The forms from which some chain of spelling rules makes this one, itself included.
-    pub fn sources(&self, form: &str) -> Vec<String> {
-        if let Some(stems) = self.stems.get() {
-            return stems.get(form).cloned().unwrap_or_default();
-        }
-        let (mut sources, mut seen) = (vec![(form.to_owned(), 0)], FxHashSet::default());
-        let mut done = 0;
-        while let Some((form, lengthenings)) = sources.get(done).cloned() {
-            for source in self.lexical_rules.iter().flat_map(|rule| rule.spelling.undo(&form)) {
-                let lengthenings = lengthenings + usize::from(source.len() > form.len());
-                if lengthenings <= MOST_LENGTHENINGS && source != sources[0].0 && seen.insert(source.clone()) {
-                    sources.push((source, lengthenings));
+    pub fn sources(&self, form: &str) -> impl Iterator<Item = String> {
+        let known = self.stems.get().map(|stems| stems.get(form).cloned().unwrap_or_default());
+        let first = known.is_none().then(|| (form.to_owned(), 0));
+        let (mut sources, mut done, mut given) = (IndexMap::<_, _, FxBuildHasher>::from_iter(first), 0, 0);
+        let undone = std::iter::from_fn(move || {
+            while given == sources.len() {
+                let (form, lengthenings): (String, usize) =
+                    sources.get_index(done).map(|(form, &n)| (form.clone(), n))?;
+                for source in self.lexical_rules.iter().flat_map(|rule| rule.spelling.undo(&form)) {
+                    let lengthenings = lengthenings + usize::from(source.len() > form.len());
+                    if lengthenings <= MOST_LENGTHENINGS {
+                        sources.entry(source).or_insert(lengthenings);
+                    }
                 }
+                done += 1;
             }
-            done += 1;
-        }
-        sources.into_iter().map(|(form, _)| form).collect()
+            given += 1;
+            sources.get_index(given - 1).map(|(form, _)| form.clone())
+        });
+        known.into_iter().flatten().chain(undone)
+    }
+
+    /// All that the forms of several words start with, short of their last word. `None` if spelling can change that part
+    /// of a form in a way that it could not if the part stood alone.
+    pub fn beginnings(&self) -> Option<FxHashSet<&str>> {
+        let is_local = |rule: &LexicalRule| !rule.spells_by_goals() && rule.spelling.stays_within_a_word();
+        let beginnings = self.by_form.keys().flat_map(|form| form.match_indices(' ').map(|(end, _)| &form[..end]));
+        self.lexical_rules.iter().all(is_local).then(|| beginnings.collect())
     }
 
     /// The most words that a form can have.

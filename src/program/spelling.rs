@@ -91,6 +91,14 @@ impl Spelling {
         })
     }
 
+    pub fn stays_within_a_word(&self) -> bool {
+        match self {
+            Spelling::Same => true,
+            Spelling::Pairs(_) => false,
+            Spelling::Affixes(affixes) => affixes.stays_within_a_word(),
+        }
+    }
+
     pub fn most_spaces(&self) -> usize {
         self.pairs().iter().map(|[_, to]| to.with_stem("").matches(' ').count()).max().unwrap_or(0)
     }

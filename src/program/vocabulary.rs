@@ -106,7 +106,7 @@ impl<'a> Words<'a> {
 
     fn knows(&self, text: &str) -> bool {
         let exact = &self.vocabulary.exact;
-        exact.contains(text) || self.program.phrases.sources(text).iter().any(|source| exact.contains(&**source))
+        exact.contains(text) || self.program.phrases.sources(text).any(|source| exact.contains(&*source))
     }
 
     fn look_up(&self, text: &str) -> Option<Word> {

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{nltk, term};
 use crate::budget;
-use crate::chart::{Constituent, Label, Tree, Unfinished};
+use crate::chart::{Constituent, Extent, Label, Tree, Unfinished};
 use crate::program::{Program, Tradition};
 use crate::signature::Signature;
 use crate::syntax::quote_string;
@@ -41,7 +41,7 @@ pub(crate) fn label(signature: &Signature, label: &Label) -> String {
         Label::Named(name, inner) => format!("{name} {}", self::label(signature, inner)),
         Label::Entry { form, .. } if form.is_empty() => "ε".into(),
         Label::Entry { form, rules, .. } if rules.is_empty() => quote_string(form),
-        Label::Entry { form, stem, rules } => {
+        Label::Entry { form, stem, rules, .. } => {
             format!("{} = {} + {}", quote_string(form), quote_string(stem), rules.join(" + "))
         }
     }
@@ -58,8 +58,14 @@ pub(crate) fn bracketed(signature: &Signature, Tree { nodes, .. }: &Tree) -> Str
 }
 
 /// In preorder, each node with its depth.
-pub(crate) fn json(signature: &Signature, Tree { nodes, .. }: &Tree) -> Json {
-    nodes.iter().map(|(depth, label)| node_json(signature, *depth, label)).collect()
+pub(crate) fn json(signature: &Signature, Tree { nodes, extents, .. }: &Tree) -> Json {
+    let node = |((depth, label), Extent { span, characters }): (&(usize, Label), &Extent)| {
+        let mut json = node_json(signature, *depth, label);
+        json["span"] = json!([span.start, span.end]);
+        characters.iter().for_each(|range| json["characters"] = json!([range.start, range.end]));
+        json
+    };
+    nodes.iter().zip(extents).map(node).collect()
 }
 
 fn node_json(signature: &Signature, depth: usize, label: &Label) -> Json {
@@ -72,8 +78,10 @@ fn node_json(signature: &Signature, depth: usize, label: &Label) -> Json {
         }
         Label::Rule(name) => json!({ "depth": depth, "rule": name }),
         Label::Category(sign) => json!({ "depth": depth, "category": nltk::category(signature, sign) }),
-        Label::Entry { form, stem, rules } => {
-            json!({ "depth": depth, "words": form, "stem": stem, "lexical-rules": rules })
+        Label::Entry { form, stem, rules, name } => {
+            let mut json = json!({ "depth": depth, "words": form, "stem": stem, "lexical-rules": rules });
+            name.iter().for_each(|name| json["entry"] = name.as_str().into());
+            json
         }
     }
 }

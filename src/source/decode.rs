@@ -55,7 +55,10 @@ pub(super) fn read(path: &Path) -> Result<String, ReadError> {
 
 /// The strings in double quotes that reading a file changes, each under the form that it is read as.
 pub(crate) fn unnormalised_strings(text: &str) -> Vec<(String, String)> {
-    text.split('"').filter(|part| !is_nfc(part)).map(|part| (part.nfc().collect(), part.into())).collect()
+    text.split('"')
+        .filter(|part| !part.is_ascii() && !is_nfc(part))
+        .map(|part| (part.nfc().collect(), part.into()))
+        .collect()
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, ReadError> {
@@ -109,7 +112,13 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 
 pub(crate) fn normalise(text: &str) -> String {
     let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
-    if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
+    let is_normal = |line: &str| line.is_ascii() || is_nfc(line);
+    if text.is_ascii() || text.lines().all(is_normal) {
+        return text;
+    }
+    text.split_inclusive('\n')
+        .map(|line| if is_normal(line) { Cow::from(line) } else { line.nfc().collect() })
+        .collect()
 }
 
 /// By the byte order mark, or by the zero halves that ASCII characters have in UTF-16.

@@ -2,6 +2,7 @@
 
 use super::{Arc, Frozen, Node, NodeId, Record, Store, WaiterId};
 use crate::budget;
+use crate::signature::Feature;
 
 /// In `marks`, beside the number of a node's copy: its values are still being copied.
 pub(super) const ON_PATH: u32 = 1 << 31;
@@ -19,7 +20,34 @@ pub(super) struct Scratch {
     is_cyclic: bool,
 }
 
-impl Store<'_> {
+/// The features that a copy leaves out, at any depth (Shieber 1985).
+#[derive(Default)]
+pub(crate) struct Restrictor {
+    is_dropped: Vec<bool>,
+}
+
+impl Restrictor {
+    pub fn new(features: &[Feature]) -> Restrictor {
+        let mut is_dropped = vec![false; features.iter().map(|feature| feature.index() + 1).max().unwrap_or(0)];
+        features.iter().for_each(|feature| is_dropped[feature.index()] = true);
+        Restrictor { is_dropped }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.is_dropped.is_empty()
+    }
+
+    fn keeps(&self, arc: &Arc) -> bool {
+        self.is_dropped.get(arc.feature.index()) != Some(&true)
+    }
+}
+
+impl<'s> Store<'s> {
+    /// It holds of an open world's states, until the store is cleared.
+    pub fn set_restrictor(&mut self, restrictor: &'s Restrictor) {
+        self.restrictor = Some(restrictor);
+    }
+
     /// For a store without domains. An open world has no covariance and no principles to keep track of.
     pub(super) fn copy(&mut self, roots: &[NodeId]) -> Frozen {
         self.fit_marks();
@@ -71,15 +99,23 @@ impl Store<'_> {
         }
         let (copy, first) = (scratch.nodes.len() as u32, scratch.arcs.len() as u32);
         if let Node::Record(record) = node {
-            node = Node::Record(Record { first_arc: first, waiters: WaiterId::NONE, ..record });
             if record.arc_count > 0 {
                 *mark = (copy + 1) | ON_PATH;
                 budget::tick_at(scratch.nodes.len());
-                scratch.arcs.extend(self.arcs[record.arcs()].iter().copied());
+                match self.restrictor {
+                    Some(restrictor) => {
+                        scratch.arcs.extend(self.arcs[record.arcs()].iter().filter(|arc| restrictor.keeps(arc)))
+                    }
+                    None => scratch.arcs.extend_from_slice(&self.arcs[record.arcs()]),
+                }
                 scratch.path.push(std::mem::replace(current, (id, first..scratch.arcs.len() as u32)));
             } else if !self.types.is_constant(node.sort()) {
                 *mark = copy + 1;
             }
+            node = Node::Record(Record {
+                waiters: WaiterId::NONE,
+                ..record.with_arcs_from(first as usize, &scratch.arcs)
+            });
         }
         scratch.nodes.push(node);
         scratch.originals.push(id);

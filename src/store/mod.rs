@@ -22,6 +22,7 @@ mod pairs;
 mod promotion;
 mod provenance;
 mod shape;
+mod subsumption;
 mod types;
 mod unify;
 mod value;
@@ -30,6 +31,7 @@ mod wake;
 use crate::budget;
 use crate::signature::{Feature, Signature, Sort, TypeId};
 pub(crate) use bounds::{Bounds, Domain, Width};
+pub(crate) use copy::Restrictor;
 pub(crate) use excerpt::Excerpt;
 pub(crate) use frozen::{Frozen, Keep};
 pub(crate) use hypothesis::Anchors;
@@ -39,6 +41,7 @@ pub(crate) use promotion::Promotion;
 use provenance::Provenance;
 pub(crate) use provenance::{Clash, Recording, Value};
 pub(crate) use shape::Shape;
+pub(crate) use subsumption::{Subsumes, Subsumption};
 pub(crate) use types::Types;
 use unify::Task;
 pub(crate) use wake::{Change, GoalId, Watch};
@@ -77,6 +80,7 @@ pub(crate) struct Store<'s> {
     /// A number for each node, for traversals, which leave it all zero.
     marks: Vec<u32>,
     scratch: copy::Scratch,
+    restrictor: Option<&'s Restrictor>,
     provenance: Option<Box<Provenance>>,
 }
 
@@ -128,6 +132,7 @@ impl<'s> Store<'s> {
             covariant: Vec::new(),
             marks: Vec::new(),
             scratch: copy::Scratch::default(),
+            restrictor: None,
             provenance: None,
         }
     }
@@ -379,7 +384,7 @@ impl<'s> Store<'s> {
     /// Empties the store, and keeps its memory and what it knows of types.
     pub fn clear(&mut self) {
         self.trail.clear();
-        (self.has_bags, self.first_heeded) = (false, 0);
+        (self.has_bags, self.first_heeded, self.restrictor) = (false, 0, None);
         self.undo(&Mark::default());
     }
 

@@ -10,6 +10,7 @@ mod lsp;
 mod messages;
 mod nltk;
 mod output;
+mod packing;
 mod page;
 mod phrases;
 mod pictures;

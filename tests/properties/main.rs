@@ -9,6 +9,7 @@ mod dependency;
 mod models;
 mod negation;
 mod nltk;
+mod packing;
 mod scope;
 mod sessions;
 mod tables;

@@ -7,6 +7,7 @@ use super::{Files, vpm};
 use crate::program::{Affixes, Program, Rule, Semantics, Spelling};
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::{Diagnostic, closest, one_slip_from};
+use crate::store::Restrictor;
 use crate::syntax::ast::Name;
 
 pub(super) fn settings(
@@ -31,6 +32,8 @@ pub(super) fn settings(
         files.diagnostics.push(warning.suggest(closest(&name.text, phrases.rules.iter().map(name_of))));
     }
     phrases.deleted = features(signature, settings, "deleted-daughters", files);
+    phrases.restrictor = Restrictor::new(&features(signature, settings, "parsing-packing-restrictor", files));
+    phrases.key_mark = signature.feature("key-arg").zip(signature.named("+").map(Sort::Type));
     phrases.most_affixes = number(settings, "ortho-max-rules", files);
     phrases.labels.path = features(signature, settings, "label-path", files);
     phrases.labels.path.extend(signature.feature("lname").filter(|_| settings.all("label-path").is_empty()));

@@ -71,7 +71,7 @@ pub(super) fn resolve(
     let mut resolver = Resolver {
         yadu: Yadu::new(&program),
         signature: &program.signature,
-        inheritance: Inheritance { definitions, first: &cell[0], rest: &cell[1] },
+        inheritance: Inheritance { definitions, inherits: true, first: &cell[0], rest: &cell[1] },
         tails: Vec::new(),
         warnings: Vec::new(),
     };

@@ -11,8 +11,11 @@ const LONGEST: usize = 100;
 /// All that is written of one node. A list comes with the number of its items that lie before the node.
 pub(super) type Parts<'a> = Vec<(&'a Expr, usize)>;
 
+#[derive(Clone, Copy)]
 pub(super) struct Inheritance<'a> {
     pub definitions: &'a Definitions,
+    /// Otherwise only what the terms themselves say is found.
+    pub inherits: bool,
     /// The features of a list's cell.
     pub first: &'a str,
     pub rest: &'a str,
@@ -87,7 +90,7 @@ impl<'a> Inheritance<'a> {
                 Kind::List(items, tail) if skip == items.len() => agenda.extend(tail.iter().map(|tail| (tail, 0))),
                 Kind::List(items, _) if feature == self.first => found.push((&items[skip], 0)),
                 Kind::List(..) if feature == self.rest => found.push((part, skip + 1)),
-                Kind::Call(ty, _) if seen.insert(&ty.text) => {
+                Kind::Call(ty, _) if self.inherits && seen.insert(&ty.text) => {
                     let definitions = self.definitions.types.get(&ty.text).into_iter().flatten();
                     agenda.extend(definitions.flat_map(|definition| &definition.terms).map(|term| (term, 0)));
                 }

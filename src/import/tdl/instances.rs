@@ -57,7 +57,7 @@ pub(super) fn lower(
         }
     }
     let cell = settings.cell();
-    let inheritance = Inheritance { definitions, first: &cell[0], rest: &cell[1] };
+    let inheritance = Inheritance { definitions, inherits: true, first: &cell[0], rest: &cell[1] };
     let mut uses: Vec<_> = (definitions.instances.iter())
         .map(|(&(status, _), definition)| use_of(definition, status, &roots, settings, &inheritance))
         .collect();
@@ -135,6 +135,15 @@ fn words(name: &Name, terms: &[Expr], settings: &Settings, inheritance: &Inherit
     // The LKB's path may lead to the first word.
     configured.pop_if(|last| *last == inheritance.first);
     let paths = if configured.is_empty() { vec![vec!["stem"], vec!["orth"]] } else { vec![configured] };
+    // Nearly every entry spells out the whole list itself, and its types take far longer to look through.
+    let own = Inheritance { inherits: false, ..*inheritance }.at(terms, &paths[0]);
+    if let [(list, 0)] = own[..]
+        && let Kind::List(items, None) = &*list.kind
+        && !items.is_empty()
+        && items.iter().all(|item| matches!(&*item.kind, Kind::String(_)))
+    {
+        return Ok(joined(&items.iter().collect::<Vec<_>>()));
+    }
     // Tags are seldom in the way, and slow to follow.
     for (path, follows_tags) in
         [false, true].into_iter().flat_map(|follows| paths.iter().map(move |path| (path, follows)))
@@ -144,14 +153,8 @@ fn words(name: &Name, terms: &[Expr], settings: &Settings, inheritance: &Inherit
         let inner = inheritance.value(value.clone(), &settings.name_or("diff-list-list", "list"));
         for items in [vec![value.clone()], inheritance.items(value), inheritance.items(inner)] {
             let strings: Vec<_> = items.into_iter().map_while(|item| inheritance.string(&whole(item))).collect();
-            let text = |string: &&Expr| {
-                if let Kind::String(text) = &*string.kind { text.to_lowercase() } else { String::new() }
-            };
-            if let Some(first) = strings.first() {
-                return Ok(Name {
-                    text: strings.iter().map(text).collect::<Vec<_>>().join(" ").into(),
-                    span: first.span,
-                });
+            if !strings.is_empty() {
+                return Ok(joined(&strings));
             }
         }
     }
@@ -166,6 +169,13 @@ fn words(name: &Name, terms: &[Expr], settings: &Settings, inheritance: &Inherit
     Err(slip.into_iter().fold(error, |error, feature| {
         error.also(feature.span, format!("did you mean `{}`?", paths[0][0].to_uppercase()))
     }))
+}
+
+/// Of at least one string.
+fn joined(strings: &[&Expr]) -> Name {
+    let text =
+        |string: &&Expr| if let Kind::String(text) = &*string.kind { text.to_lowercase() } else { String::new() };
+    Name { text: strings.iter().map(text).collect::<Vec<_>>().join(" ").into(), span: strings[0].span }
 }
 
 fn rule(

@@ -20,7 +20,9 @@ pub(super) fn spellings(
     files: &mut Files,
 ) -> FxHashMap<Box<str>, Affixes> {
     let sets: Sets = definitions.letters.iter().filter_map(|letters| set(&letters.text)).collect();
-    let rules = || definitions.instances.iter().filter(|((status, _), _)| *status == Status::LexicalRule);
+    let rules: Vec<_> =
+        definitions.instances.iter().filter(|((status, _), _)| *status == Status::LexicalRule).collect();
+    let rules = || rules.iter().copied();
     let (mut spellings, is_blocked) = (FxHashMap::default(), settings.is_on("irregular-forms-only"));
     for (name, affix) in rules().filter_map(|((_, name), rule)| Some((name, rule.affix.as_ref()?))) {
         let affixes = affixes(affix, &sets).map_err(|error| files.diagnostics.push(error)).unwrap_or_default();

@@ -19,11 +19,11 @@ const KNOWN: &str = "grammar-top variable-property-mapping preprocessor preproce
     icons-left icons-right spanning-only-rules token-mapping idiom-rules cleanup-rules irregular-forms-only \
     top-path lex-rule-suffix lexical-depth simple-labels string-type list-head list-tail diff-list-list diff-list-last \
     description-persistence rule-args-path hook-path mrs-rels-list mrs-hcons-list mrs-icons-list top-hcons-type \
-    irregular-form-rule-suffix";
+    irregular-form-rule-suffix parsing-packing-restrictor";
 
 /// Those that change no parse of ACE's. They are for its speed, its messages and its generator, or take effect
 /// only with token mapping, idioms or transfer. `fragment-only-rules` needs a flag of ACE's.
-const IDLE: &str = "version quickcheck-code quickcheck-instance hyper-active-rules parsing-packing-restrictor \
+const IDLE: &str = "version quickcheck-code quickcheck-instance hyper-active-rules \
     simplify-lexicon extra-erg-dag-stash generalize-edge-top-types freezer-megabytes ortho-warn-on-max-rules \
     process-chart-dependencies-before-lexical-parsing fragment-only-rules \
     generation-roots generation-packing-restrictor generation-trigger-rules generation-fixup-rules \

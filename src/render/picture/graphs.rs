@@ -34,7 +34,7 @@ pub(crate) fn derivation(signature: &Signature, Tree { nodes, .. }: &Tree) -> Fi
 fn lines(signature: &Signature, label: &Label, style: Style) -> Vec<(String, Style)> {
     match label {
         Label::Named(name, inner) => [vec![(name.clone(), style)], lines(signature, inner, Style::Small)].concat(),
-        Label::Entry { form, stem, rules } if !form.is_empty() => {
+        Label::Entry { form, stem, rules, .. } if !form.is_empty() => {
             let origin = (!rules.is_empty()).then(|| (format!("{stem} + {}", rules.join(" + ")), Style::Small));
             [(form.clone(), Style::Italic)].into_iter().chain(origin).collect()
         }

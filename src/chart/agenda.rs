@@ -1,0 +1,314 @@
+//! The chart: bottom-up, with active edges, over any coverage.
+//!
+//! Equal edges are always one. A chart that *packs* works on restricted signs, and finishes each cover before any
+//! larger one. Of the signs with that cover, only those that no other subsumes go on.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::coverage::{Cover, Coverage};
+use super::edges::{Edge, EdgeId, Edges, Link};
+use super::key::{EdgeIndex, Key};
+use super::pack::Hosts;
+use super::states::{Dot, StateId, States};
+use crate::budget;
+use crate::engine::{Observer, Stop};
+use crate::program::Rule;
+
+/// A rule that builds so many edges on each other over the same words is taken to feed itself.
+const HIGHEST: u16 = 500;
+/// What is restricted may be all that ends such a tower, so a chart that packs gives up early.
+const HIGHEST_PACKED: u16 = 20;
+
+pub(super) struct Chart {
+    pub edges: Edges,
+    coverage: Box<dyn Coverage>,
+    packs: bool,
+    /// The edges that have not met the others. If the chart packs, they are filed by the size of their cover.
+    agenda: BTreeMap<usize, Vec<EdgeId>>,
+    /// By the junction at which they start.
+    signs: Vec<EdgeIndex<EdgeId>>,
+    /// By the junction at which they end.
+    active: Vec<EdgeIndex<EdgeId>>,
+    openings: EdgeIndex<StateId>,
+    /// Those of the rules with one daughter, if the chart packs.
+    unary: Vec<StateId>,
+    /// Whether any sign that starts at a junction may be the daughter after a state's next.
+    is_followed: FxHashMap<(StateId, usize), bool>,
+    /// For a keyed opening and a junction, its part of `partners`: see [`Chart::right_partners`].
+    right: FxHashMap<(StateId, usize), Range<usize>>,
+    partners: Vec<(EdgeId, StateId)>,
+    /// Two edges would have combined, but for the limit of a bag.
+    pub overflowed: bool,
+    /// A rule does not take a daughter unless something follows that may be its next.
+    pub looks_ahead: bool,
+    /// If it is kept: each time that a rule took its last daughter, or refused one.
+    pub log: Option<Vec<Meeting>>,
+}
+
+pub(super) struct Meeting {
+    pub dot: Dot,
+    pub before: Option<EdgeId>,
+    pub last: EdgeId,
+    pub has_built: bool,
+}
+
+type Built = SmallVec<[EdgeId; 2]>;
+
+impl Chart {
+    /// It packs if the openings are restricted.
+    pub fn new(states: &States, rules: &[(u32, StateId)], coverage: Box<dyn Coverage>) -> Chart {
+        let indexes = || (0..coverage.junctions()).inspect(|_| budget::tick()).map(|_| EdgeIndex::default()).collect();
+        let (mut openings, mut unary, mut packs) = (EdgeIndex::default(), Vec::new(), false);
+        for (dot, state) in rules.iter().filter_map(|&(_, state)| Some((states[state].dot?, state))) {
+            packs |= dot.is_restricted;
+            match dot.is_restricted && states.rule(dot).daughters.len() == 1 {
+                true => unary.push(state),
+                false => openings.add(states[state].key, state),
+            }
+        }
+        let (edges, agenda, is_followed, right, partners) = Default::default();
+        Chart {
+            edges,
+            signs: indexes(),
+            active: indexes(),
+            coverage,
+            packs,
+            agenda,
+            openings,
+            unary,
+            is_followed,
+            right,
+            partners,
+            overflowed: false,
+            looks_ahead: true,
+            log: None,
+        }
+    }
+
+    pub fn add(&mut self, cover: Cover, state: StateId, link: Link) {
+        if let (id, true) = self.edges.add(cover, state, link) {
+            self.schedule(id);
+        }
+    }
+
+    fn schedule(&mut self, id: EdgeId) {
+        let size = if self.packs { self.coverage.size(self.edges.at(id).cover) } else { 0 };
+        self.agenda.entry(size).or_default().push(id);
+    }
+
+    /// Draws all the consequences of the edges added so far. A parser adds words from right to left,
+    /// so whatever starts to the right of the new edges is known already.
+    pub fn close(&mut self, states: &mut States, observer: &mut impl Observer) -> Result<(), Stop> {
+        while let Some((size, mut round)) = self.agenda.pop_first() {
+            if self.packs {
+                round = self.pack(size, round, states, observer)?;
+            }
+            for id in round {
+                self.offer(id, states, observer)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies the rules with one daughter until they give nothing new, and returns the edges of this size that go on.
+    fn pack(
+        &mut self,
+        size: usize,
+        mut round: Vec<EdgeId>,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<EdgeId>, Stop> {
+        let (mut hosts, mut active) = (Hosts::default(), Vec::new());
+        while !round.is_empty() {
+            active.extend(round.extract_if(.., |&mut id| states[self.edges.at(id).state].dot.is_some()));
+            for host in hosts.admit(&round, &mut self.edges, states) {
+                for position in 0..self.unary.len() {
+                    self.combine(self.unary[position], None, host, states, observer)?;
+                }
+            }
+            round = self.agenda.remove(&size).unwrap_or_default();
+        }
+        active.extend(hosts.into_edges());
+        Ok(active)
+    }
+
+    /// Lets the edge meet the rules, and the edges that came before it.
+    fn offer(&mut self, id: EdgeId, states: &mut States, observer: &mut impl Observer) -> Result<(), Stop> {
+        let &Edge { cover, state, .. } = self.edges.at(id);
+        let (key, ends) = (states[state].key, self.coverage.ends(cover));
+        let mut pairs = SmallVec::<[_; 32]>::new();
+        if id.is_multiple_of(64) {
+            budget::check()?;
+        }
+        if states[state].dot.is_some() {
+            // A parser's later signs start further left, so only an empty edge can still meet one.
+            if ends.is_empty() {
+                self.active[ends.end].add(key, id);
+            }
+            pairs.extend(self.signs[ends.end].matching(key).map(|sign| (id, sign)));
+        } else {
+            self.signs[ends.start].add(key, id);
+            pairs.extend(self.active[ends.start].matching(key).map(|active| (active, id)));
+            let tries_all = self.log.is_some() || states.explains(observer);
+            let fitting = self.openings.matching(key).filter(|&opening| tries_all || states.may_fit(opening, 0, state));
+            for opening in fitting.collect::<SmallVec<[_; 32]>>() {
+                match states[opening].dot.filter(|&dot| dot.is_restricted && states.rule(dot).daughters.len() == 2) {
+                    Some(dot) => self.apply_keyed(opening, dot, id, states, observer)?,
+                    None => self.combine(opening, None, id, states, observer)?,
+                }
+            }
+        }
+        for (active, sign) in pairs {
+            budget::tick();
+            self.combine(self.edges.at(active).state, Some(active), sign, states, observer)?;
+        }
+        Ok(())
+    }
+
+    /// Applies a rule with two daughters to this sign and all that follow it, taking its key daughter first.
+    fn apply_keyed(
+        &mut self,
+        opening: StateId,
+        dot: Dot,
+        left: EdgeId,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        let &Edge { cover, state: sign, .. } = self.edges.at(left);
+        let partners = self.right_partners(opening, dot, self.coverage.ends(cover).end, states, observer)?;
+        if partners.is_empty() {
+            return Ok(());
+        }
+        let own = match states.backward(dot) {
+            Some(_) => SmallVec::from_slice(&[left]),
+            None => self.build(opening, None, left, states, observer)?,
+        };
+        for own in own {
+            let state = self.edges.at(own).state;
+            for position in partners.clone() {
+                let (partner, other) = self.partners[position];
+                let ((active, wanted), (last, found)) =
+                    if own == left { ((partner, other), (left, sign)) } else { ((own, state), (partner, other)) };
+                if states.may_fit(wanted, 0, found) {
+                    self.build(wanted, Some(active), last, states, observer)?
+                        .into_iter()
+                        .for_each(|id| self.schedule(id));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The signs that start at the junction and may be the rule's second daughter. If that is its key, they are the
+    /// active edges that have found it.
+    fn right_partners(
+        &mut self,
+        opening: StateId,
+        dot: Dot,
+        junction: usize,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<Range<usize>, Stop> {
+        if let Some(known) = self.right.get(&(opening, junction)) {
+            return Ok(known.clone());
+        }
+        let signs = states[opening].next_key.into_iter().flat_map(|key| self.signs[junction].matching(key));
+        let mut found: Vec<_> = signs.filter(|&sign| states.may_fit(opening, 1, self.edges.at(sign).state)).collect();
+        if let Some(backward) = states.backward(dot) {
+            for sign in std::mem::take(&mut found) {
+                found.extend(self.build(backward, None, sign, states, observer)?);
+            }
+        }
+        let range = self.partners.len()..self.partners.len() + found.len();
+        self.partners.extend(found.into_iter().map(|id| (id, self.edges.at(id).state)));
+        self.right.insert((opening, junction), range.clone());
+        Ok(range)
+    }
+
+    fn is_followed(&mut self, active: StateId, junction: usize, states: &mut States, explains: bool) -> bool {
+        let Some(key) = states[active].next_key else { return true };
+        *self.is_followed.entry((active, junction)).or_insert_with(|| {
+            let mut signs = self.signs[junction].matching(key).map(|sign| self.edges.at(sign).state);
+            signs.any(|sign| explains || states.may_fit(active, 1, sign) && states.seems_to_fit(active, 1, sign))
+        })
+    }
+
+    /// Puts on the agenda what the rule makes of its next daughter, unless a filter shows that to be useless.
+    #[inline]
+    fn combine(
+        &mut self,
+        active: StateId,
+        before: Option<EdgeId>,
+        last: EdgeId,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        let (explains, &Edge { cover, state, .. }) = (states.explains(observer), self.edges.at(last));
+        if explains || self.log.is_some() || states.may_fit(active, 0, state) {
+            let ends = self.coverage.ends(cover);
+            if !self.looks_ahead || ends.is_empty() || self.is_followed(active, ends.end, states, explains) {
+                self.build(active, before, last, states, observer)?.into_iter().for_each(|id| self.schedule(id));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds what the rule makes of its next daughter, and returns the edges that are new.
+    fn build(
+        &mut self,
+        active: StateId,
+        before: Option<EdgeId>,
+        last: EdgeId,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<Built, Stop> {
+        let (&Edge { cover, state: sign, .. }, mut built) = (self.edges.at(last), Built::new());
+        let Some(dot) = states[active].dot else { return Ok(built) };
+        let cover = match before.map(|before| self.edges.at(before).cover) {
+            None => Some(cover),
+            Some(found) if dot.is_backward => self.coverage.join(cover, found),
+            Some(found) => self.coverage.join(found, cover),
+        };
+        let Some(cover) = cover else {
+            self.overflowed |= !states.combine(active, sign, 0, observer)?.is_empty();
+            return Ok(built);
+        };
+        let (code, ends, rule @ Rule { call, .. }) =
+            (states.solver.code(), self.coverage.ends(cover), states.rule(dot));
+        let is_last = dot.daughter as usize + 1 == rule.daughters.len();
+        if rule.spans_the_input && (ends.start > 0 || is_last && ends.end + 1 < self.signs.len()) {
+            return Ok(built);
+        }
+        let results: SmallVec<[StateId; 2]> = states.combine(active, sign, ends.len() as u32, observer)?.into();
+        if let Some(log) = &mut self.log {
+            let has_built = results.iter().any(|&state| states[state].dot.is_none());
+            log.extend((has_built || results.is_empty()).then_some(Meeting { dot, before, last, has_built }));
+        }
+        for state in results {
+            let (id, is_new) = self.edges.add(cover, state, Link::Rule { rule: dot.rule, before, last: Some(last) });
+            let is_circular = self.packs && !is_new && before.is_none() && self.edges.contains(last, id);
+            if is_circular || self.edges.at(id).height > if self.packs { HIGHEST_PACKED } else { HIGHEST } {
+                let rule = self.edges.feeding_rule(id).unwrap_or(dot.rule);
+                return Err(Stop::Loop(code.program.phrases.rules[rule as usize].call.relation));
+            }
+            if states[state].dot.is_none() {
+                observer.remark(|| {
+                    (format!("build {}–{} by {}", ends.start, ends.end, code.relation(call.relation).name), call.span)
+                });
+            }
+            built.extend(is_new.then_some(id));
+        }
+        Ok(built)
+    }
+
+    /// The signs with this cover, but for those that are packed into another.
+    pub fn signs_over(&self, cover: Cover) -> Vec<EdgeId> {
+        let is_wanted = |edge: &Edge| edge.cover == cover && !matches!(edge.links[0], Link::Word(_));
+        let signs = self.signs[self.coverage.ends(cover).start].matching(Key::Open);
+        signs.filter(|&id| is_wanted(self.edges.at(id))).collect()
+    }
+}

@@ -1,0 +1,300 @@
+//! What rules and entries make of states. This is where the chart calls the engine.
+
+use std::ops::Range;
+
+use super::key::Key;
+use super::states::{Dot, StateId, States};
+use super::tables::Taker;
+use crate::budget;
+use crate::engine::{Observer, Snapshot, Stop};
+use crate::program::{Call, Daughter};
+use crate::signature::{Feature, Sort, Symbol, TypeId};
+use crate::store::{NodeId, Shape};
+
+impl<'p> States<'p> {
+    pub fn word(&mut self, word: Symbol) -> Result<Option<StateId>, Stop> {
+        self.solver.begin(0);
+        let node = self.solver.store().make(Sort::Str(word));
+        let snapshot = self.solver.propagate(vec![node], &mut ())?;
+        Ok(snapshot.map(|snapshot| self.intern(snapshot, None, Some(Key::Word(word)))))
+    }
+
+    /// The solutions of an entry, perhaps for one of its words, or of a lexical rule on this input.
+    pub fn signs(
+        &mut self,
+        call: &'p Call,
+        input: Option<StateId>,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<StateId>, Stop> {
+        self.solver.begin(0);
+        let given = input.map(|input| self.solver.load(&self.states[input.index()].snapshot)[0]);
+        let nodes = self.solver.call(call);
+        if given.is_some_and(|given| self.solver.store().unify(nodes[1], given).is_err()) {
+            return Ok(Vec::new());
+        }
+        self.conclude(call, vec![nodes[0]], observer)
+    }
+
+    /// False if the quick check shows that the lexical rule at this position does not take the sign.
+    pub fn may_derive(&mut self, rule: usize, input: StateId) -> Result<bool, Stop> {
+        if !self.solver.may_run_ahead() {
+            return Ok(true);
+        }
+        let call = &self.solver.code().program.phrases.lexical_rules[rule].call;
+        self.may_take(Taker::Lexical(rule), call, input)
+    }
+
+    /// What it makes of a sign that has passed. Its own description is worked out once, unless the order of goals matters.
+    pub fn derive(&mut self, rule: usize, input: StateId) -> Result<Vec<StateId>, Stop> {
+        let call = &self.solver.code().program.phrases.lexical_rules[rule].call;
+        if !self.solver.may_run_ahead() {
+            return self.signs(call, Some(input), &mut ());
+        } else if !self.seems_to_take(Taker::Lexical(rule), input) {
+            return Ok(Vec::new());
+        }
+        let Some((opening, _)) = self.tables.taker(Taker::Lexical(rule)) else { return Ok(Vec::new()) };
+        let input = &self.states[input.index()].snapshot;
+        self.solver.begin(0);
+        let (given, nodes) = (self.solver.load(input)[0], self.solver.load(opening));
+        let (mut roots, keeps_input) = (vec![nodes[0]], self.solver.code().program.phrases.deleted.is_empty());
+        let holds = self.solver.store().unify(nodes[1], given).is_ok()
+            && (keeps_input || self.solver.settle_without_cycle(&mut roots, given, call, &mut ())?);
+        if holds { self.conclude(call, roots, &mut ()) } else { Ok(Vec::new()) }
+    }
+
+    /// The signs that solve the problem that the solver has.
+    fn conclude(
+        &mut self,
+        call: &'p Call,
+        roots: Vec<NodeId>,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<StateId>, Stop> {
+        let mut solutions = self.solver.solutions(roots, observer)?;
+        solutions.retain(|solution| self.solver.admits(solution, call, observer));
+        Ok(solutions.into_iter().map(|solution| self.intern(solution, None, None)).collect())
+    }
+
+    /// The solutions of a lexical rule whose goals spell, each with the form that it makes.
+    pub fn respell(&mut self, call: &'p Call, input: StateId, form: &str) -> Result<Vec<(String, StateId)>, Stop> {
+        let signature = &self.solver.code().program.signature;
+        self.solver.begin(0);
+        let input = self.load(input);
+        let [output, form, made] =
+            [Sort::TOP, Sort::Str(signature.symbol(form)), Sort::TOP].map(|sort| self.solver.store().make(sort));
+        self.solver.demand(call, &[output, input, form, made]);
+        let mut outputs = Vec::new();
+        for solution in self.solver.solutions(vec![output, made], &mut ())? {
+            let Sort::Str(made) = solution.structure.sort(solution.structure.roots()[1]) else { continue };
+            outputs.push((signature.text(made).into(), self.intern(solution.without_root(1), None, None)));
+        }
+        Ok(outputs)
+    }
+
+    /// What is left of a word once the call holds of it and of its form.
+    pub fn finish(
+        &mut self,
+        call: &'p Call,
+        sign: StateId,
+        form: &str,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<StateId>, Stop> {
+        let form = Sort::Str(self.solver.code().program.signature.symbol(form));
+        self.solver.begin(0);
+        let arguments = [self.load(sign), self.solver.store().make(form)];
+        self.solver.demand(call, &arguments);
+        self.conclude(call, vec![arguments[0]], observer)
+    }
+
+    /// The sign without the features of the restrictor.
+    pub fn restrict(&mut self, sign: StateId) -> Result<StateId, Stop> {
+        if let Some(&known) = self.restrictions.get(&sign) {
+            return Ok(known);
+        }
+        self.solver.begin(0);
+        let root = self.load(sign);
+        self.solver.restrict();
+        let restricted = self.solver.propagate(vec![root], &mut ())?.map_or(sign, |left| self.intern(left, None, None));
+        self.restrictions.insert(sign, restricted);
+        Ok(restricted)
+    }
+
+    /// Whether the sign satisfies one of the roots, or there are none.
+    pub fn is_root(&mut self, sign: StateId, roots: &'p [Call]) -> Result<bool, Stop> {
+        for root in roots {
+            let taker = Taker::Root(root.relation);
+            if !self.may_take(taker, root, sign)? || !self.seems_to_take(taker, sign) {
+                continue;
+            }
+            let Some((opening, _)) = self.tables.taker(taker) else { continue };
+            let found = &self.states[sign.index()].snapshot;
+            self.solver.begin(0);
+            let (node, wanted) = (self.solver.load(found)[0], self.solver.load(opening)[0]);
+            if self.solver.store().unify(node, wanted).is_ok()
+                && self.solver.settle_without_cycle(&mut Vec::new(), node, root, &mut ())?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(roots.is_empty())
+    }
+
+    /// What the rule becomes with this sign as its next daughter. The two cover `words` words.
+    pub fn combine(
+        &mut self,
+        active: StateId,
+        sign: StateId,
+        words: u32,
+        observer: &mut impl Observer,
+    ) -> Result<&[StateId], Stop> {
+        let explains = self.explains(observer);
+        let range = match self.pairs.get(&(active, sign)).filter(|_| !explains).cloned() {
+            Some(range) => range,
+            None => {
+                let mut results = Vec::new();
+                // Of restricted states, so many pass that looking for a clash first would cost more than it saves.
+                let is_promising = |this: &mut Self| {
+                    this.may_feed(active, sign) && (this.is_restricted(active) || this.seems_to_fit(active, 0, sign))
+                };
+                if self.admits(active, sign) && (explains || is_promising(self)) {
+                    self.unify(active, sign, words, &mut results, observer)?;
+                    if results.is_empty() && !explains {
+                        self.learn_from_failure(active, sign);
+                    }
+                }
+                let range = self.results.len() as u32..(self.results.len() + results.len()) as u32;
+                self.results.extend(results);
+                budget::foresee_growth::<((StateId, StateId), Range<u32>)>(self.pairs.len(), self.pairs.capacity());
+                self.pairs.insert((active, sign), range.clone());
+                range
+            }
+        };
+        Ok(&self.results[range.start as usize..range.end as usize])
+    }
+
+    /// A failure that is to be explained must be seen where it happens, so then nothing is filtered.
+    pub fn explains<O: Observer>(&mut self, _: &O) -> bool {
+        O::LISTENS && self.solver.store().is_recording()
+    }
+
+    /// A word of the input is a daughter only where a rule asks for one.
+    fn admits(&mut self, active: StateId, sign: StateId) -> bool {
+        match (self[active].key, self[sign].key) {
+            (wanted @ Key::Word(_), found) => found == wanted,
+            (_, Key::Word(_)) => {
+                let (structure, daughter) = self.wanted(active);
+                let sort = structure.sort(daughter);
+                self.solver.store().types.subsumes(Sort::Type(TypeId::STRING), sort)
+            }
+            _ => true,
+        }
+    }
+
+    fn unify(
+        &mut self,
+        active: StateId,
+        sign: StateId,
+        words: u32,
+        results: &mut Vec<StateId>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        let [active, sign] = [active, sign].map(|id| &self.states[id.index()]);
+        let Some(mut dot) = active.dot else { return Ok(()) };
+        let (rule, solver) = (&self.rules[dot.rule as usize], &mut self.solver);
+        solver.begin(words);
+        let found = solver.load(&sign.snapshot)[0];
+        let mut roots = solver.load(&active.snapshot);
+        let daughter = roots.remove(if dot.is_backward { 1 + dot.daughter as usize } else { 1 });
+        if dot.is_restricted {
+            solver.restrict();
+        }
+        solver.store().blame(rule.call.span);
+        if solver.store().unify(found, daughter).is_err() {
+            solver.fail(&rule.call, &vec![daughter; rule.call.arguments.len()], observer);
+            return Ok(());
+        }
+        // A cycle in a restricted daughter is left for the replay to find.
+        if !solver.code().program.phrases.deleted.is_empty()
+            && !dot.is_restricted
+            && !solver.settle_without_cycle(&mut roots, daughter, &rule.call, observer)?
+        {
+            return Ok(());
+        }
+        // Within a list, the dot stays before the rest of it.
+        if rule.daughters[dot.daughter as usize] != Daughter::List {
+            dot = self.pass(dot, &mut roots);
+        }
+        self.go_on(dot, roots, words, results, observer)
+    }
+
+    /// Moves the dot over a daughter, and gives a staged rule the cue for it. The cues are the last roots.
+    fn pass(&mut self, dot: Dot, roots: &mut Vec<NodeId>) -> Dot {
+        let rule = &self.rules[dot.rule as usize];
+        if rule.is_staged() {
+            let cue = roots.remove(roots.len() - (rule.daughters.len() - dot.daughter as usize));
+            self.solver.give_cue(cue);
+        }
+        match dot.is_backward {
+            true => Dot { daughter: dot.daughter.checked_sub(1).unwrap_or(rule.daughters.len() as u32), ..dot },
+            false => Dot { daughter: dot.daughter + 1, ..dot },
+        }
+    }
+
+    /// Finishes the problem that the solver has. Calls and disjunctions are split only at the end of
+    /// a rule, where solutions with the same mother can be told to be one.
+    fn go_on(
+        &mut self,
+        dot: Dot,
+        roots: Vec<NodeId>,
+        words: u32,
+        results: &mut Vec<StateId>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        if dot.daughter as usize == self.rules[dot.rule as usize].daughters.len() {
+            for sign in self.conclude(&self.rule(dot).call, roots, observer)? {
+                self.states[sign.index()].rule = Some(dot.rule);
+                results.push(sign);
+            }
+            return Ok(());
+        }
+        let mut snapshots = self.solver.advance(roots, observer)?;
+        snapshots.retain(|snapshot| self.solver.admits(snapshot, &self.rules[dot.rule as usize].call, observer));
+        snapshots.into_iter().try_for_each(|snapshot| self.settle(dot, snapshot, words, results, observer))
+    }
+
+    /// Before a list of daughters, the rule goes on in two ways: the list ends, or it has another item.
+    pub fn settle(
+        &mut self,
+        dot: Dot,
+        snapshot: Snapshot<'p>,
+        words: u32,
+        results: &mut Vec<StateId>,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        let rule = &self.rules[dot.rule as usize];
+        if rule.daughters[dot.daughter as usize] != Daughter::List {
+            results.push(self.intern(snapshot, Some(dot), None));
+            return Ok(());
+        }
+        self.solver.begin(words);
+        let mut roots = self.solver.load(&snapshot);
+        let store = self.solver.store();
+        let (cell, mut parts) = ([(Feature::HD, 0, false), (Feature::TL, 1, false)], [NodeId::default(); 2]);
+        if store.describe(roots[1], &Shape::new(store.signature(), TypeId::NE_LIST, cell), &mut parts).is_ok() {
+            roots.splice(1..2, parts);
+            let longer = self.solver.advance(roots, observer)?;
+            results.extend(longer.into_iter().map(|longer| self.intern(longer, Some(dot), None)));
+        }
+
+        self.solver.begin(words);
+        let mut roots = self.solver.load(&snapshot);
+        let list = roots.remove(1);
+        self.solver.store().blame(rule.call.span);
+        match self.solver.store().narrow(list, Sort::Type(TypeId::E_LIST)) {
+            Ok(()) => {
+                let dot = self.pass(dot, &mut roots);
+                self.go_on(dot, roots, words, results, observer)
+            }
+            Err(_) => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! From the signs over the whole input to readings: the roots, the count, and handing them out.
+
+use std::collections::VecDeque;
+use std::ops::{ControlFlow, Range};
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
+
+use super::edges::{EdgeId, Edges, Link};
+use super::forest::Forest;
+use super::key::Key;
+use super::lexicon::Lexicon;
+use super::ranking::Ranking;
+use super::states::{StateId, States};
+use super::unpack::Unpacker;
+use super::variable_names::variable_names;
+use super::{Derivation, Detail, Request, Sentence, Tally, tree};
+use crate::budget::{self, Limits};
+use crate::engine::{Answer, Observer, Stop, fingerprint};
+use crate::program::{Call, Probability, Tradition};
+
+pub(super) struct Readings<'a, 'p> {
+    pub sentence: Sentence<'a, 'p>,
+    /// It says how many more are to be handed out.
+    pub request: Request,
+    pub lexicon: &'a Lexicon,
+    pub take: &'a mut dyn FnMut(Derivation) -> ControlFlow<()>,
+}
+
+/// An edge over the whole input, with one of its answers.
+type Top = (EdgeId, Answer);
+
+impl<'p> Readings<'_, 'p> {
+    /// For edges whose signs are whole.
+    pub fn of_whole(
+        mut self,
+        (edges, signs): (&Edges, &[EdgeId]),
+        states: &mut States<'p>,
+        observer: &mut impl Observer,
+    ) -> Result<Tally, Stop> {
+        let mut tops = Vec::new();
+        for &edge in signs {
+            let (roots, words) = (self.sentence.roots.iter(), self.sentence.lattice.last_vertex());
+            let answers = answers(states, edges.at(edge).state, roots, words, observer)?;
+            tops.extend(answers.into_iter().map(|answer| (edge, answer)));
+        }
+        Ok(Tally { count: self.hand_out(edges, &tops, 0..u64::MAX, states)?.0, is_complete: true })
+    }
+
+    /// For packed edges. The signs take turns, and the first derivation of each instance is handed out at once.
+    /// Its others come at the end, when all are known.
+    pub fn of_packed(mut self, (edges, signs): (&Edges, &[EdgeId]), states: &mut States<'p>) -> Result<Tally, Stop> {
+        let (roots, mut unpacker) = (self.sentence.roots, Unpacker::new(edges, self.lexicon));
+        let mut turns = VecDeque::new();
+        for &sign in signs {
+            turns.extend(states.is_root(edges.at(sign).state, roots)?.then_some((sign, 0)));
+        }
+        let (mut tops, mut seen) = (Vec::new(), FxHashSet::default());
+        while self.request.max.is_none_or(|max| (tops.len() as u64) < max)
+            && let Some((sign, rank)) = turns.pop_front()
+        {
+            budget::check()?;
+            let Some(edge) = unpacker.instance(sign, rank, states)? else { continue };
+            turns.push_back((sign, rank + 1));
+            let state = unpacker.whole.at(edge).state;
+            if !seen.insert(edge) || !states.is_root(state, roots)? {
+                continue;
+            } else if self.request.listed == 0 {
+                tops.push((edge, Answer::default()));
+                continue;
+            }
+            let first = tops.len();
+            tops.extend(answers(states, state, roots.iter(), 0, &mut ())?.into_iter().map(|answer| (edge, answer)));
+            if self.hand_out(&unpacker.whole, &tops[first..], 0..1, states)?.1.is_break() {
+                return Ok(Tally { count: tops.len().into(), is_complete: false });
+            }
+        }
+        let count = self.hand_out(&unpacker.whole, &tops, 1..u64::MAX, states)?.0;
+        Ok(Tally { count, is_complete: turns.is_empty() })
+    }
+
+    /// Hands out each top's derivations with these numbers. Returns how many they have in all, and whether the taker has had enough.
+    fn hand_out(
+        &mut self,
+        edges: &Edges,
+        tops: &[Top],
+        numbers: Range<u64>,
+        states: &mut States<'p>,
+    ) -> Result<(BigUint, ControlFlow<()>), Stop> {
+        let (program, lexicon) = (states.solver.code().program, self.lexicon);
+        let (phrases, is_nltk) = (&program.phrases, program.conventions.tradition == Tradition::Nltk);
+        let (mut forest, mut counted) = (Forest::new(edges, is_nltk), Vec::new());
+        for (edge, answer) in tops {
+            let label = |link, sign| variable_names(link, sign, lexicon, states);
+            let (node, count) = forest
+                .count(*edge, is_nltk.then_some(&label))
+                .map_err(|rule| Stop::Loop(phrases.rules[rule as usize].call.relation))?;
+            counted.push((node, count, answer));
+        }
+        // Where rules are merged, only the link to the first daughter knows which of them it is.
+        let weigh = |link| {
+            let relation = match link {
+                Link::Rule { rule, before: None, .. } => Some(phrases.rules[rule as usize].call.relation),
+                Link::Entry(analysis) => Some(lexicon[analysis].entry),
+                Link::Rule { .. } | Link::Word(_) => None,
+            };
+            relation.and_then(|id| phrases.probabilities.get(&id).copied()).unwrap_or(Probability::CERTAIN)
+        };
+        let mut ranking = (!phrases.probabilities.is_empty()).then(|| Ranking::new(&forest, weigh));
+        let numbered = counted.iter().flat_map(|(node, count, answer)| {
+            let end = count.try_into().unwrap_or(u64::MAX).min(numbers.end);
+            (numbers.start..end).map(move |number| (*node, number, *answer))
+        });
+        let (detail, mut flow) = (self.request.detail, ControlFlow::Continue(()));
+        // A grammar with probabilities has no features, and so only one top.
+        for ((node, number, answer), _) in numbered.zip(0..self.request.listed) {
+            budget::check()?;
+            let mut build = || {
+                let probability = ranking.as_mut().and_then(|ranking| ranking.probability(node, number));
+                let pick = |node, number| match &ranking {
+                    Some(ranking) => ranking.pick(node, number),
+                    None => forest.pick(node, number),
+                };
+                let steps = forest.derivation(node, number, &pick);
+                let tree = tree::build(&steps, (answer, detail), (edges, self.sentence.lattice), lexicon, states);
+                tree.map(|tree| tree::Tree { probability, ..tree })
+            };
+            let tree =
+                (detail != Detail::Answer).then(|| budget::within(&Limits::NONE, &mut build).map_err(Stop::Tree)?);
+            self.request.listed -= 1;
+            flow = (self.take)(Derivation { answer: answer.clone(), tree: tree.transpose()? });
+            if flow.is_break() {
+                break;
+            }
+        }
+        Ok((counted.into_iter().map(|(_, count, _)| count).sum(), flow))
+    }
+}
+
+/// The answers of a sign as the top of a reading: the different solutions of the first root that it satisfies.
+/// Other systems only test their roots, so there one solution stands for all.
+pub(super) fn answers<'p>(
+    states: &mut States<'p>,
+    sign: StateId,
+    roots: impl ExactSizeIterator<Item = &'p Call>,
+    words: usize,
+    observer: &mut impl Observer,
+) -> Result<Vec<Answer>, Stop> {
+    debug_assert!(!matches!(states[sign].key, Key::Word(_)));
+    if roots.len() == 0 {
+        states.solver.begin(words as u32);
+        let node = states.load(sign);
+        return states.solver.answers(vec![node], observer);
+    }
+    let only_tests = states.solver.code().program.conventions.tradition != Tradition::Sortal;
+    let (mut answers, mut seen) = (Vec::new(), FxHashSet::default());
+    for root in roots {
+        states.solver.begin(words as u32);
+        let node = states.load(sign);
+        states.solver.demand(root, &[node]);
+        let solutions = states.solver.solutions(vec![node], observer)?;
+        for solution in &solutions {
+            if !states.solver.admits(solution, root, observer) {
+                continue;
+            }
+            states.solver.begin(words as u32);
+            let roots = states.solver.load(solution);
+            let mut own = states.solver.answers(roots, observer)?;
+            if solutions.len() > 1 {
+                own.retain(|answer| !seen.contains(&fingerprint(answer)));
+                seen.extend(own.iter().map(fingerprint));
+            }
+            answers.append(&mut own);
+            if only_tests && !answers.is_empty() {
+                break;
+            }
+        }
+        if !answers.is_empty() {
+            break;
+        }
+    }
+    Ok(answers)
+}
