@@ -50,7 +50,9 @@ def run_once(command: list[str], row: Row) -> float:
     with tempfile.TemporaryFile("w+") as stdin, tempfile.TemporaryFile("w+") as stdout:
         stdin.write(row.stdin)
         stdin.seek(0)
-        _, status, usage = wait4(subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.DEVNULL).pid, 0)
+        _, status, usage = wait4(
+            subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.DEVNULL).pid, 0
+        )
         stdout.seek(0)
         printed = stdout.read()
         is_right = printed.count("\n") == row.expected or printed.split() == str(row.expected).split()
@@ -237,7 +239,9 @@ def main() -> None:
         "--items", nargs=2, action="append", default=[], metavar=("GRAMMAR", "FILE"), help="a row for any grammar"
     )
     parser.add_argument("--erg", type=Path, metavar="FOLDER", help="the ERG of 2007, with short.tsv and long.txt")
-    parser.add_argument("--ace", type=shlex.split, metavar="COMMAND", help="ACE with its image of that: 'ace -g erg.dat'")
+    parser.add_argument(
+        "--ace", type=shlex.split, metavar="COMMAND", help="ACE with its image of that: 'ace -g erg.dat'"
+    )
     parser.add_argument("words", nargs="*")
     options = parser.parse_args()
 

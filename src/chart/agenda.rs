@@ -122,7 +122,7 @@ impl Chart {
         states: &mut States,
         observer: &mut impl Observer,
     ) -> Result<Vec<EdgeId>, Stop> {
-        let (mut hosts, mut active) = (Hosts::default(), Vec::new());
+        let (mut hosts, mut active) = (Hosts::new(), Vec::new());
         while !round.is_empty() {
             active.extend(round.extract_if(.., |&mut id| states[self.edges.at(id).state].dot.is_some()));
             for host in hosts.admit(&round, &mut self.edges, states) {

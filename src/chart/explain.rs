@@ -43,7 +43,12 @@ pub(crate) fn nearest_misses<'p>(code: Code<'p>, sentence: Sentence<'_, 'p>, set
 /// All the signs that were found, those that most went into first, and the rules that got stuck.
 pub(crate) fn findings(code: Code, lattice: &Lattice, settings: Settings) -> (Vec<Constituent>, Vec<Unfinished>) {
     let Ok(mut parser) = Parser::new(code, settings, Recording::Off) else { return Default::default() };
-    let _ = parser.fill(lattice, Purpose::Explaining, &mut ());
+    /// Where a packed chart has so many edges, one of whole signs would not be finished.
+    const LARGE: u64 = 2000;
+    let packs = !parser.states.tables.restricted.is_empty() && parser.fill(lattice, Purpose::Packing, &mut ()).is_ok();
+    if !packs || parser.stats().edges < LARGE {
+        let _ = parser.fill(lattice, Purpose::Explaining, &mut ());
+    }
     let Parser { states, lexicon, chart: Some(chart), .. } = &parser else { return Default::default() };
     let (mut signs, active): (Vec<_>, Vec<_>) = chart.edges.iter().partition(|edge| states[edge.state].dot.is_none());
 
@@ -64,6 +69,7 @@ pub(crate) fn findings(code: Code, lattice: &Lattice, settings: Settings) -> (Ve
             _ => None,
         });
         !edge.cover.range().is_empty()
+            && !states.is_restricted(edge.state)
             && links.last().is_some_and(|first| first.parts().all(|daughter| !is_used[daughter as usize]))
     };
     let unfinished = |edge: &Edge| {

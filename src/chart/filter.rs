@@ -30,6 +30,7 @@ pub(super) struct QuickCheck {
     /// The bits of those probes. Vectors of one edition have no others, so they can be compared.
     published: [u64; WORDS],
     failures: FxHashMap<(Path, Sort), u32>,
+    noted: u32,
 }
 
 #[derive(Default)]
@@ -89,6 +90,7 @@ impl Default for QuickCheck {
             edition: 0,
             published: [0; WORDS],
             failures: FxHashMap::default(),
+            noted: 0,
         }
     }
 }
@@ -124,8 +126,21 @@ impl QuickCheck {
     }
 
     /// Looks for a clash at any path, in two that have passed.
-    pub fn seems_to_fit(&mut self, (daughter, node): Operand, sign: Operand, types: &mut Types) -> bool {
-        let Some(path) = daughter.clash(node, sign, types, &mut { BUDGET }) else { return true };
+    pub fn seems_to_fit(&mut self, daughter: Operand, sign: Operand, types: &mut Types) -> bool {
+        self.look(daughter, sign, types, BUDGET)
+    }
+
+    /// For two that have passed, and then failed. Only some such pairs are looked into, but those at length.
+    pub fn note_failure(&mut self, daughter: Operand, sign: Operand, types: &mut Types) {
+        const SAMPLE: u32 = 4;
+        self.noted = self.noted.wrapping_add(1);
+        if self.noted.is_multiple_of(SAMPLE) && (self.bytes.len() < BYTES || self.noted.is_multiple_of(4 * SAMPLE)) {
+            self.look(daughter, sign, types, 8 * BUDGET);
+        }
+    }
+
+    fn look(&mut self, (daughter, node): Operand, sign: Operand, types: &mut Types, mut budget: u32) -> bool {
+        let Some(path) = daughter.clash(node, sign, types, &mut budget) else { return true };
         if let Some(sort) = daughter.follow(node, path.iter().rev().copied()).map(|end| daughter.sort(end)) {
             let failures = self.failures.entry((path.clone(), sort)).or_default();
             *failures += 1;

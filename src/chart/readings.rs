@@ -59,8 +59,12 @@ impl<'p> Readings<'_, 'p> {
         while self.request.max.is_none_or(|max| (tops.len() as u64) < max)
             && let Some((sign, rank)) = turns.pop_front()
         {
-            budget::check()?;
-            let Some(edge) = unpacker.instance(sign, rank, states)? else { continue };
+            let unpack = || budget::check().map_err(Stop::from).and_then(|()| unpacker.instance(sign, rank, states));
+            let edge = match budget::within(&Limits::NONE, unpack) {
+                Err(limit) | Ok(Err(Stop::Limit(limit))) => return Err(Stop::Unpacking(limit)),
+                Ok(edge) => edge?,
+            };
+            let Some(edge) = edge else { continue };
             turns.push_back((sign, rank + 1));
             let state = unpacker.whole.at(edge).state;
             if !seen.insert(edge) || !states.is_root(state, roots)? {

@@ -161,6 +161,15 @@ impl<'p> States<'p> {
         self.tables.quick_check.seems_to_fit(daughter, sign, &mut self.solver.store().types)
     }
 
+    /// For two that were unified without that look, and failed.
+    pub fn note_failure(&mut self, active: StateId, sign: StateId) {
+        let [daughter, sign] = [active, sign].map(|id| {
+            let State { snapshot, dot, .. } = &self.states[id.index()];
+            wanted(self.rules, &self.tables.sketches, snapshot, *dot, 0)
+        });
+        self.tables.quick_check.note_failure(daughter, sign, &mut self.solver.store().types);
+    }
+
     /// Of two signs. Where goals wait, only equal signs are alike, and those are one state.
     #[inline]
     pub fn subsumption(&mut self, signs: [StateId; 2]) -> Subsumes {
@@ -170,7 +179,15 @@ impl<'p> States<'p> {
         if open == [false; 2] || snapshots.iter().any(|snapshot| snapshot.goals().next().is_some()) {
             return [false; 2];
         }
-        self.subsumption.test(snapshots.map(|snapshot| &snapshot.structure), open, &mut self.solver.store().types)
+        let (structures, types) = (snapshots.map(|snapshot| &snapshot.structure), &mut self.solver.store().types);
+        let found = self.subsumption.test(structures, open, types);
+        if found == [false; 2] {
+            let [first, second] = structures.map(|structure| (structure, structure.roots()[0]));
+            // A probe for the one that was to be subsumed shows that the other rules out more.
+            let [specific, general] = if open[0] { [second, first] } else { [first, second] };
+            self.tables.quick_check.note_failure(specific, general, types);
+        }
+        found
     }
 
     pub fn intern(&mut self, snapshot: Snapshot<'p>, dot: Option<Dot>, key: Option<Key>) -> StateId {

@@ -27,7 +27,6 @@ pub(super) struct Tables<'p> {
     pub sketches: Vec<Option<Frozen>>,
     pub key_path: KeyPath,
     pub quick_check: QuickCheck,
-    failures: u32,
     /// The rule filter: whether a rule's mother can be this daughter of that rule. A case is tested when it first fails.
     feeds: FxHashMap<(u32, u32, u32), bool>,
 }
@@ -153,11 +152,8 @@ impl<'p> States<'p> {
     }
 
     pub fn learn_from_failure(&mut self, active: StateId, sign: StateId) {
-        /// The quick check is told of one failure in so many.
-        const SAMPLE: u32 = 3;
-        self.tables.failures = self.tables.failures.wrapping_add(1);
-        if self.is_restricted(active) && self.tables.failures.is_multiple_of(SAMPLE) {
-            self.seems_to_fit(active, 0, sign);
+        if self.is_restricted(active) {
+            self.note_failure(active, sign);
         }
         let Some(case @ (giver, taker, daughter)) = self.feeding(active, sign) else { return };
         if self.tables.feeds.contains_key(&case) {

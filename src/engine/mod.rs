@@ -115,6 +115,8 @@ pub(crate) enum Stop {
     Limit(Limit),
     /// The same, while the tree of a reading was built.
     Tree(Limit),
+    /// The same, while the readings of a packed chart were rebuilt.
+    Unpacking(Limit),
     /// This phrase rule or lexical rule feeds itself.
     Loop(RelationId),
     Error(Diagnostic),

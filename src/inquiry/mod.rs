@@ -123,6 +123,7 @@ impl Ending {
             Stop::Error(error) => Ending::Error(error),
             Stop::Loop(rule) => Ending::CutOff(Limit::Loop, failure::self_feeding(code.relation(rule))),
             Stop::Tree(limit) => Ending::unfinished(limit, Work::Tree),
+            Stop::Unpacking(limit) => Ending::unfinished(limit, Work::Unpacking),
             Stop::Limit(limit) => {
                 let (runaway, rule) = suspects();
                 let rule = rule.map(|rule| code.relation(rule));

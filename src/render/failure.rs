@@ -236,6 +236,7 @@ pub(crate) enum Work {
     Reading,
     Search,
     Tree,
+    Unpacking,
     Printing,
 }
 
@@ -245,6 +246,9 @@ pub(crate) fn unfinished(limit: Limit, work: Work) -> Diagnostic {
         (remark, "") => remark,
         (error, option) if matches!(work, Work::Tree) => {
             error.help(format!("`--count` and `--format term` need no tree; or raise `{option}`"))
+        }
+        (error, option) if matches!(work, Work::Unpacking) => {
+            error.help(format!("each has to be built to be counted: ask for a few with `--max N`, or raise `{option}`"))
         }
         (error, option) => error.help(format!("if it is merely large, raise `{option}`")),
     }
@@ -258,6 +262,7 @@ fn stopped(limit: Limit, work: Work) -> (Diagnostic, &'static str) {
         Work::Tree => ("building the tree of a reading", ""),
         Work::Reading => ("reading the input", ""),
         Work::Search => ("the search", ", so there may be further answers"),
+        Work::Unpacking => ("unpacking the readings", ", so there may be further answers"),
         Work::Printing => ("printing", ", so the output is not complete"),
     };
     let (when, option) = match limit {

@@ -39,6 +39,13 @@ fn a_restricted_feature_still_decides_the_count() {
 }
 
 #[test]
+fn too_many_readings_to_count_blame_no_rule() {
+    let run = chains(JOIN, "any").sortal(&["parse", ".", &"ring ".repeat(30), "--count", "--max-memory", "20M"]);
+    assert_eq!(run.code, 3);
+    assert!(run.err.contains("`--max N`") && !run.err.contains("join"), "{}", run.err);
+}
+
+#[test]
 fn a_rule_that_feeds_itself_is_named_and_no_other() {
     let innocent = "finish := end & [ TREE #t, ARGS < link & [ TREE #t ] > ].";
     let guilty = "grow := link & [ TREE.LEFT #t, ARGS < link & [ TREE #t ] > ].";
