@@ -14,6 +14,10 @@ use crate::store::{Frozen, NodeId, Subsumes, Types};
 const WORDS: usize = 16;
 /// The probes at one path share a byte of the vector, or several.
 const BYTES: usize = 8 * WORDS;
+const LONGEST_PATH: usize = 32;
+/// So that what is learnt stays small, however long the batch and however many the types.
+const MOST_CANDIDATES: usize = 10_000;
+const MOST_TYPES: usize = 1 << 15;
 /// The search for a clash at any other path looks at so many pairs of nodes.
 const BUDGET: u32 = 300;
 
@@ -141,7 +145,12 @@ impl QuickCheck {
 
     fn look(&mut self, (daughter, node): Operand, sign: Operand, types: &mut Types, mut budget: u32) -> bool {
         let Some(path) = daughter.clash(node, sign, types, &mut budget) else { return true };
-        if let Some(sort) = daughter.follow(node, path.iter().rev().copied()).map(|end| daughter.sort(end)) {
+        if self.failures.len() == MOST_CANDIDATES {
+            self.failures.clear();
+        }
+        if path.len() <= LONGEST_PATH
+            && let Some(sort) = daughter.follow(node, path.iter().rev().copied()).map(|end| daughter.sort(end))
+        {
             let failures = self.failures.entry((path.clone(), sort)).or_default();
             *failures += 1;
             if failures.is_power_of_two() {
@@ -154,10 +163,7 @@ impl QuickCheck {
 
     /// The fewer bytes are left, the more failures a probe must have caused to get a new one.
     fn consider(&mut self, path: &[Feature], sort: Sort, failures: u32) {
-        let step = |place: &Place, feature| {
-            place.next.iter().find(|&&(own, _)| own == feature).map(|&(_, next)| usize::from(next))
-        };
-        let known = path.iter().rev().try_fold(0, |place, &feature| step(&self.places[place], feature));
+        let known = path.iter().rev().try_fold(0, |place, &feature| self.places[place].after(feature));
         let own = known.map_or(&[][..], |place| &self.places[place].bytes);
         if own.iter().any(|&byte| self.bytes[usize::from(byte)].probes.contains(&sort)) {
             return self.publish();
@@ -166,21 +172,7 @@ impl QuickCheck {
             _ if failures < 2 => return,
             Some(byte) if self.bytes[byte].probes.len() < 8 => byte,
             _ if self.bytes.len() == BYTES || failures < 2 + self.bytes.len() as u32 / 4 => return,
-            _ => {
-                let mut place = 0;
-                for &feature in path.iter().rev() {
-                    place = step(&self.places[place], feature).unwrap_or_else(|| {
-                        let fresh = self.places.len();
-                        self.places[place].next.push((feature, fresh as u16));
-                        self.places[place].next.sort_unstable();
-                        self.places.push(Place::default());
-                        fresh
-                    });
-                }
-                self.places[place].bytes.push(self.bytes.len() as u8);
-                self.bytes.push(Byte::default());
-                self.bytes.len() - 1
-            }
+            _ => self.add_byte(path),
         };
         self.bytes[byte].probes.push(sort);
         self.bytes[byte].known = Default::default();
@@ -190,11 +182,33 @@ impl QuickCheck {
         }
     }
 
+    fn add_byte(&mut self, path: &[Feature]) -> usize {
+        let mut place = 0;
+        for &feature in path.iter().rev() {
+            place = self.places[place].after(feature).unwrap_or_else(|| {
+                let fresh = self.places.len();
+                self.places[place].next.push((feature, fresh as u16));
+                self.places[place].next.sort_unstable();
+                self.places.push(Place::default());
+                fresh
+            });
+        }
+        self.places[place].bytes.push(self.bytes.len() as u8);
+        self.bytes.push(Byte::default());
+        self.bytes.len() - 1
+    }
+
     fn publish(&mut self) {
         self.edition = self.probes;
         for (position, byte) in self.bytes.iter().enumerate() {
             self.published[position / 8] |= ((1 << byte.probes.len()) - 1) << (8 * (position % 8));
         }
+    }
+}
+
+impl Place {
+    fn after(&self, feature: Feature) -> Option<usize> {
+        self.next.iter().find(|&&(own, _)| own == feature).map(|&(_, next)| next.into())
     }
 }
 
@@ -211,7 +225,9 @@ impl Byte {
             if side == Side::Daughter { types.subsumes(probe, sort) } else { !types.overlap(probe, sort) }
         };
         let bits = self.probes.iter().rev().map(is_set).fold(0, |bits, is_set| bits << 1 | u8::from(is_set));
-        if let Sort::Type(ty) = sort {
+        if let Sort::Type(ty) = sort
+            && ty.index() < MOST_TYPES
+        {
             let known = &mut self.known[side as usize];
             known.resize(known.len().max(ty.index() + 1), None);
             known[ty.index()] = Some(bits);

@@ -9,6 +9,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::states::{StateId, States};
+use super::tables::Taker;
 use crate::budget;
 use crate::engine::{Observer, Stop};
 use crate::program::{Call, LexicalRule, RelationId};
@@ -184,12 +185,15 @@ impl Lexicon {
             };
             return Ok(outputs.iter().filter(|(form, _)| (speller.wanted)(form)).cloned().collect());
         }
-        // Where the sign is seen not to fit, its form need not be spelt.
-        if spelt.as_ref().is_some_and(Vec::is_empty) || !states.may_derive(position, input.state)? {
+        // Where the sign is seen not to fit, its form need not be spelt. But a rule that spells nothing is never opened.
+        if spelt.is_none()
+            && states.tables.taker(Taker::Lexical(position)).is_some()
+            && !states.may_derive(position, input.state)?
+        {
             return Ok(Vec::new());
         }
         let forms = spelt.get_or_insert_with(|| speller.spell(rule, &input.form));
-        if forms.is_empty() {
+        if forms.is_empty() || !states.may_derive(position, input.state)? {
             return Ok(Vec::new());
         }
         let outputs = match self.applications.entry((rule.call.relation, input.state)) {
