@@ -10,7 +10,7 @@ use super::key::{Key, KeyPath};
 use super::states::{Dot, StateId, States};
 use crate::engine::{Observer, Snapshot, Solver, Stop};
 use crate::program::{Call, Daughter, RelationId};
-use crate::signature::Sort;
+use crate::signature::{Feature, Sort};
 use crate::store::{Frozen, NodeId};
 
 #[derive(Default)]
@@ -61,8 +61,9 @@ impl<'p> Tables<'p> {
 impl<'p> States<'p> {
     pub fn open_rules(&mut self, observer: &mut impl Observer) -> Result<(), Stop> {
         let (rules, solver, mut fresh) = (self.rules, &mut self.solver, Vec::new());
+        let deleted = &solver.code().program.phrases.deleted;
         for rule in rules {
-            fresh.push(open(solver, &rule.call, observer)?);
+            fresh.push(open(solver, &rule.call, deleted, observer)?);
         }
         self.tables.sketches = rules.iter().map(|rule| rule.is_staged().then(|| solver.sketch(&rule.call))?).collect();
         let known = self.tables.sketches.iter().zip(&fresh).zip(rules).filter_map(|((sketch, fresh), rule)| {
@@ -119,10 +120,14 @@ impl<'p> States<'p> {
     /// The quick check for a taker, which is opened when it is first needed.
     pub fn may_take(&mut self, taker: Taker, call: &'p Call, sign: StateId) -> Result<bool, Stop> {
         let found = *self.vector(sign);
+        // A root has no mother, and an entry keeps its deleted features.
+        let deleted = if let Taker::Lexical(_) = taker { &self.solver.code().program.phrases.deleted[..] } else { &[] };
         let opened = match self.tables.takers.entry(taker) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(
-                open(&mut self.solver, call, &mut ())?.pop().map(|opening| (opening, Vector::default()).into()),
+                open(&mut self.solver, call, deleted, &mut ())?
+                    .pop()
+                    .map(|opening| (opening, Vector::default()).into()),
             ),
         };
         let Some((Snapshot { structure, .. }, vector)) = opened.as_deref_mut() else { return Ok(false) };
@@ -213,9 +218,14 @@ impl<'p> States<'p> {
 }
 
 /// A rule before its first daughter. What only the mother's deleted features lead to can be dropped at once.
-fn open<'p>(solver: &mut Solver<'p>, call: &'p Call, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
+fn open<'p>(
+    solver: &mut Solver<'p>,
+    call: &'p Call,
+    deleted: &[Feature],
+    observer: &mut impl Observer,
+) -> Result<Vec<Snapshot<'p>>, Stop> {
     solver.begin(0);
-    let (mut roots, deleted) = (solver.call(call), &solver.code().program.phrases.deleted);
+    let mut roots = solver.call(call);
     if !deleted.is_empty() && solver.settle(observer)? {
         roots[0] = solver.store().without(roots[0], deleted);
     }

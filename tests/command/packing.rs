@@ -39,6 +39,16 @@ fn a_restricted_feature_still_decides_the_count() {
 }
 
 #[test]
+fn a_root_can_refuse_an_entry_by_a_deleted_feature() {
+    let more = ":end :instance.
+:begin :instance. phrasal := sign & [ ARGS cons ]. :end :instance.
+:begin :instance :status lex-entry. bell := link & [ STEM < \"bell\" >, ARGS null ].";
+    let desk = chains(&format!("{JOIN}\n{more}"), "phrasal");
+    let count = |sentence| desk.sortal(&["parse", ".", sentence, "--count"]).out;
+    assert_eq!(["bell", "bell bell"].map(count), ["0\n", "1\n"]);
+}
+
+#[test]
 fn too_many_readings_to_count_blame_no_rule() {
     let run = chains(JOIN, "any").sortal(&["parse", ".", &"ring ".repeat(30), "--count", "--max-memory", "20M"]);
     assert_eq!(run.code, 3);
