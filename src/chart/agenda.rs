@@ -126,8 +126,8 @@ impl Chart {
         while !round.is_empty() {
             active.extend(round.extract_if(.., |&mut id| states[self.edges.at(id).state].dot.is_some()));
             for host in hosts.admit(&round, &mut self.edges, states) {
-                for position in 0..self.unary.len() {
-                    self.combine(self.unary[position], None, host, states, observer)?;
+                for opening in self.worth_trying(self.unary.iter().copied(), host, states, observer) {
+                    self.combine(opening, None, host, states, observer)?;
                 }
             }
             round = self.agenda.remove(&size).unwrap_or_default();
@@ -153,9 +153,7 @@ impl Chart {
         } else {
             self.signs[ends.start].add(key, id);
             pairs.extend(self.active[ends.start].matching(key).map(|active| (active, id)));
-            let tries_all = self.log.is_some() || states.explains(observer);
-            let fitting = self.openings.matching(key).filter(|&opening| tries_all || states.may_fit(opening, 0, state));
-            for opening in fitting.collect::<SmallVec<[_; 32]>>() {
+            for opening in self.worth_trying(self.openings.matching(key), id, states, observer) {
                 match states[opening].dot.filter(|&dot| dot.is_restricted && states.rule(dot).daughters.len() == 2) {
                     Some(dot) => self.apply_keyed(opening, dot, id, states, observer)?,
                     None => self.combine(opening, None, id, states, observer)?,
@@ -164,9 +162,28 @@ impl Chart {
         }
         for (active, sign) in pairs {
             budget::tick();
-            self.combine(self.edges.at(active).state, Some(active), sign, states, observer)?;
+            let wanted = self.edges.at(active).state;
+            if self.is_worth_trying(wanted, sign, states, observer) {
+                self.combine(wanted, Some(active), sign, states, observer)?;
+            }
         }
         Ok(())
+    }
+
+    /// The quick check, unless every attempt is to be seen.
+    #[inline]
+    fn is_worth_trying(&self, active: StateId, sign: EdgeId, states: &mut States, observer: &impl Observer) -> bool {
+        self.log.is_some() || states.explains(observer) || states.may_fit(active, 0, self.edges.at(sign).state)
+    }
+
+    fn worth_trying(
+        &self,
+        openings: impl Iterator<Item = StateId>,
+        sign: EdgeId,
+        states: &mut States,
+        observer: &impl Observer,
+    ) -> SmallVec<[StateId; 32]> {
+        openings.filter(|&opening| self.is_worth_trying(opening, sign, states, observer)).collect()
     }
 
     /// Applies a rule with two daughters to this sign and all that follow it, taking its key daughter first.
@@ -180,23 +197,21 @@ impl Chart {
     ) -> Result<(), Stop> {
         let &Edge { cover, state: sign, .. } = self.edges.at(left);
         let partners = self.right_partners(opening, dot, self.coverage.ends(cover).end, states, observer)?;
-        if partners.is_empty() {
-            return Ok(());
-        }
-        let own = match states.backward(dot) {
-            Some(_) => SmallVec::from_slice(&[left]),
-            None => self.build(opening, None, left, states, observer)?,
-        };
-        for own in own {
-            let state = self.edges.at(own).state;
-            for position in partners.clone() {
-                let (partner, other) = self.partners[position];
-                let ((active, wanted), (last, found)) =
-                    if own == left { ((partner, other), (left, sign)) } else { ((own, state), (partner, other)) };
-                if states.may_fit(wanted, 0, found) {
-                    self.build(wanted, Some(active), last, states, observer)?
-                        .into_iter()
-                        .for_each(|id| self.schedule(id));
+        if states.backward(dot).is_some() {
+            for position in partners {
+                let (active, wanted) = self.partners[position];
+                if states.may_fit(wanted, 0, sign) {
+                    self.combine(wanted, Some(active), left, states, observer)?;
+                }
+            }
+        } else if !partners.is_empty() {
+            for active in self.build(opening, None, left, states, observer)? {
+                let wanted = self.edges.at(active).state;
+                for position in partners.clone() {
+                    let (right, found) = self.partners[position];
+                    if states.may_fit(wanted, 0, found) {
+                        self.combine(wanted, Some(active), right, states, observer)?;
+                    }
                 }
             }
         }
@@ -237,8 +252,7 @@ impl Chart {
         })
     }
 
-    /// Puts on the agenda what the rule makes of its next daughter, unless a filter shows that to be useless.
-    #[inline]
+    /// Puts on the agenda what the rule makes of its next daughter, unless nothing follows that it could go on with.
     fn combine(
         &mut self,
         active: StateId,
@@ -247,12 +261,9 @@ impl Chart {
         states: &mut States,
         observer: &mut impl Observer,
     ) -> Result<(), Stop> {
-        let (explains, &Edge { cover, state, .. }) = (states.explains(observer), self.edges.at(last));
-        if explains || self.log.is_some() || states.may_fit(active, 0, state) {
-            let ends = self.coverage.ends(cover);
-            if !self.looks_ahead || ends.is_empty() || self.is_followed(active, ends.end, states, explains) {
-                self.build(active, before, last, states, observer)?.into_iter().for_each(|id| self.schedule(id));
-            }
+        let (explains, ends) = (states.explains(observer), self.coverage.ends(self.edges.at(last).cover));
+        if !self.looks_ahead || ends.is_empty() || self.is_followed(active, ends.end, states, explains) {
+            self.build(active, before, last, states, observer)?.into_iter().for_each(|id| self.schedule(id));
         }
         Ok(())
     }

@@ -199,7 +199,7 @@ impl<'p> States<'p> {
     ) -> Result<(), Stop> {
         let [active, sign] = [active, sign].map(|id| &self.states[id.index()]);
         let Some(mut dot) = active.dot else { return Ok(()) };
-        let (rule, solver) = (&self.rules[dot.rule as usize], &mut self.solver);
+        let (rule, solver) = (self.rule(dot), &mut self.solver);
         solver.begin(words);
         let found = solver.load(&sign.snapshot)[0];
         let mut roots = solver.load(&active.snapshot);
@@ -228,7 +228,7 @@ impl<'p> States<'p> {
 
     /// Moves the dot over a daughter, and gives a staged rule the cue for it. The cues are the last roots.
     fn pass(&mut self, dot: Dot, roots: &mut Vec<NodeId>) -> Dot {
-        let rule = &self.rules[dot.rule as usize];
+        let rule = self.rule(dot);
         if rule.is_staged() {
             let cue = roots.remove(roots.len() - (rule.daughters.len() - dot.daughter as usize));
             self.solver.give_cue(cue);
@@ -249,15 +249,16 @@ impl<'p> States<'p> {
         results: &mut Vec<StateId>,
         observer: &mut impl Observer,
     ) -> Result<(), Stop> {
-        if dot.daughter as usize == self.rules[dot.rule as usize].daughters.len() {
-            for sign in self.conclude(&self.rule(dot).call, roots, observer)? {
+        let rule = self.rule(dot);
+        if dot.daughter as usize == rule.daughters.len() {
+            for sign in self.conclude(&rule.call, roots, observer)? {
                 self.states[sign.index()].rule = Some(dot.rule);
                 results.push(sign);
             }
             return Ok(());
         }
         let mut snapshots = self.solver.advance(roots, observer)?;
-        snapshots.retain(|snapshot| self.solver.admits(snapshot, &self.rules[dot.rule as usize].call, observer));
+        snapshots.retain(|snapshot| self.solver.admits(snapshot, &rule.call, observer));
         snapshots.into_iter().try_for_each(|snapshot| self.settle(dot, snapshot, words, results, observer))
     }
 
@@ -270,7 +271,7 @@ impl<'p> States<'p> {
         results: &mut Vec<StateId>,
         observer: &mut impl Observer,
     ) -> Result<(), Stop> {
-        let rule = &self.rules[dot.rule as usize];
+        let rule = self.rule(dot);
         if rule.daughters[dot.daughter as usize] != Daughter::List {
             results.push(self.intern(snapshot, Some(dot), None));
             return Ok(());

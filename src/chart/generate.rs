@@ -18,7 +18,6 @@ use crate::source::Diagnostic;
 /// The sentences of one run have this many of each kind of word.
 struct Stock<'a> {
     bag: Bag,
-    whole: Cover,
     /// What one word adds to a cover, if the bag has it.
     unit: &'a dyn Fn(&str) -> Option<u64>,
 }
@@ -31,7 +30,7 @@ impl<'p> Parser<'p> {
         const GUARD: u64 = 1 << 63;
         let words = self.lexicon.synthesise(&|_| true, &mut self.states)?;
         for length in 1..=max_words.unwrap_or(usize::MAX) as u64 {
-            let stock = Stock { bag: Bag { limit: length, guards: GUARD }, whole: Cover(length), unit: &|_| Some(1) };
+            let stock = Stock { bag: Bag { limit: length, guards: GUARD }, unit: &|_| Some(1) };
             if self.empty_bag(&stock, words.clone(), root, take)?.is_break()
                 || self.chart.as_ref().is_some_and(|chart| !chart.overflowed)
             {
@@ -65,8 +64,7 @@ impl<'p> Parser<'p> {
             &mut self.states,
         )?;
         let unit = |word: &str| units.iter().find(|(own, _)| *own == word).map(|&(_, unit)| unit);
-        self.empty_bag(&Stock { bag: Bag { limit, guards }, whole: Cover(limit), unit: &unit }, analyses, root, take)
-            .map(drop)
+        self.empty_bag(&Stock { bag: Bag { limit, guards }, unit: &unit }, analyses, root, take).map(drop)
     }
 
     fn empty_bag(
@@ -99,10 +97,8 @@ impl<'p> Parser<'p> {
         chart.close(states, &mut ())?;
 
         let (mut forest, mut given) = (Forest::new(&chart.edges, true), Seen::default());
-        for edge in chart.signs_over(stock.whole) {
-            if readings::answers(states, chart.edges[edge as usize].state, roots.iter().copied(), 0, &mut ())?
-                .is_empty()
-            {
+        for edge in chart.signs_over(Cover(stock.bag.limit)) {
+            if readings::answers(states, chart.edges.at(edge).state, roots.iter().copied(), 0, &mut ())?.is_empty() {
                 continue;
             }
             let Ok((node, count)) = forest.count(edge, None) else { continue };

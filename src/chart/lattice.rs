@@ -6,7 +6,6 @@ use crate::budget;
 use crate::program::Word;
 use crate::signature::Symbol;
 
-#[derive(Default)]
 pub(crate) struct Lattice {
     /// By the vertex at which they start. A token ends at a later one, and none starts at the last.
     tokens: Vec<Vec<Token>>,

@@ -66,14 +66,14 @@ impl<'p> Readings<'_, 'p> {
             };
             let Some(edge) = edge else { continue };
             turns.push_back((sign, rank + 1));
-            let state = unpacker.whole.at(edge).state;
-            if !seen.insert(edge) || !states.is_root(state, roots)? {
+            let (state, first) = (unpacker.whole.at(edge).state, tops.len());
+            if !seen.insert(edge) {
                 continue;
             } else if self.request.listed == 0 {
-                tops.push((edge, Answer::default()));
+                // What is only counted needs no answer.
+                tops.extend(states.is_root(state, roots)?.then(|| (edge, Answer::default())));
                 continue;
             }
-            let first = tops.len();
             tops.extend(answers(states, state, roots.iter(), 0, &mut ())?.into_iter().map(|answer| (edge, answer)));
             if self.hand_out(&unpacker.whole, &tops[first..], 0..1, states)?.1.is_break() {
                 return Ok(Tally { count: tops.len().into(), is_complete: false });

@@ -154,19 +154,13 @@ impl<'p> States<'p> {
 
     /// The same, by a longer look, for one that may.
     pub fn seems_to_fit(&mut self, active: StateId, ahead: usize, sign: StateId) -> bool {
-        let [daughter, sign] = [(active, ahead), (sign, 0)].map(|(id, ahead)| {
-            let State { snapshot, dot, .. } = &self.states[id.index()];
-            wanted(self.rules, &self.tables.sketches, snapshot, *dot, ahead)
-        });
+        let [daughter, sign] = operands(self.rules, &self.tables.sketches, &self.states, (active, ahead), sign);
         self.tables.quick_check.seems_to_fit(daughter, sign, &mut self.solver.store().types)
     }
 
     /// For two that were unified without that look, and failed.
     pub fn note_failure(&mut self, active: StateId, sign: StateId) {
-        let [daughter, sign] = [active, sign].map(|id| {
-            let State { snapshot, dot, .. } = &self.states[id.index()];
-            wanted(self.rules, &self.tables.sketches, snapshot, *dot, 0)
-        });
+        let [daughter, sign] = operands(self.rules, &self.tables.sketches, &self.states, (active, 0), sign);
         self.tables.quick_check.note_failure(daughter, sign, &mut self.solver.store().types);
     }
 
@@ -218,8 +212,22 @@ impl<'p> States<'p> {
 
     /// Adds the state to the solver's problem, and returns its mother.
     pub fn load(&mut self, state: StateId) -> NodeId {
-        self.solver.load(&self.states[state.0 as usize].snapshot)[0]
+        self.solver.load(&self.states[state.index()].snapshot)[0]
     }
+}
+
+/// A daughter so far ahead of a rule's dot, and a sign. It borrows only what the quick check does not change.
+fn operands<'a>(
+    rules: &[Rule],
+    sketches: &'a [Option<Frozen>],
+    states: &'a [State],
+    daughter: (StateId, usize),
+    sign: StateId,
+) -> [Operand<'a>; 2] {
+    [daughter, (sign, 0)].map(|(id, ahead)| {
+        let State { snapshot, dot, .. } = &states[id.index()];
+        wanted(rules, sketches, snapshot, *dot, ahead)
+    })
 }
 
 /// The daughter that is so far ahead of the dot, or without a dot the sign itself. A staged rule has
@@ -230,7 +238,7 @@ fn wanted<'a>(
     snapshot: &'a Snapshot,
     dot: Option<Dot>,
     ahead: usize,
-) -> (&'a Frozen, NodeId) {
+) -> Operand<'a> {
     let structure = &snapshot.structure;
     let Some(Dot { rule, daughter, is_backward, .. }) = dot else { return (structure, structure.roots()[0]) };
     let position = daughter as usize + ahead;

@@ -1,4 +1,4 @@
-//! Freezing in one pass, for an open world. Nothing is left out, and a cycle shows on the way.
+//! Freezing in one pass, for an open world. Only what a restrictor names is left out, and a cycle shows on the way.
 
 use super::{Arc, Frozen, Node, NodeId, Record, Store, WaiterId};
 use crate::budget;

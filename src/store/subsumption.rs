@@ -1,7 +1,5 @@
 //! Whether one frozen structure says no more than another, tested both ways in one walk (Oepen & Carroll 2000).
 
-use std::cmp::Ordering;
-
 use super::{Arc, Frozen, NodeId, Types};
 use crate::budget;
 use crate::signature::Sort;
@@ -66,7 +64,7 @@ impl Subsumption {
                         arcs = arcs.map(|arcs| &arcs[1..]);
                         continue;
                     }
-                    (Some(first), Some(second)) => usize::from(first.feature.cmp(&second.feature) == Ordering::Greater),
+                    (Some(first), Some(second)) => usize::from(first.feature > second.feature),
                     (first, _) => usize::from(first.is_none()),
                 };
                 let images = &mut self.images[lone];
