@@ -14,7 +14,7 @@
  *   | {kind: "row", brackets: "angle" | "round" | "curly" | null, items: Avm[]}} Avm
  * @typedef {{svg: string, latex: string, matrices: Avm[] | null}} Figure
  * @typedef {{figures: Figure[], signs: (Figure | null)[]}} Reading
- * @typedef {{start: number, end: number, label: string, summary: string}} Edge
+ * @typedef {{start: number, end: number, gaps: number[], label: string, summary: string}} Edge
  * @typedef {{input: Input, place: Place, passed: boolean, messages: Message[]}} Item
  * @typedef {{name: string, place: Place | null, parents: string[], subtypes: string[], features: [string, string][], principles: Place[]}} Card
  *

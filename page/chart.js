@@ -14,7 +14,9 @@ export async function chart(input) {
   const [signs, result, ruleText] = [h("div", { class: "columns" }), h("div", { "aria-live": "polite" }), h("p", {})];
   const inOrder = () => [...chosen.keys()].sort((a, b) => (edges[a]?.start ?? 0) - (edges[b]?.start ?? 0));
 
-  const bars = edges.map(({ start, end, label, summary }, edge) => {
+  const bars = edges.map(({ start, end, gaps, label, summary }, edge) => {
+    const own = words.slice(start, end).map((word, offset) => (gaps.includes(start + offset) ? "…" : word));
+    const text = own.filter((word, offset) => word !== "…" || own[offset - 1] !== "…").join(" ");
     const toggle = async () => {
       const sign = h("div", {});
       if (!chosen.delete(edge)) chosen.set(edge, sign);
@@ -23,11 +25,12 @@ export async function chart(input) {
       fill(result);
       if (!chosen.has(edge)) return;
       await show(sign, async () => [
-        h("h2", {}, words.slice(start, end).join(" ")),
+        h("h2", {}, text),
         scoped((await request("edge", { input, edge })).figure),
       ]);
     };
-    const bar = button(label, toggle, { title: summary, "aria-pressed": "false" });
+    const bar = button(gaps.length > 0 ? `${label} “${text}”` : label, toggle, { title: summary, "aria-pressed": "false" });
+    bar.classList.toggle("apart", gaps.length > 0);
     bar.style.gridColumn = `${Math.min(start, words.length - 1) + 1} / span ${Math.max(1, end - start)}`;
     return bar;
   });

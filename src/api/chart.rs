@@ -1,9 +1,7 @@
 //! The chart of a sentence, to look into.
 
-use std::ops::Range;
-
 use super::{Error, Message, Place, Question};
-use crate::chart::Survey;
+use crate::chart::{Stretch, Survey};
 use crate::engine::{Answer, Misses, Settings, Stop, heed};
 use crate::inquiry::{Ending, Inquiry, Problem};
 use crate::render::picture::{self, Figure};
@@ -16,7 +14,7 @@ pub(crate) struct Chart<'q> {
 }
 
 pub(crate) struct Edge {
-    pub words: Range<usize>,
+    pub words: Stretch,
     pub label: Option<String>,
     pub summary: String,
 }
@@ -29,7 +27,7 @@ impl<'q> Chart<'q> {
         {
             Problem::Chart(survey) => Ok(Chart { inquiry, survey }),
             _ if inquiry.unknown_words().is_empty() => {
-                Err(Message::remark("only a sentence that phrase rules parse has a chart").into())
+                Err(Message::remark("only a sentence that phrase rules or principles parse has a chart").into())
             }
             _ => Err(Error::new(Diagnostics::from_iter(inquiry.unknown_words().to_vec()), &inquiry.sources)),
         }
@@ -66,17 +64,23 @@ impl<'q> Chart<'q> {
     pub fn try_rule(&self, rule: usize, edges: &[usize]) -> Result<(Vec<Figure>, Vec<Message>), Error> {
         const MOST_MOTHERS: usize = 10;
         let (code, sources) = (self.inquiry.code(), &self.inquiry.sources);
-        let attempt = self.survey.try_rule(rule, edges).ok_or_else(|| {
+        let attempts = self.survey.try_rule(rule, edges);
+        if attempts.is_empty() {
             let daughters = code.program.phrases.rules.get(rule).map_or(0, |rule| rule.daughters.len());
-            Message::error(format!("this rule has {daughters} daughters, and {} edges are chosen", edges.len()))
-        })?;
-        let (mut machine, mut misses) = (self.survey.pose(&attempt), Misses::default());
-        let (mut mothers, mut messages) = (Vec::new(), Vec::new());
-        while mothers.len() < MOST_MOTHERS && messages.is_empty() {
-            match machine.next_answer(&mut heed(&mut misses)) {
-                Ok(answer) => mothers.push(picture::sign(code, &answer)),
-                Err(Stop::Exhausted) => break,
-                Err(stop) => messages = Ending::after(stop, code).error(sources).messages(),
+            return Err(Message::error(match daughters == edges.len() {
+                true => "these edges have a word in common".into(),
+                false => format!("this rule has {daughters} daughters, and {} edges are chosen", edges.len()),
+            })
+            .into());
+        }
+        let (mut mothers, mut messages, mut misses) = (Vec::new(), Vec::new(), Misses::default());
+        for mut machine in attempts.iter().map(|attempt| self.survey.pose(attempt)) {
+            while mothers.len() < MOST_MOTHERS && messages.is_empty() {
+                match machine.next_answer(&mut heed(&mut misses)) {
+                    Ok(answer) => mothers.push(picture::sign(code, &answer)),
+                    Err(Stop::Exhausted) => break,
+                    Err(stop) => messages = Ending::after(stop, code).error(sources).messages(),
+                }
             }
         }
         let miss = misses.nearest().filter(|_| mothers.is_empty());

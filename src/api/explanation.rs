@@ -105,13 +105,13 @@ impl Explanation {
         clashes.collect()
     }
 
-    /// The signs that phrase rules or `start` could make of parts of the sentence.
+    /// The signs that could be made of runs of words of the sentence.
     pub fn constituents(&self) -> Vec<Constituent<'_>> {
         let Some(Findings::Constituents(found)) = self.findings() else { return Vec::new() };
         let signature = &self.question.0.program().signature;
         found
             .iter()
-            .map(|own| Constituent { words: own.words.clone(), sign: Structure::of(signature, &own.sign) })
+            .map(|own| Constituent { words: own.words.span.clone(), sign: Structure::of(signature, &own.sign) })
             .collect()
     }
 

@@ -65,7 +65,7 @@ impl Session {
         self.options.bound(Work::Search, || Ok(self.grammar.compiled.words()?.all().map(String::from).collect()))?
     }
 
-    /// The signs of a word. Where the grammar has no lexicon, the statements that name it.
+    /// The signs of a word. Where the grammar has no entries, also the statements that name it.
     pub(crate) fn entries(&self, word: &str, width: usize) -> Result<String, Error> {
         self.options.bound(Work::Search, || self.describe(word.trim_matches('"'), width))?
     }
@@ -84,7 +84,8 @@ impl Session {
             let (place, answer) =
                 (grammar.sources.place(code.relation(sign.entry).span), Answer::of_snapshot(&sign.snapshot, code));
             let stem = if sign.stem == form { String::new() } else { format!("from \"{}\", ", sign.stem) };
-            parts.push(format!("% {stem}{place}\n{}", avm::answer(code, &answer, None, width)));
+            let heading = if program.licenses_words() { String::new() } else { format!("% {stem}{place}\n") };
+            parts.push(heading + &avm::answer(code, &answer, None, width));
         }
         if program.phrases.entries.is_empty() {
             let (symbol, clauses) =

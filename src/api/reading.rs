@@ -1,5 +1,6 @@
 //! One answer with all that belongs to it, and the ways of writing it.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -39,6 +40,8 @@ pub struct Reading {
     found: reading::Reading,
     /// It is the value at some path, so a query's variables do not name its items.
     is_part: bool,
+    /// Its matrix shows the daughters, although its tree does too.
+    pub(crate) is_full: bool,
 }
 
 /// A word of a dependency tree. See [`Reading::dependencies`].
@@ -85,7 +88,7 @@ impl Reading {
         term::conditions(self.inquiry.code(), &self.found.answer)
     }
 
-    /// The derivation, if phrase rules made one.
+    /// The derivation, if phrase rules made one, or the tree that `daughters` gives.
     pub fn tree(&self) -> Option<Tree<'_>> {
         if let Some(Backbone::Derivation(tree)) = &self.found.backbone {
             Tree::new(self.signature(), tree)
@@ -144,7 +147,7 @@ impl Reading {
 
     /// Its tree and its matrix, as `sortal parse` prints them in so many columns.
     pub fn to_text(&self, width: usize) -> String {
-        let (code, answer) = (self.inquiry.code(), &self.found.answer);
+        let (code, answer) = (self.inquiry.code(), &self.shown(&self.found.answer));
         let matrix = || avm::answer(code, answer, self.variables(), width);
         match &self.found.backbone {
             Some(Backbone::Dependency(analysis)) => dependency::text(code, analysis, answer, width),
@@ -164,7 +167,7 @@ impl Reading {
     }
 
     pub(super) fn new(inquiry: &Arc<Inquiry>, found: reading::Reading) -> Reading {
-        Reading { inquiry: inquiry.clone(), found, is_part: false }
+        Reading { inquiry: inquiry.clone(), found, is_part: false, is_full: false }
     }
 
     fn signature(&self) -> &Signature {
@@ -173,6 +176,13 @@ impl Reading {
 
     fn variables(&self) -> Option<&[Box<str>]> {
         self.inquiry.variables().filter(|_| !self.is_part)
+    }
+
+    fn shown<'a>(&self, sign: &'a Answer) -> Cow<'a, Answer> {
+        match self.inquiry.has_constituency() && self.found.backbone.is_some() && !self.is_full {
+            true => Cow::Owned(sign.without_daughters(self.inquiry.program())),
+            false => Cow::Borrowed(sign),
+        }
     }
 
     pub(crate) fn term(&self) -> String {
@@ -205,7 +215,7 @@ impl Reading {
     }
 
     pub(crate) fn figures(&self) -> Vec<Figure> {
-        picture::reading(self.inquiry.code(), &self.found, self.variables())
+        picture::reading(self.inquiry.code(), (&self.shown(&self.found.answer), &self.found.backbone), self.variables())
     }
 
     /// The signs of a dependency tree's words, which its figures leave out.
@@ -219,7 +229,7 @@ impl Reading {
         let Some(Backbone::Derivation(tree)) = &self.found.backbone else { return Vec::new() };
         let sign = |(position, (_, label)): (usize, &(usize, Label))| {
             let sign = if let Label::Category(sign) = label { sign } else { tree.signs.get(position)? };
-            Some(picture::sign(self.inquiry.code(), &Answer::unconditional(sign.clone())))
+            Some(picture::sign(self.inquiry.code(), &self.shown(&Answer::unconditional(sign.clone()))))
         };
         tree.nodes.iter().enumerate().map(sign).collect()
     }

@@ -22,6 +22,7 @@ use crate::signature::Signature;
 ///
 /// let subject = tree.children().next().unwrap();
 /// assert_eq!((subject.label(), subject.rule()), ("noun-phrase".into(), Some("noun-phrase")));
+/// assert_eq!(subject.positions(), [0, 1]);
 /// assert_eq!(subject.sign().unwrap().get("num").unwrap().type_name(), "plur");
 /// # Ok::<(), sortal::Error>(())
 /// ```
@@ -39,17 +40,25 @@ impl<'r> Tree<'r> {
         tree::label(self.signature, &self.whole.nodes[self.position].1)
     }
 
-    /// The name of the phrase rule that built it. NLTK's rules have none.
+    /// The name of the phrase rule that built it. NLTK's rules have none. In a tree of `daughters`, its species.
     pub fn rule(&self) -> Option<&'r str> {
-        if let Label::Rule(name) = self.origin() { Some(name) } else { None }
+        if let Label::Rule(name) | Label::Sign { species: name, .. } = self.origin() { Some(name) } else { None }
     }
 
     /// For a leaf, its word or words. An empty category has the empty string.
     pub fn words(&self) -> Option<&'r str> {
-        if let Label::Entry { form, .. } = self.origin() { Some(form) } else { None }
+        match self.origin() {
+            Label::Entry { form, .. } | Label::Sign { words: Some(form), is_leaf: true, .. } => Some(form),
+            _ => None,
+        }
     }
 
-    /// Its sign as it was built, or for NLTK as the whole tree resolves it.
+    /// The positions of its words in the sentence, from 0. In a grammar of principles they need not be adjacent.
+    pub fn positions(&self) -> Vec<usize> {
+        self.whole.extents[self.position].iter().flat_map(|extent| extent.stretch.positions()).collect()
+    }
+
+    /// Its sign as it was built, or for NLTK and for `daughters` as the whole tree resolves it.
     pub fn sign(&self) -> Option<Structure<'r>> {
         let sign =
             if let Label::Category(sign) = self.origin() { sign } else { self.whole.signs.get(self.position)? };

@@ -6,10 +6,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::coverage::{Cover, Coverage};
+use super::coverage::{Cover, Coverage, Fit, Target};
 use super::edges::{Edge, EdgeId, Edges, Link};
 use super::key::{EdgeIndex, Key};
 use super::pack::Hosts;
@@ -25,10 +26,16 @@ const HIGHEST_PACKED: u16 = 20;
 
 pub(super) struct Chart {
     pub edges: Edges,
-    coverage: Box<dyn Coverage>,
+    pub coverage: Box<dyn Coverage>,
     packs: bool,
+    /// The phrases of a theory lose their daughters.
+    pub restricts: bool,
+    /// If some rule is expected to feed itself, the height that proves it. The highest edges then go first.
+    pub loop_at: Option<u16>,
     /// The edges that have not met the others. If the chart packs, they are filed by the size of their cover.
     agenda: BTreeMap<usize, Vec<EdgeId>>,
+    /// Where order is no concern, each cover is a junction of its own.
+    unordered: Option<IndexSet<Cover, FxBuildHasher>>,
     /// By the junction at which they start.
     signs: Vec<EdgeIndex<EdgeId>>,
     /// By the junction at which they end.
@@ -61,7 +68,9 @@ type Built = SmallVec<[EdgeId; 2]>;
 impl Chart {
     /// It packs if the openings are restricted.
     pub fn new(states: &States, rules: &[(u32, StateId)], coverage: Box<dyn Coverage>) -> Chart {
-        let indexes = || (0..coverage.junctions()).inspect(|_| budget::tick()).map(|_| EdgeIndex::default()).collect();
+        let indexes = || {
+            (0..coverage.junctions().unwrap_or(0)).inspect(|_| budget::tick()).map(|_| EdgeIndex::default()).collect()
+        };
         let (mut openings, mut unary, mut packs) = (EdgeIndex::default(), Vec::new(), false);
         for (dot, state) in rules.iter().filter_map(|&(_, state)| Some((states[state].dot?, state))) {
             packs |= dot.is_restricted;
@@ -75,8 +84,11 @@ impl Chart {
             edges,
             signs: indexes(),
             active: indexes(),
+            unordered: coverage.junctions().is_none().then(IndexSet::default),
             coverage,
             packs,
+            restricts: false,
+            loop_at: None,
             agenda,
             openings,
             unary,
@@ -96,8 +108,13 @@ impl Chart {
     }
 
     fn schedule(&mut self, id: EdgeId) {
-        let size = if self.packs { self.coverage.size(self.edges.at(id).cover) } else { 0 };
-        self.agenda.entry(size).or_default().push(id);
+        let &Edge { cover, height, .. } = self.edges.at(id);
+        let rank = match self.loop_at {
+            _ if self.packs => self.coverage.ends(cover).len(),
+            Some(most) => most.saturating_sub(height).into(),
+            None => 0,
+        };
+        self.agenda.entry(rank).or_default().push(id);
     }
 
     /// Draws all the consequences of the edges added so far. A parser adds words from right to left,
@@ -139,7 +156,7 @@ impl Chart {
     /// Lets the edge meet the rules, and the edges that came before it.
     fn offer(&mut self, id: EdgeId, states: &mut States, observer: &mut impl Observer) -> Result<(), Stop> {
         let &Edge { cover, state, .. } = self.edges.at(id);
-        let (key, ends) = (states[state].key, self.coverage.ends(cover));
+        let (key, ends) = (states[state].key, self.junctions(cover));
         let mut pairs = SmallVec::<[_; 32]>::new();
         if id.is_multiple_of(64) {
             budget::check()?;
@@ -149,10 +166,14 @@ impl Chart {
             if ends.is_empty() {
                 self.active[ends.end].add(key, id);
             }
-            pairs.extend(self.signs[ends.end].matching(key).map(|sign| (id, sign)));
+            self.for_neighbours(cover, ends.end, |junction, fit| {
+                pairs.extend(self.signs[junction].matching(key).map(|sign| (id, sign, fit)))
+            });
         } else {
             self.signs[ends.start].add(key, id);
-            pairs.extend(self.active[ends.start].matching(key).map(|active| (active, id)));
+            self.for_neighbours(cover, ends.start, |junction, fit| {
+                pairs.extend(self.active[junction].matching(key).map(|active| (active, id, fit)))
+            });
             for opening in self.worth_trying(self.openings.matching(key), id, states, observer) {
                 match states[opening].dot.filter(|&dot| dot.is_restricted && states.rule(dot).daughters.len() == 2) {
                     Some(dot) => self.apply_keyed(opening, dot, id, states, observer)?,
@@ -160,20 +181,46 @@ impl Chart {
                 }
             }
         }
-        for (active, sign) in pairs {
+        for (active, sign, fit) in pairs {
             budget::tick();
             let wanted = self.edges.at(active).state;
-            if self.is_worth_trying(wanted, sign, states, observer) {
+            if self.is_worth_trying(wanted, sign, states, observer)
+                && (fit != Fit::Apart || states.allows_gap(wanted)?)
+            {
                 self.combine(wanted, Some(active), sign, states, observer)?;
             }
         }
         Ok(())
     }
 
-    /// The quick check, unless every attempt is to be seen.
+    /// Those at which the cover starts and ends.
+    fn junctions(&mut self, cover: Cover) -> Range<usize> {
+        let Some(covers) = &mut self.unordered else { return self.coverage.ends(cover) };
+        let own = covers.insert_full(cover).0;
+        self.signs.resize_with(covers.len(), EdgeIndex::default);
+        self.active.resize_with(covers.len(), EdgeIndex::default);
+        own..own
+    }
+
+    /// Visits the junctions whose edges may join the cover at this one.
+    fn for_neighbours(&self, cover: Cover, own: usize, mut visit: impl FnMut(usize, Fit)) {
+        let Some(covers) = &self.unordered else { return visit(own, Fit::Together) };
+        budget::spend(covers.len() / 8);
+        for (junction, &other) in covers.iter().enumerate() {
+            match self.coverage.fit(cover, other) {
+                Fit::Overlapping => {}
+                Fit::Excessive if self.overflowed => {}
+                fit => visit(junction, fit),
+            }
+        }
+    }
+
+    /// The quick check, unless every attempt is to be seen. Without order, a log of them all would be of no use.
     #[inline]
     fn is_worth_trying(&self, active: StateId, sign: EdgeId, states: &mut States, observer: &impl Observer) -> bool {
-        self.log.is_some() || states.explains(observer) || states.may_fit(active, 0, self.edges.at(sign).state)
+        self.log.is_some() && self.unordered.is_none()
+            || states.explains(observer)
+            || states.may_fit(active, 0, self.edges.at(sign).state)
     }
 
     fn worth_trying(
@@ -279,13 +326,14 @@ impl Chart {
     ) -> Result<Built, Stop> {
         let (&Edge { cover, state: sign, .. }, mut built) = (self.edges.at(last), Built::new());
         let Some(dot) = states[active].dot else { return Ok(built) };
-        let cover = match before.map(|before| self.edges.at(before).cover) {
+        let joined = match before.map(|before| self.edges.at(before).cover) {
             None => Some(cover),
             Some(found) if dot.is_backward => self.coverage.join(cover, found),
             Some(found) => self.coverage.join(found, cover),
         };
-        let Some(cover) = cover else {
-            self.overflowed |= !states.combine(active, sign, 0, observer)?.is_empty();
+        let Some(cover) = joined else {
+            self.overflowed =
+                self.overflowed || !states.combine(active, sign, self.target(cover), observer)?.is_empty();
             return Ok(built);
         };
         let (code, ends, rule @ Rule { call, .. }) =
@@ -294,7 +342,11 @@ impl Chart {
         if rule.spans_the_input && (ends.start > 0 || is_last && ends.end + 1 < self.signs.len()) {
             return Ok(built);
         }
-        let results: SmallVec<[StateId; 2]> = states.combine(active, sign, ends.len() as u32, observer)?.into();
+        let target = self.target(cover);
+        if !states.allows(active, target)? {
+            return Ok(built);
+        }
+        let results: SmallVec<[StateId; 2]> = states.combine(active, sign, target, observer)?.into();
         if let Some(log) = &mut self.log {
             let has_built = results.iter().any(|&state| states[state].dot.is_none());
             log.extend((has_built || results.is_empty()).then_some(Meeting { dot, before, last, has_built }));
@@ -302,24 +354,29 @@ impl Chart {
         for state in results {
             let (id, is_new) = self.edges.add(cover, state, Link::Rule { rule: dot.rule, before, last: Some(last) });
             let is_circular = self.packs && !is_new && before.is_none() && self.edges.contains(last, id);
-            if is_circular || self.edges.at(id).height > if self.packs { HIGHEST_PACKED } else { HIGHEST } {
+            let highest = self.loop_at.unwrap_or(if self.packs { HIGHEST_PACKED } else { HIGHEST });
+            if is_circular || self.edges.at(id).height > highest {
                 let rule = self.edges.feeding_rule(id).unwrap_or(dot.rule);
                 return Err(Stop::Loop(code.program.phrases.rules[rule as usize].call.relation));
             }
             if states[state].dot.is_none() {
-                observer.remark(|| {
-                    (format!("build {}–{} by {}", ends.start, ends.end, code.relation(call.relation).name), call.span)
-                });
+                let name = &code.relation(call.relation).name;
+                observer.remark(|| (format!("build {} by {name}", self.coverage.stretch(cover)), call.span));
             }
             built.extend(is_new.then_some(id));
         }
         Ok(built)
     }
 
-    /// The signs with this cover, but for those that are packed into another.
-    pub fn signs_over(&self, cover: Cover) -> Vec<EdgeId> {
-        let is_wanted = |edge: &Edge| edge.cover == cover && !matches!(edge.links[0], Link::Word(_));
-        let signs = self.signs[self.coverage.ends(cover).start].matching(Key::Open);
+    fn target(&self, cover: Cover) -> Target<'_> {
+        Target { is_restricted: self.restricts, ..self.coverage.target(cover) }
+    }
+
+    /// The signs over all the input, but for those that are packed into another.
+    pub fn complete_signs(&self) -> Vec<EdgeId> {
+        let is_wanted = |edge: &Edge| self.coverage.is_complete(edge.cover) && !matches!(edge.links[0], Link::Word(_));
+        let junctions = if self.unordered.is_some() { &self.signs[..] } else { &self.signs[..1] };
+        let signs = junctions.iter().flat_map(|signs| signs.matching(Key::Open));
         signs.filter(|&id| is_wanted(self.edges.at(id))).collect()
     }
 }

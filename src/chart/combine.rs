@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::coverage::Target;
 use super::key::Key;
+use super::schemata::pronounce;
 use super::states::{Dot, StateId, States};
 use super::tables::Taker;
 use crate::budget;
-use crate::engine::{Observer, Snapshot, Stop};
+use crate::engine::{Observer, Snapshot, Stop, fingerprint};
 use crate::program::{Call, Daughter};
 use crate::signature::{Feature, Sort, Symbol, TypeId};
 use crate::store::{NodeId, Shape};
@@ -63,7 +65,7 @@ impl<'p> States<'p> {
     }
 
     /// The signs that solve the problem that the solver has.
-    fn conclude(
+    pub fn conclude(
         &mut self,
         call: &'p Call,
         roots: Vec<NodeId>,
@@ -138,16 +140,18 @@ impl<'p> States<'p> {
         Ok(roots.is_empty())
     }
 
-    /// What the rule becomes with this sign as its next daughter. The two cover `words` words.
+    /// What the rule becomes with this sign as its next daughter.
     pub fn combine(
         &mut self,
         active: StateId,
         sign: StateId,
-        words: u32,
+        target: Target,
         observer: &mut impl Observer,
     ) -> Result<&[StateId], Stop> {
         let explains = self.explains(observer);
-        let range = match self.pairs.get(&(active, sign)).filter(|_| !explains).cloned() {
+        let phrase = self.may_finish(active).then(|| fingerprint(&(active, sign, target)));
+        let known = phrase.map_or_else(|| self.pairs.get(&(active, sign)), |phrase| self.phrases.get(&phrase));
+        let range = match known.filter(|_| !explains).cloned() {
             Some(range) => range,
             None => {
                 let mut results = Vec::new();
@@ -156,7 +160,7 @@ impl<'p> States<'p> {
                     this.may_feed(active, sign) && (this.is_restricted(active) || this.seems_to_fit(active, 0, sign))
                 };
                 if self.admits(active, sign) && (explains || is_promising(self)) {
-                    self.unify(active, sign, words, &mut results, observer)?;
+                    self.unify(active, sign, target, &mut results, observer)?;
                     if results.is_empty() && !explains {
                         self.learn_from_failure(active, sign);
                     }
@@ -164,7 +168,10 @@ impl<'p> States<'p> {
                 let range = self.results.len() as u32..(self.results.len() + results.len()) as u32;
                 self.results.extend(results);
                 budget::foresee_growth::<((StateId, StateId), Range<u32>)>(self.pairs.len(), self.pairs.capacity());
-                self.pairs.insert((active, sign), range.clone());
+                match phrase {
+                    Some(phrase) => self.phrases.insert(phrase, range.clone()),
+                    None => self.pairs.insert((active, sign), range.clone()),
+                };
                 range
             }
         };
@@ -193,14 +200,14 @@ impl<'p> States<'p> {
         &mut self,
         active: StateId,
         sign: StateId,
-        words: u32,
+        target: Target,
         results: &mut Vec<StateId>,
         observer: &mut impl Observer,
     ) -> Result<(), Stop> {
         let [active, sign] = [active, sign].map(|id| &self.states[id.index()]);
         let Some(mut dot) = active.dot else { return Ok(()) };
         let (rule, solver) = (self.rule(dot), &mut self.solver);
-        solver.begin(words);
+        solver.begin(target.length);
         let found = solver.load(&sign.snapshot)[0];
         let mut roots = solver.load(&active.snapshot);
         let daughter = roots.remove(if dot.is_backward { 1 + dot.daughter as usize } else { 1 });
@@ -223,7 +230,7 @@ impl<'p> States<'p> {
         if rule.daughters[dot.daughter as usize] != Daughter::List {
             dot = self.pass(dot, &mut roots);
         }
-        self.go_on(dot, roots, words, results, observer)
+        self.go_on(dot, roots, target, results, observer)
     }
 
     /// Moves the dot over a daughter, and gives a staged rule the cue for it. The cues are the last roots.
@@ -244,13 +251,15 @@ impl<'p> States<'p> {
     fn go_on(
         &mut self,
         dot: Dot,
-        roots: Vec<NodeId>,
-        words: u32,
+        mut roots: Vec<NodeId>,
+        target: Target,
         results: &mut Vec<StateId>,
         observer: &mut impl Observer,
     ) -> Result<(), Stop> {
         let rule = self.rule(dot);
         if dot.daughter as usize == rule.daughters.len() {
+            let Some(mother) = pronounce(&mut self.solver, roots[0], target, observer)? else { return Ok(()) };
+            roots[0] = mother;
             for sign in self.conclude(&rule.call, roots, observer)? {
                 self.states[sign.index()].rule = Some(dot.rule);
                 results.push(sign);
@@ -259,7 +268,7 @@ impl<'p> States<'p> {
         }
         let mut snapshots = self.solver.advance(roots, observer)?;
         snapshots.retain(|snapshot| self.solver.admits(snapshot, &rule.call, observer));
-        snapshots.into_iter().try_for_each(|snapshot| self.settle(dot, snapshot, words, results, observer))
+        snapshots.into_iter().try_for_each(|snapshot| self.settle(dot, snapshot, target, results, observer))
     }
 
     /// Before a list of daughters, the rule goes on in two ways: the list ends, or it has another item.
@@ -267,7 +276,7 @@ impl<'p> States<'p> {
         &mut self,
         dot: Dot,
         snapshot: Snapshot<'p>,
-        words: u32,
+        target: Target,
         results: &mut Vec<StateId>,
         observer: &mut impl Observer,
     ) -> Result<(), Stop> {
@@ -276,7 +285,7 @@ impl<'p> States<'p> {
             results.push(self.intern(snapshot, Some(dot), None));
             return Ok(());
         }
-        self.solver.begin(words);
+        self.solver.begin(target.length);
         let mut roots = self.solver.load(&snapshot);
         let store = self.solver.store();
         let (cell, mut parts) = ([(Feature::HD, 0, false), (Feature::TL, 1, false)], [NodeId::default(); 2]);
@@ -286,14 +295,14 @@ impl<'p> States<'p> {
             results.extend(longer.into_iter().map(|longer| self.intern(longer, Some(dot), None)));
         }
 
-        self.solver.begin(words);
+        self.solver.begin(target.length);
         let mut roots = self.solver.load(&snapshot);
         let list = roots.remove(1);
         self.solver.store().blame(rule.call.span);
         match self.solver.store().narrow(list, Sort::Type(TypeId::E_LIST)) {
             Ok(()) => {
                 let dot = self.pass(dot, &mut roots);
-                self.go_on(dot, roots, words, results, observer)
+                self.go_on(dot, roots, target, results, observer)
             }
             Err(_) => Ok(()),
         }

@@ -123,10 +123,14 @@ impl Edges {
         commonest_rule(tower)
     }
 
-    /// The same for the highest edge, if that is suspiciously high, and otherwise the rule that built most edges.
+    pub fn highest(&self) -> Option<EdgeId> {
+        (0..self.len() as EdgeId).max_by_key(|&id| self.at(id).height)
+    }
+
+    /// The feeding rule of the highest edge, if that is suspiciously high, and otherwise the rule that built most edges.
     pub fn busiest_rule(&self) -> Option<u32> {
         const SUSPICIOUS: u16 = 8;
-        let highest = (0..self.len() as EdgeId).max_by_key(|&id| self.at(id).height)?;
+        let highest = self.highest()?;
         if self.at(highest).height > SUSPICIOUS { self.feeding_rule(highest) } else { commonest_rule(self.iter()) }
     }
 }

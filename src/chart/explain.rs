@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 
 use super::edges::{Edge, Link};
-use super::{Detail, Label, Lattice, Parser, Purpose, Request, Sentence};
+use super::{Detail, Label, Lattice, Parser, Purpose, Request, Sentence, Stretch};
 use crate::budget::{self, PATIENCE};
 use crate::engine::{Miss, Misses, Settings, heed};
 use crate::program::Code;
 use crate::store::{Frozen, NodeId, Recording};
 
 pub(crate) struct Constituent {
-    pub words: Range<usize>,
+    pub words: Stretch,
     /// What built it, if a rule or an entry did.
     pub origin: Option<Label>,
     pub sign: Frozen,
@@ -24,7 +24,7 @@ pub(crate) struct Unfinished {
     pub needs: (Frozen, NodeId),
 }
 
-const COUNT: Request = Request { max: Some(1), listed: 0, detail: Detail::Answer };
+pub(super) const COUNT: Request = Request { max: Some(1), listed: 0, detail: Detail::Answer };
 
 /// As for any search: see [`Misses`].
 pub(crate) fn nearest_misses<'p>(code: Code<'p>, sentence: Sentence<'_, 'p>, settings: Settings) -> Vec<Miss> {
@@ -40,13 +40,15 @@ pub(crate) fn nearest_misses<'p>(code: Code<'p>, sentence: Sentence<'_, 'p>, set
     })
 }
 
-/// All the signs that were found, those that most went into first, and the rules that got stuck.
+/// All the signs that were found over adjacent words, those that most went into first, and the rules that got stuck.
 pub(crate) fn findings(code: Code, lattice: &Lattice, settings: Settings) -> (Vec<Constituent>, Vec<Unfinished>) {
     let Ok(mut parser) = Parser::new(code, settings, Recording::Off) else { return Default::default() };
     /// Where a packed chart has so many edges, one of whole signs would not be finished.
     const LARGE: u64 = 2000;
     let packs = !parser.states.tables.restricted.is_empty() && parser.fill(lattice, Purpose::Packing, &mut ()).is_ok();
-    if !packs || parser.stats().edges < LARGE {
+    if parser.states.theory().is_some() {
+        let _ = parser.fill(lattice, Purpose::Packing, &mut ());
+    } else if !packs || parser.stats().edges < LARGE {
         let _ = parser.fill(lattice, Purpose::Explaining, &mut ());
     }
     let Parser { states, lexicon, chart: Some(chart), .. } = &parser else { return Default::default() };
@@ -68,7 +70,7 @@ pub(crate) fn findings(code: Code, lattice: &Lattice, settings: Settings) -> (Ve
             Link::Rule { before: Some(before), .. } => Some(chart.edges[*before as usize].links[0]),
             _ => None,
         });
-        !edge.cover.range().is_empty()
+        !chart.coverage.ends(edge.cover).is_empty()
             && !states.is_restricted(edge.state)
             && links.last().is_some_and(|first| first.parts().all(|daughter| !is_used[daughter as usize]))
     };
@@ -81,12 +83,12 @@ pub(crate) fn findings(code: Code, lattice: &Lattice, settings: Settings) -> (Ve
         }
     };
 
-    signs.retain(|edge| !matches!(edge.links[0], Link::Word(_)));
+    signs.retain(|edge| !matches!(edge.links[0], Link::Word(_)) && !chart.coverage.target(edge.cover).has_gap);
     signs.sort_by_key(|edge| {
         Reverse((edge.height, if let Link::Entry(id) = edge.links[0] { lexicon[id].chain.len() } else { 0 }))
     });
     let constituent = |edge: &Edge| Constituent {
-        words: edge.cover.range(),
+        words: chart.coverage.stretch(edge.cover),
         origin: Some(Label::of_sign(edge.links[0], &states[edge.state].snapshot.structure, lexicon, code)),
         sign: states[edge.state].snapshot.structure.clone(),
     };

@@ -20,11 +20,14 @@ pub(super) enum Key {
 }
 
 #[derive(Default)]
-pub(super) struct KeyPath(Vec<Feature>);
+pub(super) struct KeyPath(pub Vec<Feature>);
 
 impl KeyPath {
-    /// Each structure has a mother and so many daughters as its first roots.
-    pub fn choose<'a>(types: &mut Types, rules: impl Iterator<Item = (&'a Frozen, usize)>) -> KeyPath {
+    /// Each structure has a mother and so many daughters as its first roots. Only what `tells` is counted.
+    pub fn choose<'a>(
+        mut tells: impl FnMut(&[Feature], Sort) -> bool,
+        rules: impl Iterator<Item = (&'a Frozen, usize)>,
+    ) -> KeyPath {
         let mut census: FxHashMap<Vec<Feature>, FxHashMap<Sort, u64>> = FxHashMap::default();
         for (rule, daughters) in rules {
             for &root in rule.roots().iter().take(1 + daughters) {
@@ -36,7 +39,7 @@ impl KeyPath {
                     };
                     let arcs = rule.arcs(node).iter().filter(|arc| arc.feature.position_in_bag().is_none());
                     queue.extend(arcs.map(|arc| (arc.value, [&path[..], &[arc.feature]].concat())));
-                    if types.is_atomic(rule.sort(node)) && !path.is_empty() {
+                    if tells(&path, rule.sort(node)) && !path.is_empty() {
                         *census.entry(path).or_default().entry(rule.sort(node)).or_default() += 1;
                     }
                 }

@@ -1,15 +1,20 @@
 //! The grammar's own labels for the nodes of a tree, such as NP.
 
 use crate::budget::{self, Limits, PATIENCE};
-use crate::engine::{Settings, Solver};
+use crate::engine::{Settings, Solver, is_entailed_by};
 use crate::program::{Call, Program};
 use crate::signature::Sort;
-use crate::store::{Frozen, NodeId, Recording};
+use crate::store::{Frozen, NodeId, Recording, Store};
 
 /// Labels are shallow, and a structure may be cyclic.
 const DEEPEST: usize = 30;
 
 pub(super) fn name<'p>(program: &'p Program, sign: &Frozen) -> Option<&'p str> {
+    if !program.signs.labels.is_empty() {
+        let (mut store, mut roots) = (Store::new(&program.signature, Sort::BOTTOM), Vec::new());
+        store.thaw(sign, &mut roots);
+        return entailed(program, &mut store, roots[0]);
+    }
     let labels = &program.phrases.labels;
     let fits = |label: &Frozen| {
         let (own, node) = (label.roots()[0], sign.roots()[0]);
@@ -20,6 +25,11 @@ pub(super) fn name<'p>(program: &'p Program, sign: &Frozen) -> Option<&'p str> {
     };
     let make = || budget::apart(&Limits::new(PATIENCE, usize::MAX), || templates(program)).unwrap_or_default();
     labels.templates.get_or_init(make).iter().find(|(_, label)| fits(label)).map(|(text, _)| &**text)
+}
+
+/// By the `label` statements. Other formats have templates instead.
+pub(super) fn entailed<'p>(program: &'p Program, store: &mut Store, sign: NodeId) -> Option<&'p str> {
+    program.signs.labels.iter().find(|(_, pattern)| is_entailed_by(store, sign, pattern)).map(|(text, _)| &**text)
 }
 
 fn agrees(program: &Program, label: Sort, sign: Sort) -> bool {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::budget;
 use crate::program::Word;
-use crate::signature::Symbol;
+use crate::signature::{Signature, Symbol};
 
 pub(crate) struct Lattice {
     /// By the vertex at which they start. A token ends at a later one, and none starts at the last.
@@ -28,6 +28,12 @@ impl Lattice {
             word.iter().map(|&spelling| Token { spelling, end, characters: characters.clone() }).collect()
         };
         Lattice { tokens: (1..).zip(words.iter().zip(typed)).map(tokens).collect() }
+    }
+
+    /// For words that were not typed as a sentence.
+    pub fn of_words(signature: &Signature, words: &[&str]) -> Lattice {
+        let symbols: Vec<_> = words.iter().map(|word| Word::from_buf([signature.symbol(word)])).collect();
+        Lattice::chain(&symbols, words, &words.join(" "))
     }
 
     pub(super) fn last_vertex(&self) -> usize {

@@ -25,6 +25,8 @@ pub(super) struct Lexicon {
     /// With the forms that spelling may have made it of.
     by_form: FxHashMap<String, (Range<AnalysisId>, Vec<String>)>,
     entries: FxHashMap<(RelationId, Option<Symbol>), Vec<StateId>>,
+    /// Whether the principles may license a longer form that starts with this one.
+    beginnings: FxHashMap<String, bool>,
     /// What a lexical rule makes of a sign.
     applications: FxHashMap<(RelationId, StateId), Vec<StateId>>,
     /// The same for a rule whose goals spell, which also takes a form and makes one.
@@ -89,8 +91,10 @@ impl Lexicon {
         states: &mut States,
         observer: &mut impl Observer,
     ) -> Result<Range<AnalysisId>, Stop> {
-        if let Some((known, _)) = self.by_form.get(form) {
-            return Ok(known.clone());
+        if let Some(known) = self.known(form) {
+            return Ok(known);
+        } else if states.solver.code().program.licenses_form(form) {
+            return self.license(form, states, observer);
         }
         let phrases = &states.solver.code().program.phrases;
         let (sources, mut found) =
@@ -111,6 +115,58 @@ impl Lexicon {
         let range = self.keep(found, states, observer)?;
         self.by_form.insert(form.into(), (range.clone(), sources));
         Ok(range)
+    }
+
+    /// For a grammar whose principles say which words there are.
+    fn license(
+        &mut self,
+        form: &str,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<Range<AnalysisId>, Stop> {
+        let (first, leaves) = (self.analyses.len() as AnalysisId, states.leaves(None, form, observer)?);
+        let analysis = |(entry, state)| Analysis {
+            form: form.into(),
+            stem: form.into(),
+            entry,
+            chain: Vec::new(),
+            affixes: 0,
+            state,
+        };
+        self.analyses.extend(leaves.into_iter().map(analysis));
+        self.by_form.insert(form.into(), (first..self.analyses.len() as AnalysisId, Vec::new()));
+        Ok(first..self.analyses.len() as AnalysisId)
+    }
+
+    /// For the same: false if no form has more words after these.
+    pub fn may_go_on(&mut self, form: &str, states: &mut States) -> bool {
+        let known = self.beginnings.get(form).copied();
+        known.unwrap_or_else(|| *self.beginnings.entry(form.into()).or_insert(states.may_go_on(form)))
+    }
+
+    /// For the same: the signs that have up to so many of these words, and whether there may be longer ones.
+    pub fn license_all(
+        &mut self,
+        words: &[&str],
+        most: usize,
+        states: &mut States,
+    ) -> Result<(Vec<AnalysisId>, bool), Stop> {
+        let (mut found, mut forms) = (Vec::new(), vec![String::new()]);
+        for _ in 0..most {
+            for shorter in std::mem::take(&mut forms) {
+                for word in words {
+                    budget::check()?;
+                    let form: String = format!("{shorter} {word}").trim_start().into();
+                    found.extend(self.analyse(&form, states, &mut ())?);
+                    forms.extend(self.may_go_on(&form, states).then_some(form));
+                }
+            }
+        }
+        Ok((found, !forms.is_empty()))
+    }
+
+    pub fn known(&self, form: &str) -> Option<Range<AnalysisId>> {
+        self.by_form.get(form).map(|(analyses, _)| analyses.clone())
     }
 
     /// Of a form that has been analysed.
@@ -163,6 +219,12 @@ impl Lexicon {
                     false => states.finish(call, word.state, &word.form, observer)?,
                 };
                 analyses.extend(finished.into_iter().map(|state| Analysis { state, ..word.clone() }));
+            }
+        }
+        if states.theory().is_some() {
+            for word in std::mem::take(&mut analyses) {
+                let leaves = states.leaves(Some(word.state), &word.form, observer)?;
+                analyses.extend(leaves.into_iter().map(|(_, state)| Analysis { state, ..word.clone() }));
             }
         }
         let first = self.analyses.len() as AnalysisId;

@@ -1,10 +1,12 @@
-//! Parsing and generation with phrase rules, on the same store and engine as everything else.
+//! Parsing and generation with phrase rules or from principles, on the same store and engine as everything else.
 
 mod agenda;
 mod combine;
+mod constituency;
 mod coverage;
 mod edges;
 mod explain;
+mod fill;
 mod filter;
 mod forest;
 mod generate;
@@ -12,9 +14,12 @@ mod key;
 mod labels;
 mod lattice;
 mod lexicon;
+mod overgrowth;
 mod pack;
+mod positions;
 mod ranking;
 mod readings;
+mod schemata;
 mod states;
 mod survey;
 mod tables;
@@ -25,22 +30,27 @@ mod variable_names;
 use std::ops::ControlFlow;
 
 use num_bigint::BigUint;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::budget;
 use crate::engine::{Answer, Observer, Runaway, Settings, Snapshot, Solver, Stats, Stop};
-use crate::program::{Call, Code, RelationId};
+use crate::program::{Call, Code, RelationId, Theory};
 use crate::store::Recording;
 use agenda::Chart;
-use coverage::{Cover, Spans};
-use edges::Link;
+pub(crate) use constituency::constituency;
+pub(crate) use coverage::Stretch;
+use edges::EdgeId;
 pub(crate) use explain::{Constituent, Unfinished, findings, nearest_misses};
+use fill::{Forms, Purpose};
+use forest::Forest;
 pub(crate) use lattice::Lattice;
 use lexicon::Lexicon;
+pub(crate) use overgrowth::Scattered;
 use readings::Readings;
 use states::States;
 pub(crate) use survey::{Attempt, Survey};
 pub(crate) use tree::{Extent, Label, Tree};
+use unpack::Unpacker;
 
 /// A parser forgets its words and edges between two sentences once they take so many bytes. It keeps what it knows of the rules.
 const MEMORY: usize = 40 << 20;
@@ -51,9 +61,7 @@ const GROWTH: usize = 32;
 pub(crate) struct Parser<'p> {
     states: States<'p>,
     lexicon: Lexicon,
-    longest_form: usize,
-    /// See [`crate::program::Phrases::beginnings`].
-    beginnings: Option<FxHashSet<&'p str>>,
+    forms: Forms<'p>,
     /// Of the last sentence.
     chart: Option<Chart>,
 }
@@ -75,18 +83,6 @@ pub(crate) struct Tally {
     pub count: BigUint,
     /// Otherwise there may be more readings, but they were not wanted.
     pub is_complete: bool,
-}
-
-/// What a chart is filled for.
-#[derive(Clone, Copy, PartialEq)]
-enum Purpose {
-    /// With restricted signs, which have to be unpacked.
-    Packing,
-    Parsing,
-    /// With every active edge, even where nothing follows that it could take.
-    Explaining,
-    /// With a log of all attempts too.
-    Surveying,
 }
 
 /// What an entry, and perhaps lexical rules, make of a word.
@@ -118,13 +114,7 @@ pub(crate) enum Detail {
 impl<'p> Parser<'p> {
     pub fn new(code: Code<'p>, settings: Settings, recording: Recording) -> Result<Self, Stop> {
         let states = States::new(Solver::new(code, settings, recording), &mut ())?;
-        Ok(Parser {
-            states,
-            lexicon: Lexicon::default(),
-            longest_form: code.program.phrases.longest_form(),
-            beginnings: code.program.phrases.beginnings(),
-            chart: None,
-        })
+        Ok(Parser { states, lexicon: Lexicon::default(), forms: Forms::of(&code.program.phrases), chart: None })
     }
 
     pub fn is_small(&self) -> bool {
@@ -180,6 +170,9 @@ impl<'p> Parser<'p> {
         observer: &mut O,
         take: &mut dyn FnMut(Derivation) -> ControlFlow<()>,
     ) -> Result<Tally, Stop> {
+        if self.states.theory().is_some() {
+            return self.parse_from_principles(sentence, request, observer, take);
+        }
         // Whoever listens is to see whole signs. And only those can show whether a loop is one.
         let packs = !O::LISTENS
             && !self.states.tables.restricted.is_empty()
@@ -190,61 +183,64 @@ impl<'p> Parser<'p> {
         if !packs {
             self.fill(sentence.lattice, Purpose::Parsing, observer)?;
         }
-        let Parser { states, lexicon, chart, .. } = self;
-        let chart = chart.as_ref().expect("it has been filled");
-        let signs = chart.signs_over(Cover::span(0, sentence.lattice.last_vertex()));
+        let signs = self.tops(sentence.roots, packs)?;
+        let Parser { states, lexicon, chart: Some(chart), .. } = self else { unreachable!("it has been filled") };
         let readings = Readings { sentence, request, lexicon, take };
         match packs {
-            true => readings.of_packed((&chart.edges, &signs), states),
+            true => readings.of_packed(Unpacker::new((&chart.edges, &mut *chart.coverage), &signs, lexicon), states),
             false => readings.of_whole((&chart.edges, &signs), states, observer),
         }
     }
 
-    fn fill(&mut self, lattice: &Lattice, purpose: Purpose, observer: &mut impl Observer) -> Result<(), Stop> {
-        let Parser { states, lexicon, longest_form, beginnings, chart } = self;
-        let (signature, packs) = (&states.solver.code().program.signature, purpose == Purpose::Packing);
-        states.solver.restart();
-        let rules = if packs { &states.tables.restricted } else { &states.tables.openings };
-        let chart = chart.insert(Chart::new(states, rules, Box::new(Spans { vertices: lattice.last_vertex() + 1 })));
-        chart.looks_ahead = packs || purpose == Purpose::Parsing;
-        chart.log = (purpose == Purpose::Surveying).then(Vec::new);
-        for start in (0..=lattice.last_vertex()).rev() {
-            budget::tick();
-            add_empties(chart, Cover::span(start, start), lexicon, states)?;
-            let mut forms = vec![(String::new(), start)];
-            for _ in 0..*longest_form {
-                for (shorter, vertex) in std::mem::take(&mut forms) {
-                    for token in lattice.tokens_from(vertex) {
-                        let form: String = format!("{shorter} {}", signature.text(token.spelling)).trim_start().into();
-                        for analysis in lexicon.analyse(&form, states, observer)? {
-                            let whole = lexicon[analysis].state;
-                            let state = if packs { states.restrict(whole)? } else { whole };
-                            chart.add(Cover::span(start, token.end), state, Link::Entry(analysis));
-                        }
-                        let is_beginning =
-                            |all: &FxHashSet<_>| lexicon.sources(&form).iter().any(|source| all.contains(&**source));
-                        forms.extend(beginnings.as_ref().is_none_or(is_beginning).then_some((form, token.end)));
+    fn parse_from_principles<O: Observer>(
+        &mut self,
+        sentence: Sentence<'_, 'p>,
+        request: Request,
+        observer: &mut O,
+        take: &mut dyn FnMut(Derivation) -> ControlFlow<()>,
+    ) -> Result<Tally, Stop> {
+        /// How far beyond a cycle of restricted signs the whole ones are followed.
+        const MARGIN: u16 = 16;
+        let can_restrict = self.states.theory().is_some_and(Theory::is_local);
+        let mut purpose = if can_restrict { Purpose::Packing } else { Purpose::Parsing };
+        let signs = loop {
+            match self.fill(sentence.lattice, purpose, observer) {
+                Err(Stop::Loop(_) | Stop::Error(_)) if purpose == Purpose::Packing => purpose = Purpose::Parsing,
+                Err(stop) => return Err(stop),
+                Ok(()) => {
+                    let filters = purpose == Purpose::Packing && !self.states.explains(observer);
+                    let (signs, edges) = (self.tops(sentence.roots, filters)?, &self.filled().edges);
+                    let mut forest = Forest::new(edges, false);
+                    match edges.highest().filter(|_| signs.iter().any(|&sign| forest.count(sign, None).is_err())) {
+                        Some(highest) => purpose = Purpose::Climbing(edges.at(highest).height + MARGIN),
+                        None => break signs,
                     }
                 }
             }
-            for token in lattice.tokens_from(start).iter().filter(|_| !packs) {
-                if let Some(state) = states.word(token.spelling)? {
-                    chart.add(Cover::span(start, token.end), state, Link::Word(token.spelling));
-                }
-            }
-            chart.close(states, observer)?;
+        };
+        let Parser { states, lexicon, chart: Some(chart), .. } = self else { unreachable!("it has been filled") };
+        let readings = Readings { sentence, request, lexicon, take };
+        if purpose != Purpose::Packing {
+            let mut signs = signs.into_iter().map(|sign| chart.edges.at(sign).state);
+            return readings.of_signs(|_, _| Ok(signs.next()), states, observer);
         }
-        Ok(())
+        let mut unpacker = Unpacker::new((&chart.edges, &mut *chart.coverage), &signs, lexicon);
+        let next = |states: &mut _, observer: &mut _| {
+            Ok(unpacker.next(states, observer)?.map(|edge| unpacker.whole.at(edge).state))
+        };
+        readings.of_signs(next, states, observer)
     }
-}
 
-/// The empty categories, and the rules whose lists of daughters may all be empty.
-fn add_empties(chart: &mut Chart, cover: Cover, lexicon: &mut Lexicon, states: &mut States) -> Result<(), Stop> {
-    for analysis in lexicon.analyse("", states, &mut ())? {
-        chart.add(cover, lexicon[analysis].state, Link::Entry(analysis));
+    fn filled(&self) -> &Chart {
+        self.chart.as_ref().expect("it has been filled")
     }
-    for &(rule, state) in states.tables.openings.iter().filter(|&&(_, state)| states[state].dot.is_none()) {
-        chart.add(cover, state, Link::Rule { rule, before: None, last: None });
+
+    /// The signs over all the input. If it `filters`, only those that may satisfy a root.
+    fn tops(&mut self, roots: &'p [Call], filters: bool) -> Result<Vec<EdgeId>, Stop> {
+        let mut tops = Vec::new();
+        for sign in self.filled().complete_signs() {
+            tops.extend((!filters || self.states.is_root(self.filled().edges.at(sign).state, roots)?).then_some(sign));
+        }
+        Ok(tops)
     }
-    Ok(())
 }

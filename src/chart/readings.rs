@@ -1,6 +1,5 @@
 //! From the signs over the whole input to readings: the roots, the count, and handing them out.
 
-use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 
 use num_bigint::BigUint;
@@ -16,7 +15,7 @@ use super::unpack::Unpacker;
 use super::variable_names::variable_names;
 use super::{Derivation, Detail, Request, Sentence, Tally, tree};
 use crate::budget::{self, Limits};
-use crate::engine::{Answer, Observer, Stop, fingerprint};
+use crate::engine::{Answer, Observer, Seen, Stop, fingerprint};
 use crate::program::{Call, Probability, Tradition};
 
 pub(super) struct Readings<'a, 'p> {
@@ -49,27 +48,13 @@ impl<'p> Readings<'_, 'p> {
 
     /// For packed edges. The signs take turns, and the first derivation of each instance is handed out at once.
     /// Its others come at the end, when all are known.
-    pub fn of_packed(mut self, (edges, signs): (&Edges, &[EdgeId]), states: &mut States<'p>) -> Result<Tally, Stop> {
-        let (roots, mut unpacker) = (self.sentence.roots, Unpacker::new(edges, self.lexicon));
-        let mut turns = VecDeque::new();
-        for &sign in signs {
-            turns.extend(states.is_root(edges.at(sign).state, roots)?.then_some((sign, 0)));
-        }
-        let (mut tops, mut seen) = (Vec::new(), FxHashSet::default());
+    pub fn of_packed(mut self, mut unpacker: Unpacker, states: &mut States<'p>) -> Result<Tally, Stop> {
+        let (roots, mut tops) = (self.sentence.roots, Vec::new());
         while self.request.max.is_none_or(|max| (tops.len() as u64) < max)
-            && let Some((sign, rank)) = turns.pop_front()
+            && let Some(edge) = unpacker.next(states, &mut ())?
         {
-            let unpack = || budget::check().map_err(Stop::from).and_then(|()| unpacker.instance(sign, rank, states));
-            let edge = match budget::within(&Limits::NONE, unpack) {
-                Err(limit) | Ok(Err(Stop::Limit(limit))) => return Err(Stop::Unpacking(limit)),
-                Ok(edge) => edge?,
-            };
-            let Some(edge) = edge else { continue };
-            turns.push_back((sign, rank + 1));
             let (state, first) = (unpacker.whole.at(edge).state, tops.len());
-            if !seen.insert(edge) {
-                continue;
-            } else if self.request.listed == 0 {
+            if self.request.listed == 0 {
                 // What is only counted needs no answer.
                 tops.extend(states.is_root(state, roots)?.then(|| (edge, Answer::default())));
                 continue;
@@ -80,7 +65,31 @@ impl<'p> Readings<'_, 'p> {
             }
         }
         let count = self.hand_out(&unpacker.whole, &tops, 1..u64::MAX, states)?.0;
-        Ok(Tally { count, is_complete: turns.is_empty() })
+        Ok(Tally { count, is_complete: unpacker.is_done() })
+    }
+
+    /// For a theory, whose signs have their derivations in them. So identical ones are one reading, however they were built.
+    pub fn of_signs<O: Observer>(
+        self,
+        mut next: impl FnMut(&mut States<'p>, &mut O) -> Result<Option<StateId>, Stop>,
+        states: &mut States<'p>,
+        observer: &mut O,
+    ) -> Result<Tally, Stop> {
+        let (Sentence { lattice, roots }, mut seen, mut count) = (self.sentence, Seen::default(), 0);
+        while let Some(sign) = next(states, observer)? {
+            for answer in answers(states, sign, roots.iter(), lattice.last_vertex(), observer)? {
+                if !seen.insert(fingerprint(&answer)) {
+                    continue;
+                }
+                count += 1;
+                let is_refused =
+                    count <= self.request.listed && (self.take)(Derivation { answer, tree: None }).is_break();
+                if is_refused || self.request.max == Some(count) {
+                    return Ok(Tally { count: count.into(), is_complete: false });
+                }
+            }
+        }
+        Ok(Tally { count: count.into(), is_complete: true })
     }
 
     /// Hands out each top's derivations with these numbers. Returns how many they have in all, and whether the taker has had enough.

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::filter::{Operand, Side, Vector};
 use super::key::Key;
+use super::schemata::Outline;
 use super::tables::Tables;
 use crate::engine::{Fingerprint, Observer, Snapshot, Solver, Stop, fingerprint};
 use crate::program::{Daughter, Rule};
@@ -27,6 +28,8 @@ pub(super) struct States<'p> {
     by_content: FxHashMap<Fingerprint, StateId>,
     /// For a rule and a sign, their part of `results`.
     pub pairs: FxHashMap<(StateId, StateId), Range<u32>>,
+    /// The same for a schema, its last daughter and the target.
+    pub phrases: FxHashMap<Fingerprint, Range<u32>>,
     pub results: Vec<StateId>,
     pub restrictions: FxHashMap<StateId, StateId>,
     subsumption: Subsumption,
@@ -47,6 +50,8 @@ pub(super) struct State<'p> {
     pub next_key: Option<Key>,
     /// For a sign, a phrase rule that has built it.
     pub rule: Option<u32>,
+    /// For a schema, once it has been asked for.
+    pub outline: Option<Box<Outline>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Hash)]
@@ -76,7 +81,8 @@ impl<'p> std::ops::Index<StateId> for States<'p> {
 
 impl<'p> States<'p> {
     pub fn new(solver: Solver<'p>, observer: &mut impl Observer) -> Result<Self, Stop> {
-        let (tables, states, vectors, by_content, pairs, results, restrictions, subsumption) = Default::default();
+        let (tables, states, vectors, by_content, pairs, phrases, results, restrictions, subsumption) =
+            Default::default();
         let mut this = States {
             rules: &solver.code().program.phrases.rules,
             solver,
@@ -86,6 +92,7 @@ impl<'p> States<'p> {
             vectors,
             by_content,
             pairs,
+            phrases,
             results,
             restrictions,
             subsumption,
@@ -99,7 +106,9 @@ impl<'p> States<'p> {
 
     /// Of what [`States::forget`] would free.
     pub fn bytes(&self) -> usize {
-        self.bytes + self.pairs.capacity() * size_of::<((StateId, StateId), Range<u32>)>()
+        self.bytes
+            + self.pairs.capacity() * size_of::<((StateId, StateId), Range<u32>)>()
+            + self.phrases.capacity() * size_of::<(Fingerprint, Range<u32>)>()
     }
 
     /// Only the tables stay.
@@ -107,7 +116,7 @@ impl<'p> States<'p> {
         self.states.truncate(self.permanent);
         self.vectors.truncate(self.permanent);
         self.by_content.retain(|_, state| state.index() < self.permanent);
-        (self.pairs, self.results, self.restrictions, self.bytes) = Default::default();
+        (self.pairs, self.phrases, self.results, self.restrictions, self.bytes) = Default::default();
     }
 
     pub fn rule(&self, dot: Dot) -> &'p Rule {
@@ -205,7 +214,7 @@ impl<'p> States<'p> {
             };
             self.bytes += snapshot.bytes() + 2 * size_of::<(State, [Vector; 2])>();
             self.vectors.push(Default::default());
-            self.states.push(State { snapshot, dot, key, next_key, rule: None });
+            self.states.push(State { snapshot, dot, key, next_key, rule: None, outline: None });
             StateId(self.states.len() as u32 - 1)
         })
     }

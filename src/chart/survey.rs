@@ -1,10 +1,13 @@
 //! A chart to look into: its edges, and each application of a rule as a problem that can be posed again.
 
-use std::ops::Range;
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
 
 use super::agenda::Meeting;
-use super::coverage::Cover;
+use super::coverage::{Coverage, Stretch, Target};
 use super::edges::{EdgeId, Link};
+use super::schemata::{make_words, pronounce};
 use super::{Constituent, Label, Parser, Purpose, Sentence};
 use crate::engine::{Machine, Settings, Snapshot, Solver, Stop};
 use crate::program::{Call, Code, Daughter};
@@ -22,8 +25,10 @@ pub(crate) struct Survey<'p> {
 /// An entry, a rule on some edges, or `root` on an edge over all the words.
 pub(crate) struct Attempt<'p> {
     pub call: Option<&'p Call>,
-    pub words: Range<usize>,
+    pub words: Stretch,
     pub is_reading: bool,
+    /// For a schema with all its daughters, what the mother's must be.
+    phonology: Option<Vec<Symbol>>,
     /// For the arguments after the mother, as far as the rule got.
     daughters: Vec<Argument>,
 }
@@ -36,6 +41,8 @@ enum Argument {
     },
     /// That of an entry which has a variable for it.
     Word(Symbol),
+    /// Those of a leaf.
+    Words(String),
 }
 
 impl<'p> Survey<'p> {
@@ -46,12 +53,11 @@ impl<'p> Survey<'p> {
     ) -> Result<Self, Stop> {
         let mut parser = Parser::new(code, settings, Recording::On)?;
         parser.fill(lattice, Purpose::Surveying, &mut ())?;
-        let edges = parser.chart.iter().flat_map(|chart| (0..).zip(chart.edges.iter()));
-        let mut signs: Vec<_> = edges
-            .filter(|(_, edge)| parser.states[edge.state].dot.is_none())
-            .map(|(id, edge)| (id, edge.cover.range()))
-            .collect();
-        signs.sort_by_key(|(_, words)| (words.len(), words.start));
+        let (chart, mut signs) = (parser.filled(), Vec::new());
+        for (id, edge) in (0..).zip(chart.edges.iter()).filter(|(_, edge)| parser.states[edge.state].dot.is_none()) {
+            signs.push((id, chart.coverage.stretch(edge.cover)));
+        }
+        signs.sort_by_key(|(_, words)| (words.len(), words.span.start));
         let mut survey = Survey {
             parser,
             signs: signs.into_iter().map(|(id, _)| id).collect(),
@@ -69,7 +75,15 @@ impl<'p> Survey<'p> {
     }
 
     fn edge(&self, id: EdgeId) -> &super::edges::Edge {
-        &self.parser.chart.as_ref().expect("it has been filled").edges[id as usize]
+        self.parser.filled().edges.at(id)
+    }
+
+    fn coverage(&self) -> &dyn Coverage {
+        &*self.parser.filled().coverage
+    }
+
+    fn stretch(&self, id: EdgeId) -> Stretch {
+        self.coverage().stretch(self.edge(id).cover)
     }
 
     fn link(&self, id: EdgeId) -> Link {
@@ -86,7 +100,7 @@ impl<'p> Survey<'p> {
 
     pub fn edges(&self) -> impl Iterator<Item = Constituent> {
         self.signs.iter().map(|&id| Constituent {
-            words: self.edge(id).cover.range(),
+            words: self.stretch(id),
             origin: Some(Label::of_sign(
                 self.link(id),
                 &self.snapshot(id).structure,
@@ -102,12 +116,15 @@ impl<'p> Survey<'p> {
         let (phrases, mut attempts) = (&self.code().program.phrases, Vec::new());
         for &id in &self.signs {
             let Link::Entry(analysis) = self.link(id) else { continue };
-            let (entry, words) = (self.parser.lexicon[analysis].entry, self.edge(id).cover.range());
+            let (entry, words) = (self.parser.lexicon[analysis].entry, self.stretch(id));
             let entries = phrases.by_form.get(&*self.parser.lexicon[analysis].stem).into_iter().flatten();
-            let entries = entries.map(|&at| &phrases.entries[at as usize]).map(|entry| (&entry.call, entry.word));
-            let found =
-                entries.chain(phrases.empties.iter().map(|call| (call, None))).find(|(call, _)| call.relation == entry);
-            let (call, word) = found.unzip();
+            let entries = entries
+                .map(|&at| &phrases.entries[at as usize])
+                .map(|entry| (&entry.call, entry.word.map(Argument::Word)));
+            let words_of = |call| (call, Some(Argument::Words(self.parser.lexicon[analysis].form.clone())));
+            let leaves = self.parser.states.theory().into_iter().flat_map(|theory| &theory.leaves).map(words_of);
+            let mut all = entries.chain(phrases.empties.iter().map(|call| (call, None))).chain(leaves);
+            let (call, word) = all.find(|(call, _)| call.relation == entry).unzip();
             if !attempts
                 .iter()
                 .rev()
@@ -118,7 +135,8 @@ impl<'p> Survey<'p> {
                     call,
                     words,
                     is_reading: false,
-                    daughters: word.flatten().map(Argument::Word).into_iter().collect(),
+                    phonology: None,
+                    daughters: word.flatten().into_iter().collect(),
                 });
             }
         }
@@ -134,11 +152,12 @@ impl<'p> Survey<'p> {
             attempts.extend(self.attempt(dot.rule as usize, &edges, (!has_built).then_some(dot.daughter as usize + 1)));
         }
         attempts.sort_by_key(|attempt| attempt.words.len());
-        for &id in self.signs.iter().filter(|&&id| self.edge(id).cover == Cover::span(0, self.words)) {
+        for &id in self.signs.iter().filter(|&&id| self.coverage().is_complete(self.edge(id).cover)) {
             let roots = self.roots.iter().map(Some).chain(self.roots.is_empty().then_some(None));
             attempts.extend(roots.map(|call| Attempt {
                 call,
-                words: 0..self.words,
+                words: (0..self.words).into(),
+                phonology: None,
                 is_reading: true,
                 daughters: vec![Argument::One(id)],
             }));
@@ -146,9 +165,13 @@ impl<'p> Survey<'p> {
         attempts
     }
 
-    /// The rule on some of [`Survey::edges`]. `None` unless it can have so many daughters.
-    pub fn try_rule(&self, rule: usize, edges: &[usize]) -> Option<Attempt<'p>> {
-        self.attempt(rule, &edges.iter().map(|&edge| self.signs.get(edge).copied()).collect::<Option<Vec<_>>>()?, None)
+    /// The rule on some of [`Survey::edges`], unless it cannot have them. A schema takes them in each order.
+    pub fn try_rule(&self, rule: usize, edges: &[usize]) -> Vec<Attempt<'p>> {
+        const MOST_ORDERS: usize = 120;
+        let edges: Vec<_> = edges.iter().filter_map(|&edge| self.signs.get(edge).copied()).collect();
+        let orders = edges.iter().copied().permutations(edges.len());
+        let orders = orders.take(if self.parser.states.theory().is_some() { MOST_ORDERS } else { 1 });
+        orders.filter_map(|edges| self.attempt(rule, &edges, None)).collect()
     }
 
     /// The edges are for the first `reach` daughters, or for all. The first list takes those that are left over.
@@ -166,8 +189,29 @@ impl<'p> Survey<'p> {
                 _ => Argument::One(*rest.split_off_first()?),
             });
         }
-        let words = self.edge(*edges.first()?).cover.range().start..self.edge(*edges.last()?).cover.range().end;
-        rest.is_empty().then_some(Attempt { call: Some(&rule.call), words, is_reading: false, daughters })
+        let mut attempt = Attempt {
+            call: Some(&rule.call),
+            words: Stretch::default(),
+            is_reading: false,
+            phonology: None,
+            daughters,
+        };
+        if self.parser.states.theory().is_none() {
+            attempt.words = (self.stretch(*edges.first()?).span.start..self.stretch(*edges.last()?).span.end).into();
+            return rest.is_empty().then_some(attempt);
+        }
+        let mut words = BTreeMap::new();
+        for &edge in edges {
+            for (position, &word) in
+                self.stretch(edge).positions().zip(self.coverage().target(self.edge(edge).cover).words?)
+            {
+                words.insert(position, word).is_none().then_some(())?;
+            }
+        }
+        let (positions, words): (Vec<_>, _) = words.into_iter().unzip();
+        let is_whole = reach.is_none() || kinds.len() == rule.daughters.len() && kinds.last() == Some(&Daughter::Sign);
+        (attempt.words, attempt.phonology) = (Stretch::of(&positions), is_whole.then_some(words));
+        (rest.is_empty() && !edges.is_empty()).then_some(attempt)
     }
 
     /// A machine that records, and is about to run the attempt's goal. Its answers are the mother.
@@ -180,12 +224,21 @@ impl<'p> Survey<'p> {
             arguments.push(match daughter {
                 Argument::One(edge) => solver.load(self.snapshot(*edge))[0],
                 Argument::Word(word) => solver.store().make(Sort::Str(*word)),
+                Argument::Words(form) => {
+                    let words = make_words(solver.store(), form);
+                    solver.store().make_list(&words)
+                }
                 Argument::List { items, is_closed } => {
                     let items: Vec<_> = items.iter().map(|&edge| solver.load(self.snapshot(edge))[0]).collect();
                     let end = solver.store().make(Sort::Type(if *is_closed { TypeId::E_LIST } else { TypeId::LIST }));
                     solver.store().make_cells(&items, end)
                 }
             });
+        }
+        if let Some(words) = attempt.phonology.as_deref() {
+            let target = Target { words: Some(words), has_gap: !attempt.words.gaps.is_empty(), ..Target::default() };
+            let is_blank = pronounce(&mut solver, arguments[0], target, &mut ()).is_ok_and(|mother| mother.is_some());
+            debug_assert!(is_blank, "nothing else has been said of the mother");
         }
         if let Some(call) = attempt.call {
             arguments.resize_with(call.arguments.len(), || solver.store().make(Sort::TOP));

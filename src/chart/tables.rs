@@ -1,15 +1,17 @@
 //! What is worked out about the rules once, and serves every sentence.
 
+use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::coverage::Target;
 use super::filter::{QuickCheck, Side, Vector};
 use super::key::{Key, KeyPath};
 use super::states::{Dot, StateId, States};
 use crate::engine::{Observer, Snapshot, Solver, Stop};
-use crate::program::{Call, Daughter, RelationId};
+use crate::program::{Call, Daughter, RelationId, Rule, Theory};
 use crate::signature::{Feature, Sort};
 use crate::store::{Frozen, NodeId};
 
@@ -25,6 +27,10 @@ pub(super) struct Tables<'p> {
     takers: FxHashMap<Taker, Option<Box<(Snapshot<'p>, Vector)>>>,
     /// For each staged rule, what is known of its mother and daughters beforehand.
     pub sketches: Vec<Option<Frozen>>,
+    /// Those of a theory that can hold, before they have their words.
+    pub leaves: Vec<(&'p Call, Snapshot<'p>)>,
+    /// The species whose words are always adjacent.
+    pub compact: Option<Sort>,
     pub key_path: KeyPath,
     pub quick_check: QuickCheck,
     /// The rule filter: whether a rule's mother can be this daughter of that rule. A case is tested when it first fails.
@@ -51,10 +57,15 @@ impl<'p> Tables<'p> {
         self.takers.get(&taker)?.as_deref()
     }
 
-    /// Unless the rule has several, or none.
-    pub fn opening_of(&self, rule: u32) -> Option<StateId> {
+    pub fn openings_of(&self, rule: u32) -> impl Iterator<Item = StateId> {
         let own = &self.openings[self.openings.partition_point(|&(other, _)| other < rule)..];
-        (own.first()?.0 == rule && own.get(1).is_none_or(|next| next.0 != rule)).then(|| own[0].1)
+        own.iter().take_while(move |&&(other, _)| other == rule).map(|&(_, opening)| opening)
+    }
+
+    /// Unless the rule has several, or none.
+    fn opening_of(&self, rule: u32) -> Option<StateId> {
+        let mut own = self.openings_of(rule);
+        own.next().filter(|_| own.next().is_none())
     }
 }
 
@@ -63,21 +74,42 @@ impl<'p> States<'p> {
         let (rules, solver, mut fresh) = (self.rules, &mut self.solver, Vec::new());
         let deleted = &solver.code().program.phrases.deleted;
         for rule in rules {
-            fresh.push(open(solver, &rule.call, deleted, observer)?);
+            fresh.push(match solver.code().program.signs.theory {
+                Some(_) => open_schema(solver, rule)?,
+                None => open(solver, &rule.call, deleted, observer)?,
+            });
         }
         self.tables.sketches = rules.iter().map(|rule| rule.is_staged().then(|| solver.sketch(&rule.call))?).collect();
         let known = self.tables.sketches.iter().zip(&fresh).zip(rules).filter_map(|((sketch, fresh), rule)| {
             Some((sketch.as_ref().or(fresh.first().map(|snapshot| &snapshot.structure))?, rule.daughters.len()))
         });
-        self.tables.key_path = KeyPath::choose(&mut solver.store().types, known);
+        self.tables.key_path = KeyPath::choose(|_, sort| solver.store().types.is_atomic(sort), known);
         for (rule, snapshots) in (0..).zip(fresh) {
             let (dot, mut opened) = (Dot { rule, daughter: 0, is_backward: false, is_restricted: false }, Vec::new());
             for snapshot in snapshots {
-                self.settle(dot, snapshot, 0, &mut opened, observer)?;
+                self.settle(dot, snapshot, Target::default(), &mut opened, observer)?;
             }
             self.tables.openings.extend(opened.into_iter().map(|state| (rule, state)));
         }
-        if self.solver.code().program.phrases.restrictor.is_empty() { Ok(()) } else { self.restrict_rules() }
+        match self.theory() {
+            Some(theory) => self.open_theory(theory),
+            None if self.solver.code().program.phrases.restrictor.is_empty() => Ok(()),
+            None => self.restrict_rules(),
+        }
+    }
+
+    fn open_theory(&mut self, theory: &'p Theory) -> Result<(), Stop> {
+        for call in &theory.leaves {
+            self.tables.leaves.extend(open(&mut self.solver, call, &[], &mut ())?.pop().map(|opening| (call, opening)));
+        }
+        let (signature, mut loose) = (&self.solver.code().program.signature, Vec::new());
+        for (_, opening) in self.tables.openings.clone() {
+            let structure = &self[opening].snapshot.structure;
+            let species = structure.sort(structure.roots()[0]);
+            loose.extend(self.may_be_apart(opening)?.then_some(species));
+        }
+        self.tables.compact = Some(signature.without(theory.phrases, signature.join(loose)));
+        Ok(())
     }
 
     fn restrict_rules(&mut self) -> Result<(), Stop> {
@@ -183,7 +215,7 @@ impl<'p> States<'p> {
     }
 
     /// The openings of the rules that can be part of a sign that fits one of the roots, as far as keys tell.
-    pub fn openings_under(&mut self, roots: &[&'p Call]) -> Result<Vec<(u32, StateId)>, Stop> {
+    pub fn openings_under(&mut self, roots: &'p [Call]) -> Result<Vec<(u32, StateId)>, Stop> {
         let mut wanted: FxHashSet<Key> = roots.is_empty().then_some(Key::Open).into_iter().collect();
         for root in roots {
             wanted.extend(self.signs(root, None, &mut ())?.into_iter().map(|sign| self[sign].key));
@@ -230,6 +262,24 @@ fn open<'p>(
         roots[0] = solver.store().without(roots[0], deleted);
     }
     solver.advance(roots, observer)
+}
+
+/// What the principles say of a mother and her daughters, once for each alternative that they leave.
+/// A daughter's own are left to the sign that she will be.
+fn open_schema<'p>(solver: &mut Solver<'p>, schema: &'p Rule) -> Result<Vec<Snapshot<'p>>, Stop> {
+    const MOST_CASES: usize = 64;
+    solver.begin(0);
+    let roots = solver.call(&schema.call);
+    let signs = roots[1..].iter().zip(&schema.daughters).filter(|&(_, &kind)| kind == Daughter::Sign);
+    signs.for_each(|(&daughter, _)| solver.store().exempt(daughter));
+    let (mut open, mut cases) = (VecDeque::from(solver.advance(roots, &mut ())?), Vec::new());
+    while let Some(general) = open.pop_front() {
+        match solver.cases(&general)?.filter(|more| cases.len() + open.len() + more.len() <= MOST_CASES) {
+            Some(more) => open.extend(more),
+            None => cases.push(general),
+        }
+    }
+    Ok(cases)
 }
 
 /// The length of the shortest path to each node under the root.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::coverage::Stretch;
 use super::edges::{Edges, Link};
 use super::forest::Step;
 use super::lattice::Lattice;
@@ -13,12 +14,12 @@ use crate::engine::{Answer, Stop};
 use crate::program::{Code, Probability, Tradition};
 use crate::store::{Frozen, Keep};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Tree {
     /// In preorder, each with its depth.
     pub nodes: Vec<(usize, Label)>,
-    /// Of each node.
-    pub extents: Vec<Extent>,
+    /// Of each node, if it is known where its words stand.
+    pub extents: Vec<Option<Extent>>,
     /// The sign of each node, as it was when the node was built. Empty unless it was asked for, and where the labels are signs.
     pub signs: Vec<Frozen>,
     pub probability: Option<Probability>,
@@ -26,8 +27,7 @@ pub(crate) struct Tree {
 
 #[derive(Clone)]
 pub(crate) struct Extent {
-    /// Vertices of the lattice, which are the gaps between words.
-    pub span: Range<usize>,
+    pub stretch: Stretch,
     pub characters: Option<Range<usize>>,
 }
 
@@ -44,7 +44,13 @@ pub(crate) enum Label {
     },
     /// A sign with its features as they are resolved in the whole tree.
     Category(Frozen),
-    /// One of the first two, under the grammar's own label for its sign.
+    /// A node of the tree that `daughters` gives. It shows its words if it is a leaf, or if they are not adjacent.
+    Sign {
+        species: String,
+        words: Option<String>,
+        is_leaf: bool,
+    },
+    /// Another, under the grammar's own label for its sign.
     Named(String, Box<Label>),
 }
 
@@ -69,10 +75,13 @@ impl Label {
     }
 
     pub(super) fn of_sign(link: Link, sign: &Frozen, lexicon: &Lexicon, code: Code) -> Label {
-        let label = Label::of(link, lexicon, code);
-        match labels::name(code.program, sign) {
-            Some(name) => Label::Named(name.into(), Box::new(label)),
-            None => label,
+        Label::of(link, lexicon, code).named(labels::name(code.program, sign))
+    }
+
+    pub(super) fn named(self, name: Option<&str>) -> Label {
+        match name {
+            Some(name) => Label::Named(name.into(), Box::new(self)),
+            None => self,
         }
     }
 
@@ -91,7 +100,7 @@ pub(super) fn build(
     let code = states.solver.code();
     let extent = |step: &Step| {
         let span = edges.at(step.edge).cover.range();
-        Extent { characters: lattice.characters(&span), span }
+        Some(Extent { characters: lattice.characters(&span), stretch: span.into() })
     };
     if code.program.conventions.tradition != Tradition::Nltk {
         let signs = steps

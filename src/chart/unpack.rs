@@ -9,18 +9,22 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::coverage::Cover;
-use super::edges::{EdgeId, Edges, Link};
+use super::coverage::{Cover, Coverage};
+use super::edges::{Edge, EdgeId, Edges, Link};
 use super::lexicon::Lexicon;
 use super::states::{StateId, States};
-use crate::budget;
-use crate::engine::Stop;
+use crate::budget::{self, Limits};
+use crate::engine::{Observer, Stop};
 
 /// The packed edges have no cycles.
 pub(super) struct Unpacker<'c> {
     packed: &'c Edges,
+    coverage: &'c mut dyn Coverage,
     lexicon: &'c Lexicon,
     pub whole: Edges,
+    /// The signs that are unpacked take turns, each with the rank of its next instance.
+    turns: VecDeque<(EdgeId, usize)>,
+    given: FxHashSet<EdgeId>,
     /// Two packed edges may lead to the same link.
     links: FxHashSet<(EdgeId, Link)>,
     progress: FxHashMap<EdgeId, Progress>,
@@ -34,7 +38,7 @@ struct Progress {
     hypotheses: VecDeque<Hypothesis>,
 }
 
-/// A link with its daughters from left to right, each with the rank of one of its instances.
+/// A link with its daughters in the order of its rule, each with the rank of one of its instances.
 #[derive(Clone)]
 struct Hypothesis {
     link: Link,
@@ -44,13 +48,41 @@ struct Hypothesis {
 type Daughters = SmallVec<[(EdgeId, usize); 2]>;
 
 impl<'c> Unpacker<'c> {
-    pub fn new(packed: &'c Edges, lexicon: &'c Lexicon) -> Self {
-        let (whole, links, progress) = Default::default();
-        Unpacker { packed, lexicon, whole, links, progress }
+    pub fn new((packed, coverage): (&'c Edges, &'c mut dyn Coverage), signs: &[EdgeId], lexicon: &'c Lexicon) -> Self {
+        let ((whole, given, links, progress), turns) =
+            (Default::default(), signs.iter().map(|&sign| (sign, 0)).collect());
+        Unpacker { packed, coverage, lexicon, whole, turns, given, links, progress }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.turns.is_empty()
+    }
+
+    /// A whole edge that one of the signs stands for, and that has not been given yet.
+    pub fn next(&mut self, states: &mut States, observer: &mut impl Observer) -> Result<Option<EdgeId>, Stop> {
+        while let Some((sign, rank)) = self.turns.pop_front() {
+            let unpack =
+                || budget::check().map_err(Stop::from).and_then(|()| self.instance(sign, rank, states, observer));
+            let edge = match budget::within(&Limits::NONE, unpack) {
+                Err(limit) | Ok(Err(Stop::Limit(limit))) => return Err(Stop::Unpacking(limit)),
+                Ok(edge) => edge?,
+            };
+            self.turns.extend(edge.map(|_| (sign, rank + 1)));
+            if edge.is_some_and(|edge| self.given.insert(edge)) {
+                return Ok(edge);
+            }
+        }
+        Ok(None)
     }
 
     /// The edge's instance with this rank, from 0, if it has so many.
-    pub fn instance(&mut self, edge: EdgeId, rank: usize, states: &mut States) -> Result<Option<EdgeId>, Stop> {
+    fn instance(
+        &mut self,
+        edge: EdgeId,
+        rank: usize,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<Option<EdgeId>, Stop> {
         if let Some(&known) = self.progress.get(&edge).and_then(|progress| progress.instances.get_index(rank)) {
             return Ok(Some(known));
         }
@@ -59,7 +91,7 @@ impl<'c> Unpacker<'c> {
             && let Some(hypothesis) = progress.hypotheses.pop_front()
         {
             budget::tick();
-            stacker::maybe_grow(256 << 10, 2 << 20, || self.test(edge, hypothesis, &mut progress, states))?;
+            stacker::maybe_grow(256 << 10, 2 << 20, || self.test(edge, hypothesis, &mut progress, states, observer))?;
         }
         let found = progress.instances.get_index(rank).copied();
         self.progress.insert(edge, progress);
@@ -80,8 +112,9 @@ impl<'c> Unpacker<'c> {
                     progress.hypotheses.push_back(Hypothesis { link, daughters });
                     continue;
                 };
-                daughters.push((last, 0));
-                daughters.sort_unstable_by_key(|&(daughter, _)| self.packed.at(daughter).cover.range().start);
+                daughters.insert(0, (last, 0));
+                // A rule with two daughters may have found the second first. Where order is no concern, none does.
+                daughters.sort_by_key(|&(daughter, _)| self.coverage.ends(self.packed.at(daughter).cover).start);
                 match before.map(|before| self.packed.at(before)) {
                     Some(before) => agenda.extend(before.links.iter().rev().map(|&link| (link, daughters.clone()))),
                     None => progress.hypotheses.push_back(Hypothesis { link, daughters }),
@@ -98,10 +131,11 @@ impl<'c> Unpacker<'c> {
         tried: Hypothesis,
         progress: &mut Progress,
         states: &mut States,
+        observer: &mut impl Observer,
     ) -> Result<(), Stop> {
         let mut daughters = SmallVec::<[EdgeId; 2]>::new();
         for &(daughter, rank) in &tried.daughters {
-            let Some(instance) = self.instance(daughter, rank, states)? else { return Ok(()) };
+            let Some(instance) = self.instance(daughter, rank, states, observer)? else { return Ok(()) };
             daughters.push(instance);
         }
         for position in tried.daughters.iter().rposition(|&(_, rank)| rank > 0).unwrap_or(0)..daughters.len() {
@@ -110,27 +144,42 @@ impl<'c> Unpacker<'c> {
             progress.hypotheses.push_back(next);
         }
         let cover = self.packed.at(edge).cover;
-        let instance = match tried.link {
-            Link::Rule { rule, .. } => self.replay(rule, &daughters, states)?,
-            link @ Link::Entry(analysis) => Some(self.enter(cover, self.lexicon[analysis].state, link)),
-            Link::Word(_) => None,
-        };
-        progress.instances.extend(instance);
+        match tried.link {
+            Link::Rule { rule, .. } => progress.instances.extend(self.replay(rule, &daughters, states, observer)?),
+            link @ Link::Entry(analysis) => {
+                _ = progress.instances.insert(self.enter(cover, self.lexicon[analysis].state, link))
+            }
+            Link::Word(_) => {}
+        }
         Ok(())
     }
 
-    fn replay(&mut self, rule: u32, daughters: &[EdgeId], states: &mut States) -> Result<Option<EdgeId>, Stop> {
-        let Some(mut state) = states.tables.opening_of(rule) else { return Ok(None) };
-        let mut before = None;
-        let start = daughters.first().map_or(0, |&first| self.whole.at(first).cover.range().start);
+    /// The signs that the rule builds of the daughters.
+    fn replay(
+        &mut self,
+        rule: u32,
+        daughters: &[EdgeId],
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<EdgeId>, Stop> {
+        let mut reached: SmallVec<[_; 2]> = states.tables.openings_of(rule).map(|opening| (opening, None)).collect();
+        let mut found = None;
         for &last in daughters {
-            let (sign, end) = (self.whole.at(last).state, self.whole.at(last).cover.range().end);
-            let results = if states.may_fit(state, 0, sign) { states.combine(state, sign, 0, &mut ())? } else { &[] };
-            let Some(&next) = results.first() else { return Ok(None) };
-            let link = Link::Rule { rule, before, last: Some(last) };
-            (state, before) = (next, Some(self.enter(Cover::span(start, end), next, link)));
+            let &Edge { cover, state: sign, .. } = self.whole.at(last);
+            let Some(cover) = found.map_or(Some(cover), |found| self.coverage.join(found, cover)) else { break };
+            found = Some(cover);
+            for (active, before) in std::mem::take(&mut reached) {
+                let is_promising =
+                    states[active].dot.is_some() && (states.explains(observer) || states.may_fit(active, 0, sign));
+                let results: SmallVec<[_; 2]> = match is_promising {
+                    true => states.combine(active, sign, self.coverage.target(cover), observer)?.into(),
+                    false => continue,
+                };
+                let link = Link::Rule { rule, before, last: Some(last) };
+                reached.extend(results.into_iter().map(|state| (state, Some(self.enter(cover, state, link)))));
+            }
         }
-        Ok(before)
+        Ok(reached.into_iter().filter(|&(state, _)| states[state].dot.is_none()).filter_map(|(_, edge)| edge).collect())
     }
 
     fn enter(&mut self, cover: Cover, state: StateId, link: Link) -> EdgeId {

@@ -207,6 +207,9 @@ pub(super) struct Output {
     /// Show only this part of each answer
     #[arg(long, value_name = "F.G")]
     pub path: Option<String>,
+    /// Show a sign's daughters in its matrix too, and not only in its tree
+    #[arg(long)]
+    pub full: bool,
     /// Print each step on standard error
     #[arg(long)]
     pub trace: bool,

@@ -12,6 +12,7 @@ pub(super) struct Printer<'a> {
     format: Format,
     /// With the text that it was given as.
     path: Option<(FeaturePath, &'a str)>,
+    is_full: bool,
     width: usize,
 }
 
@@ -21,7 +22,12 @@ impl<'a> Printer<'a> {
             return Err(no_mrs());
         }
         let path = output.path.as_deref().map(|text| FeaturePath::new(grammar, text).map(|path| (path, text)));
-        Ok(Printer { format: output.listing.format, path: path.transpose()?, width: Console::width() })
+        Ok(Printer {
+            format: output.listing.format,
+            path: path.transpose()?,
+            is_full: output.full,
+            width: Console::width(),
+        })
     }
 
     pub fn detail(&self) -> Detail {
@@ -58,6 +64,7 @@ impl<'a> Printer<'a> {
         if let Some((_, path)) = self.path.as_ref().filter(|(path, _)| !reading.narrow(path)) {
             console.report([Message::warning(format!("answer {number} has no path `{path}`, and is shown whole"))])?;
         }
+        reading.is_full = self.is_full;
         // Nothing is written before all of it is made, since a limit may end the making.
         match self.format {
             Format::Text => {

@@ -10,11 +10,12 @@ use super::emit::{Draft, Emitter};
 use super::load::Library;
 use super::principle::{self, Principle};
 use super::resolve::Resolver;
+use super::schemata::Schemata;
 use super::strategy::Strategy;
 use super::types::Declared;
-use super::{chr, constraint, entries, phrases, sequel, strata, table, trees, types};
+use super::{chr, constraint, entries, locality, phrases, sequel, signs, strata, table, trees, types};
 use crate::program::{
-    Access, BuiltIn, Call, Constraints, Kind, Names, Overload, Program, Relation, RelationId, Start, Tradition,
+    Access, BuiltIn, Call, Constraints, Kind, Names, Overload, Program, Relation, RelationId, Start, Theory, Tradition,
     built_in_relations,
 };
 use crate::signature::Signature;
@@ -84,7 +85,13 @@ pub(super) fn program(
         table::resolve(&mut resolver, statement, sources, &mut clauses);
     }
     let chr = chr::resolve(&mut resolver, statements, declared, &mut relations, &mut clauses);
-    let (phrases, families) = phrases::resolve(&mut resolver, statements, &mut relations, &mut clauses);
+    let (mut phrases, families) = phrases::resolve(&mut resolver, statements, &mut relations, &mut clauses);
+    let (mut signs, phonology) = signs::resolve(&mut resolver, (statements, &typed), &phrases);
+    let compact = principle::compact(&mut resolver, statements, &mut relations);
+    let schemata = phonology.map(|span| {
+        let (resolver, relations, clauses) = (&mut resolver, &mut relations, &mut clauses);
+        (span, Schemata { resolver, signs: &signs, relations, clauses, span }.add(&mut phrases, &typed))
+    });
     let edges = trees::resolve_edges(&mut resolver, statements, &mut relations, &mut clauses);
     let (principles, mut constraints) = match strategy.promotes {
         true => {
@@ -119,6 +126,9 @@ pub(super) fn program(
         diagnostics.extend(principle::emit(&mut emitter, principle, constrained).err());
         constraints.push((domain(principle), Call::entry(principle.relation, 1, principle.span)));
     }
+    for principle in &compact {
+        diagnostics.extend(principle::emit(&mut emitter, principle, constrained).err());
+    }
     for (sort, span) in expansions {
         let relation = emitter.add(Relation::new("expand", Kind::Expand(sort), 1, false, span));
         constraints.push((sort, Call::entry(relation, 1, span)));
@@ -138,8 +148,19 @@ pub(super) fn program(
         call: Call::entry(id, relation.arity, relation.span),
         spelling: Call::entry(member.relation, 2, relation.span),
     });
-    let configuration = library_names.get("configuration", 1).expect("the library defines it").relation;
-    let configuration = Call::entry(configuration, 2, relations[configuration.index()].span);
+    let from_library = |name| {
+        let relation = library_names.get(name, 1).expect("the library defines it").relation;
+        Call::entry(relation, 2, relations[relation.index()].span)
+    };
+    let configuration = from_library("configuration");
+    signs.theory = schemata.map(|(span, (leaves, phrases))| Theory {
+        leaves,
+        phrases,
+        discontinuous: compact.iter().map(|principle| Call::entry(principle.relation, 1, principle.span)).collect(),
+        inspected: locality::inspected(&signature, &relations, &signs.daughters),
+        interleaving: from_library("interleaving"),
+        span,
+    });
     strings.sort_unstable();
     strings.dedup();
     let constraints = Constraints::new(&signature, constraints);
@@ -155,6 +176,7 @@ pub(super) fn program(
         start,
         configuration,
         phrases,
+        signs,
         trees,
         chr,
         strings,

@@ -6,11 +6,12 @@ use rustc_hash::FxHashSet;
 
 use crate::import::Reader;
 use crate::source::{Diagnostics, Sources, Span};
-use crate::syntax::ast::Statement;
+use crate::syntax::ast::{Clause, Statement};
 use crate::syntax::{Parsed, parse_file};
 
 const LISTS: &str = include_str!("../../grammar-lang/library.tfl");
 const BAGS: &str = include_str!("../../grammar-lang/bags.tfl");
+const WORDS: &str = include_str!("../../grammar-lang/words.tfl");
 const DOMINANCE: &str = include_str!("../../grammar-lang/dominance.tfl");
 
 pub(super) struct Library {
@@ -22,8 +23,8 @@ pub(super) struct Library {
 }
 
 pub(super) fn library(appendix: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Library {
-    let file = sources.add("<library>", [LISTS, BAGS, DOMINANCE, appendix].concat());
-    let own = LISTS.len() + BAGS.len() + DOMINANCE.len();
+    let file = sources.add("<library>", [LISTS, BAGS, WORDS, DOMINANCE, appendix].concat());
+    let own = LISTS.len() + BAGS.len() + WORDS.len() + DOMINANCE.len();
     let statements = parse_file(&sources.text(file)[..own], file, diagnostics).statements;
     let is_private =
         |statement: &Statement| statement.as_clause().is_some_and(|clause| clause.span.range().start >= LISTS.len());
@@ -52,7 +53,7 @@ pub(super) fn grammar(
             all.unread.extend(parsed.unread);
             open.push((path, parsed.statements.into_iter()));
         }
-        let Some((path, statements)) = open.last_mut() else { return complete.then_some(all) };
+        let Some((path, statements)) = open.last_mut() else { return complete.then(|| with_compact(all, sources)) };
         match statements.next() {
             None => drop(open.pop()),
             Some(Statement::Include(name)) => {
@@ -77,4 +78,19 @@ pub(super) fn grammar(
             Some(statement) => all.statements.push(statement),
         }
     }
+}
+
+/// `compact (a ; b).` reads as a clause, which is what it is in a grammar without `phonology`.
+fn with_compact(mut grammar: Parsed, sources: &Sources) -> Parsed {
+    if grammar.statements.iter().any(|statement| matches!(statement, Statement::Phonology(_))) {
+        for statement in &mut grammar.statements {
+            if let Some(Clause { name, arguments, result: None, goals: None, span }) = statement.as_clause()
+                && let ("compact", [description]) = (&*name.text, &arguments[..])
+                && !sources.quote(*span).starts_with("compact(")
+            {
+                *statement = Statement::Compact(description.clone());
+            }
+        }
+    }
+    grammar
 }

@@ -60,14 +60,7 @@ pub(super) fn resolve(
             first.goals.append(&mut goals);
             continue;
         }
-        let mut hoisting = Hoisting { signature, variables: &mut resolver.variables };
-        let hoist = |mut antecedent| hoisting.hoist(&mut antecedent, &goals).map(|goals| (antecedent, goals));
-        let alternatives = alternatives(&antecedent).and_then(|all| all.into_iter().map(hoist).collect());
-        let alternatives = alternatives.unwrap_or_else(|error| {
-            resolver.diagnostics.push(error);
-            vec![(Form::Sort(Sort::TOP).at(antecedent.span), Vec::new())]
-        });
-        for (antecedent, goals) in alternatives {
+        for (antecedent, goals) in resolver.ways_to_apply(&antecedent, &goals) {
             let name = statement.name.as_ref().map(|name| name.text.clone());
             let declared = name.as_ref().map(|name| named[name]).filter(|&id| filled.insert(id));
             let id = declared.unwrap_or(RelationId(relations.len() as u32));
@@ -83,7 +76,42 @@ pub(super) fn resolve(
     principles
 }
 
+/// For each `compact D`, the principle `D => fail`. The parser applies it to the signs whose words are not adjacent.
+pub(super) fn compact(
+    resolver: &mut Resolver,
+    statements: &[Statement],
+    relations: &mut Vec<Relation>,
+) -> Vec<Principle> {
+    let mut principles = Vec::new();
+    for statement in statements {
+        let Statement::Compact(description) = statement else { continue };
+        let (antecedent, span) = (resolver.description_in(Context::Antecedent, description), description.span);
+        resolver.end_statement();
+        let (consequents, goals) = match antecedent.any(&takes_search) {
+            true => (Vec::new(), vec![Goal::Fail(span)]),
+            false => (vec![Form::Sort(Sort::BOTTOM).at(span)], Vec::new()),
+        };
+        for (antecedent, goals) in resolver.ways_to_apply(&antecedent, &goals) {
+            let (relation, domain) = (RelationId(relations.len() as u32), antecedent.bound(resolver.signature));
+            let own = Relation::new(Relation::COMPACT, Kind::Principle { domain, consequent: None }, 1, false, span);
+            relations.push(Relation { principle: Some(relation), statements: vec![span], ..own });
+            principles.push(Principle { relation, antecedent, consequents: consequents.clone(), goals, span });
+        }
+    }
+    principles
+}
+
 impl Resolver<'_> {
+    /// The alternatives of an antecedent, each with the goals that hold then.
+    fn ways_to_apply(&mut self, antecedent: &Description, goals: &[Goal]) -> Vec<(Description, Vec<Goal>)> {
+        let mut hoisting = Hoisting { signature: self.signature, variables: &mut self.variables };
+        let hoist = |mut antecedent| hoisting.hoist(&mut antecedent, goals).map(|goals| (antecedent, goals));
+        alternatives(antecedent).and_then(|all| all.into_iter().map(hoist).collect()).unwrap_or_else(|error| {
+            self.diagnostics.push(error);
+            vec![(Form::Sort(Sort::TOP).at(antecedent.span), Vec::new())]
+        })
+    }
+
     /// The antecedent, the consequent and the goals. Under a quantifier, the consequent is one of those goals.
     fn principle(&mut self, statement: &ast::Principle) -> (Description, Description, Vec<Goal>) {
         let antecedent = self.description_in(Context::Antecedent, &statement.antecedent);

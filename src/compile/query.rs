@@ -5,8 +5,9 @@ use rustc_hash::FxHashSet;
 use super::description::Form;
 use super::emit::{Draft, Emitter, Part};
 use super::resolve::Resolver;
+use super::sentences;
 use super::strategy::Strategy;
-use crate::program::{Call, Kind, Program, Query, Relation};
+use crate::program::{Call, Kind, Program, Query, Relation, RelationId};
 use crate::signature::{Sort, TypeId};
 use crate::source::{Diagnostics, Sources};
 use crate::syntax::{Tradition, ast, parse_clause};
@@ -24,8 +25,12 @@ pub(super) fn query(
             own.iter().flat_map(|named| &program.code().relation(named.relation).clauses).map(|clause| clause.span);
         spans.filter(|span| !span.in_library()).filter_map(|span| parse_clause(sources.text(span.file), span)).collect()
     };
+    let mut parsed = Vec::new();
+    [subject].into_iter().chain(goals).try_for_each(|part| sentences::parse_all(program, part, &mut parsed))?;
     let mut resolver = Resolver::new(&program.signature, &program.names, &program.trees, &unread, &mut diagnostics);
     resolver.conventions = program.conventions;
+    resolver.sentences =
+        parsed.iter().map(|own| own.span).zip((program.relations.len() as u32..).map(RelationId)).collect();
     resolver.macros.definitions = Some(&definitions);
     let span = subject.span.to(goals.as_ref().unwrap_or(subject).span);
     let (answer, goals, variables) = if goals.is_none() && resolver.is_goal(subject) {
@@ -45,7 +50,7 @@ pub(super) fn query(
         sources,
         resolver.variables,
         &program.relations,
-        Vec::new(),
+        parsed,
     );
     let id = emitter.add(Relation::new("query", Kind::Defined, 1, true, span));
     let clause =

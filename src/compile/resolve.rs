@@ -31,6 +31,8 @@ pub(super) struct Resolver<'a> {
     pub macros: Macros<'a>,
     /// Those of the current statement, `list(D)` among them.
     pub quantifiers: Vec<Span>,
+    /// The calls of `start` that have been parsed, each with the relation that has its readings.
+    pub sentences: FxHashMap<Span, RelationId>,
     /// The goals at hand stand under `not`.
     pub is_negating: bool,
     scope: Scope,
@@ -49,6 +51,7 @@ pub(super) enum Context {
     Antecedent,
     Negation,
     Pattern,
+    Label,
 }
 
 impl Context {
@@ -58,6 +61,7 @@ impl Context {
             Context::Antecedent => "an antecedent",
             Context::Negation => "a negation",
             Context::Pattern => "a `delay` pattern",
+            Context::Label => "a label",
         }
     }
 }
@@ -83,6 +87,7 @@ impl<'a> Resolver<'a> {
             conventions: Conventions::default(),
             macros: Macros::default(),
             quantifiers: Vec::new(),
+            sentences: FxHashMap::default(),
             is_negating: false,
             scope,
             context: Context::Free,
@@ -183,6 +188,9 @@ impl<'a> Resolver<'a> {
             Kind::Call(..) | Kind::Unless(_) if self.is_quantifier(expr) => {
                 let error = Diagnostic::error("expected a description, found a goal").at(expr.span);
                 self.mistake(error.help("goals follow `if`, and a description is negated by `~`"))
+            }
+            Kind::Call(..) if let Some(&readings) = self.sentences.get(&expr.span) => {
+                self.call(readings, Vec::new(), expr.span)
             }
             Kind::Call(name, arguments) => self.named(name, arguments, expr.span),
             Kind::Variable(name) => self.variable(name, expr.span),
@@ -289,7 +297,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn is_pattern(&self) -> bool {
-        self.context == Context::Pattern
+        matches!(self.context, Context::Pattern | Context::Label)
     }
 
     pub fn context_name(&self) -> &'static str {
@@ -511,7 +519,7 @@ impl<'a> Resolver<'a> {
     /// Types join into one alternative, and so do strings, and integers. In a pattern none do, nor where
     /// each alternative is a proof of its own.
     fn disjunction(&mut self, parts: &[Expr]) -> Form {
-        let joins = self.context != Context::Pattern && Strategy::of(self.conventions).joins_sorts;
+        let joins = !self.is_pattern() && Strategy::of(self.conventions).joins_sorts;
         let mut alternatives: Vec<Description> = Vec::new();
         let mut groups: [(usize, Vec<Sort>); 3] = Default::default();
         let parts = self.descriptions(parts).into_iter().flat_map(|part| match part.form {

@@ -55,7 +55,7 @@ impl<'p> Script<'p> {
     pub fn episode(&self, number: usize) -> Option<(Machine<'p>, (String, Option<Span>))> {
         let (survey, attempts) = self.chart.as_ref()?;
         let attempt = attempts.get(number)?;
-        let (machine, words) = (survey.pose(attempt), self.words[attempt.words.clone()].join(" "));
+        let (machine, words) = (survey.pose(attempt), attempt.words.text(&self.words));
         let what = attempt.call.map_or("the reading".into(), |call| title(machine.code().relation(call.relation)));
         Some((
             machine,

@@ -10,7 +10,7 @@ use super::built_in::are_incompatible;
 use super::determinacy::Verdict;
 use super::goals::{Rank, State};
 use crate::program::chr::Stored;
-use crate::program::{BuiltIn, Code, RelationId, WordRelation};
+use crate::program::{BuiltIn, Code, Program, RelationId, WordRelation};
 use crate::signature::{Feature, Signature, Sort};
 use crate::store::{Frozen, GoalId, Keep, NodeId, Store};
 
@@ -87,6 +87,14 @@ impl Answer {
     pub fn without_conditions(mut self) -> Answer {
         (1..self.structure.roots().len()).rev().for_each(|position| self.structure.remove_root(position));
         Answer::unconditional(self.structure)
+    }
+
+    /// The answer with no daughters under any sign. What only they led to is gone too.
+    pub fn without_daughters(&self, program: &Program) -> Answer {
+        let (mut store, mut roots) = (Store::new(&program.signature, Sort::BOTTOM), Vec::new());
+        store.thaw(&self.structure, &mut roots);
+        self.structure.nodes().for_each(|node| _ = program.signs.cut_daughters(&mut store, node, Sort::BOTTOM));
+        Answer { structure: store.freeze(&roots, Keep::Value), conditions: self.conditions.clone() }
     }
 
     /// The answer with only this part of its value, if it can have that part.

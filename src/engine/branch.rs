@@ -222,6 +222,7 @@ impl<'p> Branch<'p> {
                 is_aside: self.mode.is_aside,
                 depth: self.depth,
                 steps: self.progress.steps,
+                splits: self.progress.splits,
                 matched: self.progress.matched,
             };
             observer.notify(event, scene);

@@ -30,8 +30,7 @@ pub(super) fn outside_domain(store: &mut Store, relation: &Relation, node: NodeI
     (!store.types.subsumes(domain, sort)).then(|| [store.signature().without(sort, domain), domain])
 }
 
-/// For a pattern without variables.
-pub(super) fn is_entailed_by(store: &mut Store, node: NodeId, pattern: &Pattern) -> bool {
+pub(crate) fn is_entailed_by(store: &mut Store, node: NodeId, pattern: &Pattern) -> bool {
     Entailment::new(store, &mut Nodes::new()).entails(Place::Node(node), pattern, &mut Bindings::new())
 }
 

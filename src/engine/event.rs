@@ -16,6 +16,9 @@ pub(crate) trait Observer {
 
     /// A parser has done something, which it describes itself.
     fn remark(&mut self, _: impl FnOnce() -> (String, Span)) {}
+
+    /// The branch is a solution of a parser's problem.
+    fn note_solution(&mut self) {}
 }
 
 /// All who listen share one copy of the engine's code: see [`heed`].
@@ -23,6 +26,8 @@ pub(crate) trait Listener {
     fn notify(&mut self, event: Event, scene: Scene);
 
     fn remark(&mut self, _text: String, _at: Span) {}
+
+    fn note_solution(&mut self) {}
 }
 
 pub(crate) struct Heeded<'a>(&'a mut dyn Listener);
@@ -39,6 +44,10 @@ impl Observer for Heeded<'_> {
     fn remark(&mut self, describe: impl FnOnce() -> (String, Span)) {
         let (text, at) = describe();
         self.0.remark(text, at);
+    }
+
+    fn note_solution(&mut self) {
+        self.0.note_solution();
     }
 }
 
@@ -101,6 +110,8 @@ pub(crate) struct Scene<'a, 'p> {
     /// The choices that are still open.
     pub depth: usize,
     pub steps: u64,
+    /// The choices that have been made on the branch.
+    pub splits: u64,
     /// How many strings the branch has found where a description expected them, if the store records.
     pub matched: u32,
 }

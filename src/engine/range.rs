@@ -12,7 +12,7 @@ use super::search::SLICE;
 use super::witness::Witness;
 use super::{Machine, Stop, built_in, lazy};
 use crate::budget;
-use crate::program::{Call, Kind};
+use crate::program::{Call, Items, Kind};
 use crate::signature::Sort;
 use crate::store::{Anchors, Excerpt, GoalId, Mark, NodeId};
 
@@ -147,7 +147,10 @@ impl<'p> Machine<'p> {
         let goals = branch.live_goals();
         for &id in &goals {
             let goal = branch.goals[id].clone();
-            let is_condition = goal.is_open(Rank::Components) || condition(branch, id, Undecided::Implied).is_some();
+            // In a range, what a principle says of all items is asked, and not implied.
+            let is_asked = matches!(branch.code.relation(goal.call.relation).kind, Kind::Each(Items::Described));
+            let is_condition =
+                is_asked || goal.is_open(Rank::Components) || condition(branch, id, Undecided::Implied).is_some();
             if goal.owner.is_some() || !is_condition {
                 continue;
             }

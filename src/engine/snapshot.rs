@@ -35,12 +35,24 @@ impl<'p> Snapshot<'p> {
 
     /// The branch's roots, with these of its goals.
     pub(super) fn of(branch: &mut Branch<'p>, chr: &Rewriter, goals: &[GoalId], keep: Keep) -> Self {
+        Snapshot::with_owners(branch, chr, goals, keep, |_| true)
+    }
+
+    /// A goal keeps its owner only if that passes the test.
+    pub(super) fn with_owners(
+        branch: &mut Branch<'p>,
+        chr: &Rewriter,
+        goals: &[GoalId],
+        keep: Keep,
+        is_kept: impl Fn(NodeId) -> bool,
+    ) -> Self {
         let mut roots = branch.roots.clone();
         let residual = |&id: &GoalId| {
             let goal = &branch.goals[id];
-            roots.extend(goal.arguments.iter().chain(&goal.owner));
+            let owner = goal.owner.filter(|&owner| is_kept(owner));
+            roots.extend(goal.arguments.iter().chain(&owner));
             let is_stalled = keep == Keep::Solution && branch.code.relation(goal.call.relation).is_lazy;
-            ResidualGoal { call: goal.call, owned: goal.owner.is_some(), is_spent: goal.is_spent || is_stalled }
+            ResidualGoal { call: goal.call, owned: owner.is_some(), is_spent: goal.is_spent || is_stalled }
         };
         let history = chr.history.among(goals.iter().map(|&goal| branch.goals[goal].serial));
         let goals = goals.iter().map(residual).collect();

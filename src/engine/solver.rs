@@ -16,7 +16,7 @@ use super::table::Tables;
 use super::witness::Witness;
 use super::{
     Answer, Event, Extension, Host, Machine, Observer, Question, Runaway, Seen, Settings, Snapshot, Stats, Stop,
-    fingerprint, lazy,
+    fingerprint, lazy, restriction,
 };
 use crate::budget;
 use crate::program::{Call, Code, Tradition};
@@ -26,12 +26,13 @@ use crate::store::{Fail, Frozen, GoalId, Keep, NodeId, Recording, Store};
 #[derive(Clone)]
 pub(crate) struct Solver<'p> {
     pub(super) machine: Machine<'p>,
+    is_restricting: bool,
 }
 
 impl<'p> Solver<'p> {
     pub fn new(code: Code<'p>, settings: Settings, recording: Recording) -> Self {
         let settings = Settings { fair: false, ..settings };
-        Solver { machine: Machine::start(code, Question::Posed, settings, recording) }
+        Solver { machine: Machine::start(code, Question::Posed, settings, recording), is_restricting: false }
     }
 
     /// Begins a new input, with its own tables and counts.
@@ -73,6 +74,7 @@ impl<'p> Solver<'p> {
             self.expand(ty);
         }
         self.machine.clear();
+        self.is_restricting = false;
         self.machine.search.branch.progress.matched = words;
         self.machine.search.branch.registers.counts_words = false;
     }
@@ -97,10 +99,11 @@ impl<'p> Solver<'p> {
         &mut self.machine.search.branch.store
     }
 
-    /// Whatever is frozen of this problem loses the features of the grammar's restrictor.
+    /// Whatever is frozen of this problem loses the features of the grammar's restrictor. A phrase of a theory loses its daughters.
     pub fn restrict(&mut self) {
         let restrictor = &self.code().program.phrases.restrictor;
         self.store().set_restrictor(restrictor);
+        self.is_restricting = true;
     }
 
     /// Adds the structure and its goals, and returns its roots.
@@ -146,6 +149,15 @@ impl<'p> Solver<'p> {
             }
         }
         false
+    }
+
+    /// Whether the determinate goals allow all the calls to hold of the node. The problem has settled, and stays as it is.
+    pub fn allows(&mut self, calls: &'p [Call], node: NodeId) -> bool {
+        let demand = |host: &mut Host<'_, 'p>| {
+            calls.iter().for_each(|call| host.demand(call, &[node], node));
+            Ok(())
+        };
+        calls.is_empty() || self.host().attempt(demand).is_some()
     }
 
     /// Runs the determinate goals, and says whether they hold.
@@ -215,7 +227,7 @@ impl<'p> Solver<'p> {
         let holds = self.settle(observer)?;
         *roots = std::mem::take(&mut self.machine.search.branch.roots);
         let daughter = roots.pop().expect("it was pushed");
-        let is_cyclic = holds && self.store().has_cycle(daughter);
+        let is_cyclic = holds && self.code().program.conventions.is_acyclic && self.store().has_cycle(daughter);
         if is_cyclic {
             self.store().blame(call.span);
             self.fail(call, &vec![daughter; call.arguments.len()], observer);
@@ -260,6 +272,39 @@ impl<'p> Solver<'p> {
         }
     }
 
+    /// The state for each alternative of its first choice that is about a root but the first, and is not recursive.
+    /// `None` if it has no such choice.
+    pub fn cases(&mut self, state: &Snapshot<'p>) -> Result<Option<Vec<Snapshot<'p>>>, Stop> {
+        self.begin(0);
+        self.machine.search.branch.roots = self.load(state);
+        let (holds, mut cases) = (self.settle(&mut ())?, Vec::new());
+        let branch = &mut self.machine.search.branch;
+        let choice = branch.live_goals().into_iter().filter(|_| holds).find(|&id| {
+            let (goal, code) = (&branch.goals[id], branch.code);
+            let relation = code.relation(goal.call.relation);
+            [Rank::Call, Rank::Disjunction, Rank::Or].iter().any(|&rank| goal.is_open(rank))
+                && !(relation.is_built_in() || relation.control.memo.is_some() || code.is_recursive(goal.call.relation))
+                && {
+                    let reached = branch.store.places(&goal.arguments);
+                    branch.roots[1..].iter().any(|&root| reached.contains_key(&branch.store.resolve(root)))
+                }
+        });
+        let Some(choice) = choice else { return Ok(None) };
+        self.machine.split(choice, &mut ());
+        loop {
+            budget::check()?;
+            if self.machine.is_at_rest() {
+                cases.extend(self.propagate(self.roots().to_vec(), &mut ())?);
+                self.machine.search.abandon();
+                continue;
+            }
+            match self.machine.step(SLICE, &mut ()) {
+                Err(Stop::Exhausted) => return Ok(Some(cases)),
+                outcome => drop(outcome?),
+            }
+        }
+    }
+
     /// Whether the goals of a rule may run before its daughters are known.
     pub fn may_run_ahead(&self) -> bool {
         Order::of(self.code()).is_free()
@@ -291,7 +336,11 @@ impl<'p> Solver<'p> {
             {
                 let is_last = machine.search.choices.is_empty();
                 let counts = is_last && solutions.is_empty() || machine.search.branch.mode.order.counts_proofs();
-                solutions.extend(self.solution()?.filter(|solution| counts || seen.insert(fingerprint(solution))));
+                if let Some(solution) = self.solution()?.filter(|solution| counts || seen.insert(fingerprint(solution)))
+                {
+                    observer.note_solution();
+                    solutions.push(solution);
+                }
                 continue;
             }
             match machine.step(SLICE, observer) {
@@ -308,6 +357,12 @@ impl<'p> Solver<'p> {
     /// Freezes the branch, and ends it. Undecided principles on nodes that nothing else can reach
     /// are tested now and dropped: carried along, they would keep equal edges from being packed.
     fn solution(&mut self) -> Result<Option<Snapshot<'p>>, Stop> {
+        let signs = &self.code().program.signs;
+        if let Some(theory) = signs.theory.as_ref().filter(|_| self.is_restricting) {
+            let solution = restriction::freeze(&mut self.machine.search, signs, theory);
+            self.machine.search.abandon();
+            return Ok(Some(solution));
+        }
         let mut goals = self.machine.search.branch.distinct_goals();
         let isolated = self.isolated(&goals);
         let is_satisfiable =
@@ -321,30 +376,19 @@ impl<'p> Solver<'p> {
 
     fn isolated(&mut self, goals: &[GoalId]) -> FxHashSet<GoalId> {
         let search = &mut self.machine.search;
-        let (mut isolated, mut kept): (Vec<_>, Vec<_>) = goals.iter().partition(|&&goal| {
+        let (undecided, kept): (Vec<_>, Vec<_>) = goals.iter().partition(|&&goal| {
             let goal = &search.branch.goals[goal];
             goal.is_open(Rank::Case) && goal.line() == Line::Side
                 || goal.is_open(Rank::Components)
                 || search.branch.code.relation(goal.call.relation).is_implied_typing()
         });
-        let mut roots = search.branch.roots.clone();
-        while !isolated.is_empty() {
-            roots.extend(kept.iter().flat_map(|&goal| search.branch.goals[goal].arguments.iter()));
-            let reached = search.branch.store.places(&roots);
-            let touches = |goal: &GoalId| {
-                search
-                    .branch
-                    .store
-                    .places(&search.branch.goals[*goal].arguments)
-                    .keys()
-                    .any(|node| reached.contains_key(node))
-            };
-            (kept, isolated) = isolated.into_iter().partition(touches);
-            if kept.is_empty() {
-                break;
-            }
+        if undecided.is_empty() {
+            return FxHashSet::default();
         }
-        isolated.into_iter().collect()
+        let arguments = kept.iter().flat_map(|&goal| &search.branch.goals[goal].arguments);
+        let roots: Vec<_> = search.branch.roots.iter().chain(arguments).copied().collect();
+        let reached = search.branch.store.places(&roots).into_keys().collect();
+        restriction::isolated(&mut search.branch, reached, undecided).into_iter().collect()
     }
 
     /// Says what the answers of [`Solver::next_answer`] are about.

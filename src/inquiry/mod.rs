@@ -14,7 +14,7 @@ use indexmap::IndexSet;
 use num_bigint::BigUint;
 
 use crate::budget::{self, Limit, Limits};
-use crate::chart::{Derivation, Lattice, Parser, Sentence, Tally};
+use crate::chart::{Derivation, Lattice, Parser, Sentence, Tally, constituency};
 pub(crate) use crate::chart::{Detail, Request};
 use crate::compile;
 use crate::dependency::{self, Treebank};
@@ -24,7 +24,7 @@ use crate::grammar::Compiled;
 use crate::program::{Call, Code, Program, Query, RelationId, Tradition, Word};
 use crate::reading::{Backbone, Reading};
 use crate::render::failure::{self, Work};
-use crate::render::nltk;
+use crate::render::{nltk, overgrowth};
 use crate::source::{Diagnostic, Sources, Span, first_invisible};
 use crate::store::Recording;
 pub(crate) use generate::{Wanted, generate};
@@ -132,6 +132,20 @@ impl Ending {
         }
     }
 
+    fn of_chart(stop: Stop, parser: &mut Parser, (code, settings): (Code, Settings), words: &[&str]) -> Ending {
+        let scattered =
+            if let Stop::Limit(Limit::Time(_) | Limit::Memory(_)) = stop { parser.scattered() } else { Vec::new() };
+        match stop {
+            Stop::Limit(limit) if !scattered.is_empty() => {
+                Ending::CutOff(limit, overgrowth::scattered(code, limit, &scattered, words))
+            }
+            Stop::Loop(rule) if code.program.signs.theory.is_some() => {
+                Ending::CutOff(Limit::Loop, overgrowth::self_feeding(code, rule, parser.silent_feeder()))
+            }
+            _ => Ending::of(stop, code, settings, || parser.suspects()),
+        }
+    }
+
     /// Whether all the answers were found, unless something went wrong.
     pub fn result(self, sources: &Sources) -> Result<bool, Error> {
         match self {
@@ -152,7 +166,8 @@ impl Inquiry {
     /// The query is the text of `span`.
     pub fn query(grammar: &Arc<Compiled>, sources: Sources, span: Span) -> Result<Inquiry, Error> {
         let query = compile::query((&grammar.program, &grammar.notation), &sources, span);
-        let subject = Subject::Query(query.map_err(|errors| Error::new(errors, &sources))?);
+        let error = |errors| budget::exceeded().into_iter().fold(Error::new(errors, &sources), Error::caused_by);
+        let subject = Subject::Query(query.map_err(error)?);
         Ok(Inquiry { grammar: grammar.clone(), sources, subject, root_key: None })
     }
 
@@ -222,6 +237,11 @@ impl Inquiry {
         Sentence { lattice, roots: keyed.map_or(&program.phrases.roots, std::slice::from_ref) }
     }
 
+    pub fn has_constituency(&self) -> bool {
+        !self.program().signs.daughters.is_empty()
+            && matches!(self.subject, Subject::Sentence(..) | Subject::Rewriting(_))
+    }
+
     /// Unless the chart is to answer, or nothing is.
     fn question(&self) -> Option<Question<'_>> {
         match &self.subject {
@@ -242,7 +262,16 @@ impl Inquiry {
     ) -> Outcome {
         let request = Request { listed: request.listed.min(request.max.unwrap_or(u64::MAX)), ..request };
         let (mut taken, mut work) = (0u64, Work::Search);
-        let mut take = |reading| {
+        // Where a grammar says what its daughters are, they make the tree, and no derivation is needed.
+        let drawn = Some(request.detail).filter(|&detail| detail != Detail::Answer && self.has_constituency());
+        let request = Request { detail: if drawn.is_some() { Detail::Answer } else { request.detail }, ..request };
+        let lattice = if let Subject::Sentence(_, lattice) = &self.subject { Some(lattice) } else { None };
+        let mut take = |mut reading: Reading| {
+            if let Some(detail) = drawn {
+                work = Work::Tree;
+                reading.backbone =
+                    constituency(self.program(), &reading.answer, lattice, detail).map(Backbone::Derivation);
+            }
             work = Work::Printing;
             let flow = take(reading);
             (taken, work) = (taken + 1, Work::Search);
@@ -270,7 +299,7 @@ impl Inquiry {
                 search(Machine::new(self.program(), question, workspace.settings), request, observer, take)
             }
             (None, Subject::Sentence(_, lattice)) => {
-                parse(self.for_chart(lattice, workspace.program), workspace, request, observer, take)
+                parse((self.for_chart(lattice, workspace.program), &self.words()), workspace, request, observer, take)
             }
             (None, Subject::Configuration(words, typed)) => {
                 configuration::parse((words, typed), workspace, request, observer, take)
@@ -281,7 +310,7 @@ impl Inquiry {
 }
 
 fn parse<'g>(
-    sentence: Sentence<'_, 'g>,
+    (sentence, words): (Sentence<'_, 'g>, &[&str]),
     workspace: &mut Workspace<'g>,
     request: Request,
     observer: &mut impl Observer,
@@ -307,7 +336,7 @@ fn parse<'g>(
     let (count, ending) = match (count, request.max.map(BigUint::from)) {
         (Ok(Tally { count, .. }), Some(max)) if count >= max => (max, Ending::Enough),
         (Ok(Tally { count, is_complete }), _) => (count, if is_complete { Ending::Exhausted } else { Ending::Enough }),
-        (Err(stop), _) => (listed.into(), Ending::of(stop, program.code(), settings, || parser.suspects())),
+        (Err(stop), _) => (listed.into(), Ending::of_chart(stop, parser, (program.code(), settings), words)),
     };
     Outcome { count, ending, stats }
 }

@@ -135,7 +135,7 @@ impl Inquiry {
     fn loose_ends(&self, signs: &[Constituent], unfinished: &[Unfinished]) -> Vec<String> {
         let (Subject::Sentence(words, _), None) = (&self.subject, &self.program().start) else { return Vec::new() };
         let (texts, phrases) = (self.texts(words), &self.program().phrases);
-        let bare = texts.iter().enumerate().filter(|(at, _)| signs.iter().all(|sign| !sign.words.contains(at)));
+        let bare = texts.iter().enumerate().filter(|(at, _)| signs.iter().all(|sign| !sign.words.span.contains(at)));
         let underived = bare.filter_map(|(_, &word)| {
             let stem =
                 phrases.sources(word).into_iter().find(|stem| stem != word && phrases.by_form.contains_key(&**stem))?;
@@ -176,7 +176,7 @@ impl Inquiry {
             let answer = Machine::new(self.program(), Question::Sentence(start, &words[span.clone()]), settings)
                 .next_answer(&mut ())
                 .ok()?;
-            Some(Constituent { words: span, origin: None, sign: answer.structure })
+            Some(Constituent { words: span.into(), origin: None, sign: answer.structure })
         };
         budget::briefly(PATIENCE, || {
             tabled.found.extend(spans.take_while(|_| budget::check().is_ok()).filter_map(parse))
@@ -203,7 +203,7 @@ impl Listener for Tabled {
             scene.arguments.iter().zip(&ends).rev().filter(|(_, end)| end.is_none()).map(|(&node, _)| node).collect();
         if let (&[first, last], false) = (&ends.iter().flatten().copied().collect::<Vec<_>>()[..], others.is_empty()) {
             self.found.push(Constituent {
-                words: first..last.max(first),
+                words: (first..last.max(first)).into(),
                 origin: None,
                 sign: scene.store.freeze(&others[..1], Keep::Value),
             });

@@ -29,8 +29,10 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
             (Kind::Rule(Role::Heads), _) => "these heads can never match",
             (Kind::Rule(Role::Guard), _) => "this guard can never hold",
             (Kind::Rule(Role::Body), _) => "this body can never hold",
+            (Kind::Rule(Role::Schema(_)), _) => continue,
             (Kind::Rule(_), _) => "this rule can never apply",
             (Kind::Disjunction | Kind::Or, None) => "this alternative can never hold",
+            (Kind::Principle { .. }, _) if *relation.name == *Relation::COMPACT => continue,
             (Kind::Principle { .. }, _) => {
                 lint.principle(call, relation);
                 continue;

@@ -3,7 +3,7 @@
 use super::RelationId;
 use crate::signature::{Runs, Sort};
 use crate::source::Span;
-use crate::store::Shape;
+use crate::store::{Frozen, Shape};
 
 /// A clause finds its arguments, and then its result, in the first registers.
 pub(crate) type Register = u32;
@@ -40,6 +40,8 @@ pub(crate) enum Op {
     Set(Register, Runs),
     /// The node is the bag of these items.
     Bag(Register, Box<[Register]>),
+    /// The node is a copy of the structure's first root.
+    Structure(Register, Box<Frozen>),
     Unify(Register, Register),
     /// The node is the number of choices that a cut in this clause leaves.
     Barrier(Register),

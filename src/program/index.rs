@@ -158,7 +158,7 @@ fn demands(arity: usize, clause: &Clause) -> BTreeMap<Place, Sort> {
             Op::Describe(register, shape) => (register, Sort::Type(shape.ty), &shape.slots[..]),
             Op::Set(register, _) => (register, Sort::Type(TypeId::SET), &[][..]),
             Op::Bag(register, items) => (register, Sort::bag_of(items.len()), &[][..]),
-            Op::Barrier(_) | Op::Make(..) | Op::Unify(..) | Op::Fail => continue,
+            Op::Barrier(_) | Op::Structure(..) | Op::Make(..) | Op::Unify(..) | Op::Fail => continue,
         };
         let Some((argument, path)) = places[*register as usize].clone() else { continue };
         for slot in slots.iter().filter(|slot| !slot.known && path.len() < LONGEST_PATH) {

@@ -13,6 +13,7 @@ pub(crate) mod occurrences;
 mod phrases;
 mod probability;
 mod semantics;
+mod signs;
 mod spelling;
 mod tokeniser;
 mod trees;
@@ -37,6 +38,7 @@ pub(crate) use names::Names;
 pub(crate) use phrases::{Daughter, Entry, LexicalRule, Phrases, Rule};
 pub(crate) use probability::Probability;
 pub(crate) use semantics::{Correspondence, Mapping, Properties, Semantics, Test};
+pub(crate) use signs::{Signs, Theory};
 pub(crate) use spelling::Spelling;
 pub(crate) use tokeniser::{Rewrite, Tokeniser};
 pub(crate) use trees::{Label, Tree, Trees, WordRelation};
@@ -56,6 +58,7 @@ pub(crate) struct Program {
     /// The library's solver of tree descriptions, which `reading` hands them to.
     pub configuration: Call,
     pub phrases: Phrases,
+    pub signs: Signs,
     pub trees: Trees,
     pub chr: Chr,
     /// Every string in the grammar.
@@ -193,6 +196,8 @@ pub(crate) enum Kind {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
     Phrase,
+    /// It says where the daughters stand in a sign of this species, or that it has none.
+    Schema(Sort),
     Lexical,
     Entry,
     /// What must hold of each finished word.
@@ -250,6 +255,8 @@ impl RelationId {
 impl Relation {
     /// Before a type's name, it names the principle that says what the items of its lists and bags are.
     pub const DECLARATION: &str = "type ";
+    /// The name of the principle that a `compact` statement is.
+    pub const COMPACT: &str = "compact sign";
 
     pub fn new(name: impl Into<Box<str>>, kind: Kind, arity: usize, has_result: bool, span: Span) -> Relation {
         let (clauses, index, control) = Default::default();
@@ -377,12 +384,23 @@ impl Program {
     /// The words that a rule may take as they are.
     pub fn daughter_words(&self) -> impl Iterator<Item = &str> {
         // A list of daughters may get a word from any entry. In an untyped grammar every value is a string.
-        let has_lists = self.phrases.rules.iter().any(|rule| rule.daughters.contains(&Daughter::List));
+        let has_lists = self.signs.theory.is_none()
+            && self.phrases.rules.iter().any(|rule| rule.daughters.contains(&Daughter::List));
         let strings = self
             .strings
             .iter()
             .filter(move |_| has_lists && !self.signature.is_untyped() && self.signature.world == World::Closed);
         self.phrases.words.iter().map(|word| &**word).chain(strings.map(|&string| self.signature.text(string)))
+    }
+
+    /// Whether the principles say which words there are, and not entries.
+    pub fn licenses_words(&self) -> bool {
+        self.signs.theory.is_some() && self.phrases.entries.is_empty()
+    }
+
+    /// The same for the signs with this form. `empty` statements are the entries of those without words.
+    pub fn licenses_form(&self, form: &str) -> bool {
+        self.licenses_words() && (!form.is_empty() || self.phrases.empties.is_empty())
     }
 
     pub fn parses_by_configuration(&self) -> bool {

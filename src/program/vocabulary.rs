@@ -32,7 +32,8 @@ impl Vocabulary {
         const AFFIXES: usize = 100;
         let phrases = &program.phrases;
         let strings = program.strings.iter().map(|&string| program.signature.text(string));
-        let strings = strings.filter(|_| program.start.is_some() || program.parses_by_rewriting());
+        let strings =
+            strings.filter(|_| program.start.is_some() || program.parses_by_rewriting() || program.licenses_words());
         let forms = phrases.entries.iter().flat_map(|entry| &entry.forms).flat_map(|form| form.split(' '));
         let added = phrases.lexical_rules.iter().flat_map(|rule| rule.spelling.added_words());
         let has_every_word = program.parses_by_rewriting() && program.chr.knows_every_word();

@@ -255,7 +255,7 @@ pub(crate) fn unfinished(limit: Limit, work: Work) -> Diagnostic {
 }
 
 /// With the option that sets the limit.
-fn stopped(limit: Limit, work: Work) -> (Diagnostic, &'static str) {
+pub(super) fn stopped(limit: Limit, work: Work) -> (Diagnostic, &'static str) {
     let (subject, consequence) = match work {
         Work::Loading => ("loading the grammar", ""),
         Work::Checking => ("checking the grammar", ""),

@@ -114,6 +114,7 @@ impl Listing<'_> {
             Kind::Or => ", an `or`: split last",
             Kind::When { is_stage: true, .. } => ", which runs when a daughter has been found",
             Kind::Rule(Role::Type) => ", a constraint on this type",
+            Kind::Rule(Role::Schema(_)) => ", a kind of sign, with its daughters or else its words",
             Kind::Each(_) => ", which holds of each item",
             Kind::Forall if relation.is_negation() => ", a negation: it holds if its call has no solution",
             Kind::Forall => ", a quantifier: its second call holds for each solution of its first",

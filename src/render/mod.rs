@@ -14,6 +14,7 @@ pub(crate) mod json;
 pub(crate) mod listing;
 pub(crate) mod mrs;
 pub(crate) mod nltk;
+pub(crate) mod overgrowth;
 pub(crate) mod picture;
 pub(crate) mod scope;
 pub(crate) mod search_tree;

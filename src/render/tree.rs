@@ -39,6 +39,9 @@ pub(crate) fn label(signature: &Signature, label: &Label) -> String {
         Label::Rule(name) => name.clone(),
         Label::Category(sign) => nltk::category(signature, sign),
         Label::Named(name, inner) => format!("{name} {}", self::label(signature, inner)),
+        Label::Sign { species, words: None, .. } => species.clone(),
+        Label::Sign { species, words: Some(words), .. } if words.is_empty() => format!("{species} ε"),
+        Label::Sign { species, words: Some(words), .. } => format!("{species} {}", quote_string(words)),
         Label::Entry { form, .. } if form.is_empty() => "ε".into(),
         Label::Entry { form, rules, .. } if rules.is_empty() => quote_string(form),
         Label::Entry { form, stem, rules, .. } => {
@@ -59,10 +62,15 @@ pub(crate) fn bracketed(signature: &Signature, Tree { nodes, .. }: &Tree) -> Str
 
 /// In preorder, each node with its depth.
 pub(crate) fn json(signature: &Signature, Tree { nodes, extents, .. }: &Tree) -> Json {
-    let node = |((depth, label), Extent { span, characters }): (&(usize, Label), &Extent)| {
+    let node = |((depth, label), extent): (&(usize, Label), &Option<Extent>)| {
         let mut json = node_json(signature, *depth, label);
-        json["span"] = json!([span.start, span.end]);
-        characters.iter().for_each(|range| json["characters"] = json!([range.start, range.end]));
+        if let Some(Extent { stretch, characters }) = extent {
+            json["span"] = json!([stretch.span.start, stretch.span.end]);
+            characters.iter().for_each(|range| json["characters"] = json!([range.start, range.end]));
+            if !stretch.gaps.is_empty() {
+                json["positions"] = stretch.positions().collect();
+            }
+        }
         json
     };
     nodes.iter().zip(extents).map(node).collect()
@@ -76,7 +84,10 @@ fn node_json(signature: &Signature, depth: usize, label: &Label) -> Json {
             json["label"] = name.as_str().into();
             json
         }
-        Label::Rule(name) => json!({ "depth": depth, "rule": name }),
+        Label::Sign { species, words: Some(words), is_leaf: true } => {
+            json!({ "depth": depth, "rule": species, "words": words })
+        }
+        Label::Rule(name) | Label::Sign { species: name, .. } => json!({ "depth": depth, "rule": name }),
         Label::Category(sign) => json!({ "depth": depth, "category": nltk::category(signature, sign) }),
         Label::Entry { form, stem, rules, name } => {
             let mut json = json!({ "depth": depth, "words": form, "stem": stem, "lexical-rules": rules });
@@ -87,7 +98,7 @@ fn node_json(signature: &Signature, depth: usize, label: &Label) -> Json {
 }
 
 pub(crate) fn constituents(program: &Program, words: &[&str], found: &[Constituent], width: usize) -> String {
-    let found = found.iter().map(|constituent| (constituent.words.clone(), constituent)).collect();
+    let found = found.iter().map(|constituent| (constituent.words.span.clone(), constituent)).collect();
     table(words, found, |constituent| sign(program, constituent, width / 2), width)
 }
 

@@ -228,6 +228,7 @@ impl<'a> View<'a> {
 pub(crate) fn title(relation: &Relation) -> String {
     match relation.kind {
         Kind::Principle { .. } if relation.name.starts_with("principle-") => "this principle".into(),
+        Kind::Principle { .. } if *relation.name == *Relation::COMPACT => "`compact`".into(),
         Kind::Principle { .. } if let Some(ty) = relation.name.strip_prefix(Relation::DECLARATION) => {
             format!("the declaration of `{ty}`")
         }
@@ -238,6 +239,7 @@ pub(crate) fn title(relation: &Relation) -> String {
         Kind::Rule(Role::Lexical) => format!("the lexical rule `{}`", relation.name),
         Kind::Rule(Role::Type) => format!("the constraint on `{}`", relation.name),
         Kind::Rule(Role::Finish) => format!("the hook `{}`", relation.name),
+        Kind::Rule(Role::Schema(_)) => format!("a sign of type `{}`", relation.name),
         Kind::Rule(Role::Guard) => "this guard".into(),
         Kind::Rule(Role::Phrase | Role::Heads | Role::Body) => format!("the rule `{}`", relation.name),
         Kind::Disjunction | Kind::Or | Kind::Case => "this disjunction".into(),

@@ -108,6 +108,7 @@ impl Symbol {
 impl Sort {
     pub const BOTTOM: Sort = Sort::Type(TypeId::BOTTOM);
     pub const TOP: Sort = Sort::Type(TypeId::TOP);
+    pub const LIST: Sort = Sort::Type(TypeId::LIST);
 
     /// The species of the bags with so many items.
     pub fn bag_of(size: usize) -> Sort {
@@ -226,6 +227,12 @@ impl Signature {
     /// The non-empty lists that belong to none of the grammar's subtypes.
     pub fn plain_cell(&self) -> TypeId {
         self.type_of(self.hierarchy.rest(ClassId::NE_LIST).unwrap_or(ClassId::NE_LIST))
+    }
+
+    /// Whether a statement of the grammar names it.
+    pub fn is_declared(&self, sort: Sort) -> bool {
+        let name = if let Sort::Type(ty) = sort { self.name(ty) } else { None };
+        name.and_then(|name| self.declared_at(name)).is_some_and(|span| !span.in_library())
     }
 
     pub fn declared_at(&self, name: &str) -> Option<Span> {

@@ -50,6 +50,35 @@ impl Store<'_> {
         copy
     }
 
+    /// Takes the feature's value away, and wakes nobody. The result is whether it had been made.
+    pub fn cut(&mut self, id: NodeId, feature: Feature) -> bool {
+        let (id, Node::Record(record)) = self.cell(id) else { return false };
+        let Some(position) = record.arcs().find(|&index| self.arcs[index].feature == feature) else { return false };
+        let first = self.arcs.len();
+        self.arcs.extend_from_within(record.arcs().start..position);
+        self.arcs.extend_from_within(position + 1..record.arcs().end);
+        self.write(id, Node::Record(record.with_arcs_from(first, &self.arcs)));
+        true
+    }
+
+    /// No principles are posted on the node, because it is sure to become one with a node that has its own.
+    pub fn exempt(&mut self, id: NodeId) {
+        if let (id, Node::Record(record)) = self.cell(id) {
+            self.write(id, Node::Record(Record { check: record.check.max(Check::Posted), ..record }));
+        }
+    }
+
+    /// The value at the end of the path, if it has been made.
+    pub fn follow(&self, id: NodeId, path: &[Feature]) -> Option<NodeId> {
+        path.iter().try_fold(id, |node, &feature| self.value(node, feature))
+    }
+
+    /// Those of a list, as far as they have been made. A cycle is not followed for ever.
+    pub fn items(&self, list: NodeId) -> impl Iterator<Item = NodeId> {
+        let cells = std::iter::successors(Some(list), |&cell| self.value(cell, Feature::TL));
+        cells.take(self.len()).map_while(|cell| self.value(cell, Feature::HD))
+    }
+
     /// The arcs are in order, and their values are appropriate.
     pub(super) fn make_record(&mut self, ty: TypeId, arcs: impl IntoIterator<Item = (Feature, NodeId)>) -> NodeId {
         let first = self.arcs.len();

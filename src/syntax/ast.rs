@@ -25,6 +25,16 @@ pub(crate) enum Statement {
     Abducibles(Vec<Functor>),
     Chr(Box<ChrRule>),
     LeftToRight,
+    Phonology(FeaturePath),
+    Daughters(Vec<FeaturePath>),
+    Compact(Expr),
+    Label(Name, Expr),
+}
+
+#[derive(Debug)]
+pub(crate) struct FeaturePath {
+    pub features: Vec<Name>,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -299,6 +309,13 @@ pub(crate) enum Operator {
     Plus,
     Minus,
     Times,
+}
+
+impl Clause {
+    /// Whether it is a part of the grammar's own parser.
+    pub fn is_start(&self) -> bool {
+        &*self.name.text == "start" && self.arguments.len() == 1
+    }
 }
 
 impl Statement {

@@ -53,8 +53,8 @@ impl<'t> Iterator for Lexer<'t> {
                 Err(()) => Err(self.stray_character()),
             };
         };
-        self.in_path =
-            matches!(token, Ok(Token::OpenPath)) || self.in_path && !matches!(token, Ok(Token::ClosePath | Token::End));
+        self.in_path = matches!(token, Ok(Token::OpenPath | Token::Keyword(Keyword::Phonology | Keyword::Daughters)))
+            || self.in_path && !matches!(token, Ok(Token::ClosePath | Token::End));
         self.after_dollar = matches!(token, Ok(Token::Dollar))
             || self.after_dollar && self.in_path && !matches!(token, Ok(Token::Close | Token::Variable(_)));
         self.place = match &token {
@@ -105,8 +105,10 @@ impl<'t> Lexer<'t> {
         let keyword = match self.place {
             Place::AfterOperand => Keyword::after_operand(word),
             Place::Elsewhere if word == "not" => starts_operand(rest).then_some(Keyword::Not),
-            // The first release has clauses that start with this name.
-            Place::StatementStart if word == "table" => starts_operand(rest).then_some(Keyword::Table),
+            // The first release has clauses that start with these names.
+            Place::StatementStart if ["table", "phonology", "daughters", "compact", "label"].contains(&word) => {
+                Keyword::starting_statement(word).filter(|_| starts_operand(rest) || is_bracketed_operand(rest))
+            }
             Place::StatementStart if !rest.starts_with('(') && !rest.trim_start().starts_with(":=") => {
                 Keyword::starting_statement(word)
             }
@@ -199,6 +201,19 @@ fn starts_operand(text: &str) -> bool {
         Keyword::after_operand(word).is_some_and(|keyword| keyword != Keyword::From) && !rest.starts_with(':');
     text.starts_with(|c| continues_word(c) || "\"'[#~".contains(c)) && !is_infix && !text.starts_with("~>")
         || text.starts_with("{|")
+}
+
+/// Whether the text starts with brackets that more of a description follows, as it cannot follow a clause's arguments.
+fn is_bracketed_operand(text: &str) -> bool {
+    let (text, mut depth) = (text.trim_start(), 0);
+    let closes = |c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        depth == 0
+    };
+    let end = text.find(closes).filter(|_| text.starts_with('('));
+    end.is_some_and(|end| {
+        !text[..end].contains(['"', '\'', '%']) && text[end + 1..].trim_start().starts_with(['&', ';'])
+    })
 }
 
 /// Tells `f:-3` from Prolog's `f :- g`, which deserves its own message.

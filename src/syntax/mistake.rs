@@ -74,6 +74,12 @@ impl Attempt<'_, '_> {
                 error.help("a tree is declared as `tree NAME :: LABEL, LABEL.`")
             }
             _ if self.tokens[0].1 == Token::Keyword(Keyword::Table) => error.help(TABLE),
+            _ if matches!(self.tokens[0].1, Token::Keyword(Keyword::Phonology | Keyword::Daughters)) => {
+                error.help("a path is features with dots between them, as in `daughters head-dtr, dtrs.comp-dtrs.`")
+            }
+            _ if self.tokens[0].1 == Token::Keyword(Keyword::Label) && index < 3 => {
+                error.help("a label is declared as `label \"NP\" := DESCRIPTION.`")
+            }
             Token::CloseBrace if expects(expected, "|}") => error.help("a bag ends with `|}`"),
             Token::Keyword(Keyword::Not) => error.help("`not` stands before a goal; a description is negated by `~`"),
             Token::FramedArrow => error.help("only a `lexrule` keeps the rest with `~>`"),

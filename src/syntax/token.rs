@@ -123,7 +123,9 @@ pub(crate) enum Keyword {
     Abducible,
     Chr,
     Climbs,
+    Compact,
     Constraint,
+    Daughters,
     Delay,
     Deterministic,
     Edge,
@@ -133,6 +135,7 @@ pub(crate) enum Keyword {
     If,
     In,
     Include,
+    Label,
     Lazy,
     LeftToRight,
     Lex,
@@ -142,6 +145,7 @@ pub(crate) enum Keyword {
     NotIn,
     Open,
     Or,
+    Phonology,
     Principle,
     Root,
     Rule,
@@ -154,7 +158,7 @@ pub(crate) enum Keyword {
 }
 
 impl Keyword {
-    pub const STATEMENTS: [(&str, Keyword); 21] = [
+    pub const STATEMENTS: [(&str, Keyword); 25] = [
         ("abducible", Keyword::Abducible),
         ("chr", Keyword::Chr),
         ("constraint", Keyword::Constraint),
@@ -176,6 +180,10 @@ impl Keyword {
         ("principle", Keyword::Principle),
         ("table", Keyword::Table),
         ("type", Keyword::Type),
+        ("phonology", Keyword::Phonology),
+        ("daughters", Keyword::Daughters),
+        ("compact", Keyword::Compact),
+        ("label", Keyword::Label),
     ];
 
     pub fn starting_statement(word: &str) -> Option<Keyword> {

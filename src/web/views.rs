@@ -85,7 +85,8 @@ pub(super) fn comparison(session: &mut Session, input: Input, numbers: [usize; 2
 pub(super) fn chart(chart: &Chart) -> Json {
     let (edges, left) = chart.edges(MOST_EDGES);
     let edges = edges.into_iter().map(|edge| {
-        json!({ "start": edge.words.start, "end": edge.words.end, "label": edge.label, "summary": edge.summary })
+        let (span, gaps) = (edge.words.span, edge.words.gaps);
+        json!({ "start": span.start, "end": span.end, "gaps": gaps, "label": edge.label, "summary": edge.summary })
     });
     let rules = chart.rules().map(|(name, at)| json!({ "name": name, "place": place(at) }));
     json!({ "words": chart.words(), "edges": edges.collect::<Json>(), "left": left, "rules": rules.collect::<Json>() })

@@ -148,6 +148,7 @@ impl<'a> Reader<'a> {
                     parts.push(format!("{{| {} |}}", items.join(", ")));
                 }
                 Op::Barrier(_) => parts.push("barrier".into()),
+                Op::Structure(..) => parts.push("…".into()),
                 Op::Fail => {}
             }
         }
@@ -216,6 +217,7 @@ fn subject(op: &Op) -> Option<Register> {
         | Op::Barrier(register)
         | Op::Bag(register, _)
         | Op::Set(register, _)
+        | Op::Structure(register, _)
         | Op::Unify(register, _) => Some(*register),
         Op::Fail => None,
     }

@@ -18,11 +18,22 @@ pub(super) struct Node {
 }
 
 impl Node {
-    fn size(&self) -> Point {
+    pub fn size(&self) -> Point {
         (
             self.lines.iter().map(|(text, style)| style.width(text)).fold(0.0, f32::max) + 8.0,
             self.lines.len() as f32 * LINE,
         )
+    }
+
+    pub fn draw(&self) -> Drawing {
+        let (size, mut drawing) = (self.size(), Drawing::default());
+        (drawing.width, drawing.height) = size;
+        drawing.shapes.push(((2.0, 2.0), Shape::Blank((size.0 - 4.0, size.1 - 4.0))));
+        for (row, (text, style)) in self.lines.iter().enumerate() {
+            drawing.centred((size.0 / 2.0, (row as f32 + 0.5) * LINE), text, *style);
+        }
+        drawing.shapes.extend(self.key.clone().map(|key| ((0.0, 0.0), Shape::Target(size, key))));
+        drawing
     }
 }
 
@@ -58,14 +69,7 @@ impl Diagram {
         }
         for (number, node) in self.nodes.iter().enumerate() {
             budget::tick();
-            let (size, mut part) = (node.size(), Drawing::default());
-            (part.width, part.height) = size;
-            part.shapes.push(((2.0, 2.0), Shape::Blank((size.0 - 4.0, size.1 - 4.0))));
-            for (row, (text, style)) in node.lines.iter().enumerate() {
-                part.centred((size.0 / 2.0, (row as f32 + 0.5) * LINE), text, *style);
-            }
-            part.shapes.extend(node.key.clone().map(|key| ((0.0, 0.0), Shape::Target(size, key))));
-            drawing.place(part, turned((along[number] - sizes[number].0 / 2.0, starts[layers[number]])));
+            drawing.place(node.draw(), turned((along[number] - sizes[number].0 / 2.0, starts[layers[number]])));
         }
         drawing
     }

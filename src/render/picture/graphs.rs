@@ -2,9 +2,9 @@
 
 use indexmap::IndexSet;
 
-use super::Figure;
 use super::diagram::{Diagram, Node};
 use super::drawing::{Stroke, Style};
+use super::{Figure, crossing};
 use crate::chart::{Label, Tree};
 use crate::dominance::{Graph, Relation};
 use crate::render::search_tree::{Fate, SearchNode};
@@ -20,7 +20,7 @@ fn figure(diagram: &Diagram) -> Figure {
 }
 
 /// The key of a node is its position.
-pub(crate) fn derivation(signature: &Signature, Tree { nodes, .. }: &Tree) -> Figure {
+pub(crate) fn derivation(signature: &Signature, Tree { nodes, extents, .. }: &Tree) -> Figure {
     let (mut diagram, mut path) = (Diagram::default(), Vec::new());
     for (number, (depth, label)) in nodes.iter().enumerate() {
         diagram.nodes.push(Node { lines: lines(signature, label, Style::Plain), key: Some(number.to_string()) });
@@ -28,12 +28,20 @@ pub(crate) fn derivation(signature: &Signature, Tree { nodes, .. }: &Tree) -> Fi
         diagram.edges.extend(path.last().map(|&parent| (parent, number, Stroke::Solid)));
         path.push(number);
     }
-    figure(&diagram)
+    let stretches: Option<Vec<_>> = extents.iter().map(|extent| Some(&extent.as_ref()?.stretch)).collect();
+    match stretches.filter(|all| all.iter().any(|stretch| !stretch.gaps.is_empty())) {
+        Some(stretches) => Figure::Drawing(crossing::draw(&diagram, &stretches)),
+        None => figure(&diagram),
+    }
 }
 
 fn lines(signature: &Signature, label: &Label, style: Style) -> Vec<(String, Style)> {
     match label {
         Label::Named(name, inner) => [vec![(name.clone(), style)], lines(signature, inner, Style::Small)].concat(),
+        Label::Sign { species, words, is_leaf } => {
+            let words = words.as_deref().filter(|_| *is_leaf).map(|words| if words.is_empty() { "ε" } else { words });
+            [(species.clone(), style)].into_iter().chain(words.map(|words| (words.into(), Style::Italic))).collect()
+        }
         Label::Entry { form, stem, rules, .. } if !form.is_empty() => {
             let origin = (!rules.is_empty()).then(|| (format!("{stem} + {}", rules.join(" + ")), Style::Small));
             [(form.clone(), Style::Italic)].into_iter().chain(origin).collect()

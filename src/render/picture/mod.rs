@@ -2,6 +2,7 @@
 //! themselves. All else is laid out here, once for both.
 
 mod arcs;
+mod crossing;
 mod diagram;
 mod drawing;
 mod graphs;
@@ -12,7 +13,7 @@ mod typeset;
 
 use crate::engine::Answer;
 use crate::program::Code;
-use crate::reading::{Backbone, Reading};
+use crate::reading::Backbone;
 pub(crate) use arcs::arcs;
 use drawing::Drawing;
 pub(crate) use graphs::{derivation, dominance, hierarchy, scoping, search_tree};
@@ -29,7 +30,7 @@ pub(crate) enum Figure {
 /// Its trees, and then its matrix. `variables` names the items of the answer to a query of goals alone.
 pub(crate) fn reading(
     code: Code,
-    Reading { answer, backbone }: &Reading,
+    (answer, backbone): (&Answer, &Option<Backbone>),
     variables: Option<&[Box<str>]>,
 ) -> Vec<Figure> {
     let matrices = || Figure::Matrices(matrix::answer(code, answer, Lines::of(variables, None)));
