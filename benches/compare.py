@@ -28,9 +28,16 @@ WORKLOADS = ROOT / "benches" / "workloads"
 ENGLISH = str(ROOT / "examples" / "english")
 PUZZLES = str(ROOT / "examples" / "puzzles")
 GERMAN = str(ROOT / "examples" / "german")
+DOMAINS = str(ROOT / "examples" / "domains")
 TRALE = str(ROOT / "examples" / "trale")
 TDL = str(ROOT / "examples" / "tdl")
 SENTENCE = "Which book did the student who likes Kim give to the teacher?"
+WORD_ORDERS = (
+    "Er hat das Buch gelesen.",
+    "dass der Lehrer den Studenten den Brief hat schreiben lassen",
+    "Weil der Hund in dem Garten schläft, hat ihn die Frau heute nicht füttern können.",
+    "Der Mann, der die Katze füttert, hat gestern dem Kind, das oft lacht, in dem Garten ein Buch vorlesen wollen.",
+)
 
 
 @dataclass
@@ -178,6 +185,9 @@ def rows(folder: Path, alvey: Path | None, rondane: Path | None, items: list[lis
     yield Row("The same with 12 words", ["parse", ENGLISH, SENTENCE, "--count"], "1")
     for n in (10, 100):
         yield Row(f"Batch of {n} such sentences", ["parse", ENGLISH, "--count"], "1 " * n, f"{SENTENCE}\n" * n)
+    for sentence in WORD_ORDERS:
+        name = f"`examples/domains`: compile it, parse {len(sentence.split())} words"
+        yield Row(name, ["parse", DOMAINS, sentence, "--count"], "1")
     for n in (10_000, 100_000):
         grammar = file(f"types{n}.tfl", hierarchy(n))
         yield Row(f"Compile {n:,} types and {n // 10:,} principles", ["query", grammar, f"(f{n - 9}:plus).a"], "plus")

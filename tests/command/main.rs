@@ -18,6 +18,7 @@ mod repl;
 mod search;
 mod sets;
 mod setup;
+mod signs;
 mod suites;
 mod tdl;
 #[cfg(unix)]

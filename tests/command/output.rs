@@ -39,7 +39,7 @@ fn a_deep_matrix_fits_the_width() {
 #[test]
 fn the_readme_s_sentence_fits_the_width() {
     let run = sortal(&project(), &["parse", "examples/english", "Who does Kim think sleeps?"], b"");
-    assert!(run.out.starts_with("⎡ head-filler"), "{}", run.out);
+    assert!(run.out.starts_with("S head-filler\n") && !run.out.contains("HEAD-DTR"), "{}", run.out);
     assert!(run.out.lines().all(|line| line.chars().count() <= 80), "{}", run.out);
 }
 

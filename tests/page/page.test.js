@@ -68,7 +68,7 @@ onExample("by keyboard alone, from a sentence to a step back in its trace", "eng
   await sees(page, "Step 2");
   await page.keyboard.type("c");
   await sees(page, "This is an answer.");
-  await page.locator("rect[data-key='0']").press("Enter");
+  await page.locator("rect[data-key='0']").first().press("Enter");
   await sees(page, "Step 0");
   await page.keyboard.type("s");
   await sees(page, "Step 1");
@@ -87,7 +87,7 @@ onExample("matrices fold, are searched, and light their tags up together", "engl
   await run(page, "Kim likes Sandy");
   await press(page, "Fold all");
   assert.equal(await page.locator(".avm[open]").count(), 1);
-  await page.fill("#find", "sandy");
+  await page.fill("#find", "acc");
   await page.locator(".avm .avm .avm .found").first().waitFor();
   await page.locator(".avm-tag:visible").first().focus();
   assert.ok((await page.locator(".avm-tag.lit").count()) > 1);

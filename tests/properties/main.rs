@@ -12,6 +12,7 @@ mod nltk;
 mod packing;
 mod scope;
 mod sessions;
+mod signs;
 mod tables;
 
 use proptest::test_runner::{Config, RngSeed};
