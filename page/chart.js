@@ -24,12 +24,12 @@ export async function chart(input) {
       fill(signs, ...inOrder().map((number) => chosen.get(number)));
       fill(result);
       if (!chosen.has(edge)) return;
-      await show(sign, async () => [
-        h("h2", {}, text),
-        scoped((await request("edge", { input, edge })).figure),
-      ]);
+      await show(sign, async () => [h("h2", {}, text), scoped((await request("edge", { input, edge })).figure)]);
     };
-    const bar = button(gaps.length > 0 ? `${label} “${text}”` : label, toggle, { title: summary, "aria-pressed": "false" });
+    const bar = button(gaps.length > 0 ? `${label} “${text}”` : label, toggle, {
+      title: summary,
+      "aria-pressed": "false",
+    });
     bar.classList.toggle("apart", gaps.length > 0);
     bar.style.gridColumn = `${Math.min(start, words.length - 1) + 1} / span ${Math.max(1, end - start)}`;
     return bar;
