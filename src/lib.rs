@@ -46,6 +46,7 @@ mod lsp;
 mod program;
 mod reading;
 mod render;
+mod repair;
 mod semantics;
 mod sets;
 mod signature;
@@ -57,9 +58,9 @@ mod syntax;
 mod web;
 
 pub use api::{
-    Allocator, Answer, Clash, Command, Constituent, Count, Dependency, Error, Explanation, Generation, Goal, Grade,
-    Grammar, Identity, Input, Item, Limit, Loader, Message, Options, Place, Reading, Session, Severity, Structure,
-    Suite, Trace, Tree, Verdict,
+    Allocator, Answer, Clash, Command, Constituent, Cost, Count, Dependency, Error, Explanation, Generation, Goal,
+    Grade, Grammar, Identity, Input, Item, Limit, Loader, Message, Options, Origins, Parting, Place, Reading, Session,
+    Severity, Structure, Suite, Suspect, Trace, Tree, Usage, Verdict,
 };
 
 #[cfg(doctest)]

@@ -114,6 +114,11 @@ impl Grammar {
         })
     }
 
+    /// For a text that is no query.
+    pub(crate) fn may_be_sentence(&self, text: &str) -> bool {
+        text.contains(' ') && text.chars().all(|c| c.is_alphabetic() || " '?!.,".contains(c)) && self.parsing().is_ok()
+    }
+
     pub(crate) fn has_mrs(&self) -> bool {
         self.compiled.program.semantics.is_some()
     }

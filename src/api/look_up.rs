@@ -1,16 +1,19 @@
 //! What a grammar says of a type, a word or a relation.
 
 use super::{Error, Grammar, Input, Message, Place, Session, normalise};
+use crate::budget::{self, PATIENCE};
 use crate::chart::Parser;
 use crate::engine::Answer;
-use crate::inquiry::Ending;
-use crate::program::Op;
+use crate::inquiry::{Detail, Ending, Workspace};
+use crate::program::{Clause, Kind, Relation};
+use crate::reading::Reading;
 use crate::render::failure::Work;
 use crate::render::picture::{self, Figure};
 use crate::render::{avm, listing, types};
-use crate::signature::{ClassId, Sort};
+use crate::signature::ClassId;
 use crate::source::Span;
 use crate::store::Recording;
+use crate::syntax::quote_string;
 pub(crate) use crate::syntax::{is_unfinished, quote_name};
 
 impl Grammar {
@@ -70,6 +73,38 @@ impl Session {
         self.options.bound(Work::Search, || self.describe(word.trim_matches('"'), width))?
     }
 
+    /// A grammar with its own parser has no entries. But a relation of one argument that names the word is likely to give its signs.
+    fn signs_by_search(&self, form: &str, width: usize) -> Vec<String> {
+        const MOST_SIGNS: u64 = 10;
+        let (program, word) = (&self.grammar.compiled.program, quote_string(form));
+        let names_it = |clause: &Clause| clause.names(&program.signature, program.signature.symbol(form));
+        let is_lexicon = |own: &&Relation| matches!(own.kind, Kind::Defined) && own.has_result && own.arguments() == 1;
+        let lexicons = program.relations.iter().filter(is_lexicon).filter(|own| !own.span.in_library());
+        let (naming, others): (Vec<_>, Vec<_>) = lexicons.partition(|own| own.clauses.iter().any(names_it));
+        let queries = naming.into_iter().chain(others).flat_map(|own| {
+            [format!("{}({word})", quote_name(&own.name)), format!("{}([{word}])", quote_name(&own.name))]
+        });
+        // A macro takes any argument, so it gives the same for a word that the grammar cannot have.
+        let answers = |query: &str| {
+            let ask = || {
+                Some(self.pose(Input::Query(query)).ok()?.0.first(
+                    &mut Workspace::new(program, self.options.settings),
+                    MOST_SIGNS,
+                    Detail::Answer,
+                ))
+            };
+            budget::briefly(PATIENCE / 20, ask).flatten().unwrap_or_default()
+        };
+        let mut queries = queries.take_while(|_| budget::check().is_ok());
+        let signs = queries.find_map(|query| {
+            let found = answers(&query);
+            (!found.is_empty() && answers(&query.replace(&word, "\" \"")).is_empty()).then_some((query, found))
+        });
+        let Some((query, signs)) = signs else { return Vec::new() };
+        let plain = |sign: Reading| avm::answer(program.code(), &sign.answer.without_conditions(), None, width);
+        signs.into_iter().map(|sign| format!("% {query}\n{}", plain(sign))).collect()
+    }
+
     fn describe(&self, word: &str, width: usize) -> Result<String, Error> {
         let (grammar, inquiry) = (&self.grammar.compiled, self.pose(Input::Sentence(word))?.0);
         if !inquiry.unknown_words().is_empty() {
@@ -87,13 +122,13 @@ impl Session {
             let heading = if program.licenses_words() { String::new() } else { format!("% {stem}{place}\n") };
             parts.push(heading + &avm::answer(code, &answer, None, width));
         }
+        if program.start.is_some() {
+            parts.extend(self.signs_by_search(&form, width));
+        }
         if program.phrases.entries.is_empty() {
             let (symbol, clauses) =
                 (program.signature.symbol(&form), program.relations.iter().flat_map(|relation| &relation.clauses));
-            let names_it =
-                |op: &Op| matches!(*op, Op::Make(_, sort) | Op::Narrow(_, sort) if sort == Sort::Str(symbol));
-            let clauses = clauses
-                .filter(|clause| clause.head.iter().chain(&clause.body).any(|instruction| names_it(&instruction.op)));
+            let clauses = clauses.filter(|clause| clause.names(&program.signature, symbol));
             let rules = program
                 .chr
                 .rules

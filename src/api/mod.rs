@@ -3,6 +3,7 @@
 //! What is `pub` is promised to every later release. What only the front ends need is `pub(crate)`.
 //! Each piece of work that it starts runs under the caller's limits.
 
+mod account;
 mod chart;
 mod explanation;
 mod generation;
@@ -12,11 +13,13 @@ mod look_up;
 mod message;
 mod names;
 mod options;
+mod profile;
 mod reading;
 pub(crate) mod scope;
 mod session;
 mod structure;
 mod suite;
+mod suspect;
 mod trace;
 mod tree;
 
@@ -28,7 +31,9 @@ pub use crate::error::Error;
 pub(crate) use crate::inquiry::{Detail, Request};
 pub(crate) use crate::source::{Lines, ReadError, harmless, normalise};
 pub use crate::suite::Grade;
+pub use account::{Origins, Parting, Usage};
 pub(crate) use chart::Chart;
+pub(crate) use explanation::Section;
 pub use explanation::{Clash, Constituent, Explanation};
 pub use generation::Generation;
 pub(crate) use grammar::Parsing;
@@ -39,12 +44,15 @@ pub(crate) use look_up::{is_unfinished, quote_name};
 pub use message::{Message, Place, Severity};
 pub(crate) use names::{Meaning, NameKind};
 pub use options::Options;
+pub use profile::Cost;
+pub(crate) use profile::Profile;
 pub(crate) use reading::FeaturePath;
 pub use reading::{Dependency, Reading};
 pub use session::{Count, Input, Session};
 pub(crate) use session::{Outcome, Preferences, Question, Tracer};
 pub use structure::{Identity, Structure};
 pub use suite::{Item, Suite, Verdict};
+pub use suspect::Suspect;
 pub(crate) use trace::Choice;
 pub use trace::{Goal, Trace};
 pub use tree::Tree;

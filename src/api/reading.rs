@@ -57,7 +57,7 @@ pub struct Dependency<'r> {
 }
 
 /// The features of `--path`.
-pub(crate) struct FeaturePath(Vec<Feature>);
+pub(crate) struct FeaturePath(pub(super) Vec<Feature>);
 
 impl Reading {
     /// The sign at the top, or the value of the query. For goals alone, that is the list of their variables.
@@ -232,6 +232,14 @@ impl Reading {
             Some(picture::sign(self.inquiry.code(), &self.shown(&Answer::unconditional(sign.clone()))))
         };
         tree.nodes.iter().enumerate().map(sign).collect()
+    }
+
+    /// Its tree alone, if it has one.
+    pub(super) fn tree_text(&self, width: usize) -> Option<String> {
+        Some(match self.found.backbone.as_ref()? {
+            Backbone::Derivation(tree) => tree::text(self.signature(), tree),
+            Backbone::Dependency(analysis) => dependency::trees(&self.inquiry.program().trees, analysis, width),
+        })
     }
 
     /// Its value alone, cut short at about so many bytes.

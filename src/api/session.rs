@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::{Detail, Error, Grammar, Lines, Message, Options, Place, Reading, Request, Stats, unreadable};
+use super::{Detail, Error, Grammar, Lines, Message, Options, Place, Profile, Reading, Request, Stats, unreadable};
 use crate::dependency::Treebank;
-use crate::engine::Listener;
+use crate::engine::{Listener, Profiler};
 use crate::inquiry::{self, Inquiry, Workspace};
 use crate::render::failure::Work;
 use crate::render::{chr, trace};
@@ -210,6 +210,22 @@ impl Session {
         })
     }
 
+    /// The same, with what it costs added to the profile.
+    pub(crate) fn measure(
+        &mut self,
+        question: &Question,
+        request: Request,
+        profile: &mut Profile,
+        take: &mut Take<Reading>,
+    ) -> Outcome {
+        let mut profiler = Profiler::default();
+        let outcome = self.search(question, None, |workspace, _| {
+            question.0.run(workspace, request, Some(&mut profiler), &mut |found| take(Reading::new(&question.0, found)))
+        });
+        profile.add(question, profiler);
+        outcome
+    }
+
     /// The first readings, and how the search for them ended.
     pub(crate) fn first(&mut self, question: &Question, most: u64, detail: Detail) -> (Vec<Reading>, Outcome) {
         let mut readings = Vec::new();
@@ -281,6 +297,11 @@ impl Question {
     /// Why it has no reading, as far as that is known without a search.
     pub fn unknown_words(&self) -> Vec<Message> {
         Message::all(self.0.unknown_words(), &self.0.sources)
+    }
+
+    /// Of a query that is probably not what was meant.
+    pub fn warnings(&self) -> Vec<Message> {
+        Message::all(self.0.warnings(), &self.0.sources)
     }
 }
 

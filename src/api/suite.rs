@@ -3,10 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Error, Grade, Grammar, Input, Loader, Message, Place, Session, Stats};
+use itertools::Itertools;
+
+use super::{Error, Grade, Grammar, Input, Loader, Message, Place, Question, Session, Stats};
 use crate::grammar::Compiled;
+use crate::render::failure::Work;
 use crate::source::Sources;
-use crate::suite;
+use crate::suite::{self, Probe};
 
 /// Sentences and queries, with what they must give.
 ///
@@ -65,14 +68,36 @@ impl Suite {
     /// The items of these files, or if there are none the grammar's own.
     pub(crate) fn read(Grammar { compiled, .. }: &Grammar, paths: &[PathBuf], loader: &Loader) -> Result<Suite, Error> {
         let (items, sources) = loader.bound(|reader| suite::load(compiled, paths, reader))??;
-        Ok(Suite(
-            items.into_iter().map(|item| Item { item, grammar: compiled.clone(), sources: sources.clone() }).collect(),
-        ))
+        Ok(Suite::of(compiled, items, &sources))
     }
 
     /// The suite beside the grammar's main file, unless there is none and the grammar has items of its own.
     pub(crate) fn default_paths(grammar: &Grammar, main: &Path) -> Vec<PathBuf> {
         suite::default_paths(&grammar.compiled, main)
+    }
+
+    /// The one that `sortal test` would run, or an empty one if that cannot be read.
+    pub(super) fn beside(Grammar { compiled, .. }: &Grammar) -> Suite {
+        let found =
+            suite::load(compiled, &suite::default_paths(compiled, &compiled.main_file), &compiled.reader.blank());
+        found.map_or(Suite(Vec::new()), |(items, sources)| Suite::of(compiled, items, &sources))
+    }
+
+    fn of(grammar: &Arc<Compiled>, items: Vec<suite::Item>, sources: &Sources) -> Suite {
+        Suite(items.into_iter().map(|item| Item { item, grammar: grammar.clone(), sources: sources.clone() }).collect())
+    }
+
+    /// It is an error if it was read for another grammar.
+    pub(super) fn probes(&self, grammar: &Grammar) -> Result<Vec<Probe<'_>>, Error> {
+        Ok(self.0.iter().map(|item| item.probe(grammar)).try_collect()?)
+    }
+
+    /// The first few of these items, in a sentence.
+    pub(super) fn named(&self, items: &[usize]) -> String {
+        const NAMED: usize = 3;
+        let named = items.iter().take(NAMED).map(|&item| self.0[item].place()).join(", ");
+        let others = items.len().checked_sub(NAMED + 1).map(|others| format!(" and {} more", others + 1));
+        format!("that mends {named}{}", others.unwrap_or_default())
     }
 
     /// The files that a suite is, or that a profile has.
@@ -93,6 +118,13 @@ impl Item {
         Place::new(self.item.line, &self.sources)
     }
 
+    fn probe(&self, grammar: &Grammar) -> Result<Probe<'_>, Message> {
+        match Arc::ptr_eq(&self.grammar, &grammar.compiled) {
+            true => Ok(Probe { item: &self.item, text: self.item.text(&self.sources) }),
+            false => Err(Message::error("this item was read for another grammar")),
+        }
+    }
+
     /// What a profile says of the sentence.
     pub(crate) fn is_grammatical(&self) -> Option<bool> {
         self.item.is_grammatical
@@ -101,14 +133,33 @@ impl Item {
 
 impl Session {
     /// Runs an item of a [`Suite`] that was read for this session's grammar. Any other is refused.
-    pub fn test(&mut self, Item { item, grammar, sources }: &Item) -> Verdict {
-        if !Arc::ptr_eq(grammar, &self.grammar.compiled) {
-            let messages = vec![Message::error("this item was read for another grammar")];
-            return Verdict { grade: Grade::Refused, messages, stats: Stats::default(), has_answer: false };
+    pub fn test(&mut self, item: &Item) -> Verdict {
+        let mut verdict = self.grade(item);
+        if verdict.grade == Grade::Failed && !verdict.has_answer {
+            verdict.messages.extend(self.pose_item(item).iter().flat_map(|question| self.explain(question)));
+        }
+        verdict
+    }
+
+    /// The same, without the reason why there is no answer.
+    pub(crate) fn grade(&mut self, whole @ Item { item, grammar, sources }: &Item) -> Verdict {
+        if let Err(message) = whole.probe(&self.grammar) {
+            return Verdict {
+                grade: Grade::Refused,
+                messages: vec![message],
+                stats: Stats::default(),
+                has_answer: false,
+            };
         }
         let limits = self.options.limits();
         let suite::Report { grade, messages, stats, has_answer } =
             self.caches.with_dependent_mut(|_, workspace| item.run(grammar, sources, workspace, &limits));
         Verdict { grade, messages: Message::all(&messages, sources), stats, has_answer }
+    }
+
+    /// Under its own root.
+    pub(crate) fn pose_item(&self, item: &Item) -> Result<Question, Error> {
+        let pose = || item.probe(&self.grammar)?.pose(&self.grammar.compiled);
+        Ok(Question(Arc::new(self.options.bound(Work::Reading, pose)??)))
     }
 }

@@ -78,10 +78,7 @@ impl<'r> Tree<'r> {
     }
 
     fn origin(&self) -> &'r Label {
-        match &self.whole.nodes[self.position].1 {
-            Label::Named(_, inner) => inner,
-            label => label,
-        }
+        self.whole.nodes[self.position].1.unnamed()
     }
 }
 

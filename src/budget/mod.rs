@@ -17,7 +17,7 @@ pub use meter::Allocator;
 pub(crate) use meter::hand_over;
 use meter::held;
 
-/// How long an explanation or a lint may search: the nearest miss so far is better than a long wait for the nearest of all.
+/// How long a lint or a diagnosis may search: the nearest miss so far is better than a long wait for the nearest of all.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 
 /// The clock costs as much as some fifty ticks.
@@ -78,6 +78,8 @@ struct Account {
     interrupt: Option<Arc<AtomicBool>>,
     overdraft: Option<Overdraft>,
     may_unwind: bool,
+    /// The work is only an attempt, so nobody will hear that it reached a limit.
+    is_tentative: bool,
 }
 
 /// Once a limit has been reached, a tick unwinds beyond any of these.
@@ -121,6 +123,7 @@ impl Account {
         interrupt: None,
         overdraft: None,
         may_unwind: false,
+        is_tentative: false,
     };
 
     fn narrowed(mut self, limits: &Limits) -> Account {
@@ -180,7 +183,8 @@ pub(crate) fn within<T>(limits: &Limits, work: impl FnOnce() -> T) -> Result<T, 
 
 /// The same, for work that is given up after a time.
 pub(crate) fn briefly<T>(time: Duration, work: impl FnOnce() -> T) -> Option<T> {
-    within(&Limits::new(time, usize::MAX), work).ok()
+    let account = ACCOUNT.with_borrow(Account::clone).narrowed(&Limits::new(time, usize::MAX));
+    under(Account { is_tentative: true, ..account }, exceeded(), work).ok()
 }
 
 /// Runs the work under these limits alone, for a result that outlives the input.
@@ -188,9 +192,11 @@ pub(crate) fn apart<T>(limits: &Limits, work: impl FnOnce() -> T) -> Result<T, L
     under(Account::UNLIMITED.narrowed(limits), None, work)
 }
 
-/// Lends a little more time and memory, for finding out why a limit was reached.
+/// Lends a little more time and memory, for finding out why a limit was reached. An attempt gets none.
 pub(crate) fn post_mortem<T>(work: impl FnOnce() -> T) -> Option<T> {
-    apart(&Limits::new(2 * GRACE, margin(stated().memory)), work).ok()
+    let account = Account::UNLIMITED.narrowed(&Limits::new(2 * GRACE, margin(stated().memory)));
+    let is_wanted = !ACCOUNT.with_borrow(|account| account.is_tentative);
+    is_wanted.then(|| under(Account { is_tentative: true, ..account }, None, work).ok())?
 }
 
 /// With the change in the memory that the thread holds.
@@ -307,6 +313,16 @@ pub(crate) fn foresee_growth<Entry>(len: usize, capacity: usize) {
             ACCOUNT.with_borrow_mut(|account| account.exceed(Limit::Memory(account.stated.memory), Instant::now()));
         }
     }
+}
+
+/// What is left of the limits for each of so many other threads that work on the same input.
+pub(crate) fn share(threads: usize) -> Limits {
+    ACCOUNT.with_borrow(|account| Limits {
+        time: account.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now())),
+        memory: usize::try_from(account.ceiling.saturating_sub(held())).unwrap_or(0) / threads,
+        interrupt: account.interrupt.clone(),
+        spent: Cost::default(),
+    })
 }
 
 /// The limits that hold, as they were stated.

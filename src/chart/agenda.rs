@@ -52,6 +52,8 @@ pub(super) struct Chart {
     pub overflowed: bool,
     /// A rule does not take a daughter unless something follows that may be its next.
     pub looks_ahead: bool,
+    /// Any two edges that may be neighbours meet, and a ledger is told of those that do not fit.
+    pub is_audited: bool,
     /// If it is kept: each time that a rule took its last daughter, or refused one.
     pub log: Option<Vec<Meeting>>,
 }
@@ -97,6 +99,7 @@ impl Chart {
             partners,
             overflowed: false,
             looks_ahead: true,
+            is_audited: false,
             log: None,
         }
     }
@@ -157,6 +160,8 @@ impl Chart {
     fn offer(&mut self, id: EdgeId, states: &mut States, observer: &mut impl Observer) -> Result<(), Stop> {
         let &Edge { cover, state, .. } = self.edges.at(id);
         let (key, ends) = (states[state].key, self.junctions(cover));
+        // A ledger is to know of the clashes that the index would spare.
+        let sought = if self.is_audited { Key::Open } else { key };
         let mut pairs = SmallVec::<[_; 32]>::new();
         if id.is_multiple_of(64) {
             budget::check()?;
@@ -167,14 +172,14 @@ impl Chart {
                 self.active[ends.end].add(key, id);
             }
             self.for_neighbours(cover, ends.end, |junction, fit| {
-                pairs.extend(self.signs[junction].matching(key).map(|sign| (id, sign, fit)))
+                pairs.extend(self.signs[junction].matching(sought).map(|sign| (id, sign, fit)))
             });
         } else {
             self.signs[ends.start].add(key, id);
             self.for_neighbours(cover, ends.start, |junction, fit| {
-                pairs.extend(self.active[junction].matching(key).map(|active| (active, id, fit)))
+                pairs.extend(self.active[junction].matching(sought).map(|active| (active, id, fit)))
             });
-            for opening in self.worth_trying(self.openings.matching(key), id, states, observer) {
+            for opening in self.worth_trying(self.openings.matching(sought), id, states, observer) {
                 match states[opening].dot.filter(|&dot| dot.is_restricted && states.rule(dot).daughters.len() == 2) {
                     Some(dot) => self.apply_keyed(opening, dot, id, states, observer)?,
                     None => self.combine(opening, None, id, states, observer)?,
@@ -218,9 +223,14 @@ impl Chart {
     /// The quick check, unless every attempt is to be seen. Without order, a log of them all would be of no use.
     #[inline]
     fn is_worth_trying(&self, active: StateId, sign: EdgeId, states: &mut States, observer: &impl Observer) -> bool {
-        self.log.is_some() && self.unordered.is_none()
+        let sign = self.edges.at(sign).state;
+        let may_fit = self.log.is_some() && self.unordered.is_none()
             || states.explains(observer)
-            || states.may_fit(active, 0, self.edges.at(sign).state)
+            || states.may_fit(active, 0, sign);
+        if !may_fit && self.is_audited {
+            states.note_mismatch(active, sign);
+        }
+        may_fit
     }
 
     fn worth_trying(
@@ -347,7 +357,7 @@ impl Chart {
             return Ok(built);
         }
         let results: SmallVec<[StateId; 2]> = states.combine(active, sign, target, observer)?.into();
-        if let Some(log) = &mut self.log {
+        if let Some(log) = self.log.as_mut().filter(|_| states.admits(active, sign)) {
             let has_built = results.iter().any(|&state| states[state].dot.is_none());
             log.extend((has_built || results.is_empty()).then_some(Meeting { dot, before, last, has_built }));
         }

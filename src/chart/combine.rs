@@ -161,9 +161,13 @@ impl<'p> States<'p> {
                 };
                 if self.admits(active, sign) && (explains || is_promising(self)) {
                     self.unify(active, sign, target, &mut results, observer)?;
+                    self[active].dot.into_iter().for_each(|dot| observer.note_work(self.rule(dot).call.relation, 0));
                     if results.is_empty() && !explains {
                         self.learn_from_failure(active, sign);
                     }
+                }
+                if results.is_empty() {
+                    self.note_mismatch(active, sign);
                 }
                 let range = self.results.len() as u32..(self.results.len() + results.len()) as u32;
                 self.results.extend(results);
@@ -184,7 +188,7 @@ impl<'p> States<'p> {
     }
 
     /// A word of the input is a daughter only where a rule asks for one.
-    fn admits(&mut self, active: StateId, sign: StateId) -> bool {
+    pub fn admits(&mut self, active: StateId, sign: StateId) -> bool {
         match (self[active].key, self[sign].key) {
             (wanted @ Key::Word(_), found) => found == wanted,
             (_, Key::Word(_)) => {
@@ -215,7 +219,9 @@ impl<'p> States<'p> {
             solver.restrict();
         }
         solver.store().blame(rule.call.span);
-        if solver.store().unify(found, daughter).is_err() {
+        let fits = solver.store().unify(found, daughter).is_ok();
+        observer.note_work(rule.call.relation, 1);
+        if !fits {
             solver.fail(&rule.call, &vec![daughter; rule.call.arguments.len()], observer);
             return Ok(());
         }

@@ -2,14 +2,18 @@
 
 use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
+use std::time::Duration;
 
 use super::edges::{Edge, Link};
 use super::{Detail, Label, Lattice, Parser, Purpose, Request, Sentence, Stretch};
-use crate::budget::{self, PATIENCE};
-use crate::engine::{Miss, Misses, Settings, heed};
+use crate::budget;
+use crate::engine::{Miss, Misses, Settings, Solver, heed};
 use crate::program::Code;
+use crate::signature::{Sort, Symbol};
+use crate::source::Span;
 use crate::store::{Frozen, NodeId, Recording};
 
+#[derive(Clone)]
 pub(crate) struct Constituent {
     pub words: Stretch,
     /// What built it, if a rule or an entry did.
@@ -27,17 +31,35 @@ pub(crate) struct Unfinished {
 pub(super) const COUNT: Request = Request { max: Some(1), listed: 0, detail: Detail::Answer };
 
 /// As for any search: see [`Misses`].
-pub(crate) fn nearest_misses<'p>(code: Code<'p>, sentence: Sentence<'_, 'p>, settings: Settings) -> Vec<Miss> {
+pub(crate) fn nearest_misses<'p>(
+    code: Code<'p>,
+    sentence: Sentence<'_, 'p>,
+    settings: Settings,
+    patience: Duration,
+) -> Vec<Miss> {
     let (parser, mut misses) = (|recording| Parser::new(code, settings, recording).ok(), Misses::default());
     let Some(mut recording) = parser(Recording::On) else { return Vec::new() };
-    budget::briefly(PATIENCE, || {
+    budget::briefly(patience, || {
         recording.parse(sentence, COUNT, &mut heed(&mut misses), &mut |_| ControlFlow::Break(()))
     });
-    misses.blame(recording.states.tables.key_path.feature(), |leniency| {
+    misses.blame((code, recording.states.tables.key_path.feature()), patience, |leniency| {
         let count =
             parser(leniency).map(|mut parser| parser.parse(sentence, COUNT, &mut (), &mut |_| ControlFlow::Break(())));
         count.is_some_and(|count| count.is_ok_and(|tally| tally.count.bits() > 0))
     })
+}
+
+/// Why the entries whose word is a variable do not have this one.
+pub(crate) fn unlisted(code: Code, word: Symbol, settings: Settings) -> Option<Miss> {
+    let (mut solver, mut misses) = (Solver::new(code, settings, Recording::On), Misses::default());
+    for listing in &code.program.phrases.listings {
+        solver.begin(0);
+        let node = solver.call(listing).pop()?;
+        solver.store().blame(Span::default());
+        solver.store().narrow(node, Sort::Str(word)).ok()?;
+        solver.solutions(vec![node], &mut heed(&mut misses)).ok()?;
+    }
+    misses.furthest_fatal()
 }
 
 /// All the signs that were found over adjacent words, those that most went into first, and the rules that got stuck.

@@ -46,7 +46,8 @@ impl Parser<'_> {
         let packs = purpose == Purpose::Packing;
         let rules = if packs { &states.tables.restricted } else { &states.tables.openings };
         let chart = chart.insert(Chart::new(states, rules, Box::new(Spans { vertices: lattice.last_vertex() + 1 })));
-        chart.looks_ahead = packs || purpose == Purpose::Parsing;
+        chart.is_audited = states.is_audited();
+        chart.looks_ahead = packs || purpose == Purpose::Parsing && !chart.is_audited;
         chart.log = (purpose == Purpose::Surveying).then(Vec::new);
         for start in (0..=lattice.last_vertex()).rev() {
             budget::tick();
@@ -85,6 +86,7 @@ impl Parser<'_> {
             }
         }
         let chart = chart.insert(Chart::new(states, &states.tables.openings, Box::new(positions)));
+        chart.is_audited = states.is_audited();
         chart.restricts = purpose == Purpose::Packing;
         chart.loop_at = if let Purpose::Climbing(height) = purpose { Some(height) } else { None };
         chart.log = (purpose == Purpose::Surveying).then(Vec::new);

@@ -328,7 +328,9 @@ impl Lexicon {
                     let chain = [&input.chain[..], &[rule.call.relation]].concat();
                     Analysis { form, stem: stem.into(), entry: entry.relation, chain, affixes, state }
                 };
+                let before = states.solver.stats().steps;
                 let outputs = self.apply((position, rule), &input, (speller, &mut spelt[position]), states)?;
+                observer.note_work(rule.call.relation, states.solver.stats().steps - before);
                 agenda.extend(outputs.into_iter().rev().map(output));
             }
             speller.spelt.insert(form, spelt);

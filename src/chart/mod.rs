@@ -40,7 +40,7 @@ use agenda::Chart;
 pub(crate) use constituency::constituency;
 pub(crate) use coverage::Stretch;
 use edges::EdgeId;
-pub(crate) use explain::{Constituent, Unfinished, findings, nearest_misses};
+pub(crate) use explain::{Constituent, Unfinished, findings, nearest_misses, unlisted};
 use fill::{Forms, Purpose};
 use forest::Forest;
 pub(crate) use lattice::Lattice;
@@ -113,7 +113,17 @@ pub(crate) enum Detail {
 
 impl<'p> Parser<'p> {
     pub fn new(code: Code<'p>, settings: Settings, recording: Recording) -> Result<Self, Stop> {
-        let states = States::new(Solver::new(code, settings, recording), &mut ())?;
+        Parser::observed(code, settings, recording, &mut ())
+    }
+
+    /// The observer sees the rules being prepared.
+    pub fn observed(
+        code: Code<'p>,
+        settings: Settings,
+        recording: Recording,
+        observer: &mut impl Observer,
+    ) -> Result<Self, Stop> {
+        let states = States::new(Solver::new(code, settings, recording), observer)?;
         Ok(Parser { states, lexicon: Lexicon::default(), forms: Forms::of(&code.program.phrases), chart: None })
     }
 
@@ -173,10 +183,10 @@ impl<'p> Parser<'p> {
         if self.states.theory().is_some() {
             return self.parse_from_principles(sentence, request, observer, take);
         }
-        // Whoever listens is to see whole signs. And only those can show whether a loop is one.
-        let packs = !O::LISTENS
+        // Only whole signs can show whether a loop is one.
+        let packs = observer.sees_all_work()
             && !self.states.tables.restricted.is_empty()
-            && match self.fill(sentence.lattice, Purpose::Packing, &mut ()) {
+            && match self.fill(sentence.lattice, Purpose::Packing, observer) {
                 Err(Stop::Loop(_)) => false,
                 outcome => outcome.map(|()| true)?,
             };
@@ -187,7 +197,11 @@ impl<'p> Parser<'p> {
         let Parser { states, lexicon, chart: Some(chart), .. } = self else { unreachable!("it has been filled") };
         let readings = Readings { sentence, request, lexicon, take };
         match packs {
-            true => readings.of_packed(Unpacker::new((&chart.edges, &mut *chart.coverage), &signs, lexicon), states),
+            true => readings.of_packed(
+                Unpacker::new((&chart.edges, &mut *chart.coverage), &signs, lexicon),
+                states,
+                observer,
+            ),
             false => readings.of_whole((&chart.edges, &signs), states, observer),
         }
     }

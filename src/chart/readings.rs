@@ -48,10 +48,15 @@ impl<'p> Readings<'_, 'p> {
 
     /// For packed edges. The signs take turns, and the first derivation of each instance is handed out at once.
     /// Its others come at the end, when all are known.
-    pub fn of_packed(mut self, mut unpacker: Unpacker, states: &mut States<'p>) -> Result<Tally, Stop> {
+    pub fn of_packed(
+        mut self,
+        mut unpacker: Unpacker,
+        states: &mut States<'p>,
+        observer: &mut impl Observer,
+    ) -> Result<Tally, Stop> {
         let (roots, mut tops) = (self.sentence.roots, Vec::new());
         while self.request.max.is_none_or(|max| (tops.len() as u64) < max)
-            && let Some(edge) = unpacker.next(states, &mut ())?
+            && let Some(edge) = unpacker.next(states, observer)?
         {
             let (state, first) = (unpacker.whole.at(edge).state, tops.len());
             if self.request.listed == 0 {

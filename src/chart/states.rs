@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::filter::{Operand, Side, Vector};
 use super::key::Key;
@@ -14,7 +14,7 @@ use super::schemata::Outline;
 use super::tables::Tables;
 use crate::engine::{Fingerprint, Observer, Snapshot, Solver, Stop, fingerprint};
 use crate::program::{Daughter, Rule};
-use crate::store::{Frozen, NodeId, Subsumes, Subsumption};
+use crate::store::{Frozen, NodeId, Recording, Subsumes, Subsumption};
 
 pub(super) struct States<'p> {
     pub solver: Solver<'p>,
@@ -32,6 +32,8 @@ pub(super) struct States<'p> {
     pub phrases: FxHashMap<Fingerprint, Range<u32>>,
     pub results: Vec<StateId>,
     pub restrictions: FxHashMap<StateId, StateId>,
+    /// The pairs that a ledger has been told of.
+    mismatches: FxHashSet<(StateId, StateId)>,
     subsumption: Subsumption,
     bytes: usize,
     pub table_bytes: usize,
@@ -95,6 +97,7 @@ impl<'p> States<'p> {
             phrases,
             results,
             restrictions,
+            mismatches: FxHashSet::default(),
             subsumption,
             bytes: 0,
             table_bytes: 0,
@@ -116,7 +119,7 @@ impl<'p> States<'p> {
         self.states.truncate(self.permanent);
         self.vectors.truncate(self.permanent);
         self.by_content.retain(|_, state| state.index() < self.permanent);
-        (self.pairs, self.phrases, self.results, self.restrictions, self.bytes) = Default::default();
+        (self.pairs, self.phrases, self.results, self.restrictions, self.mismatches, self.bytes) = Default::default();
     }
 
     pub fn rule(&self, dot: Dot) -> &'p Rule {
@@ -167,6 +170,21 @@ impl<'p> States<'p> {
         self.tables.quick_check.seems_to_fit(daughter, sign, &mut self.solver.store().types)
     }
 
+    /// Whether a ledger is kept of a parse that proves.
+    pub fn is_audited(&mut self) -> bool {
+        self.solver.store().recording() == Recording::Proving && self.solver.store().keeps_ledger()
+    }
+
+    /// For two that do not fit. A ledger is to know why, even if it was a filter that saw it.
+    #[inline]
+    pub fn note_mismatch(&mut self, active: StateId, sign: StateId) {
+        if self.solver.store().keeps_ledger() && self.mismatches.insert((active, sign)) {
+            let pair = operands(self.rules, &self.tables.sketches, &self.states, (active, 0), sign);
+            let rule = self[active].dot.map(|dot| self.rule(dot).call.span).unwrap_or_default();
+            self.solver.store().note_mismatch(pair, rule);
+        }
+    }
+
     /// For two that were unified without that look, and failed.
     pub fn note_failure(&mut self, active: StateId, sign: StateId) {
         let [daughter, sign] = operands(self.rules, &self.tables.sketches, &self.states, (active, 0), sign);
@@ -194,7 +212,7 @@ impl<'p> States<'p> {
     }
 
     pub fn intern(&mut self, snapshot: Snapshot<'p>, dot: Option<Dot>, key: Option<Key>) -> StateId {
-        let print = fingerprint(&(&snapshot, dot, key, snapshot.structure.origins()));
+        let print = fingerprint(&(&snapshot, dot, key, snapshot.structure.origins(), snapshot.structure.proof()));
         *self.by_content.entry(print).or_insert_with(|| {
             let types = &mut self.solver.store().types;
             let mut key_of = |ahead: usize, kind| {

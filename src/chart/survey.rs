@@ -152,7 +152,11 @@ impl<'p> Survey<'p> {
             attempts.extend(self.attempt(dot.rule as usize, &edges, (!has_built).then_some(dot.daughter as usize + 1)));
         }
         attempts.sort_by_key(|attempt| attempt.words.len());
-        for &id in self.signs.iter().filter(|&&id| self.coverage().is_complete(self.edge(id).cover)) {
+        for &id in self
+            .signs
+            .iter()
+            .filter(|&&id| self.coverage().is_complete(self.edge(id).cover) && !matches!(self.link(id), Link::Word(_)))
+        {
             let roots = self.roots.iter().map(Some).chain(self.roots.is_empty().then_some(None));
             attempts.extend(roots.map(|call| Attempt {
                 call,

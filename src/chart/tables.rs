@@ -75,7 +75,7 @@ impl<'p> States<'p> {
         let deleted = &solver.code().program.phrases.deleted;
         for rule in rules {
             fresh.push(match solver.code().program.signs.theory {
-                Some(_) => open_schema(solver, rule)?,
+                Some(_) => open_schema(solver, rule, observer)?,
                 None => open(solver, &rule.call, deleted, observer)?,
             });
         }
@@ -266,13 +266,17 @@ fn open<'p>(
 
 /// What the principles say of a mother and her daughters, once for each alternative that they leave.
 /// A daughter's own are left to the sign that she will be.
-fn open_schema<'p>(solver: &mut Solver<'p>, schema: &'p Rule) -> Result<Vec<Snapshot<'p>>, Stop> {
+fn open_schema<'p>(
+    solver: &mut Solver<'p>,
+    schema: &'p Rule,
+    observer: &mut impl Observer,
+) -> Result<Vec<Snapshot<'p>>, Stop> {
     const MOST_CASES: usize = 64;
     solver.begin(0);
     let roots = solver.call(&schema.call);
     let signs = roots[1..].iter().zip(&schema.daughters).filter(|&(_, &kind)| kind == Daughter::Sign);
     signs.for_each(|(&daughter, _)| solver.store().exempt(daughter));
-    let (mut open, mut cases) = (VecDeque::from(solver.advance(roots, &mut ())?), Vec::new());
+    let (mut open, mut cases) = (VecDeque::from(solver.advance(roots, observer)?), Vec::new());
     while let Some(general) = open.pop_front() {
         match solver.cases(&general)?.filter(|more| cases.len() + open.len() + more.len() <= MOST_CASES) {
             Some(more) => open.extend(more),

@@ -85,6 +85,11 @@ impl Label {
         }
     }
 
+    /// What it is apart from the grammar's own label.
+    pub fn unnamed(&self) -> &Label {
+        if let Label::Named(_, inner) = self { inner } else { self }
+    }
+
     fn word(word: &str) -> Label {
         Label::Entry { form: word.into(), stem: word.into(), rules: Vec::new(), name: None }
     }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::io::{self, BufReader, IsTerminal};
 use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
 
 use super::arguments::{Format, Output, Search};
 use super::console::{Console, about, say};
@@ -10,8 +11,8 @@ use super::printer::Printer;
 use super::report::{Report, Tally};
 use super::{Abort, Status, batch, no_conllu, preferences};
 use crate::api::{
-    Command, Error, Grammar, Input, Lines, Message, Options, Outcome, Parsing, Place, Preferences, Question, Request,
-    Session, Stats, Tracer, normalise,
+    Command, Error, Grammar, Input, Lines, Message, Options, Outcome, Parsing, Place, Preferences, Profile, Question,
+    Request, Session, Stats, Tracer, normalise,
 };
 use crate::render::failure::Work;
 
@@ -23,6 +24,7 @@ pub(super) struct Asker<'a> {
     printer: Printer<'a>,
     preferences: Option<Preferences>,
     shows_store: bool,
+    profile: Mutex<Profile>,
 }
 
 impl<'a> Asker<'a> {
@@ -36,14 +38,18 @@ impl<'a> Asker<'a> {
         if shows_store && grammar.parsing().ok() != Some(Parsing::Rewriting) {
             return Err(Message::error("`--store` is for parsing with `chr` grammar rules").into());
         }
-        Ok(Asker { grammar, output, search, printer, preferences, shows_store })
+        Ok(Asker { grammar, output, search, printer, preferences, shows_store, profile: Mutex::default() })
     }
 
     pub fn query(&self, text: &str, console: &mut Console) -> Result<Status, Abort> {
         if self.output.listing.format == Format::Conllu {
             return Err(no_conllu());
         }
-        self.alone(Input::Query(&normalise(text)), console)
+        let status = self.alone(Input::Query(&normalise(text)), console)?;
+        if status == Status::BadInput && self.grammar.may_be_sentence(text) {
+            console.say("If that is a sentence, `sortal parse` takes it.\n".into())?;
+        }
+        Ok(status)
     }
 
     pub fn parse(&self, sentence: Option<&str>, console: &mut Console) -> Result<Status, Abort> {
@@ -87,6 +93,9 @@ impl<'a> Asker<'a> {
         if self.search.limits.stats {
             console.stats(stats)?;
         }
+        if self.output.profile {
+            console.say(self.profile.lock().unwrap_or_else(PoisonError::into_inner).table())?;
+        }
         Ok(status)
     }
 
@@ -105,6 +114,7 @@ impl<'a> Asker<'a> {
                 Ok(question) => question,
                 Err(error) => return Ok((error.into(), Vec::new())),
             };
+            console.report(question.warnings())?;
             let outcome = self.search(&question, line, session, console)?;
             let reasons = match (outcome.has_no_answer(), line) {
                 (false, _) => Vec::new(),
@@ -151,10 +161,18 @@ impl<'a> Asker<'a> {
         } else {
             let listed = if listing.count { 0 } else { u64::MAX };
             let request = Request { max: listing.most(), listed, detail: self.printer.detail() };
-            session.answer(question, request, tracer, &mut |reading| {
+            let mut take = |reading| {
                 number += 1;
                 go_on(self.printer.print(reading, (line, number), &mut figures, &mut console.borrow_mut()), false)
-            })
+            };
+            if self.output.profile {
+                let mut profile = Profile::default();
+                let outcome = session.measure(question, request, &mut profile, &mut take);
+                self.profile.lock().unwrap_or_else(PoisonError::into_inner).join(profile);
+                outcome
+            } else {
+                session.answer(question, request, tracer, &mut take)
+            }
         };
         listing.draw(&figures, number, console.into_inner())?;
         printed.map(|()| outcome)

@@ -60,6 +60,8 @@ pub(super) enum Command {
         #[arg(allow_negative_numbers = true)]
         query: String,
         #[command(flatten)]
+        rest: Unquoted,
+        #[command(flatten)]
         output: Output,
         #[command(flatten)]
         search: Search,
@@ -70,20 +72,27 @@ pub(super) enum Command {
         grammar: PathBuf,
         /// The sentence, in quotes
         sentence: Option<String>,
+        #[command(flatten)]
+        rest: Unquoted,
         /// For `chr` grammar rules: print the final store instead of the readings
-        #[arg(long, conflicts_with_all = ["count", "format", "path", "search_tree"], help_heading = "Output")]
+        #[arg(long, conflicts_with_all = ["count", "format", "path", "search_tree", "profile"], help_heading = "Output")]
         store: bool,
         #[command(flatten)]
         output: Output,
         #[command(flatten)]
         search: Search,
     },
-    /// Explain why a sentence has no reading
+    /// Explain why a sentence has no reading, or why it has those that it has
     Why {
         /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
         grammar: PathBuf,
         /// The sentence, in quotes
         sentence: String,
+        #[command(flatten)]
+        rest: Unquoted,
+        /// Say which lines gave the readings their value here
+        #[arg(long, value_name = "F.G")]
+        path: Option<String>,
         #[command(flatten)]
         search: Search,
     },
@@ -105,6 +114,9 @@ pub(super) enum Command {
         /// Run them again whenever the grammar or a suite is saved
         #[arg(long)]
         watch: bool,
+        /// List the entries, rules, clauses and principles that no item uses
+        #[arg(long)]
+        coverage: bool,
         #[command(flatten)]
         search: Search,
     },
@@ -150,6 +162,13 @@ pub(super) enum Command {
 
 fn example_help() -> String {
     format!("The example to copy: {}", super::new::names().collect::<Vec<_>>().join(", "))
+}
+
+/// The words after the first, if the shell has split an input for want of quotes.
+#[derive(Args)]
+pub(super) struct Unquoted {
+    #[arg(hide = true)]
+    words: Vec<String>,
 }
 
 #[derive(Args)]
@@ -213,6 +232,9 @@ pub(super) struct Output {
     /// Print each step on standard error
     #[arg(long)]
     pub trace: bool,
+    /// Print the steps, choices and time of each relation, principle and rule on standard error
+    #[arg(long, conflicts_with_all = ["trace", "search_tree"])]
+    pub profile: bool,
     /// Draw the search tree in place of the answers, with `--format svg` or `latex`
     #[arg(long, conflicts_with_all = ["count", "path", "trace", "stats"])]
     pub search_tree: bool,
@@ -287,6 +309,18 @@ enum Strategy {
     Depth,
     /// Finds every answer that has a finite proof
     Fair,
+}
+
+impl Unquoted {
+    /// `what` the input is, and its first word.
+    pub fn refuse(&self, what: &str, first: &str) -> Result<(), Message> {
+        let error = Message::error(format!("the {what} needs quotes, or the shell splits it at its spaces"));
+        if self.words.is_empty() {
+            Ok(())
+        } else {
+            Err(error.help(format!("write \"{first} {}\"", self.words.join(" "))))
+        }
+    }
 }
 
 impl Format {

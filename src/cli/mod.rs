@@ -70,18 +70,21 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
         Command::Check { grammar, bounds } => inspect::check(&grammar, &bounds),
         Command::Compile { grammar, bounds } => inspect::compile(&grammar, &bounds, console),
         Command::Types { grammar, top, format, bounds } => inspect::types(&grammar, &top, format, &bounds, console),
-        Command::Query { grammar, query, output, search } => {
+        Command::Query { grammar, query, rest, output, search } => {
+            rest.refuse("query", &query)?;
             Asker::new(search.limits.bounds.load(&grammar)?, &output, &search, false)?.query(&query, console)
         }
-        Command::Parse { grammar, sentence, store, output, search } => {
+        Command::Parse { grammar, sentence, rest, store, output, search } => {
+            rest.refuse("sentence", sentence.as_deref().unwrap_or_default())?;
             Asker::new(search.limits.bounds.load(&grammar)?, &output, &search, store)?
                 .parse(sentence.as_deref(), console)
         }
-        Command::Why { grammar, sentence, search } => {
+        Command::Why { grammar, sentence, rest, path, search } => {
+            rest.refuse("sentence", &sentence)?;
             let grammar = search.limits.bounds.load(&grammar)?;
             why::run(
                 &mut Session::new(grammar, &search.options_for_one(grammar)),
-                &sentence,
+                (&sentence, path.as_deref()),
                 search.limits.stats,
                 console,
             )
@@ -90,10 +93,18 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
             generate::run(generation.search.limits.bounds.load(&grammar)?, &generation, console)
         }
         Command::Scope(options) => scope::run(&options, console),
-        Command::Test { grammar, suites, watch: true, search } => test::watch(&grammar, &suites, &search, console),
-        Command::Test { grammar: path, suites, search, .. } => {
+        Command::Test { grammar, suites, watch: true, coverage, search } => {
+            test::watch(&grammar, &suites, (&search, coverage), console)
+        }
+        Command::Test { grammar: path, suites, coverage, search, .. } => {
             let grammar = search.limits.bounds.load(&path)?;
-            test::run(grammar, &test::suites(grammar, &path, &suites)?, (&search, &search.options(grammar)), console)
+            test::run(
+                grammar,
+                &test::suites(grammar, &path, &suites)?,
+                (&search, &search.options(grammar)),
+                coverage,
+                console,
+            )
         }
         Command::Repl { grammar } => repl::run(grammar, console),
         #[cfg(feature = "web")]

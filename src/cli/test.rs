@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::arguments::Search;
 use super::console::Console;
 use super::{Abort, Status, batch, preferences};
-use crate::api::{Grade, Grammar, Item, Options, Session, Stats, Suite, Verdict, Watched, main_file};
+use crate::api::{Grade, Grammar, Input, Item, Options, Section, Session, Stats, Suite, Verdict, Watched, main_file};
 
 /// Those that are named, or else the grammar's own.
 pub(super) fn suites(grammar: &Grammar, path: &Path, named: &[PathBuf]) -> Result<Vec<PathBuf>, Abort> {
@@ -15,7 +15,12 @@ pub(super) fn suites(grammar: &Grammar, path: &Path, named: &[PathBuf]) -> Resul
 }
 
 /// Only an interrupt ends it.
-pub(super) fn watch(path: &Path, named: &[PathBuf], search: &Search, console: &mut Console) -> Result<Status, Abort> {
+pub(super) fn watch(
+    path: &Path,
+    named: &[PathBuf],
+    (search, coverage): (&Search, bool),
+    console: &mut Console,
+) -> Result<Status, Abort> {
     const PAUSE: Duration = Duration::from_millis(100);
     let main = main_file(path)?;
     loop {
@@ -32,8 +37,9 @@ pub(super) fn watch(path: &Path, named: &[PathBuf], search: &Search, console: &m
         let grammar = loader.load(&main).map_err(Abort::from);
         grammar.iter().try_for_each(|grammar| console.report(grammar.omissions()))?;
         watched.join(loader.files());
-        let test =
-            |grammar| run(&grammar, &suites(&grammar, path, named)?, (search, &search.options(&grammar)), console);
+        let test = |grammar| {
+            run(&grammar, &suites(&grammar, path, named)?, (search, &search.options(&grammar)), coverage, console)
+        };
         let outcome = grammar.and_then(test);
         console.survive(outcome)?;
         console.say("Waiting for a change. Ctrl-C ends.\n".into())?;
@@ -49,15 +55,16 @@ pub(super) fn run(
     grammar: &Grammar,
     suites: &[PathBuf],
     (search, options): (&Search, &Options),
+    shows_coverage: bool,
     console: &mut Console,
 ) -> Result<Status, Abort> {
     let preferences = preferences(grammar, search)?;
     let suite = Suite::read(grammar, suites, &search.limits.bounds.loader())?;
-    let (mut passed, mut worst, mut stats) = (0, Grade::Passed, Stats::default());
+    let (mut verdicts, mut stats) = (Vec::new(), Stats::default());
     // Of a profile's grammatical items and of its others, how many have a reading and how many there are.
     let mut judged = [[0; 2]; 2];
     let work = |session: &mut Session, item: &Item, console: &mut Console| {
-        let mut verdict = session.test(item);
+        let mut verdict = session.grade(item);
         let messages = std::mem::take(&mut verdict.messages);
         if verdict.grade == Grade::Passed { console.report(messages) } else { console.tell(messages) }?;
         Ok((verdict, item.is_grammatical()))
@@ -73,11 +80,15 @@ pub(super) fn run(
             {
                 (*parsed, *all) = (*parsed + usize::from(verdict.has_answer), *all + 1);
             }
-            passed += usize::from(verdict.grade == Grade::Passed);
-            worst = worst.max(verdict.grade);
             stats += verdict.stats;
+            verdicts.push(verdict);
         },
     )?;
+    let mut session = Session::new(grammar, options);
+    explain(&mut session, &suite, &verdicts, console)?;
+    if shows_coverage {
+        console.text(session.coverage_text(&suite, Console::width())?)?;
+    }
     if search.limits.stats {
         console.stats(stats)?;
     }
@@ -89,11 +100,40 @@ pub(super) fn run(
             console.line(format_args!("{measure}: {parsed} of {all} {kind} items have a reading ({share:.1}%)"))?;
         }
     }
+    let passed = verdicts.iter().filter(|verdict| verdict.grade == Grade::Passed).count();
     console.line(format_args!("{passed} passed, {} failed", suite.items().len() - passed))?;
-    Ok(match worst {
+    Ok(match verdicts.iter().map(|verdict| verdict.grade).max().unwrap_or(Grade::Passed) {
         Grade::Passed => Status::Success,
         Grade::CutOff => Status::CutOff,
         Grade::Failed => Status::Failure,
         Grade::Refused => Status::BadInput,
     })
+}
+
+/// The failures that no suspect accounts for are explained one by one. The suspects come last, where they are seen.
+fn explain(session: &mut Session, suite: &Suite, verdicts: &[Verdict], console: &mut Console) -> Result<(), Abort> {
+    const MOST_EXPLAINED: usize = 10;
+    let mut failing: Vec<_> = (0..verdicts.len()).filter(|&item| verdicts[item].grade == Grade::Failed).collect();
+    if failing.is_empty() {
+        return Ok(());
+    }
+    let suspects = session.suspects(suite, &failing)?;
+    failing.retain(|item| suspects.iter().all(|suspect| !suspect.mended.contains(item)));
+    // What is wrong with the answers to a query has been shown.
+    failing.retain(|&item| !verdicts[item].has_answer || matches!(suite.items()[item].input(), Input::Sentence(_)));
+    for &number in failing.iter().take(MOST_EXPLAINED) {
+        let item = &suite.items()[number];
+        let (question, Input::Sentence(text) | Input::Query(text)) = (session.pose_item(item)?, item.input());
+        console.line(format_args!("% {}: {text}\n", item.place()))?;
+        if verdicts[number].has_answer {
+            let sections = session.account(&question).sections(Console::width());
+            sections.into_iter().try_for_each(|Section { text, .. }| console.text(text))?;
+        } else {
+            console.tell(session.explain(&question))?;
+        }
+    }
+    if failing.len() > MOST_EXPLAINED {
+        console.line(format_args!("% `sortal why` explains any of the other {}\n", failing.len() - MOST_EXPLAINED))?;
+    }
+    Ok(console.tell(suspects.into_iter().map(|suspect| suspect.message))?)
 }

@@ -254,6 +254,7 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
             calls: calls.into(),
             registers,
             shifts_in_place,
+            is_vacuous: false,
             variables,
             span: draft.span,
         }

@@ -30,6 +30,7 @@ pub(super) fn list(program: &mut Program, family: &Family) -> Result<(), Diagnos
     for solution in solutions(program, family, Recording::Off)? {
         words.extend(strings(signature, &solution).ok_or_else(|| no_word(program, family))?);
     }
+    program.phrases.listings.push(family.words.clone());
     for word in words {
         let form = Entry::form(program.signature.text(word));
         if form.is_empty() {

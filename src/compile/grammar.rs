@@ -9,7 +9,7 @@ use super::description::{Description, Goal};
 use super::emit::{Draft, Emitter};
 use super::load::Library;
 use super::principle::{self, Principle};
-use super::resolve::Resolver;
+use super::resolve::{Resolver, Typing};
 use super::schemata::Schemata;
 use super::strategy::Strategy;
 use super::types::Declared;
@@ -80,6 +80,10 @@ pub(super) fn program(
     library.iter().for_each(|statement| controls.apply(&mut resolver, statement));
     (resolver.names, resolver.conventions) = (&names, conventions);
     resolver.macros.definitions = Some(&definitions);
+    if declarations.is_empty() && !is_untyped && grammar.unread.is_empty() && conventions.tradition == Tradition::Sortal
+    {
+        resolver.typing = Typing::Undeclared;
+    }
     clauses.extend(resolve_clauses(&mut resolver, statements));
     for statement in statements.iter().filter_map(Statement::as_table) {
         table::resolve(&mut resolver, statement, sources, &mut clauses);

@@ -48,27 +48,30 @@ use crate::syntax::{Parsed, ast, parse_query};
 const STACK: usize = 64 << 20;
 
 /// Compiles `text`, the grammar at `path`. After an error, only TDL may give a program, whose types can still be tried.
+/// `inspect` is shown each syntax tree that is compiled, of which the last is that of the whole grammar.
 pub(crate) fn grammar(
     path: &Path,
     (text, reader): (String, &Reader),
-    sources: &mut Sources,
-    diagnostics: &mut Diagnostics,
+    (sources, diagnostics): (&mut Sources, &mut Diagnostics),
+    inspect: &dyn Fn(&Parsed),
 ) -> Option<(Program, Notation)> {
     stacker::grow(STACK, || {
         let is_prolog = path
             .extension()
             .is_some_and(|extension| ["pl", "ale", "trale"].iter().any(|own| extension.eq_ignore_ascii_case(own)));
         let library = load::library(if is_prolog { ale::LIBRARY } else { "" }, sources, diagnostics);
+        let program = |parsed: Parsed, sources: &Sources, diagnostics: &mut Diagnostics| {
+            inspect(&parsed);
+            grammar::program(&library, parsed, sources, diagnostics)
+        };
         let compile = |parsed: Parsed, sources: &Sources, diagnostics: &mut Diagnostics| {
-            Some(grammar::program(&library, parsed, sources, diagnostics)).filter(|_| diagnostics.errors() == 0)
+            Some(program(parsed, sources, diagnostics)).filter(|_| diagnostics.errors() == 0)
         };
         let (parsed, notation) = if let Some(dialect) = nltk::Dialect::of(path, &text) {
             let file = sources.add(path.display().to_string(), text);
             (nltk::read(sources.text(file), file, dialect, diagnostics), Notation::Nltk)
         } else if tdl::is_main_file(path) {
-            let compile =
-                |parsed, sources: &_, diagnostics: &mut _| grammar::program(&library, parsed, sources, diagnostics);
-            let (program, names) = tdl::grammar(path, (text, reader), &compile, sources, diagnostics)?;
+            let (program, names) = tdl::grammar(path, (text, reader), &program, sources, diagnostics)?;
             return Some((program, Notation::Tdl(Box::new(names))));
         } else if is_prolog {
             let theory = ale::Theory::read(path, (text, reader), library.appendix, sources, diagnostics)?;

@@ -219,6 +219,7 @@ impl Implication<'_> {
             clauses.push(self.clause(emitter, met.iter().chain(&sides).map(Part::tested).collect(), &apart, true));
             met.extend(paths.map(|path| x.clone().under_path(&path)));
         }
+        clauses.iter_mut().for_each(|clause| clause.is_vacuous = true);
         let both = [Part::tested(antecedent)].into_iter().chain(self.consequents.iter().map(Part::applied));
         clauses.push(self.clause(emitter, both.collect(), self.goals, false));
         let is_plain = antecedent.as_sort(signature).is_some();

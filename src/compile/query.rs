@@ -45,6 +45,8 @@ pub(super) fn query(
         (resolver.description(subject), resolver.goals(goals.as_ref()), None)
     };
 
+    // Of goals alone, the variables are the answer.
+    let warnings = if variables.is_none() { resolver.misspelt_names() } else { Vec::new() };
     let mut emitter = Emitter::new(
         (&program.signature, Strategy::of(program.conventions)),
         sources,
@@ -61,6 +63,6 @@ pub(super) fn query(
     if diagnostics.errors() > 0 {
         Err(diagnostics)
     } else {
-        Ok(Query { relations, call: Call::entry(id, 1, span), variables })
+        Ok(Query { relations, call: Call::entry(id, 1, span), variables, warnings })
     }
 }

@@ -35,10 +35,20 @@ pub(super) struct Resolver<'a> {
     pub sentences: FxHashMap<Span, RelationId>,
     /// The goals at hand stand under `not`.
     pub is_negating: bool,
+    pub typing: Typing,
     scope: Scope,
     context: Context,
     /// The list items of the current test. There, a list is as deep as it is long.
     tested_items: usize,
+}
+
+/// Whether a grammar says what its features and values are, or that it does not care.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Typing {
+    Declared,
+    Undeclared,
+    /// It has been told so.
+    Forgotten,
 }
 
 /// The variables of a statement.
@@ -89,6 +99,7 @@ impl<'a> Resolver<'a> {
             quantifiers: Vec::new(),
             sentences: FxHashMap::default(),
             is_negating: false,
+            typing: Typing::Declared,
             scope,
             context: Context::Free,
             tested_items: 0,
@@ -114,6 +125,19 @@ impl<'a> Resolver<'a> {
                 None => warning.help("write `_` for a node that does not matter"),
             });
         }
+    }
+
+    /// For a query: the variables that it uses once, and that would be names in lower case.
+    pub fn misspelt_names(&self) -> Vec<Diagnostic> {
+        let infos = self.free_variables().into_iter().map(|variable| &self.variables[variable]);
+        let lone = infos.filter(|info| info.occurrences == 1 && info.name.chars().count() > 1);
+        let warning = |info: &VariableInfo| {
+            let lower = info.name.to_lowercase();
+            let is_name = self.signature.named(&lower).is_some() || self.names.get(&lower, 0).is_some();
+            let warning = Diagnostic::warning(format!("`{}` is a variable, which fits anything", info.name));
+            is_name.then(|| warning.at(info.first).suggest(Some(&lower)))
+        };
+        lone.filter_map(warning).collect()
     }
 
     pub fn swap_scope(&mut self, scope: Scope) -> Scope {
@@ -339,7 +363,7 @@ impl<'a> Resolver<'a> {
 
     pub fn feature(&mut self, name: &Name) -> Option<Feature> {
         let feature = self.signature.feature_in_any_case(&name.text);
-        if feature.is_none() && !self.unread.contains(&name.text) {
+        if feature.is_none() && !self.unread.contains(&name.text) && !self.blames_untyped(name) {
             let error =
                 Diagnostic::error(format!("unknown feature `{}`", self.signature.written(&name.text))).at(name.span);
             let error = match self.suggestion(name, self.signature.feature_names()) {
@@ -349,6 +373,18 @@ impl<'a> Resolver<'a> {
             self.diagnostics.push(error);
         }
         feature
+    }
+
+    /// Whether the grammar seems to have forgotten `untyped.` That is said once, for the first unknown feature.
+    fn blames_untyped(&mut self, feature: &Name) -> bool {
+        if self.typing == Typing::Undeclared {
+            let error =
+                Diagnostic::error(format!("unknown feature `{}`, in a grammar that declares no types", feature.text));
+            self.diagnostics
+                .push(error.at(feature.span).help("to use features and values without declaring them, add `untyped.`"));
+            self.typing = Typing::Forgotten;
+        }
+        self.typing == Typing::Forgotten
     }
 
     fn suggestion<'n>(&self, name: &Name, known: impl Iterator<Item = &'n str>) -> Option<&'n str> {
@@ -415,7 +451,8 @@ impl<'a> Resolver<'a> {
     /// With whether it has a result.
     pub fn relation(&mut self, name: &Name, arguments: usize) -> Option<(RelationId, bool)> {
         let found = self.names.get(&name.text, arguments).map(|entry| (entry.relation, entry.has_result));
-        if found.is_none() && !self.unread.contains(&name.text) {
+        let is_value = arguments == 0 && self.typing == Typing::Forgotten;
+        if found.is_none() && !self.unread.contains(&name.text) && !is_value {
             let error = self.unknown(name, arguments);
             self.diagnostics.push(error);
         }
@@ -448,6 +485,9 @@ impl<'a> Resolver<'a> {
             match self.suggestion(name, self.signature.hierarchy().names().chain(self.names.names())) {
                 _ if self.signature.feature(text).is_some() => {
                     error.help(format!("`{text}` is a feature: write `{text}:_`"))
+                }
+                None if self.typing == Typing::Undeclared => {
+                    error.help(format!("declare it as a type, write the string `\"{text}\"`, or add `untyped.`"))
                 }
                 None => error.help(format!("declare it as a type, or write the string `\"{text}\"`")),
                 suggestion => error.suggest(suggestion),

@@ -37,7 +37,16 @@ fn readings(program: &Program, words: &[&str], span: Span) -> Result<Vec<Clause>
         parser.parse(sentence, all, &mut (), &mut |found| {
             let op = Op::Structure(0, found.answer.without_conditions().structure.into());
             let (head, (body, calls, variables)) = ([Instruction { op, span }].into(), Default::default());
-            clauses.push(Clause { head, body, calls, registers: 1, shifts_in_place: false, variables, span });
+            clauses.push(Clause {
+                head,
+                body,
+                calls,
+                registers: 1,
+                shifts_in_place: false,
+                is_vacuous: false,
+                variables,
+                span,
+            });
             ControlFlow::Continue(())
         })
     });

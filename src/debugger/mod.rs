@@ -15,9 +15,10 @@ use crate::dependency::{Analysis, Treebank};
 use crate::engine::{Machine, Phase, Settings, Sight, Stop};
 use crate::error::Error;
 use crate::inquiry::{Ending, Inquiry};
-use crate::program::{Call, Code};
+use crate::program::{Call, Code, RelationId};
 use crate::render::failure::Work;
 use crate::render::search_tree::SearchNode;
+use crate::render::{term, title};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
 use history::History;
 use position::{Move, Position};
@@ -234,20 +235,40 @@ impl<'p> Debugger<'p> {
 
     /// Takes steps until the test holds, given their number, or a reading or a breakpoint is reached.
     fn go_until(&mut self, is_there: impl Fn(&Position, usize) -> bool) -> Result<(), Error> {
+        let mut breakpoint = None;
         for taken in 1.. {
+            let announced = self.next_goal().map(|call| call.relation);
             let outcome = match self.position.make(Move::Step, &self.script, None) {
                 Ok(outcome) => outcome,
                 Err(stop) => return self.give_up(stop),
             };
             self.history.push(Move::Step, &self.position);
-            let names = outcome.entered.into_iter().chain(self.position.machine.next_call().map(|call| call.relation));
-            let is_break =
-                names.into_iter().any(|relation| self.breakpoints.contains(&self.code().relation(relation).name));
-            if is_break || outcome.is_reading || self.is_over() || is_there(&self.position, taken) {
+            let past = [outcome.entered, outcome.applied.filter(|&principle| Some(principle) != announced)];
+            let places =
+                past.map(|own| (own, false)).into_iter().chain([(self.next_goal().map(|call| call.relation), true)]);
+            let mut places = places.filter_map(|(relation, is_next)| Some((relation?, is_next)));
+            breakpoint = places.find(|&(relation, _)| self.breakpoints.contains(&self.code().relation(relation).name));
+            if breakpoint.is_some() || outcome.is_reading || self.is_over() || is_there(&self.position, taken) {
                 break;
             }
         }
-        self.arrive(self.step_number())
+        self.arrive(self.step_number())?;
+        breakpoint.into_iter().for_each(|(relation, is_next)| self.announce(relation, is_next));
+        Ok(())
+    }
+
+    /// Says that a breakpoint has been reached: before a goal, which is then shown, or by the step that is reported.
+    fn announce(&mut self, relation: RelationId, is_next: bool) {
+        let (code, start) = (self.code(), format!("stopped at {}", title(self.code().relation(relation))));
+        if !is_next {
+            return self.report.lines.insert(0, (start, None));
+        }
+        let Sight { structure, goals, .. } = self.sight();
+        let mut listed = structure.conditions().zip(term::brief_conditions(code, &structure)).zip(goals);
+        let at = self.next_goal().map(|call| call.span);
+        let goal =
+            listed.find(|(((own, _), _), (span, _))| *own == relation && Some(*span) == at).map(|((_, text), _)| text);
+        self.report.lines.push((goal.map_or(start.clone(), |goal| format!("{start}, before {goal}")), at));
     }
 
     /// After an error in the grammar the trace goes back a step here. After a limit it cannot.

@@ -31,6 +31,8 @@ pub(super) enum Move {
 pub(super) struct Outcome {
     /// The goal that was split, or the rule that fired.
     pub entered: Option<RelationId>,
+    /// The principle that ran as a determinate goal.
+    pub applied: Option<RelationId>,
     answer: Option<Answer>,
     pub is_reading: bool,
 }
@@ -41,6 +43,7 @@ struct Ear<'a> {
     has_heard: bool,
     has_tabulated: bool,
     entered: Option<RelationId>,
+    applied: Option<RelationId>,
     /// What was last split or decided, and the clause that was last taken.
     subject: Option<String>,
     clause: Option<Span>,
@@ -98,7 +101,12 @@ impl<'p> Position<'p> {
                 }
                 Err(stop) => return Err(stop),
             };
-            return Ok(Outcome { entered: ear.entered, is_reading: is_reading && answer.is_some(), answer });
+            return Ok(Outcome {
+                entered: ear.entered,
+                applied: ear.applied,
+                is_reading: is_reading && answer.is_some(),
+                answer,
+            });
         }
         Ok(Outcome::default())
     }
@@ -205,6 +213,10 @@ impl Listener for Ear<'_> {
                 (self.entered, self.subject) = (Some(relation), Some(scene.code.relation(relation).name.to_string()))
             }
             Event::Fire(..) | Event::Narrow => self.entered = Some(relation),
+            // A principle is posted and run within one step, so it is not always seen to be the next goal.
+            Event::Unfold(_) | Event::Fail if scene.code.relation(relation).principle == Some(relation) => {
+                self.applied = Some(relation)
+            }
             Event::Tabulate => self.has_tabulated = true,
             Event::Choose(Alternative::Clause(clause)) => self.clause = Some(clause.span),
             _ => {}

@@ -57,9 +57,9 @@ pub(super) struct Possibilities {
 }
 
 impl<'p> Lexicon<'p> {
-    pub fn new(code: Code<'p>, root: Option<&'p Call>, settings: Settings) -> Result<Self, Stop> {
+    pub fn new(code: Code<'p>, root: Option<&'p Call>, settings: Settings, recording: Recording) -> Result<Self, Stop> {
         let (morphology, solver) =
-            (chart::Parser::new(code, settings, Recording::Off)?, Solver::new(code, settings, Recording::Off));
+            (chart::Parser::new(code, settings, recording)?, Solver::new(code, settings, recording));
         Ok(Lexicon {
             root,
             morphology,

@@ -46,8 +46,17 @@ type Take<'a, 'p> = dyn FnMut(Answer, &Model<'p>, &mut Solver<'p>) -> ControlFlo
 impl<'p> Parser<'p> {
     /// `root` takes the place of the grammar's.
     pub fn new(code: Code<'p>, root: Option<&'p Call>, settings: Settings) -> Result<Self, Stop> {
-        let lexicon = Lexicon::new(code, root.or(code.program.phrases.roots.first()), settings)?;
-        Ok(Parser { lexicon, solver: Solver::new(code, settings, Recording::Off) })
+        Parser::with_recording(code, root, settings, Recording::Off)
+    }
+
+    pub fn with_recording(
+        code: Code<'p>,
+        root: Option<&'p Call>,
+        settings: Settings,
+        recording: Recording,
+    ) -> Result<Self, Stop> {
+        let lexicon = Lexicon::new(code, root.or(code.program.phrases.roots.first()), settings, recording)?;
+        Ok(Parser { lexicon, solver: Solver::new(code, settings, recording) })
     }
 
     pub fn is_worth_keeping(&self) -> bool {

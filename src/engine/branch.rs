@@ -19,7 +19,7 @@ use super::propagation::Propagators;
 use super::registers::Registers;
 use super::witness::Waves;
 use crate::program::{Call, Clause, Code, Instruction};
-use crate::store::{Fail, GoalId, Mark, NodeId, Recording, Store};
+use crate::store::{Consequence, Fail, GoalId, Mark, NodeId, Recording, Store};
 
 #[derive(Clone)]
 pub(super) struct Branch<'p> {
@@ -76,6 +76,13 @@ pub(super) struct Progress {
     pub waves: Waves,
 }
 
+impl Mode<'_> {
+    /// What the end of a branch means to a ledger. That a range has no solution is seldom a fault.
+    pub fn failure(&self) -> Consequence {
+        if self.hypothesis.is_some() { Consequence::Choice } else { Consequence::Failure }
+    }
+}
+
 impl<'p> Branch<'p> {
     pub fn new(code: Code<'p>, purpose: Purpose, recording: Recording) -> Self {
         let mut store = Store::new(&code.program.signature, code.program.constraints.domain);
@@ -94,6 +101,9 @@ impl<'p> Branch<'p> {
     }
 
     pub fn clear(&mut self) {
+        if self.store.is_recording() {
+            self.store.settle_clashes(self.mode.failure());
+        }
         self.store.clear();
         self.goals.clear();
         self.roots.clear();
@@ -134,6 +144,9 @@ impl<'p> Branch<'p> {
 
     #[inline]
     pub fn unify_head(&mut self, clause: &Clause) -> Result<(), Fail> {
+        if self.store.is_recording() && !clause.is_vacuous {
+            self.store.note_use(clause.span, self.mode.hypothesis.is_some());
+        }
         self.registers.reserve(clause.registers);
         self.run(&clause.head, 0)
     }

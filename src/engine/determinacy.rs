@@ -17,7 +17,7 @@ use super::registers::Registers;
 use crate::program::{Bag, Call, Clause, Code, Kind, Relation};
 use crate::signature::Sort;
 use crate::source::Span;
-use crate::store::{Mark, NodeId, Store};
+use crate::store::{Consequence, Mark, NodeId, Store};
 
 pub(super) type Nodes = SmallVec<[NodeId; 8]>;
 
@@ -117,7 +117,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
         if let (false, Some(inputs)) = (forced, &relation.control.memo) {
             return self.examine_memo(relation, inputs);
         }
-        match self.decide(relation) {
+        match if self.store.is_recording() { self.decide_on_record(relation) } else { self.decide(relation) } {
             Some(verdict) => verdict,
             None if !forced && self.is_deterministic(relation) => self.wait(State::Delayed),
             None => self.wait(State::Open(rank)),
@@ -187,8 +187,24 @@ impl<'a, 'p> Examiner<'a, 'p> {
         }
     }
 
+    /// The same as [`Examiner::decide`], which tells the ledger what the clashes of its trials come to.
+    #[cold]
+    fn decide_on_record(&mut self, relation: &'p Relation) -> Option<Verdict<'p>> {
+        let failure = self.mode.failure();
+        self.store.settle_clashes(failure);
+        let verdict = self.decide(relation);
+        self.store.settle_clashes(match verdict {
+            Some(Verdict::Solved) => Consequence::Nothing,
+            Some(Verdict::Fail) => failure,
+            Some(Verdict::Unfold(clause)) if clause.is_vacuous => failure,
+            _ if matches!(relation.kind, Kind::Principle { .. }) => Consequence::Nothing,
+            _ => Consequence::Choice,
+        });
+        verdict
+    }
+
     /// `None` if two clauses fit.
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, relation: &'p Relation) -> Option<Verdict<'p>> {
         if let (None, Some(only)) = (&relation.premise, relation.index.obvious(self.store, self.registers)) {
             return Some(Verdict::Unfold(&relation.clauses[only]));
@@ -305,7 +321,7 @@ pub(super) fn report_misses<'p, O: Observer>(
     taken: Option<&Clause>,
     observer: &mut O,
 ) {
-    if !O::LISTENS || !branch.store.is_recording() {
+    if !branch.store.is_recording() || !O::LISTENS && (taken.is_some() || !branch.store.keeps_ledger()) {
         return;
     }
     let relation = branch.examiner(None).relation(call);
@@ -314,6 +330,7 @@ pub(super) fn report_misses<'p, O: Observer>(
     if !is_routine && !relation.is_built_in() {
         rehearse(branch, goal, (relation, 0), taken.is_none(), observer);
         branch.store.take_clash();
+        branch.store.settle_clashes(if taken.is_none() { branch.mode.failure() } else { Consequence::Choice });
         branch.store.blame(Span::default());
     }
 }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::chr::Item;
 use super::goals::State;
 use crate::program::chr::Rule;
-use crate::program::{Call, Clause, Code};
+use crate::program::{Call, Clause, Code, RelationId};
 use crate::source::Span;
 use crate::store::{NodeId, Store};
 
@@ -19,6 +19,14 @@ pub(crate) trait Observer {
 
     /// The branch is a solution of a parser's problem.
     fn note_solution(&mut self) {}
+
+    /// A parser has worked on this rule since the last event, for so many steps.
+    fn note_work(&mut self, _rule: RelationId, _steps: u64) {}
+
+    /// It is to see what a parser does unwatched. Otherwise it is to follow whole signs through one sentence.
+    fn sees_all_work(&self) -> bool {
+        true
+    }
 }
 
 /// All who listen share one copy of the engine's code: see [`heed`].
@@ -28,6 +36,12 @@ pub(crate) trait Listener {
     fn remark(&mut self, _text: String, _at: Span) {}
 
     fn note_solution(&mut self) {}
+
+    fn note_work(&mut self, _rule: RelationId, _steps: u64) {}
+
+    fn sees_all_work(&self) -> bool {
+        false
+    }
 }
 
 pub(crate) struct Heeded<'a>(&'a mut dyn Listener);
@@ -48,6 +62,14 @@ impl Observer for Heeded<'_> {
 
     fn note_solution(&mut self) {
         self.0.note_solution();
+    }
+
+    fn note_work(&mut self, rule: RelationId, steps: u64) {
+        self.0.note_work(rule, steps);
+    }
+
+    fn sees_all_work(&self) -> bool {
+        self.0.sees_all_work()
     }
 }
 

@@ -7,17 +7,17 @@
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
 use super::instance::{Instance, Instances};
 use super::{Event, Item, Listener, Machine, Purpose, Question, Scene, Settings, heed};
-use crate::budget::{self, PATIENCE};
-use crate::program::{BuiltIn, Program, RelationId};
+use crate::budget;
+use crate::program::{BuiltIn, Code, Program, RelationId};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Span;
-use crate::store::{Clash, Frozen, Keep, NodeId, Recording, Store};
+use crate::store::{Clash, Frozen, Keep, NodeId, Recording, Store, Value};
 
 /// An ambiguous word may fail for a different reason in each of its uses.
 const MOST_CULPRITS: usize = 2;
@@ -82,15 +82,24 @@ pub(crate) struct Misses {
     nearest: FxHashMap<Option<Feature>, (Nearness, Miss)>,
     /// The nearest for each feature and pair of places that two values without parts came from.
     rivals: FxHashMap<(Feature, [Span; 2]), (Nearness, Miss)>,
+    /// For each test that has failed, the first time that it did.
+    tests: FxHashMap<Span, Miss>,
     last_firing: Option<Firing>,
     instances: Instances,
 }
 
-pub(crate) fn nearest_misses(program: &Program, question: Question, settings: Settings) -> Vec<Miss> {
+/// Finding them may take so long, and so may blaming one.
+pub(crate) fn nearest_misses(
+    program: &Program,
+    question: Question,
+    settings: Settings,
+    patience: Duration,
+) -> Vec<Miss> {
     let machine = |recording| Machine::with_recording(program, question, settings, recording);
     let mut misses = Misses::default();
-    budget::briefly(PATIENCE, || machine(Recording::On).next_answer(&mut heed(&mut misses)));
-    misses.blame(None, |leniency| {
+    let mut recording = machine(Recording::On);
+    budget::briefly(patience, || recording.next_answer(&mut heed(&mut misses)));
+    misses.blame((recording.code(), None), patience, |leniency| {
         let answer = machine(leniency).next_answer(&mut ());
         answer.is_ok_and(|answer| answer.conditions().next().is_none())
     })
@@ -108,28 +117,56 @@ impl Misses {
         self.nearest.into_values().max_by_key(|(nearness, _)| *nearness).map(|(_, miss)| miss)
     }
 
+    /// Of those that ended a branch and are about more than a word.
+    pub fn furthest_fatal(self) -> Option<Miss> {
+        let is_word = |value: &Value| matches!(value.sort, Sort::Str(_));
+        let is_about_word = |miss: &Miss| matches!(&miss.reason, Reason::Clash { clash, .. } if is_word(&clash.found) && is_word(&clash.wanted));
+        let misses = self.nearest.into_values().filter(|(nearness, miss)| nearness.fatal && !is_about_word(miss));
+        misses.max_by_key(|(nearness, _)| nearness.steps).map(|(_, miss)| miss)
+    }
+
     /// `succeeds` tells whether there is an answer if a feature or a value is left out.
     /// Clashes at `routine` only tell categories apart, so ignoring it would excuse anything.
-    pub fn blame(mut self, routine: Option<Feature>, mut succeeds: impl FnMut(Recording) -> bool) -> Vec<Miss> {
-        let mut succeeds = |leniency| budget::briefly(PATIENCE / 10, || succeeds(leniency)) == Some(true);
+    pub fn blame(
+        mut self,
+        (code, routine): (Code, Option<Feature>),
+        patience: Duration,
+        mut succeeds: impl FnMut(Recording) -> bool,
+    ) -> Vec<Miss> {
+        let started = Instant::now();
+        let mut succeeds = |leniency| {
+            started.elapsed() < patience && budget::briefly(patience / 5, || succeeds(leniency)) == Some(true)
+        };
         let suspects =
             self.nearest.iter().filter(|(feature, (nearness, _))| nearness.about_grammar && **feature != routine);
         let suspects = suspects.filter_map(|(&feature, (nearness, miss))| Some((miss.is_leaf, *nearness, feature?)));
         let mut suspects: Vec<_> = suspects.collect();
         // Ignoring a whole structure, such as a verb's complements, excuses too much to be tried first.
         suspects.sort_by_key(|&(is_leaf, nearness, feature)| Reverse((is_leaf, nearness.depth, nearness, feature)));
-        let (started, mut culprits) = (Instant::now(), Vec::new());
+        let mut culprits = Vec::new();
         for (is_leaf, _, feature) in suspects {
-            if started.elapsed() > PATIENCE || culprits.len() == MOST_CULPRITS || !is_leaf && !culprits.is_empty() {
+            if culprits.len() == MOST_CULPRITS || !is_leaf && !culprits.is_empty() {
                 break;
             }
             if succeeds(Recording::Ignoring(feature)) {
                 let nearest = self.nearest.remove(&Some(feature)).map(|(_, miss)| miss);
-                let decisive = self.decisive(feature, |origin| succeeds(Recording::Waiving(origin)));
+                let decisive = self.decisive(feature, |origin| succeeds(Recording::Waiving([origin; _])));
                 culprits.extend(decisive.or(nearest).map(|miss| Miss { culprit: Some(feature), ..miss }));
             }
         }
-        if culprits.is_empty() { self.nearest().into_iter().collect() } else { culprits }
+        if culprits.is_empty() {
+            return self.nearest().into_iter().collect();
+        }
+        let nearer = self.later_test(code, &culprits[0]).cloned();
+        nearer.into_iter().chain(culprits).take(MOST_CULPRITS).collect()
+    }
+
+    /// For a clash in the head of a clause: the test that fails in another clause for the same goal, whose head fitted.
+    fn later_test(&self, code: Code, clash: &Miss) -> Option<&Miss> {
+        let clauses = || code.relation(clash.relation).clauses.iter().map(|clause| clause.span);
+        let is_sister = |test: &&Miss| clauses().any(|clause| clause != clash.at && clause.contains(test.at));
+        let is_in_head = clauses().any(|clause| clause == clash.at);
+        self.tests.values().filter(|_| is_in_head).filter(is_sister).min_by_key(|test| test.at)
     }
 
     /// The nearest clash at a feature may be in an analysis that would fail anyway.
@@ -195,7 +232,8 @@ impl Listener for Misses {
         let beats = |best: Option<&(Nearness, Miss)>| best.is_none_or(|(best, _)| *best < nearness);
         let (is_nearest, rival) =
             (beats(self.nearest.get(&feature)), rival.filter(|rival| beats(self.rivals.get(rival))));
-        if !is_nearest && rival.is_none() {
+        let is_new_test = clash.is_none() && !self.tests.contains_key(&scene.store.blamed());
+        if !is_nearest && rival.is_none() && !is_new_test {
             return;
         }
         let (at, reason) = match clash {
@@ -208,6 +246,7 @@ impl Listener for Misses {
         let instance = self.instances.of(&mut scene);
         let miss =
             Miss { relation: scene.call.relation, at, reason, culprit: None, firing, is_trial, instance, is_leaf };
+        self.tests.extend(is_new_test.then(|| (at, miss.clone())));
         self.rivals.extend(rival.map(|rival| (rival, (nearness, miss.clone()))));
         if is_nearest {
             self.nearest.insert(feature, (nearness, miss));

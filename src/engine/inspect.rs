@@ -2,6 +2,10 @@
 //!
 //! Looking leaves the machine as it was. It must record, so that no node moves.
 
+use std::collections::VecDeque;
+
+use itertools::Itertools;
+
 use super::agenda::{Agenda, Frame};
 use super::branch::Branch;
 use super::determinacy::{Verdict, report_misses};
@@ -9,10 +13,14 @@ use super::explain::shortest_path;
 use super::goals::{Line, Rank, State};
 use super::search::Search;
 use super::{Answer, Event, Item, Machine, Miss, Misses, Root, heed};
-use crate::program::{BuiltIn, Call, RelationId};
+use crate::program::{BuiltIn, Call, Kind, RelationId};
 use crate::signature::{Feature, Sort};
 use crate::source::Span;
 use crate::store::{Frozen, Keep, Mark, NodeId, Store, Value};
+
+const MOST_AWAITED: usize = 4;
+/// What lies deeper in the structure and its goals is left out, so that a look costs little however large they grow.
+const MOST_NODES: usize = 1000;
 
 pub(crate) type Location = (Root, Vec<Feature>);
 
@@ -30,8 +38,15 @@ pub(crate) enum Standing {
     Determinate,
     Nondeterminate,
     /// Until one of these parts of its arguments changes.
-    Delayed(Vec<Location>),
+    Delayed(Vec<Awaited>),
     Failed(Option<Box<Miss>>),
+}
+
+#[derive(PartialEq)]
+pub(crate) struct Awaited {
+    pub location: Location,
+    /// For a principle: the sort that the part has, and the one that its antecedent asks about.
+    pub question: Option<[Sort; 2]>,
 }
 
 pub(crate) struct Change {
@@ -71,7 +86,9 @@ impl<'p> Machine<'p> {
         let roots: Vec<_> =
             [root].into_iter().chain(pending.iter().flat_map(|goal| goal.arguments.iter().copied())).collect();
         let conditions = pending.iter().map(|goal| (goal.call.relation, goal.arguments.len())).collect();
-        let structure = Answer::new(search.branch.store.freeze(&roots, Keep::Value), conditions);
+        let mut structure = search.branch.store.freeze(&roots, Keep::Value);
+        structure.crop(MOST_NODES, Sort::Str(search.branch.store.signature().symbol("…")));
+        let structure = Answer::new(structure, conditions);
         search.branch.store.retract(&mark);
         Sight { structure, goals, unlisted, symbols: search.chr.symbols(&mut search.branch, most), table }
     }
@@ -84,8 +101,7 @@ impl<'p> Machine<'p> {
         let (mut changes, former) = (Vec::new(), store.former_values(mark));
         for (node, before, has_grown) in former.into_iter().take(8 * most) {
             let target = [Some(store.resolve(node)), None];
-            let in_arguments =
-                || shortest_path(store, (0..).map(Root::Argument).zip(arguments.iter().copied()), target);
+            let in_arguments = || locate(store, arguments, node);
             let location = shortest_path(store, root.map(|root| (Root::Answer, root)), target).or_else(in_arguments);
             if let Some(location) = location.filter(|_| changes.len() < most) {
                 changes.push(Change { location, before, after: has_grown.then(|| store.freeze(&[node], Keep::Value)) });
@@ -131,7 +147,8 @@ fn pending<'p>(Search { branch, continuations, .. }: &Search<'p>, most: usize) -
 
 fn standing<'p>(branch: &mut Branch<'p>, Pending { call, arguments, owner, state }: &Pending<'p>) -> Standing {
     let shown = branch.code.relation(call.relation).shown_arity().min(arguments.len());
-    let everything = || (0..shown).map(|position| (Root::Argument(position), Vec::new())).collect();
+    let whole = |position| Awaited { location: (Root::Argument(position), Vec::new()), question: None };
+    let everything = || (0..shown).map(whole).collect();
     match (state, branch.code.relation(call.relation).stored()) {
         (Some(State::Stored | State::Propagating), _) => return Standing::Delayed(everything()),
         (Some(State::Open(_)), Some(_)) => return Standing::Nondeterminate,
@@ -153,12 +170,12 @@ fn standing<'p>(branch: &mut Branch<'p>, Pending { call, arguments, owner, state
         Verdict::Quantify => Some(Standing::Delayed(everything())),
         Verdict::Wait(State::Open(rank), _) if Rank::ANSWERING.contains(&rank) => Some(Standing::Nondeterminate),
         Verdict::Wait(_, watched) => {
-            let roots = || (0..).map(Root::Argument).zip(arguments.iter().copied());
-            let locate =
-                |&node: &NodeId| shortest_path(&branch.store, roots(), [Some(branch.store.resolve(node)), None]);
-            let mut locations: Vec<_> = watched.iter().take(8).filter_map(locate).collect();
-            locations.dedup();
-            Some(Standing::Delayed(locations))
+            let awaited = questions(branch, call, arguments).unwrap_or_else(|| {
+                let locations =
+                    watched.iter().take(MOST_AWAITED).filter_map(|&node| locate(&branch.store, arguments, node));
+                locations.map(|location| Awaited { location, question: None }).dedup().collect()
+            });
+            Some(Standing::Delayed(awaited))
         }
         Verdict::Fail => {
             report_misses(branch, (call, *owner), None, &mut heed(&mut misses));
@@ -171,4 +188,43 @@ fn standing<'p>(branch: &mut Branch<'p>, Pending { call, arguments, owner, state
     branch.store.retract(&mark);
     branch.progress = progress;
     holds.unwrap_or_else(|| Standing::Failed(misses.nearest().map(Box::new)))
+}
+
+/// What an undecided principle's antecedent would say of its node, as far as that is not known. The result is not empty.
+fn questions<'p>(branch: &mut Branch<'p>, call: &'p Call, arguments: &[NodeId]) -> Option<Vec<Awaited>> {
+    let relation = branch.code.relation(call.relation);
+    let Kind::Principle { domain, .. } = relation.kind else { return None };
+    let (store, node) = (&mut branch.store, arguments[0]);
+    let (before, mark) = (store.freeze(&[node], Keep::Value), store.mark());
+    let mut fits = store.narrow(node, domain).is_ok();
+    if let Some(premise) = &relation.premise {
+        branch.registers.load(arguments);
+        fits = fits && branch.unify_head(premise).is_ok();
+    }
+    let (after, signature) = (branch.store.freeze(&[node], Keep::Value), branch.store.signature());
+    branch.store.retract(&mark);
+
+    let (mut agenda, mut found) =
+        (VecDeque::from([(Vec::new(), after.roots()[0], before.sort(before.roots()[0]))]), Vec::new());
+    // The structure may have cycles, and an antecedent is small.
+    for _ in 0..after.len().min(1000) {
+        let Some((path, node, known)) = agenda.pop_front().filter(|_| fits && found.len() < MOST_AWAITED) else {
+            break;
+        };
+        let asked = after.sort(node);
+        for arc in after.arcs(node) {
+            let path = [&path[..], &[arc.feature]].concat();
+            let appropriate = if let Sort::Type(ty) = asked { signature.value(ty, arc.feature).0 } else { Sort::TOP };
+            let known = before.follow(before.roots()[0], path.clone()).map_or(appropriate, |old| before.sort(old));
+            agenda.push_back((path, arc.value, known));
+        }
+        found.extend(
+            (asked != known).then_some(Awaited { location: (Root::Argument(0), path), question: Some([known, asked]) }),
+        );
+    }
+    (!found.is_empty()).then_some(found)
+}
+
+fn locate(store: &Store, arguments: &[NodeId], node: NodeId) -> Option<Location> {
+    shortest_path(store, (0..).map(Root::Argument).zip(arguments.iter().copied()), [Some(store.resolve(node)), None])
 }

@@ -23,6 +23,8 @@ pub(crate) struct Runaway {
     pub repeated: Option<Vec<bool>>,
     /// For a `chr` rule, how often it has fired.
     pub firings: Option<u64>,
+    /// A declaration that has been seen to end the search.
+    pub remedy: Option<String>,
 }
 
 #[derive(Default)]
@@ -51,6 +53,7 @@ impl Machine<'_> {
                 splits: false,
                 repeated: None,
                 firings: None,
+                remedy: None,
             });
         }
         if let Some(runaway) = self.search.chr.runaway_aside().or_else(|| self.worker.chr.runaway_aside()) {
@@ -84,7 +87,14 @@ impl Machine<'_> {
         let is_suspect =
             |(id, _): &(RelationId, Entry)| self.search.branch.mode.extension.is_none() || code.is_recursive(*id);
         let (relation, entry) = budget::post_mortem(|| census.0.into_iter().filter(is_suspect).max_by_key(suspicion))??;
-        Some(Runaway { relation, call: entry.call, splits: entry.splits > 0, repeated: entry.repeated, firings: None })
+        Some(Runaway {
+            relation,
+            call: entry.call,
+            splits: entry.splits > 0,
+            repeated: entry.repeated,
+            firings: None,
+            remedy: None,
+        })
     }
 
     /// Counting the firings of rules costs next to nothing, so that is done all along.
@@ -101,6 +111,7 @@ impl Machine<'_> {
             splits: false,
             repeated: None,
             firings: Some(firings),
+            remedy: None,
         })
     }
 

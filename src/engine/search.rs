@@ -84,6 +84,9 @@ impl<'p> Search<'p> {
 
     pub fn conclude(&mut self, outcome: Result<(), Fail>) {
         if outcome.is_err() {
+            if self.branch.store.is_recording() {
+                self.branch.store.settle_clashes(self.branch.mode.failure());
+            }
             self.stats.failures += u64::from(self.branch.mode.purpose != Purpose::Witness);
             self.abandon();
         }
@@ -143,10 +146,11 @@ impl<'p> Search<'p> {
     fn call<O: Observer>(&mut self, mut call: &'p Call, pause: u64, observer: &mut O) -> Result<(), Fail> {
         let Branch { code, store, registers, agenda, progress, .. } = &mut self.branch;
         agenda.pop_arguments(call, registers);
+        let is_watched = O::LISTENS || store.is_recording();
         loop {
             progress.steps += 1;
             let relation = code.relation(call.relation);
-            let obvious = (relation.is_plain && !O::LISTENS).then(|| relation.index.obvious(store, registers));
+            let obvious = (relation.is_plain && !is_watched).then(|| relation.index.obvious(store, registers));
             let Some(clause) = obvious.flatten().map(|only| &relation.clauses[only]) else {
                 return self.reduce(call, observer);
             };

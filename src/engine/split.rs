@@ -13,7 +13,7 @@ use super::table::{TableId, Tables};
 use super::{lazy, order};
 use crate::program::{BuiltIn, Kind, Relation};
 use crate::signature::{Runs, Sort};
-use crate::store::{Fail, GoalId, Store};
+use crate::store::{Consequence, Fail, GoalId, Store};
 
 /// Stands for a principle's consequent alone among the positions of its clauses.
 const CONSEQUENT: u32 = u32::MAX;
@@ -242,6 +242,9 @@ impl<'p> Search<'p> {
         };
         order::replace(branch, goal);
         if branch.unify_head(clause).is_err() {
+            if branch.store.is_recording() {
+                branch.store.settle_clashes(Consequence::Choice);
+            }
             self.abandon();
             return None;
         }

@@ -33,6 +33,11 @@ impl Reader {
         Reader { texts: FxHashMap::default(), uses_disk, guard: None, log: Mutex::default() }
     }
 
+    /// One that may read the same files, but has been given none and has read none.
+    pub fn blank(&self) -> Reader {
+        Reader { guard: self.guard.clone(), ..Reader::new(self.uses_disk) }
+    }
+
     pub fn insert(&mut self, path: &Path, text: String) {
         self.texts.insert(self.identity(path), text);
     }

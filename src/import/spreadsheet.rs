@@ -2,6 +2,7 @@
 //! shows the separator, and passes over any title.
 
 use csv::{ReaderBuilder, StringRecord};
+use itertools::Itertools;
 
 use crate::budget;
 use crate::source::{Diagnostic, FileId, Span, closest};
@@ -32,21 +33,19 @@ pub(crate) struct Cell<'r> {
 impl<'t> Sheet<'t> {
     pub fn new(text: &'t str, file: FileId, columns: &[&Name]) -> Result<Self, Diagnostic> {
         let wanted: Vec<_> = columns.iter().map(|column| folded(&column.text)).collect();
-        let candidates = SEPARATORS.into_iter().flat_map(|separator| {
-            let rows = records(text, separator).take(LONGEST_TITLE).enumerate();
-            rows.map(move |(header_row, header)| Sheet {
-                text,
-                file,
-                separator,
-                header,
-                header_row,
-                positions: Vec::new(),
-            })
-        });
-        let rank = |sheet: &Sheet| {
-            let missing = wanted.iter().filter(|name| sheet.columns_named(name).next().is_none()).count();
-            (missing, sheet.header_row, std::cmp::Reverse(sheet.header.len()))
+        // One that the text lacks would give whole lines as cells, as the first does.
+        let separators = SEPARATORS.into_iter().filter(|own| *own == SEPARATORS[0] || text.as_bytes().contains(own));
+        let missing = |header: &StringRecord| {
+            let headers: Vec<_> = header.iter().map(folded).collect();
+            wanted.iter().filter(|name| !headers.contains(name)).count()
         };
+        let candidates = separators.flat_map(|separator| {
+            let rows = records(text, separator).take(LONGEST_TITLE).take_while_inclusive(|row| missing(row) > 0);
+            let sheet =
+                move |(header_row, header)| Sheet { text, file, separator, header, header_row, positions: Vec::new() };
+            rows.enumerate().map(sheet)
+        });
+        let rank = |sheet: &Sheet| (missing(&sheet.header), sheet.header_row, std::cmp::Reverse(sheet.header.len()));
         let Some(mut sheet) = candidates.min_by_key(rank) else {
             return Err(Diagnostic::error("this table is empty, and has not even a header").at(Span::new(file, 0..0)));
         };

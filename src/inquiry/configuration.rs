@@ -17,11 +17,12 @@ pub(super) fn parse(
     observer: &mut impl Observer,
     take: &mut Take,
 ) -> Outcome {
-    let (code, settings) = (workspace.program.code(), workspace.settings);
-    let parser = match workspace.configurer.take().map_or_else(|| Parser::new(code, None, settings), Ok) {
-        Ok(parser) => workspace.configurer.insert(parser),
-        Err(stop) => return Ending::after(stop, code).into(),
-    };
+    let (code, settings, recording) = (workspace.program.code(), workspace.settings, workspace.recording);
+    let parser =
+        match workspace.configurer.take().map_or_else(|| Parser::with_recording(code, None, settings, recording), Ok) {
+            Ok(parser) => workspace.configurer.insert(parser),
+            Err(stop) => return Ending::after(stop, code).into(),
+        };
     let mut count = 0;
     let outcome = parser.parse(sentence, workspace.treebank.as_deref(), observer, &mut |answer, analysis| {
         count += 1;

@@ -1,8 +1,11 @@
 //! One query or sentence put to a grammar, whichever way the grammar parses.
 
+mod account;
 mod configuration;
 mod generate;
+mod origins;
 mod posing;
+mod remedy;
 mod rewriting;
 mod why;
 mod words;
@@ -27,6 +30,7 @@ use crate::render::failure::{self, Work};
 use crate::render::{nltk, overgrowth};
 use crate::source::{Diagnostic, Sources, Span, first_invisible};
 use crate::store::Recording;
+pub(crate) use account::Account;
 pub(crate) use generate::{Wanted, generate};
 pub(crate) use posing::Problem;
 pub(crate) use why::{Explanation, Findings};
@@ -36,6 +40,8 @@ pub(crate) struct Inquiry {
     /// What its messages point into.
     pub sources: Sources,
     subject: Subject,
+    /// The sentence or the query.
+    pub text: Box<str>,
     /// That of the root which takes the place of the grammar's, if there is such a root.
     root_key: Option<Box<str>>,
 }
@@ -48,8 +54,8 @@ enum Subject {
     Configuration(Vec<Word>, Vec<String>),
     /// For grammar rules.
     Rewriting(Vec<Word>),
-    /// It has no reading, for these reasons.
-    Hopeless(Vec<Diagnostic>),
+    /// It has no reading. These are the first of its unknown words, and what is said of each.
+    Hopeless(Vec<String>, Vec<Diagnostic>),
 }
 
 /// What is kept from one inquiry to the next.
@@ -58,6 +64,7 @@ pub(crate) struct Workspace<'g> {
     pub settings: Settings,
     /// It orders the choices of a dependency grammar.
     pub treebank: Option<Arc<Treebank>>,
+    recording: Recording,
     parser: Option<Parser<'g>>,
     configurer: Option<dependency::Parser<'g>>,
 }
@@ -83,7 +90,11 @@ type Take<'a> = dyn FnMut(Reading) -> ControlFlow<()> + 'a;
 
 impl<'g> Workspace<'g> {
     pub fn new(program: &'g Program, settings: Settings) -> Self {
-        Workspace { program, settings, treebank: None, parser: None, configurer: None }
+        Workspace::recording(program, settings, Recording::Off)
+    }
+
+    pub fn recording(program: &'g Program, settings: Settings, recording: Recording) -> Self {
+        Workspace { program, settings, treebank: None, recording, parser: None, configurer: None }
     }
 
     /// Work that was cut off may have left its caches half made.
@@ -102,6 +113,10 @@ impl From<Ending> for Outcome {
 }
 
 impl Ending {
+    pub fn is_abrupt(&self) -> bool {
+        matches!(self, Ending::CutOff(..) | Ending::Error(_))
+    }
+
     pub fn unfinished(limit: Limit, work: Work) -> Ending {
         Ending::CutOff(limit, failure::unfinished(limit, work))
     }
@@ -132,17 +147,21 @@ impl Ending {
         }
     }
 
-    fn of_chart(stop: Stop, parser: &mut Parser, (code, settings): (Code, Settings), words: &[&str]) -> Ending {
+    fn of_chart(stop: Stop, parser: &mut Parser, inquiry: &Inquiry, settings: Settings) -> Ending {
+        let code = inquiry.code();
         let scattered =
             if let Stop::Limit(Limit::Time(_) | Limit::Memory(_)) = stop { parser.scattered() } else { Vec::new() };
         match stop {
             Stop::Limit(limit) if !scattered.is_empty() => {
-                Ending::CutOff(limit, overgrowth::scattered(code, limit, &scattered, words))
+                Ending::CutOff(limit, overgrowth::scattered(code, limit, &scattered, &inquiry.words()))
             }
             Stop::Loop(rule) if code.program.signs.theory.is_some() => {
                 Ending::CutOff(Limit::Loop, overgrowth::self_feeding(code, rule, parser.silent_feeder()))
             }
-            _ => Ending::of(stop, code, settings, || parser.suspects()),
+            _ => Ending::of(stop, code, settings, || {
+                let (runaway, rule) = parser.suspects();
+                (runaway.map(|runaway| inquiry.with_remedy(runaway, settings)), rule)
+            }),
         }
     }
 
@@ -168,7 +187,7 @@ impl Inquiry {
         let query = compile::query((&grammar.program, &grammar.notation), &sources, span);
         let error = |errors| budget::exceeded().into_iter().fold(Error::new(errors, &sources), Error::caused_by);
         let subject = Subject::Query(query.map_err(error)?);
-        Ok(Inquiry { grammar: grammar.clone(), sources, subject, root_key: None })
+        Ok(Inquiry { grammar: grammar.clone(), text: sources.quote(span).into(), sources, subject, root_key: None })
     }
 
     pub fn sentence(grammar: &Arc<Compiled>, sentence: &str) -> Result<Inquiry, Error> {
@@ -179,13 +198,13 @@ impl Inquiry {
             let shown: String = word.chars().take(60).collect();
             let remark = Diagnostic::remark(format!("no reading: the word `{shown}` is unknown"));
             let invisible = first_invisible(word).map(|name| format!("it has an invisible character, {name}"));
-            invisible.into_iter().fold(remark, Diagnostic::note).suggest(known.suggestion(word).as_deref())
+            invisible.into_iter().fold(remark, Diagnostic::note).suggest(grammar.suggestion(known, word).as_deref())
         };
         let endless = |rule| Diagnostic::error("this rule of the tokeniser comes to no end on the sentence").at(rule);
         let tokens = program.phrases.tokeniser.as_ref().map(|tokeniser| tokeniser.tokens(sentence));
         let tokens = tokens.transpose().map_err(|rule| grammar.error(endless(rule)))?;
         let subject = match tokens.as_ref().map_or_else(|| known.split(sentence), |tokens| known.look_up_all(tokens)) {
-            Ok((words, _)) if words.is_empty() => Subject::Hopeless(Vec::new()),
+            Ok((words, _)) if words.is_empty() => Subject::Hopeless(Vec::new(), Vec::new()),
             Ok((words, typed)) if program.parses_by_configuration() => {
                 Subject::Configuration(words, typed.into_iter().inspect(|_| budget::tick()).map(Into::into).collect())
             }
@@ -195,16 +214,15 @@ impl Inquiry {
                 Subject::Sentence(words, lattice)
             }
             Err(words) => {
-                let mut named = IndexSet::new();
-                Subject::Hopeless(
-                    words.into_iter().filter(|&word| named.insert(word)).take(MOST_NAMED).map(unknown).collect(),
-                )
+                let named: Vec<_> = IndexSet::<_>::from_iter(words).into_iter().take(MOST_NAMED).collect();
+                let reasons = named.iter().copied().map(unknown).collect();
+                Subject::Hopeless(named.into_iter().map(Into::into).collect(), reasons)
             }
         };
         // A grammar may have a root for each final mark.
         let mark = sentence.trim_end().matches(|_| true).next_back();
-        Ok(Inquiry { grammar: grammar.clone(), sources: grammar.sources.clone(), subject, root_key: None }
-            .under_root(mark))
+        let (sources, text) = (grammar.sources.clone(), sentence.into());
+        Ok(Inquiry { grammar: grammar.clone(), sources, subject, text, root_key: None }.under_root(mark))
     }
 
     /// With the root that has this key, if one does, in place of the grammar's.
@@ -228,7 +246,16 @@ impl Inquiry {
     }
 
     pub fn unknown_words(&self) -> &[Diagnostic] {
-        if let Subject::Hopeless(reasons) = &self.subject { reasons } else { &[] }
+        if let Subject::Hopeless(_, reasons) = &self.subject { reasons } else { &[] }
+    }
+
+    /// For a sentence that is not even parsed: the words that the grammar lacks.
+    pub fn missing_words(&self) -> Option<&[String]> {
+        if let Subject::Hopeless(words, _) = &self.subject { Some(words) } else { None }
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
+        if let Subject::Query(query) = &self.subject { &query.warnings } else { &[] }
     }
 
     /// For the chart of `program`, which is its own.
@@ -248,7 +275,7 @@ impl Inquiry {
             Subject::Query(query) => Some(Question::Query(query)),
             Subject::Sentence(words, _) => self.program().start.as_ref().map(|start| Question::Sentence(start, words)),
             Subject::Rewriting(words) => Some(Question::Words(words)),
-            Subject::Configuration(..) | Subject::Hopeless(_) => None,
+            Subject::Configuration(..) | Subject::Hopeless(..) => None,
         }
     }
 
@@ -287,6 +314,16 @@ impl Inquiry {
         outcome
     }
 
+    /// So many readings at most, or those that are found until something stops the search.
+    pub fn first(&self, workspace: &mut Workspace, most: u64, detail: Detail) -> Vec<Reading> {
+        let mut readings = Vec::new();
+        self.run(workspace, Request { max: Some(most), listed: most, detail }, None, &mut |reading| {
+            readings.push(reading);
+            ControlFlow::Continue(())
+        });
+        readings
+    }
+
     fn observe(
         &self,
         workspace: &mut Workspace,
@@ -296,10 +333,12 @@ impl Inquiry {
     ) -> Outcome {
         match (self.question(), &self.subject) {
             (Some(question), _) => {
-                search(Machine::new(self.program(), question, workspace.settings), request, observer, take)
+                let machine =
+                    Machine::with_recording(self.program(), question, workspace.settings, workspace.recording);
+                search(machine, request, observer, take, |runaway| self.with_remedy(runaway, workspace.settings))
             }
             (None, Subject::Sentence(_, lattice)) => {
-                parse((self.for_chart(lattice, workspace.program), &self.words()), workspace, request, observer, take)
+                parse((self, self.for_chart(lattice, workspace.program)), workspace, request, observer, take)
             }
             (None, Subject::Configuration(words, typed)) => {
                 configuration::parse((words, typed), workspace, request, observer, take)
@@ -310,15 +349,18 @@ impl Inquiry {
 }
 
 fn parse<'g>(
-    (sentence, words): (Sentence<'_, 'g>, &[&str]),
+    (inquiry, sentence): (&Inquiry, Sentence<'_, 'g>),
     workspace: &mut Workspace<'g>,
     request: Request,
     observer: &mut impl Observer,
     take: &mut Take,
 ) -> Outcome {
-    let (program, settings) = (workspace.program, workspace.settings);
-    let parser = match workspace.parser.take().map_or_else(|| Parser::new(program.code(), settings, Recording::Off), Ok)
-    {
+    let Workspace { program, settings, recording, .. } = *workspace;
+    let prepare = || match observer.sees_all_work() {
+        true => Parser::observed(program.code(), settings, recording, observer),
+        false => Parser::new(program.code(), settings, recording),
+    };
+    let parser = match workspace.parser.take().map_or_else(prepare, Ok) {
         Ok(parser) => workspace.parser.insert(parser),
         Err(stop) => return Ending::after(stop, program.code()).into(),
     };
@@ -336,12 +378,18 @@ fn parse<'g>(
     let (count, ending) = match (count, request.max.map(BigUint::from)) {
         (Ok(Tally { count, .. }), Some(max)) if count >= max => (max, Ending::Enough),
         (Ok(Tally { count, is_complete }), _) => (count, if is_complete { Ending::Exhausted } else { Ending::Enough }),
-        (Err(stop), _) => (listed.into(), Ending::of_chart(stop, parser, (program.code(), settings), words)),
+        (Err(stop), _) => (listed.into(), Ending::of_chart(stop, parser, inquiry, settings)),
     };
     Outcome { count, ending, stats }
 }
 
-fn search(mut machine: Machine, request: Request, observer: &mut impl Observer, take: &mut Take) -> Outcome {
+fn search(
+    mut machine: Machine,
+    request: Request,
+    observer: &mut impl Observer,
+    take: &mut Take,
+    with_remedy: impl FnOnce(Runaway) -> Runaway,
+) -> Outcome {
     let mut count = 0;
     let stop = loop {
         match machine.next_answer(observer) {
@@ -358,6 +406,7 @@ fn search(mut machine: Machine, request: Request, observer: &mut impl Observer, 
         }
     };
     let (stats, code, settings) = (machine.stats(), machine.code(), machine.settings());
-    let ending = stop.map_or(Ending::Enough, |stop| Ending::of(stop, code, settings, || (machine.runaway(), None)));
+    let ending = stop
+        .map_or(Ending::Enough, |stop| Ending::of(stop, code, settings, || (machine.runaway().map(with_remedy), None)));
     Outcome { count: count.into(), ending, stats }
 }

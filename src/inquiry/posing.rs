@@ -44,7 +44,7 @@ impl Inquiry {
             Subject::Sentence(words, _) | Subject::Configuration(words, _) | Subject::Rewriting(words) => {
                 self.texts(words)
             }
-            Subject::Query(_) | Subject::Hopeless(_) => Vec::new(),
+            Subject::Query(_) | Subject::Hopeless(..) => Vec::new(),
         }
     }
 }

@@ -53,7 +53,7 @@ impl Inquiry {
         let symbols: Vec<_> = store.iter().flat_map(|store| &store.symbols).filter(is_symbol).collect();
         let whole = symbols.iter().rfind(|item| item.words == Some(0..words.len()));
 
-        let mut misses = engine::nearest_misses(self.program(), question, settings);
+        let mut misses = engine::nearest_misses(self.program(), question, settings, self.glance());
         // A symbol of another name was never meant to be the root.
         let is_misnamed = |miss: &engine::Miss| {
             matches!(code.relation(miss.relation).kind, Kind::Rule(Role::Root)) && miss.is_about_label()

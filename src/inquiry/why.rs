@@ -1,18 +1,25 @@
 //! Why there is no answer: the nearest miss, and the largest constituents.
 
 use std::cell::LazyCell;
+use std::time::Duration;
 
 use super::{Inquiry, Subject, configuration};
-use crate::budget::{self, Limits, PATIENCE};
+use crate::budget::{self, Limits};
 use crate::chart::{self, Constituent, Unfinished};
 use crate::dependency::Analysis;
 use crate::engine::{self, Event, Item, Listener, Machine, Miss, Question, Scene, Settings, heed};
 use crate::import::{Notation, nltk};
-use crate::program::{Start, Word};
+use crate::lint;
+use crate::program::{Clause, Kind, Relation, Role, Start, Word};
 use crate::render::{failure, tree};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Diagnostic;
 use crate::store::{Keep, NodeId, Store};
+
+const MOST_BARREN: usize = 2;
+
+/// The signs that a chart has, and the rules that got stuck.
+type Survey = (Vec<Constituent>, Vec<Unfinished>);
 
 #[derive(Default)]
 pub(crate) struct Explanation {
@@ -40,14 +47,19 @@ impl Inquiry {
     /// The long form, given that there is no answer.
     pub fn why(&self, settings: Settings, limits: &Limits) -> Explanation {
         self.within(limits, || {
-            let explanation = self.nearest_misses(settings);
-            Explanation { findings: explanation.findings.or_else(|| self.constituents(settings)), ..explanation }
+            let survey = LazyCell::new(|| self.survey(settings, self.grammar.patience()));
+            let explanation = self.nearest_misses((settings, self.glance()), &survey);
+            let findings = explanation.findings.or_else(|| self.constituents(settings, &survey));
+            Explanation { findings, ..explanation }
         })
     }
 
     /// The short form, given that there is no answer.
     pub fn explain(&self, settings: Settings, limits: &Limits) -> Vec<Diagnostic> {
-        let Explanation { mut reasons, .. } = self.within(limits, || self.nearest_misses(settings));
+        // No search for suspects follows.
+        let time = 2 * self.glance();
+        let Explanation { mut reasons, .. } = self
+            .within(limits, || self.nearest_misses((settings, time), &LazyCell::new(|| self.survey(settings, time))));
         if let Subject::Configuration(..) | Subject::Rewriting(_) = self.subject {
             reasons.truncate(1);
         }
@@ -58,7 +70,7 @@ impl Inquiry {
     fn within(&self, limits: &Limits, explain: impl FnOnce() -> Explanation) -> Explanation {
         match budget::within(limits, || (explain(), budget::check())) {
             Ok((found, check))
-                if check.is_ok() || !found.misses.is_empty() || matches!(self.subject, Subject::Hopeless(_)) =>
+                if check.is_ok() || !found.misses.is_empty() || matches!(self.subject, Subject::Hopeless(..)) =>
             {
                 found
             }
@@ -71,22 +83,53 @@ impl Inquiry {
         if self.is_query() { "no answer" } else { "no reading" }
     }
 
-    fn nearest_misses(&self, settings: Settings) -> Explanation {
+    /// The time for one look at the search.
+    pub(super) fn glance(&self) -> Duration {
+        self.grammar.patience() / 8
+    }
+
+    fn survey(&self, settings: Settings, time: Duration) -> Survey {
+        let (Subject::Sentence(_, lattice), None) = (&self.subject, &self.program().start) else {
+            return Survey::default();
+        };
+        budget::briefly(time, || chart::findings(self.code(), lattice, settings)).unwrap_or_default()
+    }
+
+    /// Why an entry for one of the words, or a clause that names one, can never hold.
+    pub fn barren(&self) -> Vec<Diagnostic> {
+        let (program, phrases) = (self.program(), &self.program().phrases);
+        let stems: Vec<_> = self.words().into_iter().flat_map(|word| phrases.sources(word)).collect();
+        let entries = stems.iter().filter_map(|stem| phrases.by_form.get(&**stem)).flatten();
+        let entries: Vec<_> = entries.map(|&entry| phrases.entries[entry as usize].call.span).collect();
+        let symbols: Vec<_> = stems.iter().map(|stem| program.signature.symbol(stem)).collect();
+        let is_wanted = |relation: &Relation, clause: &Clause| match relation.kind {
+            Kind::Rule(Role::Entry) => entries.contains(&clause.span),
+            Kind::Defined => symbols.iter().any(|&word| clause.names(&program.signature, word)),
+            _ => false,
+        };
+        budget::briefly(self.glance(), || lint::refutations(program, &is_wanted)).unwrap_or_default()
+    }
+
+    fn nearest_misses(
+        &self,
+        (settings, time): (Settings, Duration),
+        survey: &LazyCell<Survey, impl FnOnce() -> Survey>,
+    ) -> Explanation {
         let (program, verdict) = (self.program(), self.verdict());
         let cause = match &self.subject {
-            Subject::Hopeless(reasons) if reasons.is_empty() => {
+            Subject::Hopeless(_, reasons) if reasons.is_empty() => {
                 return vec![Diagnostic::remark("no reading: there are no words")].into();
             }
-            Subject::Hopeless(reasons) => return reasons.clone().into(),
+            Subject::Hopeless(words, reasons) => return self.explain_unknown(words, reasons, settings),
             Subject::Configuration(words, typed) => return configuration::explain(program, (words, typed), settings),
             Subject::Rewriting(words) => return self.explain_rewriting(words, settings),
             Subject::Query(_) => "a `memo` relation may lack a clause that does not call it, or a table its rows",
             Subject::Sentence(..) => "nothing joins the constituents that were found",
         };
         let misses = match (self.question(), &self.subject) {
-            (Some(question), _) => engine::nearest_misses(program, question, settings),
+            (Some(question), _) => engine::nearest_misses(program, question, settings, time),
             (None, Subject::Sentence(_, lattice)) => {
-                chart::nearest_misses(self.code(), self.for_chart(lattice, program), settings)
+                chart::nearest_misses(self.code(), self.for_chart(lattice, program), settings, time)
             }
             (None, _) => Vec::new(),
         };
@@ -95,12 +138,6 @@ impl Inquiry {
             failure::remark(self.code(), &format!("{start}: "), miss)
         };
         let mut remarks: Vec<_> = misses.iter().enumerate().map(remark).collect();
-        let survey = LazyCell::new(|| match (&self.subject, &program.start) {
-            (Subject::Sentence(_, lattice), None) => {
-                budget::briefly(PATIENCE, || chart::findings(self.code(), lattice, settings)).unwrap_or_default()
-            }
-            _ => Default::default(),
-        });
         if misses.iter().all(|miss| miss.culprit.is_none()) {
             let first = remarks.pop().unwrap_or_else(|| Diagnostic::remark(format!("{verdict}: {cause}")));
             remarks.push(self.loose_ends(&survey.0, &survey.1).into_iter().fold(first, Diagnostic::note));
@@ -110,7 +147,29 @@ impl Inquiry {
         {
             remarks[0] = remarks[0].clone().help(help);
         }
+        remarks.splice(0..0, self.barren().into_iter().take(MOST_BARREN));
         Explanation { findings: None, reasons: remarks, misses }
+    }
+
+    /// An unknown word may stand in a table, and have been lost on the way to its entry.
+    fn explain_unknown(&self, words: &[String], reasons: &[Diagnostic], settings: Settings) -> Explanation {
+        let (program, mut explanation) = (self.program(), Explanation::default());
+        for (word, reason) in words.iter().zip(reasons) {
+            let stems = [word.clone(), word.to_lowercase()]
+                .into_iter()
+                .flat_map(|form| program.phrases.sources(&form).collect::<Vec<_>>());
+            let mut stems = stems
+                .map(|stem| program.signature.symbol(&stem))
+                .filter(|stem| program.strings.binary_search(stem).is_ok());
+            let search = || stems.find_map(|stem| chart::unlisted(self.code(), stem, settings));
+            let miss = budget::briefly(self.glance(), search).flatten();
+            let start = format!("no reading: no entry holds of `{word}`: ");
+            explanation
+                .reasons
+                .push(miss.as_ref().map_or(reason.clone(), |miss| failure::remark(self.code(), &start, miss)));
+            explanation.misses.extend(miss);
+        }
+        explanation
     }
 
     /// For NLTK, advice for words that make a category of another name than the start category's.
@@ -151,11 +210,11 @@ impl Inquiry {
         words.iter().map(|word| self.program().signature.text(word[0])).collect()
     }
 
-    fn constituents(&self, settings: Settings) -> Option<Findings> {
-        let Subject::Sentence(words, lattice) = &self.subject else { return None };
+    fn constituents(&self, settings: Settings, survey: &Survey) -> Option<Findings> {
+        let Subject::Sentence(words, _) = &self.subject else { return None };
         Some(Findings::Constituents(match &self.program().start {
             Some(start) => self.constituents_by_search(start, words, settings),
-            None => budget::within(&Limits::NONE, || chart::findings(self.code(), lattice, settings).0).ok()?,
+            None => survey.0.clone(),
         }))
     }
 
@@ -163,7 +222,7 @@ impl Inquiry {
     /// are the parts of the input that are sentences themselves.
     fn constituents_by_search(&self, start: &Start, words: &[Word], settings: Settings) -> Vec<Constituent> {
         let mut tabled = Tabled { words: words.len(), found: Vec::new() };
-        budget::briefly(PATIENCE, || {
+        budget::briefly(self.glance(), || {
             Machine::new(self.program(), Question::Sentence(start, words), settings).next_answer(&mut heed(&mut tabled))
         });
         if !tabled.found.is_empty() {
@@ -178,7 +237,7 @@ impl Inquiry {
                 .ok()?;
             Some(Constituent { words: span.into(), origin: None, sign: answer.structure })
         };
-        budget::briefly(PATIENCE, || {
+        budget::briefly(self.glance(), || {
             tabled.found.extend(spans.take_while(|_| budget::check().is_ok()).filter_map(parse))
         });
         tabled.found

@@ -1,5 +1,6 @@
 //! Which words a grammar has. That is worked out once, before its first sentence.
 
+use std::cell::LazyCell;
 use std::sync::PoisonError;
 
 use super::Ending;
@@ -32,6 +33,13 @@ impl Compiled {
             self.close_lexicon()?;
         }
         Ok(Words { program: &self.program, vocabulary: self.vocabulary.get_or_init(|| Vocabulary::new(&self.program)) })
+    }
+
+    /// What an unknown word may have been meant to be.
+    pub(super) fn suggestion(&self, known: Words, word: &str) -> Option<String> {
+        let mut parser = LazyCell::new(|| Parser::new(self.program.code(), Settings::default(), Recording::Off).ok());
+        let mut has_sign = |form: &str| Some(!parser.as_mut()?.signs(Some(form)).ok()?.is_empty());
+        budget::briefly(self.patience() / 8, || known.suggestion(word, |form| has_sign(form) == Some(true)))?
     }
 
     /// Where goals spell, only running the lexical rules shows which words there are. One thread does that

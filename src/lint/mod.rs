@@ -15,9 +15,27 @@ use crate::source::Diagnostic;
 pub(crate) use types::unsatisfiable_types;
 
 pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
-    let own = || (0..).map(RelationId).zip(&program.relations).filter(|(_, relation)| !relation.span.in_library());
-    let entries: Vec<_> =
-        own().map(|(id, relation)| (Call::entry(id, relation.arity, relation.span), relation)).collect();
+    let own = || own_relations(program);
+    let mut warnings = refutations(program, &|_, _| true);
+    let mut called: FxHashSet<_> = program.start.iter().map(|start| start.call.relation).collect();
+    for (id, relation) in own().filter(|(_, relation)| !relation.is_auxiliary()) {
+        called.extend(callees(program, relation).filter(|&callee| callee != id));
+    }
+    for (_, relation) in own().filter(|(id, relation)| {
+        matches!(relation.kind, Kind::Defined) && !called.contains(id) && !relation.is_expanded
+    }) {
+        let warning = Diagnostic::warning(format!("nothing calls `{}`", relation.name)).at(relation.span);
+        warnings.push(warning.note("only a query can reach it"));
+    }
+    warnings.extend(unplaced_entries(program));
+    warnings.extend(idle_rules(program));
+    warnings
+}
+
+/// Why those of the wanted clauses that can never hold cannot.
+pub(crate) fn refutations(program: &Program, is_wanted: &dyn Fn(&Relation, &Clause) -> bool) -> Vec<Diagnostic> {
+    let wanted = own_relations(program).filter(|(_, own)| own.clauses.iter().any(|clause| is_wanted(own, clause)));
+    let entries: Vec<_> = wanted.map(|(id, own)| (Call::entry(id, own.arity, own.span), own)).collect();
     let mut lint = Lint { program, dry_run: DryRun::new(program), warnings: Vec::new() };
     for (call, relation) in &entries {
         let message = match (&relation.kind, &relation.premise) {
@@ -39,24 +57,16 @@ pub(crate) fn warnings(program: &Program) -> Vec<Diagnostic> {
             }
             _ => continue,
         };
-        for clause in &relation.clauses {
+        for clause in relation.clauses.iter().filter(|clause| is_wanted(relation, clause)) {
             lint.refute(call, clause, message);
         }
     }
 
-    let mut called: FxHashSet<_> = program.start.iter().map(|start| start.call.relation).collect();
-    for (id, relation) in own().filter(|(_, relation)| !relation.is_auxiliary()) {
-        called.extend(callees(program, relation).filter(|&callee| callee != id));
-    }
-    for (_, relation) in own().filter(|(id, relation)| {
-        matches!(relation.kind, Kind::Defined) && !called.contains(id) && !relation.is_expanded
-    }) {
-        let warning = Diagnostic::warning(format!("nothing calls `{}`", relation.name)).at(relation.span);
-        lint.warnings.push(warning.note("only a query can reach it"));
-    }
-    lint.warnings.extend(unplaced_entries(program));
-    lint.warnings.extend(idle_rules(program));
     lint.warnings
+}
+
+fn own_relations(program: &Program) -> impl Iterator<Item = (RelationId, &Relation)> {
+    (0..).map(RelationId).zip(&program.relations).filter(|(_, relation)| !relation.span.in_library())
 }
 
 fn unplaced_entries(program: &Program) -> Vec<Diagnostic> {

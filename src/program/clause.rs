@@ -1,7 +1,7 @@
 //! A clause as flat instructions over registers that hold nodes.
 
 use super::RelationId;
-use crate::signature::{Runs, Sort};
+use crate::signature::{Runs, Signature, Sort, Symbol, TypeId};
 use crate::source::Span;
 use crate::store::{Frozen, Shape};
 
@@ -19,6 +19,8 @@ pub(crate) struct Clause {
     pub registers: usize,
     /// The first call's arguments can be moved to the first registers, in order, without overwriting one.
     pub shifts_in_place: bool,
+    /// It is a way for the antecedent of a principle to be false.
+    pub is_vacuous: bool,
     /// The registers that hold the source's variables.
     pub variables: Box<[(Register, Box<str>)]>,
     pub span: Span,
@@ -55,6 +57,20 @@ pub(crate) struct Call {
     /// It belongs to the head, as a disjunction there does: a clause whose guard cannot hold is no candidate.
     pub guard: bool,
     pub span: Span,
+}
+
+impl Clause {
+    /// Whether the word is written in it, alone or among alternatives.
+    pub fn names(&self, signature: &Signature, word: Symbol) -> bool {
+        let is_among = |sort| {
+            !signature.subsumes(sort, Sort::Type(TypeId::STRING))
+                && signature.subsumes(Sort::Type(TypeId::STRING), sort)
+        };
+        self.head.iter().chain(&self.body).any(|Instruction { op, .. }| match *op {
+            Op::Make(_, sort) | Op::Narrow(_, sort) => signature.subsumes(sort, Sort::Str(word)) && is_among(sort),
+            _ => false,
+        })
+    }
 }
 
 impl Call {

@@ -15,6 +15,7 @@ mod probability;
 mod semantics;
 mod signs;
 mod spelling;
+mod statements;
 mod tokeniser;
 mod trees;
 mod vocabulary;
@@ -23,7 +24,7 @@ use rustc_hash::FxHashSet;
 
 use crate::sets::Constraint;
 use crate::signature::{Feature, Signature, Sort, Symbol, World};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 pub(crate) use crate::syntax::Tradition;
 use crate::syntax::{Conventions, OwnItem};
 pub(crate) use affixes::{Affixes, Letter};
@@ -40,6 +41,7 @@ pub(crate) use probability::Probability;
 pub(crate) use semantics::{Correspondence, Mapping, Properties, Semantics, Test};
 pub(crate) use signs::{Signs, Theory};
 pub(crate) use spelling::Spelling;
+pub(crate) use statements::{Statement, StatementKind};
 pub(crate) use tokeniser::{Rewrite, Tokeniser};
 pub(crate) use trees::{Label, Tree, Trees, WordRelation};
 pub(crate) use vocabulary::{Vocabulary, Word, Words};
@@ -81,6 +83,7 @@ pub(crate) struct Query {
     pub call: Call,
     /// For a query of goals alone, whose answer is the list of these variables.
     pub variables: Option<Vec<Box<str>>>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

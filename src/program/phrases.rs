@@ -17,6 +17,8 @@ pub(crate) struct Phrases {
     pub rules: Vec<Rule>,
     pub lexical_rules: Vec<LexicalRule>,
     pub entries: Vec<Entry>,
+    /// For each entry whose word is a variable, the goals that say which words it has. Their last argument is the word.
+    pub listings: Vec<Call>,
     /// The positions of the entries that have a form.
     pub by_form: FxHashMap<Box<str>, Vec<u32>>,
     pub empties: Vec<Call>,

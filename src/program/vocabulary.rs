@@ -95,14 +95,21 @@ impl<'a> Words<'a> {
         }
     }
 
-    /// The nearest word, or form that one lexical rule spells.
-    pub fn suggestion(&self, word: &str) -> Option<String> {
-        let stems = || self.all();
-        let near = stems().filter(|stem| stem.chars().next() == word.chars().next());
+    /// The nearest word, or form that one lexical rule spells. The rule may not apply, so a form must pass the test.
+    pub fn suggestion(&self, word: &str, mut is_word: impl FnMut(&str) -> bool) -> Option<String> {
+        const MOST_TESTS: usize = 8;
+        let near = self.all().filter(|stem| stem.chars().next() == word.chars().next());
         let rules = &self.program.phrases.lexical_rules;
-        let inflected: Vec<_> =
+        let mut inflected: Vec<_> =
             near.flat_map(|stem| rules.iter().filter_map(|rule| rule.spelling.apply(stem))).collect();
-        closest(word, stems().chain(inflected.iter().map(String::as_str))).map(Into::into)
+        for _ in 0..MOST_TESTS {
+            let nearest = closest(word, self.all().chain(inflected.iter().map(String::as_str)))?.to_owned();
+            if self.vocabulary.exact.contains(&*nearest) || is_word(&nearest) {
+                return Some(nearest);
+            }
+            inflected.retain(|form| *form != nearest);
+        }
+        closest(word, self.all()).map(Into::into)
     }
 
     fn knows(&self, text: &str) -> bool {

@@ -17,6 +17,7 @@ use crate::program::{Code, Piece, Tradition};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Arc, NodeId};
 use crate::syntax::quote_name;
+use crate::syntax::{Style, set_notation};
 
 /// A matrix needs this many columns, and would like that many.
 const NEEDED: usize = 24;
@@ -111,7 +112,10 @@ impl Layout<'_> {
         match self.view.look(value) {
             Look::Sort(Sort::Type(TypeId::E_LIST)) => vec!["⟨⟩".into()],
             Look::Sort(sort) => self.sort(sort, width),
-            Look::Set(text) => fill(text.split_inclusive(", ").map(|part| vec![part.into()]), width.max(NEEDED)),
+            Look::Set(bounds) => {
+                let text = set_notation(&bounds.lower, &bounds.upper, Style::Brief);
+                fill(text.split_inclusive(", ").map(|part| vec![part.into()]), width.max(NEEDED))
+            }
             Look::Record(sort, arcs) => self.matrix(sort, arcs, width),
             Look::List(items, tail) => {
                 let mut items: Vec<_> = items.into_iter().map(|item| (", ", item)).collect();

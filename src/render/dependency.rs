@@ -25,11 +25,11 @@ pub(crate) fn signs(answer: &Answer) -> Vec<Option<NodeId>> {
     words.map(|word| answer.structure.value(word, Feature::argument(1))).collect()
 }
 
-pub(super) fn word_text(analysis: &Analysis, word: usize) -> String {
+pub(crate) fn word_text(analysis: &Analysis, word: usize) -> String {
     format!("{}/{}", analysis.words[word].form, word + 1)
 }
 
-pub(super) fn edge_text(grammar: &Trees, analysis: &Analysis, edge: Option<Edge>) -> String {
+pub(crate) fn edge_text(grammar: &Trees, analysis: &Analysis, edge: Option<Edge>) -> String {
     edge.map_or("the root".into(), |edge| {
         format!("{} of {}", grammar.labels[edge.label].name, word_text(analysis, edge.head))
     })

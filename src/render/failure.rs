@@ -11,7 +11,7 @@ use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::source::{Diagnostic, Span, closest};
 use crate::store::{Clash, Value};
 use crate::syntax::ast::Mood;
-use crate::syntax::{quote_name, set_notation, show};
+use crate::syntax::{Style, quote_name, set_notation, show};
 
 /// What went wrong, as the end of a sentence.
 pub(crate) fn summary(code: Code, miss: &Miss) -> String {
@@ -24,12 +24,12 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
             "no tree satisfies the description that `reading` was given".into()
         }
         Reason::Clash { clash, path } => {
-            let [found, wanted] = [&clash.found, &clash.wanted].map(|value| value_text(signature, value));
+            let [found, wanted] = [&clash.found, &clash.wanted].map(|value| in_prose(signature, value));
             let place = path.as_ref().map(|(root, path)| place(signature, relation, *root, path)).unwrap_or_default();
             match clash.wanted.sort {
                 Sort::BOTTOM if clash.found.sort == Sort::TOP => format!("nothing fits the description{place}"),
-                Sort::BOTTOM => format!("`{found}` is ruled out{place}"),
-                _ => format!("`{found}` clashes with `{wanted}`{place}"),
+                Sort::BOTTOM => format!("{found} is ruled out{place}"),
+                _ => format!("{found} clashes with {wanted}{place}"),
             }
         }
         Reason::Goal(arguments) if relation.is_negation() => {
@@ -73,7 +73,15 @@ pub(crate) fn summary(code: Code, miss: &Miss) -> String {
 }
 
 pub(crate) fn value_text(signature: &Signature, value: &Value) -> String {
-    value.set.as_ref().map_or_else(|| show(signature, value.sort), |set| set_notation(&set.lower, &set.upper))
+    let set = value.set.as_ref().map(|set| set_notation(&set.lower, &set.upper, Style::Brief));
+    set.unwrap_or_else(|| show(signature, value.sort))
+}
+
+fn in_prose(signature: &Signature, value: &Value) -> String {
+    match value.sort {
+        Sort::Type(TypeId::RECORD) => "a structure with features".into(),
+        _ => format!("`{}`", value_text(signature, value)),
+    }
 }
 
 fn place(signature: &Signature, relation: &Relation, root: Root, path: &[Feature]) -> String {
@@ -140,7 +148,7 @@ pub(crate) fn locate(code: Code, miss: &Miss, mut diagnostic: Diagnostic) -> Dia
     for value in [found, wanted].into_iter().filter(|value| !value.origin.in_library()) {
         let message = match value.sort {
             Sort::BOTTOM => "this rules it out".into(),
-            _ => format!("`{}` comes from here", value_text(&code.program.signature, value)),
+            _ => format!("{} comes from here", in_prose(&code.program.signature, value)),
         };
         diagnostic = diagnostic.label(value.origin, message);
         shown.push(value.origin);
@@ -219,6 +227,9 @@ pub(crate) fn cut_off(
         let activity = format!("it kept {activity} {}", title(relation));
         error = if span.in_library() { error.note(activity) } else { error.label(span, activity) };
         error = cures(code, relation, &runaway, settings).into_iter().fold(error, Diagnostic::help);
+        if runaway.remedy.is_some() {
+            return error;
+        }
     }
     error.help(format!("if the search is merely large, raise `{option}`"))
 }
@@ -290,6 +301,19 @@ pub(crate) fn delay_advice(principle: &Relation) -> String {
     }
 }
 
+/// The `memo` declarations that may end the loop: for the arguments that were known, and for one more.
+pub(crate) fn tablings(relation: &Relation, runaway: &Runaway) -> Vec<String> {
+    let is_open =
+        matches!(relation.kind, Kind::Defined) && relation.control.memo.is_none() && !relation.span.in_library();
+    let Some(known) = runaway.repeated.as_ref().filter(|_| is_open) else { return Vec::new() };
+    let declaration = |also: Option<usize>| {
+        let modes: Vec<_> = (0..known.len()).map(|at| if known[at] || also == Some(at) { "+" } else { "-" }).collect();
+        let modes = if modes.is_empty() { String::new() } else { format!("({})", modes.join(", ")) };
+        format!("memo {}{modes}.", quote_name(&relation.name))
+    };
+    [None].into_iter().chain(known.iter().position(|known| !known).map(Some)).map(declaration).collect()
+}
+
 fn cures(code: Code, relation: &Relation, runaway: &Runaway, settings: Settings) -> Vec<String> {
     let name = quote_name(&relation.name);
     if let Kind::Forall = relation.kind {
@@ -321,17 +345,10 @@ fn cures(code: Code, relation: &Relation, runaway: &Runaway, settings: Settings)
         return vec!["a list may be cyclic, or its end may never become known".into()];
     }
     let mut cures = Vec::new();
-    if let Some(known) = &runaway.repeated {
-        let modes: Vec<_> = known.iter().map(|&known| if known { "+" } else { "-" }).collect();
-        let modes = if modes.is_empty() { String::new() } else { format!("({})", modes.join(", ")) };
-        cures.push(format!(
-            "it comes up again with the same input; if it is left-recursive, table it: `memo {name}{modes}.`"
-        ));
-        cures.extend(
-            known
-                .contains(&false)
-                .then(|| "with a `+` in place of a `-`, it also waits until that argument is known".into()),
-        );
+    if let Some(remedy) = &runaway.remedy {
+        return vec![format!("it comes up again with the same input; with `{remedy}` the search ends")];
+    } else if runaway.repeated.is_some() {
+        cures.push("it comes up again knowing no more than before: check that the recursion reaches an end".into());
     } else {
         cures.push("its input changes each time: check that the recursion reaches an end".into());
     }

@@ -1,11 +1,14 @@
 //! The goals of a search under way, and what a step has changed.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{failure, path_text, term};
-use crate::engine::{Change, Location, Root, Sight, Standing};
-use crate::program::{Code, Relation, RelationId};
+use super::{failure, listing, path_text, term};
+use crate::engine::{Awaited, Change, Location, Root, Sight, Standing};
+use crate::program::{Code, Delay, Relation, RelationId};
+use crate::signature::Sort;
 use crate::store::NodeId;
+use crate::syntax::{Level, show};
 
 const LONGEST_VALUE: usize = 60;
 
@@ -47,13 +50,42 @@ pub(crate) fn marks(sight: &Sight) -> Marks {
 pub(crate) fn reason(code: Code, relation: RelationId, standing: &Standing) -> Option<String> {
     let relation = code.relation(relation);
     match standing {
-        Standing::Delayed(locations) if !locations.is_empty() => {
-            let places: Vec<_> = locations.iter().map(|location| place(code, Some(relation), location)).collect();
-            Some(format!("on {}", places.join(", ")))
+        Standing::Delayed(awaited) if awaited.first().is_some_and(|first| first.question.is_some()) => {
+            Some(format!("on whether {}", awaited.iter().filter_map(|one| question(code, one)).join(" and ")))
+        }
+        Standing::Delayed(awaited) if !awaited.is_empty() => {
+            let places = awaited.iter().map(|one| place(code, Some(relation), &one.location)).join(", ");
+            let delays = relation.control.delays.iter().map(|delay| condition(code, relation, delay)).join(", or ");
+            Some(if delays.is_empty() { format!("on more being known of {places}") } else { format!("until {delays}") })
         }
         Standing::Failed(Some(miss)) => Some(failure::summary(code, miss)),
         _ => None,
     }
+}
+
+fn question(code: Code, Awaited { location: (_, path), question }: &Awaited) -> Option<String> {
+    let (signature, [known, asked]) = (&code.program.signature, (*question)?);
+    let subject = match show(signature, known) {
+        _ if !path.is_empty() => format!("its `{}`", path_text(signature, path)),
+        name if known != Sort::TOP && !name.contains(' ') => format!("this {name}"),
+        _ => "this node".into(),
+    };
+    let name = show(signature, asked);
+    let article = match name.chars().next() {
+        _ if signature.is_featureless(asked) || name.contains(' ') => "",
+        Some('a' | 'e' | 'i' | 'o' | 'u') => "an ",
+        _ => "a ",
+    };
+    Some(format!("{subject} is {article}{name}"))
+}
+
+/// What a `delay` declaration asks for.
+fn condition(code: Code, relation: &Relation, delay: &Delay) -> String {
+    let text = |one| listing::pattern(&code.program.signature, one, Level::Disjunction, &|number| format!("V{number}"));
+    let patterns = delay.patterns.iter().map(text).enumerate().filter(|(_, text)| text != "_");
+    patterns
+        .map(|(at, text)| format!("{} is {text}", place(code, Some(relation), &(Root::Argument(at), Vec::new()))))
+        .join(" and ")
 }
 
 fn place(code: Code, relation: Option<&Relation>, (root, path): &Location) -> String {

@@ -197,7 +197,7 @@ impl Listing<'_> {
     }
 }
 
-fn pattern(signature: &Signature, of: &Pattern, level: Level, variable: &dyn Fn(u32) -> String) -> String {
+pub(super) fn pattern(signature: &Signature, of: &Pattern, level: Level, variable: &dyn Fn(u32) -> String) -> String {
     let joined = |parts: &[Pattern], operator, own| {
         let text = parts
             .iter()
@@ -210,7 +210,9 @@ fn pattern(signature: &Signature, of: &Pattern, level: Level, variable: &dyn Fn(
     match of {
         Pattern::Sort(Sort::TOP) => "_".into(),
         Pattern::Sort(sort) => notation(signature, *sort, Style::Brief).at(Level::Prefix),
-        Pattern::Set(elements, is) => format!("{}{}", if *is { "" } else { "~" }, set_notation(elements, elements)),
+        Pattern::Set(elements, is) => {
+            format!("{}{}", if *is { "" } else { "~" }, set_notation(elements, elements, Style::Species))
+        }
         Pattern::Variable(number) => variable(*number),
         Pattern::Cells(item) => format!("list({})", inner(item)),
         Pattern::Items(item) => format!("bag({})", inner(item)),

@@ -18,6 +18,7 @@ pub(crate) mod overgrowth;
 pub(crate) mod picture;
 pub(crate) mod scope;
 pub(crate) mod search_tree;
+pub(crate) mod statements;
 pub(crate) mod term;
 pub(crate) mod trace;
 pub(crate) mod tree;

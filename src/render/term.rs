@@ -9,7 +9,7 @@ use crate::engine::Answer;
 use crate::program::{Code, Piece, Relation};
 use crate::signature::{Signature, Sort, TypeId};
 use crate::store::{Frozen, NodeId};
-use crate::syntax::{Level, Notation, Style, notation, quote_name};
+use crate::syntax::{Level, Notation, Style, notation, quote_name, set_notation};
 
 pub(crate) fn answer(code: Code, answer: &Answer) -> String {
     let mut writer = Writer::new(&code.program.signature, &answer.structure, Style::Species, usize::MAX);
@@ -163,11 +163,25 @@ impl<'a> Writer<'a> {
             match item {
                 Item::Text(text) => self.text.push_str(text),
                 _ if self.text.len() - start > self.longest_value => {
-                    self.agenda.retain(|item| matches!(item, Item::Text(")" | "]" | " |}")));
                     self.text.push('…');
+                    self.close_all();
                 }
                 Item::Name(name) => self.text.push_str(&quote_name(name)),
                 Item::Value(value, level) => self.open(value, level),
+            }
+        }
+    }
+
+    /// Ends what has been cut short. A sequence shows that it has more items.
+    fn close_all(&mut self) {
+        let mut has_more = false;
+        for item in std::mem::take(&mut self.agenda).into_iter().rev() {
+            match item {
+                Item::Text(", " | " | ") => has_more = true,
+                Item::Text(close @ (")" | "]" | " |}")) => {
+                    self.text.extend([if std::mem::take(&mut has_more) { ", …" } else { "" }, close])
+                }
+                _ => {}
             }
         }
     }
@@ -202,7 +216,7 @@ impl<'a> Writer<'a> {
         let first = self.agenda.len();
         match look {
             Look::Sort(sort) => self.sort(sort, level),
-            Look::Set(text) => self.text += &text,
+            Look::Set(bounds) => self.text += &set_notation(&bounds.lower, &bounds.upper, self.style),
             Look::Record(sort, arcs) => {
                 let is_typed = !self.view.is_untyped(sort);
                 if is_typed {

@@ -3,8 +3,8 @@
 use crate::import::nltk::{FALSE, NAME, SLASH};
 use crate::program::{CELL, Items, Kind, NIL, Relation, Role};
 use crate::signature::{Feature, Signature, Sort, TypeId, World};
-use crate::store::{Arc, Frozen, NodeId};
-use crate::syntax::{set_notation, show};
+use crate::store::{Arc, Bounds, Frozen, NodeId};
+use crate::syntax::show;
 
 pub(super) struct View<'a> {
     pub signature: &'a Signature,
@@ -26,7 +26,7 @@ pub(super) enum Value {
 pub(super) enum Look<'a> {
     Sort(Sort),
     /// A set of which something is known, as it is written.
-    Set(String),
+    Set(Bounds),
     Record(Sort, &'a [Arc]),
     /// The items, and the tail unless it is `[]`.
     List(Vec<Value>, Option<Value>),
@@ -127,7 +127,7 @@ impl<'a> View<'a> {
         if let Value::Node(node) = value
             && let Some(bounds) = self.structure.bounds(node)
         {
-            return Look::Set(set_notation(&bounds.lower, &bounds.upper));
+            return Look::Set(bounds);
         }
         if self.is_list_cell(value) {
             return self.list(value);

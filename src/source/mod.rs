@@ -77,6 +77,11 @@ impl Span {
         self.file == other.file && self.range().contains(&other.range().start)
     }
 
+    /// Whether all of the other lies within it.
+    pub fn covers(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+
     pub fn in_library(self) -> bool {
         self.file == FileId::LIBRARY
     }
@@ -94,6 +99,11 @@ impl Sources {
         sources.add("<library>", String::new());
         let file = sources.add(name, text);
         (sources, file)
+    }
+
+    /// All but the library.
+    pub fn files(&self) -> impl Iterator<Item = FileId> {
+        (1..self.files.len() as u32).map(FileId)
     }
 
     pub fn text(&self, file: FileId) -> &str {

@@ -1,6 +1,6 @@
 //! Freezing in one pass, for an open world. Only what a restrictor names is left out, and a cycle shows on the way.
 
-use super::{Arc, Frozen, Node, NodeId, Record, Store, WaiterId};
+use super::{Arc, Frozen, Keep, Node, NodeId, Record, Store, WaiterId};
 use crate::budget;
 use crate::signature::Feature;
 
@@ -49,7 +49,7 @@ impl<'s> Store<'s> {
     }
 
     /// For a store without domains. An open world has no covariance and no principles to keep track of.
-    pub(super) fn copy(&mut self, roots: &[NodeId]) -> Frozen {
+    pub(super) fn copy(&mut self, roots: &[NodeId], keep: Keep) -> Frozen {
         self.fit_marks();
         let mut scratch = std::mem::take(&mut self.scratch);
         let roots = roots.iter().map(|&root| self.copy_under(root, &mut scratch)).collect();
@@ -62,6 +62,7 @@ impl<'s> Store<'s> {
             domains: Vec::new(),
             roots,
             origins: origins.collect(),
+            proof: self.proof(keep),
             has_bags: self.has_bags,
             is_acyclic: !std::mem::take(&mut scratch.is_cyclic),
         };

@@ -22,6 +22,8 @@ pub(crate) struct Frozen {
     pub(super) roots: Vec<NodeId>,
     /// Empty unless the store was recording.
     pub(super) origins: Vec<Span>,
+    /// The clauses that went into it, in the order of the text. Empty unless the store was proving.
+    pub(super) proof: Box<[Span]>,
     /// That has been seen, so it need not be tested.
     pub(super) is_acyclic: bool,
     /// It may hold a bag of several items, whose order is then left out of its hash.
@@ -84,6 +86,16 @@ impl Frozen {
     /// Where its values come from, if the store was recording.
     pub fn origins(&self) -> &[Span] {
         &self.origins
+    }
+
+    pub fn proof(&self) -> &[Span] {
+        &self.proof
+    }
+
+    /// Keeps so many of the nodes that are nearest to the roots. Those beyond them that have parts become the marker.
+    pub fn crop(&mut self, most: usize, marker: Sort) {
+        let cut = self.nodes.iter_mut().skip(most).filter(|node| !node.arcs().is_empty());
+        cut.for_each(|node| *node = Node::bare(marker, Check::Due));
     }
 
     /// The path, from its end backwards, at which the two nodes are seen not to unify. It copies nothing
@@ -175,13 +187,13 @@ impl Store<'_> {
     pub fn freeze(&mut self, roots: &[NodeId], keep: Keep) -> Frozen {
         // Edges are most of all copies, and only a closed world needs theirs to be canonical.
         if !self.types.prunes_states && keep != Keep::Value && self.domains.is_empty() {
-            return self.copy(roots);
+            return self.copy(roots, keep);
         }
         let mut visits = self.reach(roots, keep);
         let informative = self.prune(&mut visits);
         budget::reserve(informative.len() * (size_of::<Node>() + size_of::<Arc>()));
         let nodes = Vec::with_capacity(informative.len() + roots.len());
-        let mut frozen = Frozen { nodes, has_bags: self.has_bags, ..Frozen::default() };
+        let mut frozen = Frozen { nodes, has_bags: self.has_bags, proof: self.proof(keep), ..Frozen::default() };
         for (copy, visit) in visits.iter_mut().filter(|visit| visit.copy.is_some()).enumerate() {
             visit.copy = Some(NodeId(copy as u32));
             frozen.nodes.push(Node::Record(visit.record));
@@ -345,6 +357,7 @@ impl Store<'_> {
         }
         if let Some(provenance) = &mut self.provenance {
             (0..).zip(&frozen.origins).for_each(|(index, &origin)| provenance.set(moved(NodeId(index)), origin));
+            provenance.note_uses(&frozen.proof);
         }
         roots.extend(frozen.roots.iter().copied().map(moved));
         let consistent = self.settle();

@@ -1,7 +1,9 @@
-//! Where each node's value came from, and what clashed. Recording is off unless a failure is to be
-//! explained, and then costs a test of one pointer.
+//! Where each node's value came from, what clashed, and which clauses were used. Recording is off unless something
+//! is to be explained, and then costs a test of one pointer.
 
-use super::{Bounds, Fail, NodeId, Store};
+use itertools::Itertools;
+
+use super::{Bounds, Conflict, Consequence, Fail, Keep, Ledger, NodeId, Store, ledger};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Span;
 
@@ -10,7 +12,7 @@ pub(super) struct Provenance {
     /// The description that is being applied.
     current: Span,
     origins: Vec<Span>,
-    trail: Vec<(NodeId, Span)>,
+    trail: Vec<Note>,
     clash: Option<Clash>,
     recording: Recording,
 }
@@ -22,8 +24,21 @@ pub(crate) enum Recording {
     On,
     /// Descriptions say nothing of this feature, which shows whether it is what stands in the way.
     Ignoring(Feature),
-    /// The type that is written at this place says nothing.
-    Waiving(Span),
+    /// The types that are written at these places say nothing.
+    Waiving(Waivers),
+    /// A frozen structure also has the clauses that went into it.
+    Proving,
+}
+
+/// Those that are not needed are blank.
+pub(crate) type Waivers = [Span; 3];
+
+#[derive(Clone, Copy)]
+enum Note {
+    /// The origin that the node had before.
+    Origin(NodeId, Span),
+    /// This clause was used.
+    Use(Span),
 }
 
 /// Two values that do not unify.
@@ -50,8 +65,10 @@ impl Provenance {
     }
 
     pub fn undo(&mut self, mark: u32, nodes: u32) {
-        for (id, origin) in self.trail.drain(mark as usize..).rev() {
-            self.origins[id.index()] = origin;
+        for note in self.trail.drain(mark as usize..).rev() {
+            if let Note::Origin(id, origin) = note {
+                self.origins[id.index()] = origin;
+            }
         }
         self.origins.truncate(nodes as usize);
     }
@@ -65,7 +82,27 @@ impl Provenance {
         if self.origins.len() <= id.index() {
             self.origins.resize(id.index() + 1, Span::default());
         }
-        self.trail.push((id, std::mem::replace(&mut self.origins[id.index()], origin)));
+        self.trail.push(Note::Origin(id, std::mem::replace(&mut self.origins[id.index()], origin)));
+    }
+
+    #[cold]
+    pub fn note_uses(&mut self, clauses: &[Span]) {
+        self.trail.extend(clauses.iter().filter(|_| self.recording == Recording::Proving).copied().map(Note::Use));
+    }
+
+    #[cold]
+    fn apply(&mut self, description: Span) {
+        self.current = description;
+        self.enter(|ledger| ledger.applied.insert(description));
+    }
+
+    /// A search that ignores a part of the grammar says nothing of the grammar as it is.
+    fn enter<T>(&self, entry: impl FnOnce(&mut Ledger) -> T) -> Option<T> {
+        matches!(self.recording, Recording::On | Recording::Proving).then(|| ledger::write(entry))?
+    }
+
+    fn uses(&self) -> impl Iterator<Item = Span> {
+        self.trail.iter().filter_map(|&note| if let Note::Use(clause) = note { Some(clause) } else { None })
     }
 }
 
@@ -89,7 +126,7 @@ impl Store<'_> {
     #[inline]
     pub fn blame(&mut self, span: Span) {
         if let Some(provenance) = &mut self.provenance {
-            provenance.current = span;
+            provenance.apply(span);
         }
     }
 
@@ -97,9 +134,44 @@ impl Store<'_> {
     #[inline]
     pub fn unless_waived(&self, sort: Sort) -> Sort {
         match &self.provenance {
-            Some(provenance) if provenance.recording == Recording::Waiving(provenance.current) => Sort::TOP,
+            Some(own) if matches!(&own.recording, Recording::Waiving(places) if is_waived(places, own.current)) => {
+                Sort::TOP
+            }
             _ => sort,
         }
+    }
+
+    #[inline]
+    pub(super) fn ignores(&self, feature: Feature) -> bool {
+        self.provenance.as_ref().is_some_and(|provenance| provenance.recording == Recording::Ignoring(feature))
+    }
+
+    /// The clause is a part of the branch's proof, unless the branch only supposes something.
+    #[cold]
+    pub fn note_use(&mut self, clause: Span, is_supposed: bool) {
+        let Some(provenance) = self.provenance.as_mut().filter(|_| !clause.in_library()) else { return };
+        provenance.enter(|ledger| if is_supposed { &mut ledger.supposed } else { &mut ledger.entered }.insert(clause));
+        provenance.note_uses((!is_supposed).then_some(clause).as_slice());
+    }
+
+    /// The clauses that have been used, in the order of the text. A restricted sign stands for many proofs, and has none.
+    pub(super) fn proof(&self, keep: Keep) -> Box<[Span]> {
+        let Some(own) = self.provenance.as_ref().filter(|own| own.recording == Recording::Proving) else {
+            return Box::default();
+        };
+        own.enter(|ledger| ledger.fruitful.extend(own.uses().filter(|_| keep == Keep::Solution)));
+        own.uses().filter(|_| self.restrictor.is_none()).sorted_unstable().dedup().collect()
+    }
+
+    /// Says what the clashes since the last call have led to.
+    #[cold]
+    pub fn settle_clashes(&self, consequence: Consequence) {
+        self.provenance.iter().for_each(|provenance| _ = provenance.enter(|ledger| ledger.settle(consequence)));
+    }
+
+    #[inline]
+    pub fn keeps_ledger(&self) -> bool {
+        self.provenance.as_ref().is_some_and(|provenance| provenance.enter(|_| ()).is_some())
     }
 
     /// Attributes what happens next to the description that made the node.
@@ -171,10 +243,16 @@ impl Store<'_> {
     #[inline]
     fn record(&mut self, id: NodeId, wanted: impl FnOnce(&Store, &Provenance) -> Value) -> Fail {
         if let Some(mut provenance) = self.provenance.take() {
-            let found = self.value_of(id, &provenance);
-            provenance.clash = Some(Clash { found, wanted: wanted(self, &provenance), at: provenance.current });
+            let (found, wanted) = (self.value_of(id, &provenance), wanted(self, &provenance));
+            let values = [&found, &wanted].map(|own| (own.origin, own.sort));
+            provenance.enter(|ledger| ledger.note(Conflict { values, at: provenance.current }));
+            provenance.clash = Some(Clash { found, wanted, at: provenance.current });
             self.provenance = Some(provenance);
         }
         Fail
     }
+}
+
+fn is_waived(places: &Waivers, place: Span) -> bool {
+    place != Span::default() && places.contains(&place)
 }

@@ -1,6 +1,6 @@
 //! Matching one level of a description against a node, without building the description first.
 
-use super::{Arc, Check, Fail, Node, NodeId, Record, Recording, Store, Task, WaiterId};
+use super::{Arc, Check, Fail, Node, NodeId, Record, Store, Task, WaiterId};
 use crate::signature::{Feature, Signature, Sort, TypeId, World};
 
 /// A type and some of its features, with the register that each value goes to or comes from.
@@ -152,14 +152,13 @@ impl Store<'_> {
         let first = self.arcs.len();
         let mut old = record.arcs();
         let mut attached = false;
-        let recording = self.recording();
         for slot in &shape.slots {
             while !old.is_empty() && self.arcs[old.start].feature < slot.feature {
                 self.arcs.push(self.arcs[old.start]);
                 old.start += 1;
             }
             let register = &mut registers[slot.register as usize];
-            if recording == Recording::Ignoring(slot.feature) {
+            if self.ignores(slot.feature) {
                 *register = if slot.known { *register } else { self.push(slot.blank) };
                 continue;
             }

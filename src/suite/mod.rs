@@ -1,7 +1,9 @@
 //! Test suites: sentences and queries, with what they must give.
 
+mod coverage;
 mod lines;
 mod patterns;
+mod probe;
 mod profile;
 
 use std::ops::ControlFlow;
@@ -13,13 +15,15 @@ use crate::engine::{Answer, Fingerprint, Stats};
 use crate::error::Error;
 use crate::grammar::Compiled;
 use crate::import;
-use crate::inquiry::{Detail, Ending, Inquiry, Request, Workspace};
+use crate::inquiry::{Detail, Ending, Inquiry, Outcome, Request, Workspace};
 use crate::render::failure::{self, Work};
 use crate::render::{mrs, term};
 use crate::source::{Diagnostic, Diagnostics, Sources, Span, normalise};
 use crate::syntax::OwnItem;
 use crate::{dominance, semantics};
+pub(crate) use coverage::{Coverage, coverage};
 use patterns::all_match;
+pub(crate) use probe::Probe;
 
 /// How many unexpected answers are looked for, and shown.
 const SURPLUS: u64 = 5;
@@ -71,6 +75,15 @@ pub(crate) struct Report {
     pub messages: Vec<Diagnostic>,
     pub stats: Stats,
     pub has_answer: bool,
+}
+
+/// What an item has given.
+struct Response {
+    outcome: Outcome,
+    is_right: bool,
+    /// The answers to a query, or the meanings that the gold profile lacks.
+    found: Vec<String>,
+    missing: Vec<Meaning>,
 }
 
 /// The items of these files, or if there are none the grammar's own, and the grammar's sources with the files among them.
@@ -133,6 +146,15 @@ impl Report {
 }
 
 impl Item {
+    /// One that any answer satisfies.
+    pub fn plain(is_query: bool) -> Item {
+        Item { is_query, ..Item::default() }
+    }
+
+    fn root(&self) -> Option<&str> {
+        self.own.as_ref()?.1.as_deref()
+    }
+
     pub fn text<'a>(&'a self, sources: &'a Sources) -> &'a str {
         self.own.as_ref().map_or(sources.quote(self.input), |(sentence, _)| sentence)
     }
@@ -156,10 +178,10 @@ impl Item {
         if !self.faults.is_empty() {
             return Report::unasked((Grade::Refused, self.faults.clone()));
         }
-        let (text, root) = (self.text(sources), self.own.as_ref().and_then(|(_, root)| root.as_deref()));
+        let text = self.text(sources);
         let inquiry = match self.is_query {
             true => Inquiry::query(grammar, sources.clone(), self.input),
-            false => Inquiry::sentence(grammar, text).map(|inquiry| inquiry.under_root(root)),
+            false => Inquiry::sentence(grammar, text).map(|inquiry| inquiry.under_root(self.root())),
         };
         let inquiry = match inquiry {
             Ok(inquiry) => inquiry,
@@ -173,25 +195,8 @@ impl Item {
             }
         };
 
-        let gold = &self.meanings;
-        let listed = if self.is_query { self.answers.len() as u64 + SURPLUS } else { gold.len() as u64 };
-        let (mut found, mut missing) = (Vec::new(), gold.to_vec());
-        let request = Request {
-            max: Some(self.count.map_or(1, |count| count.saturating_add(1000))),
-            listed,
-            detail: Detail::Answer,
-        };
-        let outcome = inquiry.run(workspace, request, None, &mut |reading| {
-            match self.is_query {
-                true => found.push(term::answer(inquiry.code(), &reading.answer)),
-                false => found.extend(new_meaning(grammar, &reading.answer, &mut missing)),
-            }
-            ControlFlow::Continue(())
-        });
+        let Response { outcome, is_right, found, missing } = self.ask(&inquiry, workspace, (1000, 0), &mut |_| {});
         let count = u64::try_from(&outcome.count).unwrap_or(u64::MAX);
-        let is_right = self.count.map_or(count > 0 || self.is_undecided, |expected| expected == count)
-            && all_match(&self.answers, &found)
-            && missing.is_empty();
         let (grade, messages) = match outcome.ending {
             Ending::CutOff(_, reason) => self.cut_off(reason),
             Ending::Error(error) => (Grade::Refused, vec![error.also(self.line, "in this item")]),
@@ -209,15 +214,40 @@ impl Item {
                 let notes = expected
                     .map(|one| format!("expected: {one}"))
                     .chain(found.iter().map(|one| format!("found:    {one}")));
-                let mut messages =
+                let messages =
                     vec![notes.fold(self.mismatch(count, matches!(ending, Ending::Enough)), Diagnostic::note)];
-                messages.extend(
-                    (count == 0).then(|| inquiry.explain(workspace.settings, &Limits::NONE)).into_iter().flatten(),
-                );
                 (Grade::Failed, self.with_tab_hint(text, messages))
             }
         };
         Report { grade, messages, stats: outcome.stats, has_answer: count > 0 }
+    }
+
+    /// It counts up to `surplus` more answers than it expects, and shows at least the first `shown` to `look`.
+    fn ask(
+        &self,
+        inquiry: &Inquiry,
+        workspace: &mut Workspace,
+        (surplus, shown): (u64, u64),
+        look: &mut dyn FnMut(&Answer),
+    ) -> Response {
+        let listed = if self.is_query { self.answers.len() as u64 + SURPLUS } else { self.meanings.len() as u64 };
+        let (mut found, mut missing) = (Vec::new(), self.meanings.clone());
+        let max = Some(self.count.map_or(1, |count| count.saturating_add(surplus)));
+        let request = Request { max, listed: listed.max(shown), detail: Detail::Answer };
+        let outcome = inquiry.run(workspace, request, None, &mut |reading| {
+            look(&reading.answer);
+            match self.is_query {
+                true => found.push(term::answer(inquiry.code(), &reading.answer)),
+                false if listed > 0 => found.extend(new_meaning(&inquiry.grammar, &reading.answer, &mut missing)),
+                false => {}
+            }
+            ControlFlow::Continue(())
+        });
+        let count = u64::try_from(&outcome.count).unwrap_or(u64::MAX);
+        let is_right = self.count.map_or(count > 0 || self.is_undecided, |expected| expected == count)
+            && all_match(&self.answers, &found)
+            && missing.is_empty();
+        Response { outcome, is_right, found, missing }
     }
 
     fn mismatch(&self, count: u64, stopped: bool) -> Diagnostic {

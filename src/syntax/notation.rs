@@ -89,17 +89,17 @@ pub(crate) fn notation(signature: &Signature, sort: Sort, style: Style) -> Notat
     let Extent { species, strings, ints } = signature.denotation(ty);
     let mut parts = Species { signature, style }.alternatives(species);
     parts.extend(string_alternatives(signature, strings));
-    parts.extend(integer_alternatives(ints));
+    parts.extend(integer_alternatives(ints, style));
     Notation::any(parts)
 }
 
 /// A set with these bounds. Long runs are written as ranges, so the text is no larger than the bounds are.
-pub(crate) fn set_notation(lower: &Runs, upper: &Runs) -> String {
+pub(crate) fn set_notation(lower: &Runs, upper: &Runs, style: Style) -> String {
     const LONGEST_LISTED: u64 = 1000;
     let literal = |set: &Runs| {
         let run = |(first, last): (i64, i64)| match last.abs_diff(first) {
             ..LONGEST_LISTED => (first..=last).map(|element| element.to_string()).collect(),
-            _ => vec![format!("{first}..{last}")],
+            _ => vec![range(first, last, style)],
         };
         format!("{{{}}}", set.runs().flat_map(run).collect::<Vec<_>>().join(", "))
     };
@@ -122,6 +122,16 @@ fn integer(int: i64) -> Notation {
     Notation::new(int.to_string(), Level::Primary)
 }
 
+/// The ends of the integers are no bounds that anybody meant.
+fn range(first: i64, last: i64, style: Style) -> String {
+    let [first, last] = [first, last].map(|end| match (end, style) {
+        (i64::MIN, Style::Brief) => "-∞".into(),
+        (i64::MAX, Style::Brief) => "∞".into(),
+        _ => end.to_string(),
+    });
+    format!("{first}..{last}")
+}
+
 fn string_alternatives(signature: &Signature, strings: &Runs) -> Vec<Notation> {
     let listed = |strings: &Runs| {
         let mut texts: Vec<_> = signature.texts(strings).collect();
@@ -132,11 +142,11 @@ fn string_alternatives(signature: &Signature, strings: &Runs) -> Vec<Notation> {
     if excluded.len() < strings.len() { vec![all_but("string", listed(&excluded))] } else { listed(strings) }
 }
 
-fn integer_alternatives(ints: &Runs) -> Vec<Notation> {
+fn integer_alternatives(ints: &Runs, style: Style) -> Vec<Notation> {
     let listed = |ints: &Runs| {
         let run = |(first, last): (i64, i64)| match last.abs_diff(first) {
             0 | 1 => (first..=last).map(integer).collect(),
-            _ => vec![Notation::new(format!("{first}..{last}"), Level::Prefix)],
+            _ => vec![Notation::new(range(first, last, style), Level::Prefix)],
         };
         ints.runs().flat_map(run).collect()
     };
@@ -192,6 +202,7 @@ impl Species<'_> {
                 let named = hierarchy[open].children.iter().filter(|&&child| hierarchy[child].name().is_some());
                 all_but(&self.class(open).text, named.map(|&child| self.class(child)).collect())
             }
+            Class::Record if self.style == Style::Brief => Notation::new("_:_", Level::Prefix),
             Class::Record => Notation::new("~(string ; int ; list ; term ; set)", Level::Prefix),
             Class::Bag(0) => Notation::new("{| |}", Level::Primary),
             Class::Bag(1) => Notation::new("{| _ |}", Level::Primary),

@@ -26,6 +26,7 @@ mod terminal;
 mod text;
 mod theory;
 mod trale;
+mod why;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -14,6 +14,7 @@ mod scope;
 mod sessions;
 mod signs;
 mod tables;
+mod why;
 
 use proptest::test_runner::{Config, RngSeed};
 use sortal::{Grammar, Options};

@@ -51,6 +51,7 @@ impl Repl<'_> {
 
     fn answer(&mut self, session: &mut Session, input: Input, shown: u64, wanted: Option<u64>) -> Result<u64, Abort> {
         let (question, printer) = (session.pose(input)?, Printer::new(&self.grammar, &self.options.output)?);
+        self.console.report(question.warnings().into_iter().filter(|_| shown == 0))?;
         let listing = &self.options.output.listing;
         let max = wanted.map(|wanted| shown + wanted).or(listing.max);
         let request = Request { max, listed: if listing.count { 0 } else { u64::MAX }, detail: printer.detail() };

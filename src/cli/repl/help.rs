@@ -17,7 +17,7 @@ const fn entry(name: &'static str, argument: &'static str, purpose: &'static str
 
 pub(super) static COMMANDS: [Entry; 16] = [
     entry("parse", "SENTENCE", "show its first reading"),
-    entry("why", "SENTENCE", "explain why it has none"),
+    entry("why", "SENTENCE", "explain why it has none, or what its readings use"),
     entry("generate", "[DESCRIPTION]", "show ten sentences, or as many as the option `max` says"),
     entry("next", "", "show the next answer"),
     entry("all", "", "show all the others"),

@@ -132,7 +132,8 @@ impl Repl<'_> {
         match *name {
             "parse" => self.ask(Question::Sentence(argument.into()))?,
             "why" => self.with_session(|this, session| {
-                why::run(session, argument, this.options.search.limits.stats, this.console).map(drop)
+                let path = this.options.output.path.as_deref();
+                why::run(session, (argument, path), this.options.search.limits.stats, this.console).map(drop)
             })?,
             "generate" => self.ask(Question::Generation(argument.into()))?,
             "next" => self.go_on(Some(1))?,
@@ -143,7 +144,7 @@ impl Repl<'_> {
             "test" => {
                 let (suites, search) =
                     (super::test::suites(&self.grammar, &self.main_file()?, &[])?, &self.options.search);
-                super::test::run(&self.grammar, &suites, (search, &self.limits()), self.console)?;
+                super::test::run(&self.grammar, &suites, (search, &self.limits()), false, self.console)?;
             }
             "type" => self.console.line(self.grammar.type_text(argument)?)?,
             "lex" => self
@@ -167,8 +168,7 @@ impl Repl<'_> {
 
     fn query(&mut self, line: &str) -> Result<(), Abort> {
         let outcome = self.ask(Question::Query(line.into()));
-        let is_prose = line.contains(' ') && line.chars().all(|c| c.is_alphabetic() || " '?!.,".contains(c));
-        if self.console.survive(outcome)?.is_none() && is_prose && self.grammar.parsing().is_ok() {
+        if self.console.survive(outcome)?.is_none() && self.grammar.may_be_sentence(line) {
             self.console.line(format_args!("% if that is a sentence, type `:parse {line}`"))?;
         }
         Ok(())

@@ -9,7 +9,7 @@ use crate::api::Message;
 use crate::cli::arguments::{Output, Search};
 
 /// The REPL has other ways to these.
-const LEFT_OUT: [&str; 3] = ["jobs", "trace", "search-tree"];
+const LEFT_OUT: [&str; 4] = ["jobs", "profile", "trace", "search-tree"];
 
 #[derive(Parser)]
 #[command(no_binary_name = true, disable_help_flag = true)]

@@ -19,7 +19,7 @@ impl Lowering<'_> {
     /// `is_extended` is for `##`, which fills in `dtrs` and `phon`.
     pub fn phrase_rule(&mut self, name: &Term, [mother, body]: [&Term; 2], is_extended: bool, span: Span) {
         let environment = &Environment::default();
-        let (mut slots, mut stages) = (Vec::<Slot>::new(), vec![Vec::new()]);
+        let (mut slots, mut places, mut stages) = (Vec::<Slot>::new(), Vec::new(), vec![Vec::new()]);
         for item in body.chain(",") {
             let (before, mut next) = (stages.len() - 1, None);
             match item.sides(">").and_then(|[kind, content]| Some((kind.atom()?, content))) {
@@ -27,6 +27,7 @@ impl Lowering<'_> {
                     stages[before].push(self.opaque((goal, environment), Language::Ale))
                 }
                 Some((kind @ ("cat" | "sem_head" | "cats"), description)) => {
+                    places.push(description.span);
                     let (slot, description) = (self.fresh("Daughter"), self.description((description, environment)));
                     // A list must be known before its items are looked for.
                     let stage = if kind == "cats" { &mut stages[before] } else { next.insert(Vec::new()) };
@@ -76,7 +77,8 @@ impl Lowering<'_> {
         }
         let daughters = slots
             .iter()
-            .map(|(slot, spread)| Daughter { description: self.variable(slot, span), spread: *spread })
+            .zip(places)
+            .map(|((slot, spread), place)| Daughter { description: self.variable(slot, place), spread: *spread })
             .collect();
         let body = RuleBody::Staged(daughters, self.variables(&cues, span));
         let rule = (self.variable(MOTHER, span), body, Some(self.chain(Connective::Comma, goals, span)));

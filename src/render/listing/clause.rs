@@ -141,7 +141,7 @@ impl<'a> Reader<'a> {
                 Op::Make(_, sort) | Op::Narrow(_, sort) => parts.push(self.sort(*sort)),
                 Op::Unify(_, other) => parts.push(self.node(*other, Level::Prefix, depth + 1)),
                 Op::Describe(_, shape) => self.shape(shape, depth + 1, &mut parts),
-                Op::Set(_, elements) => parts.push(set_notation(elements, elements)),
+                Op::Set(_, elements) => parts.push(set_notation(elements, elements, Style::Species)),
                 Op::Bag(_, items) => {
                     let items: Vec<_> =
                         items.iter().map(|&item| self.node(item, Level::Disjunction, depth + 1)).collect();

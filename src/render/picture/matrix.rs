@@ -14,6 +14,7 @@ use crate::render::view::{Look, Value, View};
 use crate::signature::{Sort, TypeId};
 use crate::store::NodeId;
 use crate::syntax::quote_name;
+use crate::syntax::{Style, set_notation};
 
 /// TeX nests 255 groups at most, and a matrix takes several.
 const DEEPEST: usize = 24;
@@ -159,7 +160,7 @@ impl Builder<'_> {
             Look::Sort(Sort::Type(TypeId::E_LIST)) => self.sequence(Brackets::Angle, Vec::new(), None, depth),
             Look::Sort(sort @ Sort::Type(_)) => Avm::Type { text: self.view.sort_text(sort, self.is_nltk) },
             Look::Sort(sort) => text(self.view.sort_text(sort, self.is_nltk)),
-            Look::Set(elements) => text(elements),
+            Look::Set(bounds) => text(set_notation(&bounds.lower, &bounds.upper, Style::Brief)),
             Look::Record(sort, arcs) => Avm::Matrix {
                 heading: (!self.view.is_untyped(sort)).then(|| self.view.sort_text(sort, self.is_nltk)),
                 rows: self
