@@ -78,7 +78,7 @@ impl Compiled {
     /// How long an explanation may take. A larger grammar, or a slower machine, gets longer.
     pub fn patience(&self) -> Duration {
         // An unoptimised build should find what an optimised one does.
-        const LEAST: Duration = Duration::from_millis(if cfg!(debug_assertions) { 15_000 } else { 1500 });
+        const LEAST: Duration = Duration::from_millis(if cfg!(debug_assertions) { 15_000 } else { 1700 });
         (50 * self.effort).clamp(LEAST, LEAST.max(Duration::from_secs(8)))
     }
 

@@ -198,6 +198,8 @@ impl<'a, 'p> Examiner<'a, 'p> {
             Some(Verdict::Fail) => failure,
             Some(Verdict::Unfold(clause)) if clause.is_vacuous => failure,
             _ if matches!(relation.kind, Kind::Principle { .. }) => Consequence::Nothing,
+            // A relation on lists passes over an item that clashes, and fails only at the end.
+            _ if relation.span.in_library() => failure,
             _ => Consequence::Choice,
         });
         verdict

@@ -282,6 +282,8 @@ impl<'a> Editor<'a> {
         let families = parents.map(|&parent| (parent, 1.0)).chain((role == Role::Condition).then_some((class, 0.3)));
         for (head, likelihood) in families.filter(|&(head, _)| hierarchy[head].children.len() <= MOST_SISTERS) {
             let family = hierarchy[head].children.iter().filter_map(|&other| Some((other, hierarchy[other].name()?)));
+            // Where a condition has another type, what it guards holds of objects that it was not written for.
+            let likelihood = likelihood * if role == Role::Condition { 0.5 } else { 1.0 };
             let share = likelihood / (family.clone().count().max(2) as f32 - 1.0).sqrt();
             for (other, text) in family {
                 self.add(name.span, text, Manner::Value(Sort::Type(signature.type_of(other))), share);

@@ -7,7 +7,8 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 
 use super::bench::{Bench, Finding};
-use super::suspicion::{Evidence, is_at};
+use super::edits::Role;
+use super::suspicion::Evidence;
 use super::{Edit, Suspect};
 use crate::budget;
 use crate::source::Span;
@@ -20,7 +21,7 @@ const MOST_SUSPECTS: usize = 4;
 /// Every change that works is tried on so many items. The best go on to more.
 const FIRST_ITEMS: usize = 8;
 /// The parts of the patience after which no new change is tried, and no further item.
-const DEADLINES: [f64; 2] = [0.82, 1.0];
+const DEADLINES: [f64; 2] = [0.86, 1.0];
 /// The factors for a change within a part whose removal helps, does so only by breaking an item, or does not.
 const WITHIN_A_SUSPECT: f32 = 6.0;
 const WITHIN_A_BYSTANDER: f32 = 2.0;
@@ -124,22 +125,23 @@ impl<'a> Search<'a> {
     /// A value that it helps to change may be right, and the fault be where its rival or its match comes from.
     fn follow(&mut self, repair: Repair) {
         let (tried, sources) = (&repair.edit, &self.bench.case.grammar.sources);
-        let factor = if self.is_breaking(&repair) { WITHIN_A_BYSTANDER } else { WITHIN_A_SUSPECT };
-        let (partners, values) =
-            (self.evidence.partners(tried.extent()), [sources.quote(tried.place), &tried.replacement]);
+        let (is_breaking, values) = (self.is_breaking(&repair), [sources.quote(tried.place), &tried.replacement]);
+        let factor = if is_breaking { WITHIN_A_BYSTANDER } else { WITHIN_A_SUSPECT };
         // To remove more would only do more harm.
         self.agenda
             .retain(|own| !(tried.is_removal() && own.edit.is_removal() && own.edit.extent().covers(tried.extent())));
         for Candidate { edit, prior, suspicion } in &mut self.agenda {
             let is_mirrored =
                 edit.is_value() && values.contains(&sources.quote(edit.place)) && values.contains(&&*edit.replacement);
-            if tried.is_value() && is_mirrored {
-                *suspicion = suspicion.max(WITHIN_A_SUSPECT * prior.max(self.evidence.weigh_place(edit)));
-            } else if partners.iter().any(|&partner| is_at(partner, edit.place)) {
-                *suspicion = suspicion.max(WITHIN_A_SUSPECT * *prior);
-            } else if tried.is_removal() && tried.extent().covers(edit.place) {
-                *suspicion = suspicion.max(factor * prior.max(edit.likelihood / 2.0));
-            }
+            let is_within = tried.is_removal() && tried.extent().covers(edit.place) && edit.role == Role::Demand;
+            let claim = if is_mirrored && tried.is_value() && !is_breaking {
+                prior.max(self.evidence.weigh_place(edit))
+            } else if is_within {
+                prior.max(edit.likelihood / 4.0)
+            } else {
+                self.evidence.weigh_across(edit, tried.extent()) / 2.0
+            };
+            *suspicion = suspicion.max(factor * claim);
         }
         self.repairs.push(repair);
     }

@@ -1,6 +1,7 @@
 //! How suspect a place in the grammar is, by what the failed search did there and by what the passing items use.
 
 use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edits::{Edit, Manner, Role};
 use super::sample::Sample;
@@ -18,10 +19,13 @@ const LONGEST_ORIGIN: usize = 40;
 const DECISIVE: f32 = 4.0;
 /// How much of a clash is excused if passing items meet it too.
 const ROUTINE: f32 = 0.85;
+/// The least gravity of one that they do not.
+const NOVEL: f32 = 0.25;
 
 pub(super) struct Evidence<'a> {
     program: &'a Program,
     ledger: Ledger,
+    principles: FxHashSet<Span>,
     sample: &'a Sample,
     /// These four are in the order of the text.
     applied: Vec<Span>,
@@ -49,9 +53,16 @@ impl<'a> Evidence<'a> {
             let values = [&clash.found, &clash.wanted].map(|value| (value.origin, value.sort));
             Some((Conflict { values, at: clash.at }, DECISIVE))
         });
-        let discount = |(conflict, gravity): (Conflict, f32)| {
-            let usual = sample.routine.clashes.get(&conflict).map_or(0.0, |usual| usual.min(gravity));
-            (conflict, gravity - ROUTINE * usual)
+        let usual = usual_clashes(&sample.routine);
+        let discount = |(conflict @ Conflict { values: [a, b], .. }, gravity): (Conflict, f32)| {
+            let seen = [(a, b.1), (b, a.1)].iter().filter_map(|side| usual.get(side).copied()).reduce(f32::max);
+            let gravity = match seen {
+                _ if a.0.in_library() || b.0.in_library() => Ledger::SLIGHT,
+                Some(seen) => gravity - ROUTINE * seen.min(gravity),
+                None if usual.is_empty() => gravity,
+                None => gravity.max(NOVEL),
+            };
+            (conflict, gravity)
         };
         let conflicts = std::mem::take(&mut ledger.clashes).into_iter().map(discount).chain(decisive);
         let is_telling =
@@ -76,6 +87,7 @@ impl<'a> Evidence<'a> {
         Evidence {
             program,
             sample,
+            principles: program.relations.iter().flat_map(|relation| &relation.statements).copied().collect(),
             applied: ledger.applied.iter().copied().sorted_unstable().collect(),
             clauses: clauses.sorted_unstable().dedup().collect(),
             clashes,
@@ -108,7 +120,8 @@ impl<'a> Evidence<'a> {
         let clauses = within(&self.clauses, statement, |&span| span).iter().filter(|clause| clause.covers(place));
         let clause = clauses.min_by_key(|clause| clause.range().len()).unwrap_or(&statement);
 
-        let is_routine = self.sample.routine.entered.contains(clause);
+        // A principle is applied to many signs that nobody meant.
+        let is_routine = self.sample.routine.entered.contains(clause) || self.principles.contains(&statement);
         let reach = match within(&self.applied, statement, |&span| span).len() {
             _ if !within(&self.barren, statement, |&span| span).is_empty() => 8.0,
             _ if self.ledger.entered.contains(clause) && !self.ledger.fruitful.contains(clause) && !is_routine => 2.0,
@@ -129,10 +142,19 @@ impl<'a> Evidence<'a> {
         self.ledger.supposed.contains(&clause) && !self.sample.routine.supposed.contains(&clause)
     }
 
-    /// The origins of the values that fatally clashed with one from this place.
-    pub fn partners(&self, place: Span) -> Vec<Span> {
-        let sides = within(&self.clashes, place, |side| side.place).iter();
-        sides.filter(|side| side.rival.is_some() && side.gravity > Ledger::SLIGHT).map(|side| side.partner).collect()
+    /// For a place that it helps to change: how well the edit answers a clash with a value from there, from its other side.
+    pub fn weigh_across(&self, edit: &Edit, place: Span) -> f32 {
+        let sides = within(&self.clashes, edit.statement, |side| side.place).iter();
+        let across = sides.filter(|side| is_at(side.place, edit.extent()) && is_at(side.partner, place));
+        let fit = |side: &Side| {
+            let aim = match edit.manner {
+                Manner::Value(sort) if self.program.signature.overlap(side.rival?, sort) => 4.0,
+                Manner::Value(_) => 0.0,
+                _ => 1.0,
+            };
+            Some(aim * side.gravity.min(1.0).powf(0.3))
+        };
+        edit.likelihood * across.filter_map(fit).fold(0.0, f32::max)
     }
 
     /// How well the edit answers the clashes at its very place.
@@ -159,8 +181,17 @@ impl<'a> Evidence<'a> {
 }
 
 /// Whether a value with this origin may come from the place.
-pub(super) fn is_at(origin: Span, place: Span) -> bool {
+fn is_at(origin: Span, place: Span) -> bool {
     place.covers(origin) || origin.covers(place) && origin.range().len() <= LONGEST_ORIGIN
+}
+
+/// For each value with its origin, and each sort that it has clashed with: the gravest such clash, wherever that sort came from.
+fn usual_clashes(ledger: &Ledger) -> FxHashMap<((Span, Sort), Sort), f32> {
+    let sides = ledger
+        .clashes
+        .iter()
+        .flat_map(|(&Conflict { values: [a, b], .. }, &gravity)| [((a, b.1), gravity), ((b, a.1), gravity)]);
+    sides.sorted_by(|a, b| a.1.total_cmp(&b.1)).collect()
 }
 
 fn gravest<'s>(sides: impl Iterator<Item = &'s Side>) -> f32 {
