@@ -42,6 +42,8 @@ pub struct Explanation {
     /// The suite speaks for the first of them.
     is_fault: bool,
     nearest: Option<Reading>,
+    /// What the search for suspects has had to do without.
+    pub(crate) caveat: Option<Message>,
     /// Empty unless there is an answer.
     account: Account,
     /// Of the search that failed.
@@ -97,7 +99,8 @@ impl Session {
                 return outcome.is_complete.map(|_| Explanation { stats: outcome.stats, ..session.account(&question) });
             }
             let mut explanation = Explanation { stats: outcome.stats, ..ledger.keep(|| session.diagnose(&question)) };
-            let beside = suite.is_none().then(|| Suite::beside(&session.grammar));
+            let beside = suite.is_none().then(|| Suite::beside(&session.grammar)).transpose();
+            let beside = beside.map_err(|warning| explanation.caveat = Some(warning)).unwrap_or_default();
             let probes = suite.or(beside.as_ref()).map(|suite| suite.probes(&session.grammar)).transpose()?;
             let (grammar, item) = (&session.grammar.compiled, suite::Item::plain(question.0.is_query()));
             let (question, suite) = (Probe { item: &item, text: &question.0.text }, &probes.unwrap_or_default());
@@ -207,12 +210,16 @@ impl Explanation {
             suspects,
             is_fault: false,
             nearest: None,
+            caveat: None,
             account,
             stats,
         }
     }
 
     fn add_suspects(&mut self, case: &Case, ledger: Ledger) {
+        if !case.is_feasible() {
+            self.caveat = Some(Message::remark("this grammar takes too long to load for changes to it to be tried"));
+        }
         let mut found = case.suspects(ledger, self.found.as_ref().map_or(&[], |found| &found.misses));
         self.is_fault = found.first().is_some_and(|best| best.is_supported());
         self.nearest =

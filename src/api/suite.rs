@@ -76,11 +76,17 @@ impl Suite {
         suite::default_paths(&grammar.compiled, main)
     }
 
-    /// The one that `sortal test` would run, or an empty one if that cannot be read.
-    pub(super) fn beside(Grammar { compiled, .. }: &Grammar) -> Suite {
-        let found =
-            suite::load(compiled, &suite::default_paths(compiled, &compiled.main_file), &compiled.reader.blank());
-        found.map_or(Suite(Vec::new()), |(items, sources)| Suite::of(compiled, items, &sources))
+    /// The one that `sortal test` would run. It is empty if there is none, and a warning if it cannot be read.
+    pub(super) fn beside(Grammar { compiled, .. }: &Grammar) -> Result<Suite, Message> {
+        let (paths, reader) = (suite::default_paths(compiled, &compiled.main_file), compiled.reader.blank());
+        match (suite::load(compiled, &paths, &reader), paths.iter().find(|path| reader.has(path))) {
+            (Ok((items, sources)), _) => Ok(Suite::of(compiled, items, &sources)),
+            (Err(_), None) => Ok(Suite(Vec::new())),
+            (Err(_), Some(path)) => {
+                let warning = Message::warning(format!("the suspects are not ranked by `{}`", path.display()));
+                Err(warning.help("`sortal test` says what is wrong with it"))
+            }
+        }
     }
 
     fn of(grammar: &Arc<Compiled>, items: Vec<suite::Item>, sources: &Sources) -> Suite {

@@ -26,5 +26,6 @@ pub(super) fn run(
         console.write(text)?;
         console.tell(messages)?;
     }
+    console.report(explanation.caveat.clone())?;
     Ok(if explanation.has_answer() { Status::Success } else { Status::Failure })
 }

@@ -49,6 +49,9 @@ impl<'p> Quantifiers<'p> {
     #[inline(never)]
     pub fn run(&mut self, branch: &mut Branch<'p>, call: &'p Call, observer: &mut impl Observer) -> Result<(), Fail> {
         let outcome = self.serve(branch, call);
+        if branch.store.is_recording() {
+            branch.store.settle_suppositions(outcome.is_err());
+        }
         branch.store.take_clash();
         branch.store.blame(call.span);
         let event = if let Ok(Some(state)) = outcome { Event::Wait(state) } else { Event::Solve };

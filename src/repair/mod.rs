@@ -51,6 +51,11 @@ pub(crate) struct Case<'a> {
 }
 
 impl Case<'_> {
+    /// Whether there is time to compile the grammar often enough.
+    pub fn is_feasible(&self) -> bool {
+        self.grammar.effort * FEWEST_TRIALS <= self.grammar.patience()
+    }
+
     /// The question, if it has no answer.
     pub fn lost(&self) -> Option<Inquiry> {
         let has_answer =
@@ -62,7 +67,7 @@ impl Case<'_> {
     pub fn suspects(&self, mut ledger: Ledger, misses: &[Miss]) -> Vec<Suspect> {
         let (grammar, patience) = (self.grammar, self.grammar.patience());
         let Ok(inquiry) = self.question.pose(grammar) else { return Vec::new() };
-        if grammar.effort * FEWEST_TRIALS > patience || self.left(0.8).is_zero() || !self.is_worth_it(&inquiry) {
+        if !self.is_feasible() || self.left(0.8).is_zero() || !self.is_worth_it(&inquiry) {
             return Vec::new();
         }
         let asked = Instant::now();

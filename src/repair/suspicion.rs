@@ -125,7 +125,7 @@ impl<'a> Evidence<'a> {
         let reach = match within(&self.applied, statement, |&span| span).len() {
             _ if !within(&self.barren, statement, |&span| span).is_empty() => 8.0,
             _ if self.ledger.entered.contains(clause) && !self.ledger.fruitful.contains(clause) && !is_routine => 2.0,
-            _ if self.is_tested_anew(statement) => 2.0,
+            _ if self.ledger.refuting.contains(&statement) => 2.0,
             _ if self.ledger.entered.contains(&statement) => 0.6,
             _ if self.ledger.supposed.contains(&statement) => 0.3,
             0 => 0.01,
@@ -135,11 +135,6 @@ impl<'a> Evidence<'a> {
         let involvement = gravest(sides.iter()).min(1.0);
         let guilt = if self.sample.cleared.contains(clause) { 0.2 } else { 1.0 };
         (reach + involvement) * guilt
-    }
-
-    /// Whether a quantifier has tried the clause, and does not for the passing items. If that holds, it leaves no clash.
-    fn is_tested_anew(&self, clause: Span) -> bool {
-        self.ledger.supposed.contains(&clause) && !self.sample.routine.supposed.contains(&clause)
     }
 
     /// For a place that it helps to change: how well the edit answers a clash with a value from there, from its other side.
@@ -162,9 +157,10 @@ impl<'a> Evidence<'a> {
         let (signature, place) = (&self.program.signature, edit.extent());
         let here = sides.iter().filter(|side| is_at(side.place, place));
         match edit.manner {
-            // A condition has to become false, which no clash points to.
+            // What a negation denies has to become false, and no clash points to that.
+            Manner::Value(_) if self.ledger.refuting.contains(&edit.statement) => 1.0,
+            // The same goes for a condition.
             _ if edit.role == Role::Condition => 0.1 + gravest(sides.iter()).min(1.0),
-            Manner::Value(_) if self.is_tested_anew(edit.statement) => 0.5,
             Manner::Value(sort) => {
                 let fit = |side: &Side| {
                     let rival = side.rival.filter(|&rival| signature.overlap(rival, sort))?;

@@ -23,6 +23,10 @@ pub(crate) struct Ledger {
     pub entered: FxHashSet<Span>,
     /// Those that were tried in the range of a quantifier, which leaves no trace of them in a proof.
     pub supposed: FxHashSet<Span>,
+    /// Those of them that a quantifier tried before it failed, as a negation does if they hold.
+    pub refuting: FxHashSet<Span>,
+    /// Those that the quantifier at work has tried.
+    pub(super) supposing: Vec<Span>,
     /// Those that went into some edge.
     pub fruitful: FxHashSet<Span>,
 }
@@ -68,7 +72,6 @@ impl Ledger {
     /// Adds the other's clashes and clauses.
     pub fn join(&mut self, other: Ledger) {
         self.entered.extend(other.entered);
-        self.supposed.extend(other.supposed);
         other.clashes.into_iter().for_each(|(conflict, gravity)| self.enter(conflict, gravity));
     }
 

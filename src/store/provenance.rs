@@ -150,7 +150,10 @@ impl Store<'_> {
     #[cold]
     pub fn note_use(&mut self, clause: Span, is_supposed: bool) {
         let Some(provenance) = self.provenance.as_mut().filter(|_| !clause.in_library()) else { return };
-        provenance.enter(|ledger| if is_supposed { &mut ledger.supposed } else { &mut ledger.entered }.insert(clause));
+        provenance.enter(|ledger| {
+            ledger.supposing.extend(is_supposed.then_some(clause));
+            if is_supposed { &mut ledger.supposed } else { &mut ledger.entered }.insert(clause)
+        });
         provenance.note_uses((!is_supposed).then_some(clause).as_slice());
     }
 
@@ -161,6 +164,13 @@ impl Store<'_> {
         };
         own.enter(|ledger| ledger.fruitful.extend(own.uses().filter(|_| keep == Keep::Solution)));
         own.uses().filter(|_| self.restrictor.is_none()).sorted_unstable().dedup().collect()
+    }
+
+    /// For a quantifier that has just been run.
+    #[cold]
+    pub fn settle_suppositions(&self, has_failed: bool) {
+        let note = |ledger: &mut Ledger| ledger.refuting.extend(ledger.supposing.drain(..).filter(|_| has_failed));
+        self.provenance.iter().for_each(|provenance| _ = provenance.enter(note));
     }
 
     /// Says what the clashes since the last call have led to.

@@ -68,6 +68,12 @@ fn a_sentence_that_the_suite_stars_gets_the_clash_first() {
 }
 
 #[test]
+fn a_suite_that_cannot_be_read_is_done_without_and_named() {
+    let run = broken("root", "root").and("g.suite", "the owl\tmany").run(&["why", "this owls see the fox"]);
+    assert!(run.out.contains("there is a reading") && run.err.contains("not ranked by `g.suite`"), "{}", run.err);
+}
+
+#[test]
 fn failures_that_share_a_suspect_show_it_once() {
     let run = broken(r#""sees" := agreeing(verb, sg)"#, r#""sees" := agreeing(verb, pl)"#).run(&["test"]);
     assert_snapshot!(&run.out[run.out.find("note: ").unwrap()..]);
