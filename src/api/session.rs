@@ -189,10 +189,7 @@ impl Session {
         let grammar = &self.grammar.compiled;
         let inquiry = || match input {
             Input::Sentence(text) => Inquiry::sentence(grammar, &decoded(text)?),
-            Input::Query(text) => {
-                let (sources, span) = grammar.with_query(decoded(text)?);
-                Inquiry::query(grammar, sources, span)
-            }
+            Input::Query(text) => Inquiry::typed_query(grammar, decoded(text)?),
         };
         Ok(Question(Arc::new(self.options.bound(Work::Reading, inquiry)??)))
     }

@@ -2,7 +2,7 @@
 
 use super::console::Console;
 use super::{Abort, Status};
-use crate::api::{Input, Section, Session, normalise};
+use crate::api::{Input, Section, Session};
 use crate::render::failure::Work;
 
 /// With a path, a sentence that has a reading is asked where its value there comes from.
@@ -12,13 +12,12 @@ pub(super) fn run(
     shows_stats: bool,
     console: &mut Console,
 ) -> Result<Status, Abort> {
-    let sentence = normalise(sentence);
-    let origins = path.map(|path| session.origins(Input::Sentence(&sentence), path)).transpose()?.unwrap_or_default();
+    let origins = path.map(|path| session.origins(Input::Sentence(sentence), path)).transpose()?.unwrap_or_default();
     if !origins.is_empty() {
         console.tell(origins.into_iter().map(|origins| origins.message))?;
         return Ok(Status::Success);
     }
-    let explanation = session.why(Input::Sentence(&sentence))?;
+    let explanation = session.why(Input::Sentence(sentence))?;
     if shows_stats {
         console.stats(explanation.stats)?;
     }

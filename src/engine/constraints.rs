@@ -36,9 +36,7 @@ impl<'p> TypeConstraints<'p> {
                 None
             };
             if let Some(expansion) = self.expansions.entry(to).or_insert_with(ask) {
-                let mut roots = Vec::new();
-                branch.store.thaw(expansion, &mut roots);
-                return branch.store.unify(node, roots[0]);
+                return branch.store.unify_copy(node, expansion);
             }
         }
         calls.iter().rev().for_each(|&call| branch.agenda.push_call(call, &[node]));

@@ -2,7 +2,7 @@
 
 use crate::program::{Call, Instruction, Op, Register};
 use crate::signature::Sort;
-use crate::store::{Fail, Frozen, NodeId, Store};
+use crate::store::{Fail, NodeId, Store};
 
 /// The current goal's arguments, and then what its clause needs.
 #[derive(Clone)]
@@ -99,7 +99,7 @@ impl Registers {
                 Op::Describe(register, ref shape) => store.describe(registers[register as usize], shape, registers)?,
                 Op::Set(register, ref elements) => store.equate(registers[register as usize], elements)?,
                 Op::Bag(register, ref items) => unify_bag(store, registers[register as usize], items, registers)?,
-                Op::Structure(register, ref structure) => unify_copy(store, registers[register as usize], structure)?,
+                Op::Structure(register, ref structure) => store.unify_copy(registers[register as usize], structure)?,
                 Op::Unify(a, b) => store.unify(registers[a as usize], registers[b as usize])?,
                 Op::Barrier(register) => store.narrow(registers[register as usize], Sort::Int(self.barrier as i64))?,
                 Op::Fail => return Err(Fail),
@@ -113,11 +113,4 @@ impl Registers {
 fn unify_bag(store: &mut Store, node: NodeId, items: &[Register], registers: &[NodeId]) -> Result<(), Fail> {
     let bag = store.make_bag(&items.iter().map(|&item| registers[item as usize]).collect::<Vec<_>>());
     store.unify(node, bag)
-}
-
-#[cold]
-fn unify_copy(store: &mut Store, node: NodeId, structure: &Frozen) -> Result<(), Fail> {
-    let mut roots = Vec::new();
-    store.thaw(structure, &mut roots);
-    store.unify(node, roots[0])
 }

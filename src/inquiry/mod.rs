@@ -190,6 +190,12 @@ impl Inquiry {
         Ok(Inquiry { grammar: grammar.clone(), text: sources.quote(span).into(), sources, subject, root_key: None })
     }
 
+    /// For a query that stands in no file.
+    pub fn typed_query(grammar: &Arc<Compiled>, text: String) -> Result<Inquiry, Error> {
+        let (sources, span) = grammar.with_query(text);
+        Inquiry::query(grammar, sources, span)
+    }
+
     pub fn sentence(grammar: &Arc<Compiled>, sentence: &str) -> Result<Inquiry, Error> {
         const MOST_NAMED: usize = 10;
         grammar.require_words()?;

@@ -25,8 +25,7 @@ impl Inquiry {
         let start = Span::new(self.grammar.sources.files().next()?, 0..0);
         let amended = Arc::new(self.grammar.amended(start, &format!("{declaration} ")).ok()?);
         let inquiry = if self.is_query() {
-            let (sources, span) = amended.with_query(self.text.to_string());
-            Inquiry::query(&amended, sources, span)
+            Inquiry::typed_query(&amended, self.text.to_string())
         } else {
             Inquiry::sentence(&amended, &self.text)
         };

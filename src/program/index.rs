@@ -132,7 +132,7 @@ impl Switch {
 
     #[inline(always)]
     fn sort(&self, store: &Store, arguments: &[NodeId]) -> Option<Sort> {
-        let node = self.path.iter().try_fold(arguments[self.argument], |node, &feature| store.value(node, feature))?;
+        let node = store.follow(arguments[self.argument], &self.path)?;
         Some(store.sort(node))
     }
 

@@ -25,7 +25,7 @@ pub(super) enum Value {
 
 pub(super) enum Look<'a> {
     Sort(Sort),
-    /// A set of which something is known, as it is written.
+    /// A set of which something is known.
     Set(Bounds),
     Record(Sort, &'a [Arc]),
     /// The items, and the tail unless it is `[]`.

@@ -185,14 +185,7 @@ impl<'a> Search<'a> {
             (self.is_breaking(repair), failures, Reverse(passes.len()), size(edit), Reverse(prior.to_bits()))
         };
         let line = |&position: &usize| self.bench.case.grammar.sources.place(self.repairs[position].edit.shown());
-        let ranked = (0..self.repairs.len()).sorted_by_key(rank).map(|position| (line(&position), position));
-        let mut leaders: Vec<(String, usize)> = Vec::new();
-        for (line, position) in ranked {
-            if leaders.len() < MOST_SUSPECTS && leaders.iter().all(|(taken, _)| *taken != line) {
-                leaders.push((line, position));
-            }
-        }
-        leaders.into_iter().map(|(_, position)| position).collect()
+        (0..self.repairs.len()).sorted_by_key(rank).unique_by(line).take(MOST_SUSPECTS).collect()
     }
 
     fn suspect(&self, Repair { edit, passes, .. }: &Repair) -> Suspect {

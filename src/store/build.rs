@@ -69,6 +69,7 @@ impl Store<'_> {
     }
 
     /// The value at the end of the path, if it has been made.
+    #[inline]
     pub fn follow(&self, id: NodeId, path: &[Feature]) -> Option<NodeId> {
         path.iter().try_fold(id, |node, &feature| self.value(node, feature))
     }

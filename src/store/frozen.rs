@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::node::find;
-use super::{Arc, Bounds, Check, Domain, Finite, Node, NodeId, Record, Store, Task, Types, WaiterId, Width};
+use super::{Arc, Bounds, Check, Domain, Fail, Finite, Node, NodeId, Record, Store, Task, Types, WaiterId, Width};
 use crate::budget;
 use crate::signature::{Feature, Runs, Sort, TypeId};
 use crate::source::Span;
@@ -324,6 +324,14 @@ impl Store<'_> {
             (_, check) => check,
         };
         Record { check, waiters: WaiterId::NONE, ..record }
+    }
+
+    /// Unifies the node with a copy of the structure's first root.
+    #[inline(never)]
+    pub fn unify_copy(&mut self, node: NodeId, frozen: &Frozen) -> Result<(), Fail> {
+        let mut roots = Vec::new();
+        self.thaw(frozen, &mut roots);
+        self.unify(node, roots[0])
     }
 
     /// Copies the structure into the store, and appends its roots to `roots`.

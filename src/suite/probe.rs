@@ -33,8 +33,7 @@ impl Probe<'_> {
 
     pub fn pose(&self, grammar: &Arc<Compiled>) -> Result<Inquiry, Error> {
         if self.is_query() {
-            let (sources, span) = grammar.with_query(self.text.into());
-            return Inquiry::query(grammar, sources, span);
+            return Inquiry::typed_query(grammar, self.text.into());
         }
         Ok(Inquiry::sentence(grammar, self.text)?.under_root(self.item.root()))
     }

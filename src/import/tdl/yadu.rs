@@ -221,7 +221,7 @@ impl Atom {
     }
 
     fn holds(&self, store: &mut Store, root: NodeId) -> bool {
-        let at = |path: &Path| path.iter().try_fold(root, |node, &feature| store.value(node, feature));
+        let at = |path: &Path| store.follow(root, path);
         match self {
             Atom::Value(path, sort) => at(path).is_some_and(|node| store.signature().subsumes(*sort, store.sort(node))),
             Atom::Equation([one, other]) => at(one).zip(at(other)).is_some_and(|(a, b)| store.identical(a, b)),
