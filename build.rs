@@ -3,5 +3,7 @@
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     // `sortal new` has a copy of every file there.
     println!("cargo::rerun-if-changed=examples");
+    // So has `sortal serve`.
+    println!("cargo::rerun-if-changed=page");
     lalrpop::Configuration::new().emit_rerun_directives(true).set_in_dir("grammar-lang").process()
 }

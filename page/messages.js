@@ -1,9 +1,9 @@
 // Errors, warnings and explanations, with links into the editor.
 
-import { Refusal } from "./api.js";
 import { fill, h, link } from "./dom.js";
+import { Refusal } from "./server.js";
 
-/** @import { Extent, Message, Place } from "./api.js" */
+/** @import { Extent, Message, Place } from "./protocol.js" */
 /** @import { Child } from "./dom.js" */
 
 /** @type {(extent: Extent) => void} */
@@ -41,22 +41,38 @@ export function message({ severity, text, labels, notes }) {
   return h(
     "div",
     { class: `message ${severity}` },
-    h("p", {}, h("strong", {}, ...prose(text))),
-    ...labels.map(({ place, text }) => h("p", {}, ...prose(text), source(place))),
-    ...notes.map((note) => h("p", { class: "faint" }, ...prose(note))),
+    h("p", {}, h("strong", {}, prose(text))),
+    labels.map(({ place, text }) => h("p", {}, prose(text), place && source(place))),
+    notes.map((note) => h("p", { class: "faint" }, prose(note))),
   );
 }
 
 /**
- * Fills the element with what the work gives, or with why it was refused.
+ * What the server said, if that is what was thrown.
+ * @param {unknown} error
+ */
+export function refusal(error) {
+  if (error instanceof Refusal) return error.messages.map(message);
+  throw error;
+}
+
+const newest = /** @type {WeakMap<Element, unknown>} */ (new WeakMap());
+
+/**
+ * What is on its way into the element will not be shown.
  * @param {Element} element
- * @param {() => Promise<Child[]>} work
+ */
+export const overrule = (element) => newest.delete(element);
+
+/**
+ * Fills the element with what the work gives, or with why it was refused. A later call overrules it, and the result is then false.
+ * @param {Element} element
+ * @param {() => Child[] | Promise<Child[]>} work
  */
 export async function show(element, work) {
-  try {
-    fill(element, ...(await work()));
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    fill(element, ...error.messages.map(message));
-  }
+  newest.set(element, work);
+  const content = await (async () => work())().catch(refusal);
+  if (newest.get(element) !== work) return false;
+  fill(element, content);
+  return true;
 }

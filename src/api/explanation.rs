@@ -202,6 +202,11 @@ impl Explanation {
             .collect()
     }
 
+    /// How many readings it accounts for, and whether there are others.
+    pub(crate) fn compared(&self) -> (usize, bool) {
+        (self.account.readings, self.account.has_more)
+    }
+
     fn blank(question: &Question) -> Explanation {
         let (suspects, account, stats) = Default::default();
         Explanation {

@@ -84,6 +84,11 @@ impl Grammar {
         Ok(Message::all(warnings.sorted(), &self.compiled.sources))
     }
 
+    /// Whether the two are shares of the same one.
+    pub(crate) fn is(&self, other: &Grammar) -> bool {
+        Arc::ptr_eq(&self.compiled, &other.compiled)
+    }
+
     /// Those of its warnings that are about a part which was left out for a mistake.
     pub(crate) fn omissions(&self) -> Vec<Message> {
         let Notation::Tdl(names) = &self.compiled.notation else { return Vec::new() };

@@ -92,10 +92,6 @@ impl Loader {
         self
     }
 
-    pub(crate) fn read(&self, path: &Path) -> Result<String, Error> {
-        Ok(self.reader.read(path)?)
-    }
-
     /// The same for all the spellings of one file's path.
     pub(crate) fn identity(&self, path: &Path) -> PathBuf {
         self.reader.identity(path)
@@ -148,4 +144,11 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
 
 pub(crate) fn unreadable(path: &Path, cause: impl Into<ReadError>) -> Error {
     source::unreadable(path, cause.into()).into()
+}
+
+/// Where the XDG convention keeps state. It is made if it is missing.
+pub(crate) fn state_folder() -> Option<PathBuf> {
+    let state = std::env::var_os("XDG_STATE_HOME").filter(|folder| !folder.is_empty()).map(PathBuf::from);
+    let folder = state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("sortal");
+    std::fs::create_dir_all(&folder).ok().map(|()| folder)
 }

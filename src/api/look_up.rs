@@ -1,5 +1,7 @@
 //! What a grammar says of a type, a word or a relation.
 
+use itertools::Itertools;
+
 use super::{Error, Grammar, Input, Message, Place, Session, normalise};
 use crate::budget::{self, PATIENCE};
 use crate::chart::Parser;
@@ -15,6 +17,30 @@ use crate::source::Span;
 use crate::store::Recording;
 use crate::syntax::quote_string;
 pub(crate) use crate::syntax::{is_unfinished, quote_name};
+
+/// A sign of a word, or a statement that names it.
+pub(crate) struct Entry {
+    /// What is to be said of it beside its place, such as its stem.
+    pub heading: String,
+    pub place: Option<Place>,
+    sign: Option<Answer>,
+}
+
+impl Entry {
+    pub fn figure(&self, grammar: &Grammar) -> Option<Figure> {
+        Some(picture::sign(grammar.compiled.program.code(), self.sign.as_ref()?))
+    }
+
+    fn text(&self, grammar: &Grammar, width: usize) -> String {
+        let place = self.place.as_ref().map(Place::to_string);
+        let heading = [self.heading.clone()].into_iter().chain(place).filter(|part| !part.is_empty()).join(", ");
+        let body = match &self.sign {
+            Some(sign) => avm::answer(grammar.compiled.program.code(), sign, None, width),
+            None => self.place.as_ref().map_or("", Place::text).into(),
+        };
+        if heading.is_empty() { body } else { format!("% {heading}\n{body}") }
+    }
+}
 
 impl Grammar {
     fn class(&self, name: &str) -> Result<ClassId, Error> {
@@ -40,6 +66,26 @@ impl Grammar {
 
     pub(crate) fn hierarchy(&self, top: &str) -> Result<Figure, Error> {
         Ok(picture::hierarchy(&self.compiled.program.signature, self.class(top)?))
+    }
+
+    pub(crate) fn neighbourhood(&self, name: &str) -> Result<Figure, Error> {
+        Ok(picture::neighbourhood(&self.compiled.program.signature, self.class(name)?))
+    }
+
+    pub(crate) fn constraint(&self, card: &types::Card) -> Option<Figure> {
+        picture::constraint(self.compiled.program.code(), card)
+    }
+
+    /// See [`types::search`].
+    pub(crate) fn find_types(&self, text: &str) -> Vec<&str> {
+        types::search(&self.compiled.program.signature, &normalise(text))
+    }
+
+    /// Those of the lexicon that start so, in order. The forms that lexical rules spell are not among them.
+    pub(crate) fn words_starting(&self, start: &str) -> Vec<&str> {
+        let start = normalise(start).to_lowercase();
+        let words = self.compiled.words().into_iter().flat_map(|words| words.all());
+        words.filter(|word| word.to_lowercase().starts_with(&start)).sorted_unstable().collect()
     }
 
     /// A relation, principle or rule as it was compiled.
@@ -69,12 +115,20 @@ impl Session {
     }
 
     /// The signs of a word. Where the grammar has no entries, also the statements that name it.
-    pub(crate) fn entries(&self, word: &str, width: usize) -> Result<String, Error> {
-        self.options.bound(Work::Search, || self.describe(word.trim_matches('"'), width))?
+    pub(crate) fn entries(&self, word: &str) -> Result<Vec<Entry>, Error> {
+        self.options.bound(Work::Search, || self.describe(word.trim_matches('"')))?
+    }
+
+    pub(crate) fn entries_text(&self, word: &str, width: usize) -> Result<String, Error> {
+        let entries = self.entries(word)?;
+        self.options.bound(Work::Printing, || match &entries[..] {
+            [] => format!("\"{}\" has no entry", word.trim_matches('"')),
+            _ => entries.iter().map(|entry| entry.text(&self.grammar, width)).join("\n\n"),
+        })
     }
 
     /// A grammar with its own parser has no entries. But a relation of one argument that names the word is likely to give its signs.
-    fn signs_by_search(&self, form: &str, width: usize) -> Vec<String> {
+    fn signs_by_search(&self, form: &str) -> Vec<Entry> {
         const MOST_SIGNS: u64 = 10;
         let (program, word) = (&self.grammar.compiled.program, quote_string(form));
         let names_it = |clause: &Clause| clause.names(&program.signature, program.signature.symbol(form));
@@ -101,11 +155,12 @@ impl Session {
             (!found.is_empty() && answers(&query.replace(&word, "\" \"")).is_empty()).then_some((query, found))
         });
         let Some((query, signs)) = signs else { return Vec::new() };
-        let plain = |sign: Reading| avm::answer(program.code(), &sign.answer.without_conditions(), None, width);
-        signs.into_iter().map(|sign| format!("% {query}\n{}", plain(sign))).collect()
+        let entry =
+            |sign: Reading| Entry { heading: query.clone(), place: None, sign: Some(sign.answer.without_conditions()) };
+        signs.into_iter().map(entry).collect()
     }
 
-    fn describe(&self, word: &str, width: usize) -> Result<String, Error> {
+    fn describe(&self, word: &str) -> Result<Vec<Entry>, Error> {
         let (grammar, inquiry) = (&self.grammar.compiled, self.pose(Input::Sentence(word))?.0);
         if !inquiry.unknown_words().is_empty() {
             return Err(Message::unknown("word", word, grammar.words()?.all()).into());
@@ -116,14 +171,15 @@ impl Session {
         let signs = signs.map_err(|stop| Ending::after(stop, code).error(&grammar.sources))?;
         let mut parts = Vec::new();
         for sign in signs {
-            let (place, answer) =
-                (grammar.sources.place(code.relation(sign.entry).span), Answer::of_snapshot(&sign.snapshot, code));
-            let stem = if sign.stem == form { String::new() } else { format!("from \"{}\", ", sign.stem) };
-            let heading = if program.licenses_words() { String::new() } else { format!("% {stem}{place}\n") };
-            parts.push(heading + &avm::answer(code, &answer, None, width));
+            let is_listed = !program.licenses_words();
+            parts.push(Entry {
+                heading: if is_listed && sign.stem != form { format!("from \"{}\"", sign.stem) } else { String::new() },
+                place: is_listed.then(|| self.grammar.place(code.relation(sign.entry).span)),
+                sign: Some(Answer::of_snapshot(&sign.snapshot, code)),
+            });
         }
         if program.start.is_some() {
-            parts.extend(self.signs_by_search(&form, width));
+            parts.extend(self.signs_by_search(&form));
         }
         if program.phrases.entries.is_empty() {
             let (symbol, clauses) =
@@ -137,12 +193,9 @@ impl Session {
             let mut spans: Vec<_> = clauses.map(|clause| clause.span).chain(rules.map(|rule| rule.body.span)).collect();
             spans.sort_unstable();
             spans.dedup();
-            parts.extend(
-                spans
-                    .into_iter()
-                    .map(|span| format!("% {}\n{}", grammar.sources.place(span), grammar.sources.quote(span))),
-            );
+            let statement = |span| Entry { heading: String::new(), place: Some(self.grammar.place(span)), sign: None };
+            parts.extend(spans.into_iter().map(statement));
         }
-        Ok(if parts.is_empty() { format!("\"{form}\" has no entry") } else { parts.join("\n\n") })
+        Ok(parts)
     }
 }

@@ -1,6 +1,9 @@
-//! What the names in a grammar mean.
+//! What the names in a grammar mean: hover, definitions and completion, for any editor.
 
-use super::{Grammar, Place};
+use std::ops::Range;
+
+use super::{Grammar, Place, normalise};
+use crate::engine::DryRun;
 use crate::grammar::Compiled;
 use crate::import::Notation;
 use crate::program::{Kind, Relation, Role};
@@ -13,7 +16,7 @@ use crate::syntax::show;
 const MOST_LINES: usize = 12;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Meaning<'g> {
+enum Meaning<'g> {
     Type(ClassId),
     Feature(Feature),
     Relation(&'g Relation),
@@ -29,14 +32,75 @@ pub(crate) enum NameKind {
     Abbreviation,
 }
 
+/// The name at a place in a line, which is empty between two names.
+pub(crate) struct Cursor<'g> {
+    grammar: &'g Grammar,
+    name: String,
+    /// As far as the place.
+    pub start: String,
+    /// Of the name, in UTF-16 units.
+    pub columns: Range<usize>,
+    /// A colon follows, as after a feature.
+    is_before_colon: bool,
+}
+
+impl<'g> Cursor<'g> {
+    /// The column is in UTF-16 units.
+    pub fn new(grammar: &'g Grammar, line: &str, column: usize) -> Self {
+        let (marks, mut passed) = (grammar.name_marks(), 0);
+        let is_part = |letter: char| {
+            letter.is_alphanumeric() || marks.contains(letter) || unicode_normalization::char::is_combining_mark(letter)
+        };
+        let is_past = |letter: char| {
+            passed += letter.len_utf16();
+            passed > column
+        };
+        let at = line.find(is_past).unwrap_or(line.len());
+        let (first, last) =
+            (line[..at].trim_end_matches(is_part).len(), line.len() - line[at..].trim_start_matches(is_part).len());
+        let [start, end] = [first, last].map(|byte| line[..byte].encode_utf16().count());
+        Cursor {
+            grammar,
+            name: normalise(&line[first..last]),
+            start: normalise(&line[first..at]),
+            columns: start..end,
+            is_before_colon: line[last..].strip_prefix(':').is_some_and(|rest| !rest.starts_with([':', '=', '+', '<'])),
+        }
+    }
+
+    pub fn definitions(&self) -> Vec<Place> {
+        self.meanings().filter_map(|meaning| meaning.place(self.grammar)).collect()
+    }
+
+    /// What the grammar says of the name, as text in fixed columns.
+    pub fn hover(&self) -> Option<String> {
+        let cards: Vec<_> = self.meanings().map(|meaning| meaning.card(self.grammar)).collect();
+        (!cards.is_empty()).then(|| cards.join("\n\n"))
+    }
+
+    /// The names that start as this one does, in order.
+    pub fn completions(&self) -> Vec<(String, NameKind)> {
+        let start = self.start.to_lowercase();
+        let names = self.grammar.names().filter(|(name, _)| name.to_lowercase().starts_with(&start));
+        let mut found: Vec<_> = names.map(|(name, meaning)| (name, meaning.kind())).collect();
+        found.sort_by(|(a, _), (b, _)| a.cmp(b));
+        found.dedup();
+        found
+    }
+
+    fn meanings(&self) -> impl Iterator<Item = Meaning<'g>> {
+        self.grammar.meanings(&self.name, self.is_before_colon).into_iter()
+    }
+}
+
 impl Grammar {
     /// Each under the name that the grammar writes.
-    pub(crate) fn names(&self) -> impl Iterator<Item = (String, Meaning<'_>)> {
+    fn names(&self) -> impl Iterator<Item = (String, Meaning<'_>)> {
         all(&self.compiled)
     }
 
     /// A name may be a type, a feature and a relation at once. A colon after it tells a feature from the others.
-    pub(crate) fn meanings(&self, name: &str, is_before_colon: bool) -> Vec<Meaning<'_>> {
+    fn meanings(&self, name: &str, is_before_colon: bool) -> Vec<Meaning<'_>> {
         let (is_tdl, wanted) = (self.compiled.program.signature.writes_tdl, name.to_lowercase());
         let is_feature = |meaning: &Meaning| meaning.kind() == NameKind::Feature;
         let is_it = |(own, meaning): &(String, Meaning)| {
@@ -51,7 +115,7 @@ impl Grammar {
     }
 
     /// What a name may hold in its notation, beside letters and digits.
-    pub(crate) fn name_marks(&self) -> &'static str {
+    fn name_marks(&self) -> &'static str {
         match self.compiled.notation {
             Notation::Sortal | Notation::Nltk => "-_",
             Notation::Ale(_) => "_",
@@ -108,7 +172,7 @@ fn all(grammar: &Compiled) -> impl Iterator<Item = (String, Meaning<'_>)> {
 }
 
 impl Meaning<'_> {
-    pub fn kind(self) -> NameKind {
+    fn kind(self) -> NameKind {
         match self {
             Meaning::Type(_) => NameKind::Type,
             Meaning::Feature(_) => NameKind::Feature,
@@ -117,7 +181,7 @@ impl Meaning<'_> {
         }
     }
 
-    pub fn place(self, grammar: &Grammar) -> Option<Place> {
+    fn place(self, grammar: &Grammar) -> Option<Place> {
         let signature = &grammar.compiled.program.signature;
         let span = match self {
             Meaning::Type(class) => Some(signature.hierarchy()[class].span),
@@ -128,15 +192,16 @@ impl Meaning<'_> {
         span.map(|span| grammar.place(span))
     }
 
-    pub fn card(self, grammar: &Grammar) -> String {
+    fn card(self, grammar: &Grammar) -> String {
         let Compiled { program, sources, .. } = &*grammar.compiled;
         let signature = &program.signature;
         let mut spans = match self {
             Meaning::Type(class) => return types::text(&types::card(program, class), sources),
             Meaning::Feature(feature) => {
                 let holder = signature.domain(feature);
-                let [value, holder] =
-                    [signature.value(holder, feature).0, Sort::Type(holder)].map(|sort| show(signature, sort));
+                let value =
+                    types::value(signature, (holder, DryRun::new(program).most_general(holder).as_ref()), feature);
+                let [value, holder] = [value, Sort::Type(holder)].map(|sort| show(signature, sort));
                 return format!(
                     "{}: {value}\n  appropriate to {holder}",
                     signature.written(signature.feature_name(feature))

@@ -15,8 +15,11 @@ use crate::render::failure::Work;
 use crate::render::picture::matrix::Lines;
 use crate::render::picture::{self, Figure, matrix};
 use crate::render::{avm, dependency, diff, json, mrs, term, tree};
-use crate::semantics;
-use crate::signature::{Feature, Signature};
+use crate::semantics::Mrs;
+use crate::signature::{Feature, Signature, Sort};
+use crate::source::FileId;
+use crate::store::Frozen;
+use crate::{dominance, semantics};
 
 /// A reading of a sentence, or an answer to a query. It displays as a term of the language.
 ///
@@ -190,7 +193,11 @@ impl Reading {
     }
 
     pub(crate) fn mrs(&self) -> Option<String> {
-        semantics::mrs(self.inquiry.program(), &self.found.answer.structure).map(|found| mrs::simple(&found))
+        self.semantics().map(|found| mrs::simple(&found))
+    }
+
+    pub(crate) fn semantics(&self) -> Option<Mrs> {
+        semantics::mrs(self.inquiry.program(), &self.found.answer.structure)
     }
 
     pub(crate) fn json(&self) -> Json {
@@ -224,14 +231,40 @@ impl Reading {
         Some(Figure::Matrices(matrix::answer(self.inquiry.code(), &self.found.answer, Lines::Words(analysis))))
     }
 
-    /// For each node of its derivation, in preorder.
-    pub(crate) fn node_signs(&self) -> Vec<Option<Figure>> {
-        let Some(Backbone::Derivation(tree)) = &self.found.backbone else { return Vec::new() };
-        let sign = |(position, (_, label)): (usize, &(usize, Label))| {
-            let sign = if let Label::Category(sign) = label { sign } else { tree.signs.get(position)? };
-            Some(picture::sign(self.inquiry.code(), &self.shown(&Answer::unconditional(sign.clone()))))
+    /// Of a node of its derivation, by its position in preorder.
+    pub(crate) fn node_sign(&self, position: usize) -> Option<Figure> {
+        let sign = self.signs().nth(position)??.clone();
+        Some(picture::sign(self.inquiry.code(), &self.shown(&Answer::unconditional(sign))))
+    }
+
+    fn signs(&self) -> impl Iterator<Item = Option<&Frozen>> {
+        let tree = if let Some(Backbone::Derivation(tree)) = &self.found.backbone { Some(tree) } else { None };
+        tree.into_iter().flat_map(|tree| {
+            tree.nodes.iter().enumerate().map(|(position, (_, label))| match label {
+                Label::Category(sign) => Some(sign),
+                _ => tree.signs.get(position),
+            })
+        })
+    }
+
+    /// The value at the grammar's `semantics`, as a term.
+    pub(crate) fn meaning(&self) -> Option<String> {
+        let (program, answer) = (self.inquiry.program(), &self.found.answer);
+        let part = answer.at_path(&program.signature, &program.meaning_path()?)?;
+        Some(match part.structure.sort(part.value()) {
+            Sort::Str(text) => program.signature.text(text).into(),
+            _ => term::value(&program.signature, &part.structure, part.value()),
+        })
+    }
+
+    /// Of its MRS, or else of the first of its signs that holds a tree description.
+    pub(crate) fn scope_graph(&self) -> Option<Figure> {
+        let mut signs = [&self.found.answer.structure].into_iter().chain(self.signs().flatten());
+        let graph = match self.mrs() {
+            Some(mrs) => dominance::read(&mrs, FileId::default()).ok(),
+            None => signs.find_map(|sign| dominance::within(self.signature(), sign)),
         };
-        tree.nodes.iter().enumerate().map(sign).collect()
+        graph.filter(|graph| graph.labels().next().is_some()).as_ref().map(picture::dominance)
     }
 
     /// Its tree alone, if it has one.
@@ -262,6 +295,11 @@ impl Reading {
     /// The other is an answer to the same question.
     pub(crate) fn differences(&self, other: &Reading) -> Vec<diff::Difference> {
         diff::readings(self.inquiry.code(), [&self.found, &other.found])
+    }
+
+    /// See [`diff::nodes`].
+    pub(crate) fn differing_nodes(&self, other: &Reading) -> [Vec<usize>; 2] {
+        diff::nodes(self.inquiry.code(), [&self.found, &other.found])
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Error, Grade, Grammar, Input, Loader, Message, Place, Question, Session, Stats};
+use super::{Error, Grade, Grammar, Input, Loader, Message, Options, Place, Question, Session, Stats};
 use crate::grammar::Compiled;
 use crate::render::failure::Work;
 use crate::source::Sources;
@@ -58,6 +58,12 @@ impl Suite {
     /// Reads the text of a `.suite` file.
     pub fn from_text(grammar: &Grammar, text: &str) -> Result<Suite, Error> {
         Suite::read(grammar, &["<suite>".into()], &Loader::in_memory().file("<suite>", text))
+    }
+
+    /// The mistakes in its queries, and the unknown words of the sentences that must have a reading.
+    pub(crate) fn faults(&self, options: &Options) -> Result<Vec<Message>, Error> {
+        let faults = |Item { item, grammar, sources }: &Item| Message::all(&item.faults(grammar, sources), sources);
+        options.bound(Work::Checking, || self.0.iter().flat_map(faults).collect())
     }
 
     /// In the order of the text.

@@ -48,7 +48,7 @@ use lexicon::Lexicon;
 pub(crate) use overgrowth::Scattered;
 use readings::Readings;
 use states::States;
-pub(crate) use survey::{Attempt, Survey};
+pub(crate) use survey::{Attempt, Depth, Survey};
 pub(crate) use tree::{Extent, Label, Tree};
 use unpack::Unpacker;
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::agenda::Meeting;
 use super::coverage::{Coverage, Stretch, Target};
@@ -20,6 +21,14 @@ pub(crate) struct Survey<'p> {
     signs: Vec<EdgeId>,
     words: usize,
     roots: &'p [Call],
+}
+
+/// What a survey is asked about.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Depth {
+    Edges,
+    /// All that was tried, too. That takes much longer, because no filter may spare an attempt.
+    Attempts,
 }
 
 /// An entry, a rule on some edges, or `root` on an edge over all the words.
@@ -50,9 +59,10 @@ impl<'p> Survey<'p> {
         code: Code<'p>,
         Sentence { lattice, roots }: Sentence<'_, 'p>,
         settings: Settings,
+        depth: Depth,
     ) -> Result<Self, Stop> {
         let mut parser = Parser::new(code, settings, Recording::On)?;
-        parser.fill(lattice, Purpose::Surveying, &mut ())?;
+        parser.fill(lattice, if depth == Depth::Attempts { Purpose::Surveying } else { Purpose::Parsing }, &mut ())?;
         let (chart, mut signs) = (parser.filled(), Vec::new());
         for (id, edge) in (0..).zip(chart.edges.iter()).filter(|(_, edge)| parser.states[edge.state].dot.is_none()) {
             signs.push((id, chart.coverage.stretch(edge.cover)));
@@ -98,17 +108,39 @@ impl<'p> Survey<'p> {
         self.parser.states.solver.code()
     }
 
-    pub fn edges(&self) -> impl Iterator<Item = Constituent> {
-        self.signs.iter().map(|&id| Constituent {
-            words: self.stretch(id),
-            origin: Some(Label::of_sign(
-                self.link(id),
-                &self.snapshot(id).structure,
-                &self.parser.lexicon,
-                self.code(),
-            )),
-            sign: self.snapshot(id).structure.clone(),
-        })
+    /// The number of finished edges. Short ones come first.
+    pub fn len(&self) -> usize {
+        self.signs.len()
+    }
+
+    pub fn constituent(&self, edge: usize) -> Option<Constituent> {
+        let (id, lexicon) = (*self.signs.get(edge)?, &self.parser.lexicon);
+        let sign = &self.snapshot(id).structure;
+        let origin = Some(Label::of_sign(self.link(id), sign, lexicon, self.code()));
+        Some(Constituent { words: self.stretch(id), origin, sign: sign.clone() })
+    }
+
+    /// For each of the first so many edges, the daughters that it was first built of.
+    pub fn daughters(&self, most: usize) -> Vec<Vec<usize>> {
+        let positions: FxHashMap<_, _> = self.signs.iter().take(most).zip(0..).collect();
+        let daughters =
+            |&id: &EdgeId| self.taken(Some(id)).iter().filter_map(|own| positions.get(own).copied()).collect();
+        self.signs.iter().take(most).map(daughters).collect()
+    }
+
+    /// The daughters that an edge has found, from the left.
+    fn taken(&self, edge: Option<EdgeId>) -> Vec<EdgeId> {
+        let parts =
+            |id| if let Link::Rule { before, last, .. } = self.link(id) { (before, last) } else { (None, None) };
+        let mut found: Vec<_> = std::iter::successors(edge, |&id| parts(id).0).filter_map(|id| parts(id).1).collect();
+        found.reverse();
+        found
+    }
+
+    /// Whether a rule could have these edges as its daughters, for all that their places say.
+    pub fn are_neighbours(&self, edges: &[usize]) -> bool {
+        let spans = edges.iter().filter_map(|&edge| Some(self.stretch(*self.signs.get(edge)?).span));
+        self.parser.states.theory().is_some() || spans.tuple_windows().all(|(left, right)| left.end == right.start)
     }
 
     /// All that the chart did, over short stretches first.
@@ -142,13 +174,7 @@ impl<'p> Survey<'p> {
         }
         for &Meeting { dot, before, last, has_built } in self.parser.chart.iter().flat_map(|chart| &chart.log).flatten()
         {
-            let earlier = std::iter::successors(before.map(|before| self.link(before)), |link| match link {
-                Link::Rule { before, .. } => before.map(|before| self.link(before)),
-                _ => None,
-            });
-            let earlier = earlier.filter_map(|link| if let Link::Rule { last, .. } = link { last } else { None });
-            let mut edges: Vec<_> = [last].into_iter().chain(earlier).collect();
-            edges.reverse();
+            let edges = [self.taken(before), vec![last]].concat();
             attempts.extend(self.attempt(dot.rule as usize, &edges, (!has_built).then_some(dot.daughter as usize + 1)));
         }
         attempts.sort_by_key(|attempt| attempt.words.len());
@@ -169,7 +195,7 @@ impl<'p> Survey<'p> {
         attempts
     }
 
-    /// The rule on some of [`Survey::edges`], unless it cannot have them. A schema takes them in each order.
+    /// The rule on some of the finished edges, unless it cannot have them. A schema takes them in each order.
     pub fn try_rule(&self, rule: usize, edges: &[usize]) -> Vec<Attempt<'p>> {
         const MOST_ORDERS: usize = 120;
         let edges: Vec<_> = edges.iter().filter_map(|&edge| self.signs.get(edge).copied()).collect();

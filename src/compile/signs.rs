@@ -1,4 +1,4 @@
-//! `phonology`, `daughters` and `label`, checked against the signature and against the grammar's way of parsing.
+//! `phonology`, `daughters`, `semantics` and `label`, checked against the signature and against the grammar's way of parsing.
 
 use super::control::to_pattern;
 use super::description::{Description, Form};
@@ -20,12 +20,21 @@ pub(super) fn resolve(
     phrases: &Phrases,
 ) -> (Signs, Option<Span>) {
     let (mut signs, errors) = (Signs::default(), resolver.diagnostics.errors());
-    let (mut phonology, mut daughters, mut compact) = (None, Vec::new(), None);
+    let (mut phonology, mut semantics, mut daughters, mut compact) = (None, None, Vec::new(), None);
+    let twice = |name: &str, second: Span, first: Span| {
+        Diagnostic::error(format!("the grammar has two `{name}` statements")).at(second).also(first, "the first")
+    };
     for statement in statements {
         match statement {
             Statement::Phonology(path) if let Some(first) = phonology => {
-                let error = Diagnostic::error("the grammar has two `phonology` statements").at(path.span);
-                resolver.diagnostics.push(error.also(first, "the first"));
+                resolver.diagnostics.push(twice("phonology", path.span, first));
+            }
+            Statement::Semantics(path) if let Some(first) = semantics => {
+                resolver.diagnostics.push(twice("semantics", path.span, first));
+            }
+            Statement::Semantics(path) => {
+                semantics = Some(path.span);
+                signs.semantics = resolver.follow(path, Sort::TOP, typed).map(|end| end.features).unwrap_or_default();
             }
             Statement::Phonology(path) => {
                 phonology = Some(path.span);

@@ -6,6 +6,7 @@ use im::{HashMap, Vector};
 use rustc_hash::FxHashMap;
 
 use super::position::Move;
+use crate::budget;
 use crate::render::search_tree::{Fate, SearchNode};
 use crate::source::Span;
 
@@ -13,6 +14,8 @@ use crate::source::Span;
 const STRIDE: usize = 2048;
 /// A checkpoint is a whole machine, so in a longer trace they are spread further apart.
 const MOST_CHECKPOINTS: usize = 64;
+/// So they are where the machine is large, as in a loop that piles goals up.
+const MOST_BYTES: usize = 100 << 20;
 
 pub(super) struct History<P> {
     moves: Vector<Move>,
@@ -32,10 +35,11 @@ impl<P: Clone> History<P> {
 
     pub fn push(&mut self, made: Move, reached: &P) {
         self.moves.push_back(made);
-        if self.len() == self.checkpoints.len() * self.stride {
-            self.checkpoints.push(reached.clone());
+        if self.len() != self.checkpoints.len() * self.stride {
+            return;
         }
-        if self.checkpoints.len() > MOST_CHECKPOINTS {
+        let ((), bytes) = budget::growth(|| self.checkpoints.push(reached.clone()));
+        if self.checkpoints.len() > (MOST_BYTES / bytes.unsigned_abs().max(1)).clamp(4, MOST_CHECKPOINTS) {
             self.checkpoints = std::mem::take(&mut self.checkpoints).into_iter().step_by(2).collect();
             self.stride *= 2;
         }

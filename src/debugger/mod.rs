@@ -10,13 +10,13 @@ mod script;
 
 use rustc_hash::FxHashSet;
 
-use crate::budget::{self, Cost, Limits};
+use crate::budget::{self, Cost, Limits, PATIENCE};
 use crate::dependency::{Analysis, Treebank};
 use crate::engine::{Machine, Phase, Settings, Sight, Stop};
 use crate::error::Error;
 use crate::inquiry::{Ending, Inquiry};
 use crate::program::{Call, Code, RelationId};
-use crate::render::failure::Work;
+use crate::render::failure::{self, Work};
 use crate::render::search_tree::SearchNode;
 use crate::render::{term, title};
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
@@ -41,7 +41,8 @@ pub(crate) struct Debugger<'p> {
 
 /// What a [`Trace`](crate::Trace) is told to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "web", derive(serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(feature = "web", derive(serde::Deserialize), cfg_attr(test, derive(ts_rs::TS)))]
+#[cfg_attr(feature = "web", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Command {
     /// Take so many steps.
@@ -146,14 +147,30 @@ impl<'p> Debugger<'p> {
     /// An error leaves the debugger at the last step that was completed.
     pub fn perform(&mut self, command: Command) -> Result<(), Error> {
         let outcome = self.metered(|this| budget::within(&this.limits.clone(), || this.obey(command)));
+        let is_orderly = outcome.is_ok();
         match outcome.unwrap_or_else(|limit| Err(self.unfinished(limit))) {
-            Err(error) if error.limit.is_some() => {
+            Err(Error { limit: Some(limit), .. }) => {
+                // Between two steps, one more gives a report. That spares a replay, which may be of millions.
+                let is_whole = is_orderly && self.position.steps == self.step_number();
+                let step =
+                    |this: &mut Self| budget::apart(&Limits::new(PATIENCE / 10, usize::MAX), || this.make(Move::Step));
+                if is_whole && matches!(self.metered(step), Ok(Ok(()))) {
+                    return Err(self.busy(limit));
+                }
                 // Replaying takes less than the steps did, and a limit would leave the trace nowhere.
                 let replay = |this: &mut Self| budget::apart(&Limits::NONE, || this.arrive(this.step_number()));
-                self.metered(replay).unwrap_or(Ok(())).and(Err(error))
+                self.metered(replay).unwrap_or(Ok(()))?;
+                Err(self.busy(limit))
             }
             outcome => outcome,
         }
+    }
+
+    /// Names the loop that the trace is in, if it is in one.
+    fn busy(&self, limit: budget::Limit) -> Error {
+        let mut machine = self.position.machine.clone();
+        let reason = failure::busy(self.code(), limit, machine.settings(), machine.runaway(), None);
+        Error::new(reason, &self.inquiry.sources).caused_by(limit)
     }
 
     /// Notes the memory that the work keeps or frees.
@@ -237,6 +254,7 @@ impl<'p> Debugger<'p> {
     fn go_until(&mut self, is_there: impl Fn(&Position, usize) -> bool) -> Result<(), Error> {
         let mut breakpoint = None;
         for taken in 1.. {
+            budget::check().map_err(|limit| self.unfinished(limit))?;
             let announced = self.next_goal().map(|call| call.relation);
             let outcome = match self.position.make(Move::Step, &self.script, None) {
                 Ok(outcome) => outcome,

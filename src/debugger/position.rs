@@ -16,7 +16,8 @@ pub(super) struct Position<'p> {
     pub tree: SearchTree,
     pub is_over: bool,
     episode: usize,
-    steps: usize,
+    /// Those that have been begun.
+    pub steps: usize,
 }
 
 #[derive(Clone, Copy)]

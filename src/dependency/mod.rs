@@ -39,7 +39,7 @@ pub(crate) struct Parser<'p> {
     solver: Solver<'p>,
 }
 
-pub(crate) type Reader<'p> = Box<dyn Fn(&Store) -> Analysis + 'p>;
+pub(crate) type Reader<'p> = Box<dyn Fn(&Store) -> Analysis + Send + 'p>;
 
 type Take<'a, 'p> = dyn FnMut(Answer, &Model<'p>, &mut Solver<'p>) -> ControlFlow<()> + 'a;
 

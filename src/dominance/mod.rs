@@ -10,6 +10,7 @@ mod net;
 mod read;
 mod sets;
 mod splits;
+mod structure;
 
 use std::ops::ControlFlow;
 
@@ -22,6 +23,7 @@ pub(crate) use graph::{Graph, Relation};
 use net::Net;
 pub(crate) use read::{Descriptions, Excerpt, mrs_fingerprint, read};
 use splits::{Chart, Obstacle};
+pub(crate) use structure::within;
 
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]

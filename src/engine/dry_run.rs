@@ -6,7 +6,7 @@ use super::search::Search;
 use super::{Event, Observer, Purpose, heed};
 use crate::program::{Call, Clause, Kind, Program, Relation};
 use crate::signature::{Sort, TypeId};
-use crate::store::{Keep, NodeId, Recording};
+use crate::store::{Frozen, Keep, NodeId, Recording};
 
 /// Enough for the principles on a lexical entry, and little enough for a large lexicon.
 const STEPS: u64 = 500;
@@ -46,7 +46,18 @@ impl<'p> DryRun<'p> {
         expand(&mut self.quick, ty, &mut ())
     }
 
-    /// Why it cannot.
+    /// The most general object of the type, with each of its features, as far as no choice is needed. `None` if there is none.
+    pub fn most_general(&mut self, ty: TypeId) -> Option<Frozen> {
+        self.is_satisfiable(ty).filter(|&is_satisfiable| is_satisfiable)?;
+        let search = &mut self.quick;
+        for feature in search.branch.store.signature().features_of(ty) {
+            search.branch.store.mention(search.branch.roots[0], feature).ok()?;
+        }
+        search.run_until(EXPANSION_STEPS, &mut ()).ok()?;
+        Some(search.branch.store.freeze(&search.branch.roots, Keep::Value))
+    }
+
+    /// Why no object of the type can satisfy its constraints.
     pub fn refute_type(&mut self, ty: TypeId) -> Option<Miss> {
         let mut misses = Misses::default();
         expand(&mut self.recording, ty, &mut heed(&mut misses));

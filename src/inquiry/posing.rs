@@ -1,7 +1,7 @@
 //! An inquiry as something to step through, or to look into.
 
 use super::{Inquiry, Subject};
-use crate::chart::Survey;
+use crate::chart::{Depth, Survey};
 use crate::dependency::{self, Reader, Treebank};
 use crate::engine::{Machine, Settings, Stop};
 use crate::store::Recording;
@@ -23,8 +23,8 @@ impl Inquiry {
                 Box::new(Machine::with_recording(self.program(), question, settings, Recording::On)),
                 None,
             ),
-            (None, Subject::Sentence(_, lattice)) => {
-                Problem::Chart(Box::new(Survey::new(code, self.for_chart(lattice, self.program()), settings)?))
+            (None, Subject::Sentence(..)) => {
+                self.chart(settings, Depth::Attempts)?.map_or(Problem::Hopeless, |own| Problem::Chart(Box::new(own)))
             }
             (None, Subject::Configuration(words, typed)) => {
                 let posed = dependency::Parser::new(code, None, settings)?.pose(words, typed, treebank)?;
@@ -32,6 +32,12 @@ impl Inquiry {
             }
             (None, _) => Problem::Hopeless,
         })
+    }
+
+    /// `None` unless the chart parses it.
+    pub fn chart(&self, settings: Settings, depth: Depth) -> Result<Option<Survey<'_>>, Stop> {
+        let (None, Subject::Sentence(_, lattice)) = (self.question(), &self.subject) else { return Ok(None) };
+        Survey::new(self.code(), self.for_chart(lattice, self.program()), settings, depth).map(Some)
     }
 
     pub fn is_query(&self) -> bool {

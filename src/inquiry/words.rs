@@ -35,6 +35,12 @@ impl Compiled {
         Ok(Words { program: &self.program, vocabulary: self.vocabulary.get_or_init(|| Vocabulary::new(&self.program)) })
     }
 
+    /// Those of a sentence, unless a tokeniser has a say in what its words are.
+    pub(crate) fn unknown_words(&self, sentence: &str) -> Option<Vec<String>> {
+        let known = self.words().ok().filter(|_| self.program.phrases.tokeniser.is_none())?;
+        Some(known.split(sentence).err()?.into_iter().map(Into::into).collect())
+    }
+
     /// What an unknown word may have been meant to be.
     pub(super) fn suggestion(&self, known: Words, word: &str) -> Option<String> {
         let mut parser = LazyCell::new(|| Parser::new(self.program.code(), Settings::default(), Recording::Off).ok());

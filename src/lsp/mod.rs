@@ -11,16 +11,16 @@ use ls_types::request::{self, Request};
 use ls_types::{
     CompletionItem, CompletionItemKind, CompletionList, CompletionOptions, CompletionTextEdit,
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, DidSaveTextDocumentParams,
-    Hover, HoverContents, Location, MarkupContent, MarkupKind, OneOf, PublishDiagnosticsParams, ServerCapabilities,
-    TextDocumentPositionParams, TextDocumentSyncKind, TextDocumentSyncOptions, TextEdit, Uri,
+    Hover, HoverContents, Location, MarkupContent, MarkupKind, OneOf, Position, PublishDiagnosticsParams, Range,
+    ServerCapabilities, TextDocumentPositionParams, TextDocumentSyncKind, TextDocumentSyncOptions, TextEdit, Uri,
 };
 use lsp_server::{Connection, ErrorCode, Message, Response};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, from_value, json};
 
-use crate::api::{Grammar, Meaning, NameKind};
+use crate::api::{Cursor, NameKind};
 use project::Project;
-use text::{Cursor, Documents, Locator};
+use text::{Documents, Locator};
 
 /// An editor asks again as the name grows.
 const MOST_COMPLETIONS: usize = 500;
@@ -176,45 +176,38 @@ impl Server {
         };
         let result = path_of(&place.text_document.uri).and_then(|path| {
             let grammar = self.project(&path)?.grammar.as_ref()?;
-            let cursor = Cursor::new(self.documents.get(&path)?, place.position, grammar.name_marks())?;
-            Some(reply(grammar, &cursor, &self.documents))
+            let Position { line, character } = place.position;
+            let cursor =
+                Cursor::new(grammar, text::lines(self.documents.get(&path)?).nth(line as usize)?, character as usize);
+            let [start, end] =
+                [cursor.columns.start, cursor.columns.end].map(|column| Position::new(line, column as u32));
+            Some(reply(&cursor, Range::new(start, end), &self.documents))
         });
         Response::new_ok(id, result)
     }
 }
 
-fn definitions(grammar: &Grammar, cursor: &Cursor, documents: &Documents) -> Value {
-    let places =
-        grammar.meanings(&cursor.name, cursor.is_before_colon).into_iter().filter_map(|meaning| meaning.place(grammar));
+fn definitions(cursor: &Cursor, _: Range, documents: &Documents) -> Value {
     let mut locator = Locator::new(documents);
-    json!(places.filter_map(|place| locator.locate(&place)).collect::<Vec<Location>>())
+    json!(cursor.definitions().iter().filter_map(|place| locator.locate(place)).collect::<Vec<Location>>())
 }
 
-fn hover(grammar: &Grammar, cursor: &Cursor, _: &Documents) -> Value {
-    let cards: Vec<_> = grammar
-        .meanings(&cursor.name, cursor.is_before_colon)
-        .into_iter()
-        .map(|meaning| meaning.card(grammar))
-        .collect();
-    let value = format!("```\n{}\n```", cards.join("\n\n"));
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
-    json!((!cards.is_empty()).then_some(Hover { contents, range: Some(cursor.range) }))
+fn hover(cursor: &Cursor, range: Range, _: &Documents) -> Value {
+    let contents = |text| MarkupContent { kind: MarkupKind::Markdown, value: format!("```\n{text}\n```") };
+    json!(cursor.hover().map(|text| Hover { contents: HoverContents::Markup(contents(text)), range: Some(range) }))
 }
 
-fn completions(grammar: &Grammar, cursor: &Cursor, _: &Documents) -> Value {
-    let start = cursor.start.to_lowercase();
-    let mut found: Vec<_> = grammar.names().filter(|(name, _)| name.to_lowercase().starts_with(&start)).collect();
-    found.sort_by(|(a, _), (b, _)| a.cmp(b));
-    found.dedup_by(|(a, first), (b, second)| a == b && first.kind() == second.kind());
-    let item = |(label, meaning): &(String, Meaning)| CompletionItem {
+fn completions(cursor: &Cursor, range: Range, _: &Documents) -> Value {
+    let found = cursor.completions();
+    let item = |(label, kind): &(String, NameKind)| CompletionItem {
         label: label.clone(),
-        kind: Some(match meaning.kind() {
+        kind: Some(match kind {
             NameKind::Type => CompletionItemKind::CLASS,
             NameKind::Feature => CompletionItemKind::FIELD,
             NameKind::Relation => CompletionItemKind::FUNCTION,
             NameKind::Abbreviation => CompletionItemKind::CONSTANT,
         }),
-        text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(cursor.range, label.clone()))),
+        text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, label.clone()))),
         ..Default::default()
     };
     json!(CompletionList {

@@ -23,41 +23,6 @@ struct File {
     changed: FxHashMap<usize, String>,
 }
 
-/// The name at a position, which is empty between two names.
-pub(super) struct Cursor {
-    pub name: String,
-    /// As far as the position.
-    pub start: String,
-    pub range: Range,
-    /// A colon follows, as after a feature.
-    pub is_before_colon: bool,
-}
-
-impl Cursor {
-    /// A name may hold these marks, beside letters and digits.
-    pub fn new(text: &str, position: Position, marks: &str) -> Option<Cursor> {
-        let is_part = |letter: char| {
-            letter.is_alphanumeric() || marks.contains(letter) || unicode_normalization::char::is_combining_mark(letter)
-        };
-        let (line, mut column) = (lines(text).nth(position.line as usize)?, 0);
-        let is_past = |letter: char| {
-            column += letter.len_utf16();
-            column > position.character as usize
-        };
-        let at = line.find(is_past).unwrap_or(line.len());
-        let (first, last) =
-            (line[..at].trim_end_matches(is_part).len(), line.len() - line[at..].trim_start_matches(is_part).len());
-        let [start, end] =
-            [first, last].map(|byte| Position::new(position.line, line[..byte].encode_utf16().count() as u32));
-        Some(Cursor {
-            name: normalise(&line[first..last]),
-            start: normalise(&line[first..at]),
-            range: Range::new(start, end),
-            is_before_colon: line[last..].strip_prefix(':').is_some_and(|rest| !rest.starts_with([':', '=', '+', '<'])),
-        })
-    }
-}
-
 impl<'a> Locator<'a> {
     pub fn new(documents: &'a Documents) -> Self {
         Locator { documents, files: FxHashMap::default() }
@@ -96,7 +61,7 @@ pub(super) fn identity(path: &Path) -> PathBuf {
 }
 
 /// The protocol ends a line with `\n`, `\r\n` or `\r`.
-fn lines(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.split('\n').flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
 }
 

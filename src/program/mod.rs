@@ -384,6 +384,14 @@ impl<'p> Code<'p> {
 }
 
 impl Program {
+    /// Where a sign has its meaning, unless that is an MRS.
+    pub fn meaning_path(&self) -> Option<Vec<Feature>> {
+        match self.conventions.tradition {
+            Tradition::Nltk => Some(vec![self.signature.feature("SEM")?]),
+            _ => Some(self.signs.semantics.clone()).filter(|path| !path.is_empty()),
+        }
+    }
+
     /// The words that a rule may take as they are.
     pub fn daughter_words(&self) -> impl Iterator<Item = &str> {
         // A list of daughters may get a word from any entry. In an untyped grammar every value is a string.

@@ -1,4 +1,4 @@
-//! Where a sign has its words and its daughters, and what parsing from principles needs beside the schemata.
+//! Where a sign has its words, its daughters and its meaning, and what parsing from principles needs beside the schemata.
 
 use super::{Call, Pattern};
 use crate::signature::{Feature, Sort};
@@ -10,6 +10,8 @@ pub(crate) struct Signs {
     /// Empty unless it is declared.
     pub phonology: Vec<Feature>,
     pub daughters: Vec<Vec<Feature>>,
+    /// The path to a sign's meaning. Empty unless it is declared.
+    pub semantics: Vec<Feature>,
     /// The first that a sign entails names its node in a tree.
     pub labels: Vec<(Box<str>, Pattern)>,
     /// Unless the grammar parses in another way. Its schemata are the grammar's phrase rules.

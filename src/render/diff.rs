@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{dependency, path_text, term, tree};
+use crate::chart::Label;
 use crate::dependency::Analysis;
 use crate::engine::Answer;
 use crate::program::Code;
@@ -15,7 +17,7 @@ use crate::store::NodeId;
 const MOST: usize = 40;
 const LONGEST_VALUE: usize = 60;
 
-#[cfg_attr(feature = "web", derive(serde::Serialize))]
+#[cfg_attr(feature = "web", derive(serde::Serialize), cfg_attr(test, derive(ts_rs::TS)))]
 pub(crate) struct Difference {
     pub place: String,
     pub values: [String; 2],
@@ -41,8 +43,37 @@ pub(crate) fn readings(code: Code, pair: [&Reading; 2]) -> Vec<Difference> {
     found
 }
 
+/// For each of the two, the nodes of its tree that the other lacks, or the words that hang elsewhere, by their keys in a picture.
+pub(crate) fn nodes(code: Code, pair: [&Reading; 2]) -> [Vec<usize>; 2] {
+    let marks = pair.map(|reading| match &reading.backbone {
+        Some(Backbone::Derivation(tree)) => {
+            let words = tree.extents.iter().map(|extent| extent.as_ref().map(|extent| extent.stretch.to_string()));
+            let mark = |((_, label), words): (&(usize, Label), Option<String>)| {
+                let entry = if let Label::Entry { name, .. } = label.unnamed() { name.as_deref() } else { None };
+                [&*tree::label(&code.program.signature, label), entry.unwrap_or(""), &words.unwrap_or_default()]
+                    .join(" ")
+            };
+            tree.nodes.iter().zip(words).map(mark).collect()
+        }
+        Some(Backbone::Dependency(analysis)) => {
+            let edge = |(tree, word)| dependency::edge_text(&code.program.trees, analysis, analysis.edge(tree, word));
+            attachments(analysis).map(|place| format!("{place:?} {}", edge(place))).collect()
+        }
+        None => Vec::new(),
+    });
+    [0, 1].map(|side| {
+        let others: FxHashSet<_> = marks[1 - side].iter().collect();
+        marks[side].iter().positions(|mark| !others.contains(mark)).collect()
+    })
+}
+
+/// Each tree with each word.
+fn attachments(analysis: &Analysis) -> impl Iterator<Item = (usize, usize)> {
+    (0..analysis.trees()).cartesian_product(0..analysis.words.len())
+}
+
 fn edges(code: Code, pair: [&Analysis; 2]) -> Vec<Difference> {
-    let (grammar, words) = (&code.program.trees, &pair[0].words);
+    let grammar = &code.program.trees;
     let difference = |(tree, word): (usize, usize)| {
         let values = pair.map(|analysis| dependency::edge_text(grammar, analysis, analysis.edge(tree, word)));
         (values[0] != values[1]).then(|| Difference {
@@ -50,10 +81,7 @@ fn edges(code: Code, pair: [&Analysis; 2]) -> Vec<Difference> {
             values,
         })
     };
-    (0..pair[0].trees())
-        .flat_map(|tree| (0..words.len()).map(move |word| (tree, word)))
-        .filter_map(difference)
-        .collect()
+    attachments(pair[0]).filter_map(difference).collect()
 }
 
 fn structures(code: Code, pair: [&Answer; 2]) -> Vec<Difference> {

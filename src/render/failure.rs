@@ -201,10 +201,21 @@ pub(crate) fn cut_off(
     runaway: Option<Runaway>,
     busiest: Option<&Relation>,
 ) -> Diagnostic {
-    let (mut error, option) = stopped(limit, Work::Search);
-    if limit == Limit::Interrupt {
-        return error;
+    match limit {
+        Limit::Interrupt => stopped(limit, Work::Search).0,
+        _ => busy(code, limit, settings, runaway, busiest),
     }
+}
+
+/// The same, with what the search was busy with even if the user has stopped it.
+pub(crate) fn busy(
+    code: Code,
+    limit: Limit,
+    settings: Settings,
+    runaway: Option<Runaway>,
+    busiest: Option<&Relation>,
+) -> Diagnostic {
+    let (mut error, option) = stopped(limit, Work::Search);
     if let (None, Some(rule)) = (&runaway, busiest) {
         error = error.label(rule.span, format!("{} built the most edges", title(rule))).help("it may feed itself");
     }
@@ -231,7 +242,11 @@ pub(crate) fn cut_off(
             return error;
         }
     }
-    error.help(format!("if the search is merely large, raise `{option}`"))
+    if limit == Limit::Interrupt {
+        error
+    } else {
+        error.help(format!("if the search is merely large, raise `{option}`"))
+    }
 }
 
 pub(crate) fn scope_cut_off(limit: Limit) -> Diagnostic {

@@ -1,4 +1,4 @@
-//! SimpleMRS, on one line, as ACE prints it.
+//! An MRS in SimpleMRS, on one line, as ACE prints it, and as a table.
 
 use crate::semantics::{Constraint, Mrs, Predication, Value, Variable};
 
@@ -21,6 +21,40 @@ pub(crate) fn simple(mrs: &Mrs) -> String {
         text.extend(constraints.map(|all| list(name, all.iter().map(|constraint| writer.constraint(constraint)))));
     }
     text + " ]"
+}
+
+/// An MRS with its variables named, and its values as SimpleMRS writes them.
+#[cfg_attr(feature = "web", derive(serde::Serialize), cfg_attr(test, derive(ts_rs::TS)))]
+pub(crate) struct MrsTable {
+    /// The top and the index.
+    hook: Vec<[String; 2]>,
+    /// Each predicate with its roles, the label first.
+    predications: Vec<(String, Vec<[String; 2]>)>,
+    constraints: Vec<[String; 3]>,
+    /// Those that have properties.
+    variables: Vec<(String, Vec<[String; 2]>)>,
+}
+
+pub(crate) fn table(mrs: &Mrs) -> MrsTable {
+    let name = |variable: Variable| format!("{}{variable}", mrs.variables[variable].0);
+    let value = |value: &Value| match value {
+        Value::Variable(variable) => name(*variable),
+        Value::String(text) => quoted(text),
+        Value::Type(name) => name.clone(),
+    };
+    let hook = [("LTOP", mrs.top), ("INDEX", mrs.index)].into_iter();
+    let predication = |Predication { predicate, arguments, .. }: &Predication| {
+        let roles = arguments.iter().map(|(role, own)| [role.clone(), value(own)]);
+        (value(predicate).trim_matches('"').into(), roles.collect())
+    };
+    let constraints = mrs.handle_constraints.iter().chain(mrs.individual_constraints.iter().flatten());
+    let variables = (0..).zip(&mrs.variables).filter(|(_, (_, properties))| !properties.is_empty());
+    MrsTable {
+        hook: hook.filter_map(|(part, variable)| Some([part.into(), name(variable?)])).collect(),
+        predications: mrs.predications.iter().map(predication).collect(),
+        constraints: constraints.map(|(left, relation, right)| [name(*left), relation.clone(), name(*right)]).collect(),
+        variables: variables.map(|(variable, (_, properties))| (name(variable), properties.clone())).collect(),
+    }
 }
 
 fn list(name: &str, items: impl Iterator<Item = String>) -> String {

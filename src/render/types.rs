@@ -3,9 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use crate::budget;
+use crate::engine::DryRun;
 use crate::program::{Kind, Program, Role};
-use crate::signature::{ClassId, Signature, Sort};
+use crate::signature::{ClassId, Feature, Signature, Sort, TypeId};
 use crate::source::{Diagnostic, Sources, Span, closest};
+use crate::store::Frozen;
 use crate::syntax::{quote_name, show};
 
 pub(crate) struct Card<'a> {
@@ -13,8 +15,10 @@ pub(crate) struct Card<'a> {
     pub span: Span,
     pub parents: Vec<&'a str>,
     pub subtypes: Vec<&'a str>,
-    /// Each with its value.
-    pub features: Vec<(&'a str, String)>,
+    /// Each with the type that its value has in the constraint.
+    pub features: Vec<(String, String)>,
+    /// All that holds of the type without a choice, unless nothing can be of it.
+    pub constraint: Option<Frozen>,
     /// Those that may apply to it.
     pub principles: Vec<Span>,
 }
@@ -44,15 +48,32 @@ fn is_extended(signature: &Signature, class: ClassId) -> bool {
     subtypes(signature, class).into_iter().any(|child| !child.is_built_in() || is_extended(signature, child))
 }
 
+/// Those whose names hold the text, the best matches first.
+pub(crate) fn search<'a>(signature: &'a Signature, text: &str) -> Vec<&'a str> {
+    let (hierarchy, wanted) = (signature.hierarchy(), text.to_lowercase());
+    let is_own = |name: &&str| hierarchy.find(name).is_some_and(|class| !hierarchy[class].span.in_library());
+    let placed = |name: &'a str| Some((name.to_lowercase().find(&wanted)?.min(1), name.len(), name));
+    let mut found: Vec<_> = hierarchy.names().filter(is_own).filter_map(placed).collect();
+    found.sort_unstable();
+    found.into_iter().map(|(.., name)| name).collect()
+}
+
+/// In TDL a declaration says nothing of a feature's value, and the type's constraint says it all.
+pub(crate) fn value(signature: &Signature, (ty, constraint): (TypeId, Option<&Frozen>), feature: Feature) -> Sort {
+    let constrained = constraint.and_then(|own| Some(own.sort(own.value(own.roots()[0], feature)?)));
+    constrained.unwrap_or_else(|| signature.value(ty, feature).0)
+}
+
 pub(crate) fn card(program: &Program, class: ClassId) -> Card<'_> {
     let (signature, hierarchy) = (&program.signature, program.signature.hierarchy());
     let (ty, names) = (signature.type_of(class), |classes: &[ClassId]| {
         classes.iter().filter_map(|&class| hierarchy[class].name()).collect()
     });
-    let features = signature
-        .features_of(ty)
-        .into_iter()
-        .map(|feature| (signature.feature_name(feature), show(signature, signature.value(ty, feature).0)));
+    let constraint = DryRun::new(program).most_general(ty);
+    let features = signature.features_of(ty).into_iter().map(|feature| {
+        let value = value(signature, (ty, constraint.as_ref()), feature);
+        (signature.written(signature.feature_name(feature)), show(signature, value))
+    });
     let principles =
         program.constraints.on(signature, Sort::Type(ty)).map(|call| &program.relations[call.relation.index()]);
     let mut principles: Vec<_> = principles
@@ -67,11 +88,13 @@ pub(crate) fn card(program: &Program, class: ClassId) -> Card<'_> {
         parents: names(&hierarchy[class].parents),
         subtypes: names(&subtypes(signature, class)),
         features: features.collect(),
+        constraint,
         principles,
     }
 }
 
-pub(crate) fn text(Card { name, span, parents, subtypes, features, principles }: &Card, sources: &Sources) -> String {
+pub(crate) fn text(card: &Card, sources: &Sources) -> String {
+    let Card { name, span, parents, subtypes, features, principles, .. } = card;
     let place = if span.in_library() { "built in".into() } else { sources.place(*span) };
     let listed = |names: &[&str]| names.iter().map(|name| quote_name(name)).collect::<Vec<_>>().join(", ");
     let features: Vec<_> = features.iter().map(|(feature, value)| format!("{feature}: {value}")).collect();

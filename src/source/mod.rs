@@ -37,7 +37,7 @@ pub(crate) struct Span {
 }
 
 /// A span by lines and UTF-16 columns, from 0.
-#[cfg_attr(feature = "web", derive(serde::Serialize))]
+#[cfg_attr(feature = "web", derive(serde::Serialize), cfg_attr(test, derive(ts_rs::TS)))]
 pub(crate) struct Extent {
     pub file: String,
     pub start: [usize; 2],

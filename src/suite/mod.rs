@@ -159,6 +159,19 @@ impl Item {
         self.own.as_ref().map_or(sources.quote(self.input), |(sentence, _)| sentence)
     }
 
+    /// What is wrong with it, as far as that shows without a search.
+    pub fn faults(&self, grammar: &Arc<Compiled>, sources: &Sources) -> Vec<Diagnostic> {
+        let unknown = |word: &String| Diagnostic::warning(format!("the word `{word}` is unknown")).at(self.input);
+        match self.is_query {
+            true => {
+                Inquiry::query(grammar, sources.clone(), self.input).err().map(|error| error.diagnostics.into_errors())
+            }
+            false if self.count == Some(0) => None,
+            false => grammar.unknown_words(self.text(sources)).map(|words| words.iter().map(unknown).collect()),
+        }
+        .unwrap_or_default()
+    }
+
     pub fn run(
         &self,
         grammar: &Arc<Compiled>,

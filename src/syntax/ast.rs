@@ -27,6 +27,7 @@ pub(crate) enum Statement {
     LeftToRight,
     Phonology(FeaturePath),
     Daughters(Vec<FeaturePath>),
+    Semantics(FeaturePath),
     Compact(Expr),
     Label(Name, Expr),
 }

@@ -53,7 +53,7 @@ impl<'t> Iterator for Lexer<'t> {
                 Err(()) => Err(self.stray_character()),
             };
         };
-        self.in_path = matches!(token, Ok(Token::OpenPath | Token::Keyword(Keyword::Phonology | Keyword::Daughters)))
+        self.in_path = token.as_ref().is_ok_and(|token| *token == Token::OpenPath || token.starts_path())
             || self.in_path && !matches!(token, Ok(Token::ClosePath | Token::End));
         self.after_dollar = matches!(token, Ok(Token::Dollar))
             || self.after_dollar && self.in_path && !matches!(token, Ok(Token::Close | Token::Variable(_)));
@@ -106,7 +106,9 @@ impl<'t> Lexer<'t> {
             Place::AfterOperand => Keyword::after_operand(word),
             Place::Elsewhere if word == "not" => starts_operand(rest).then_some(Keyword::Not),
             // The first release has clauses that start with these names.
-            Place::StatementStart if ["table", "phonology", "daughters", "compact", "label"].contains(&word) => {
+            Place::StatementStart
+                if ["table", "phonology", "daughters", "semantics", "compact", "label"].contains(&word) =>
+            {
                 Keyword::starting_statement(word).filter(|_| starts_operand(rest) || is_bracketed_operand(rest))
             }
             Place::StatementStart if !rest.starts_with('(') && !rest.trim_start().starts_with(":=") => {

@@ -74,7 +74,7 @@ impl Attempt<'_, '_> {
                 error.help("a tree is declared as `tree NAME :: LABEL, LABEL.`")
             }
             _ if self.tokens[0].1 == Token::Keyword(Keyword::Table) => error.help(TABLE),
-            _ if matches!(self.tokens[0].1, Token::Keyword(Keyword::Phonology | Keyword::Daughters)) => {
+            _ if self.tokens[0].1.starts_path() => {
                 error.help("a path is features with dots between them, as in `daughters head-dtr, dtrs.comp-dtrs.`")
             }
             _ if self.tokens[0].1 == Token::Keyword(Keyword::Label) && index < 3 => {

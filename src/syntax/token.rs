@@ -149,6 +149,7 @@ pub(crate) enum Keyword {
     Principle,
     Root,
     Rule,
+    Semantics,
     Spell,
     Table,
     Tree,
@@ -158,7 +159,7 @@ pub(crate) enum Keyword {
 }
 
 impl Keyword {
-    pub const STATEMENTS: [(&str, Keyword); 25] = [
+    pub const STATEMENTS: [(&str, Keyword); 26] = [
         ("abducible", Keyword::Abducible),
         ("chr", Keyword::Chr),
         ("constraint", Keyword::Constraint),
@@ -182,6 +183,7 @@ impl Keyword {
         ("type", Keyword::Type),
         ("phonology", Keyword::Phonology),
         ("daughters", Keyword::Daughters),
+        ("semantics", Keyword::Semantics),
         ("compact", Keyword::Compact),
         ("label", Keyword::Label),
     ];
@@ -207,6 +209,11 @@ impl Keyword {
 }
 
 impl Token<'_> {
+    /// Whether features follow it without colons.
+    pub fn starts_path(&self) -> bool {
+        matches!(self, Token::Keyword(Keyword::Phonology | Keyword::Daughters | Keyword::Semantics))
+    }
+
     pub fn ends_operand(&self) -> bool {
         use Token::*;
         matches!(self, Name(_) | Feature(_) | Variable(_) | String(_) | Integer(_))

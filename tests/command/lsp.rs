@@ -119,7 +119,7 @@ fn a_feature_and_a_type_of_one_name_have_their_own_definitions() {
 fn a_type_shows_its_features_and_principles() {
     let hover = client().at("hover", "words.tfl", [0, 15]);
     let card = hover["contents"]["value"].as_str().unwrap();
-    assert!(card.contains("case: case") && card.contains("principle noun => case:nom."), "{card}");
+    assert!(card.contains("case: nom") && card.contains("principle noun => case:nom."), "{card}");
 }
 
 #[test]

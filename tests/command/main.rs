@@ -62,7 +62,9 @@ impl Desk {
     }
 
     fn command(&self, arguments: &[&str]) -> Command {
-        command(self.0.path(), arguments)
+        let mut command = command(self.0.path(), arguments);
+        command.env("XDG_STATE_HOME", self.path(".state"));
+        command
     }
 
     fn sortal(&self, arguments: &[&str]) -> Run {

@@ -44,6 +44,19 @@ impl Server {
         assert_eq!(status, 200, "{body}");
         serde_json::from_str(&body).unwrap()
     }
+
+    fn main_file(&self) -> Value {
+        self.ask(json!({ "task": "files" }))["reply"]["files"][0].take()
+    }
+
+    fn edit(&self, text: &str) {
+        let file = self.main_file();
+        let old = self.ask(json!({ "task": "open", "file": file["name"] }))["reply"]["text"].take();
+        let change = json!({ "from": 0, "to": old.as_str().unwrap().split('\n').count(), "lines": [text] });
+        let reply =
+            self.ask(json!({ "task": "edit", "file": file["name"], "from": file["version"], "change": change }));
+        assert_eq!(reply["reply"]["changes"], json!([]));
+    }
 }
 
 impl Drop for Server {
@@ -73,28 +86,49 @@ fn it_reads_and_writes_only_the_grammars_files() {
     let desk = desk.and("inner/main.tfl", "").and("inner/more.tfl", "more(1).").and("inner/notes.txt", "hidden");
     let server = Server::on(&desk, "inner/main.tfl");
     let including = |file: &str| {
-        server
-            .ask(json!({ "task": "check", "edits": { "inner/main.tfl": format!("include \"{file}\".") } }))
-            .to_string()
+        server.edit(&format!("include \"{file}\"."));
+        [json!({ "task": "check" }), json!({ "task": "files" })].map(|task| server.ask(task).to_string()).concat()
     };
     for file in ["../g.tfl", "notes.txt"] {
         let reply = including(file);
         assert!(reply.contains("is not one of this grammar's files") && !reply.contains("hidden"), "{reply}");
     }
-    assert!(including("more.tfl").contains("more(1)."));
-    let reply = server.ask(json!({ "task": "save", "file": "g.tfl", "text": "", "version": "" }));
-    assert_eq!(reply["refused"][0]["text"], "`g.tfl` is not one of this grammar's files");
+    assert!(including("more.tfl").contains(r#""label":"more.tfl""#));
+    for task in ["open", "save", "revert"] {
+        let reply = server.ask(json!({ "task": task, "file": "g.tfl" }));
+        assert_eq!(reply["refused"][0]["text"], "`g.tfl` is not one of this grammar's files");
+    }
 }
 
 #[test]
-fn a_save_keeps_line_ends_and_needs_the_current_version() {
+fn a_save_keeps_line_ends_and_never_overwrites_a_change() {
     let desk = Desk::with("a(1).\r\n");
     let server = Server::on(&desk, "g.tfl");
-    let version = server.ask(json!({ "task": "check" }))["files"][0]["version"].clone();
-    let save = |text: &str| server.ask(json!({ "task": "save", "file": "g.tfl", "text": text, "version": version }));
-    assert!(save("a(2).\n")["refused"].is_null() && save("a(3).\n")["refused"].is_array());
+    let save = || server.ask(json!({ "task": "save", "file": server.main_file()["name"] }));
+    server.edit("a(2).\n");
+    assert!(save()["refused"].is_null());
     assert_eq!(std::fs::read_to_string(desk.path("g.tfl")).unwrap(), "a(2).\r\n");
-    assert_eq!(desk.path("").read_dir().unwrap().count(), 1);
+
+    server.edit("a(3).\n");
+    std::fs::write(desk.path("g.tfl"), "a(40).\n").unwrap();
+    assert_eq!(save()["refused"][0]["text"], "`g.tfl` was not saved, because it has changed on disk too");
+    assert_eq!(std::fs::read_to_string(desk.path("g.tfl")).unwrap(), "a(40).\n");
+    assert_eq!(desk.path("").read_dir().unwrap().count(), ["g.tfl", ".state"].len());
+}
+
+/// Its form is a promise to later releases.
+#[test]
+fn a_stored_draft_is_merged_with_the_file() {
+    let desk = Desk::with("a(1).\nb(1).\n");
+    Server::on(&desk, "g.tfl").edit("a(2).\nb(1).\n");
+    let draft = desk.path(".state/sortal/drafts").read_dir().unwrap().next().unwrap().unwrap().path();
+    assert_eq!(std::fs::read_to_string(draft).unwrap(), r#"{"base":"a(1).\nb(1).\n","text":"a(2).\nb(1).\n"}"#);
+    let desk = desk.and("g.tfl", "a(1).\nb(2).\n");
+    let server = Server::on(&desk, "./g.tfl");
+    assert_eq!(
+        server.ask(json!({ "task": "open", "file": server.main_file()["name"] }))["reply"]["text"],
+        "a(2).\nb(2).\n"
+    );
 }
 
 #[test]
@@ -103,7 +137,7 @@ fn a_request_ends_at_the_time_limit() {
     let reply = Server::on(&desk, "g.tfl")
         .ask(json!({ "task": "ask", "input": { "text": "loop(1)", "isQuery": true }, "most": 1 }));
     assert!(
-        reply["messages"][0]["text"].as_str().unwrap().starts_with("the search was stopped after 0.3 s"),
+        reply["reply"]["messages"][0]["text"].as_str().unwrap().starts_with("the search was stopped after 0.3 s"),
         "{reply}"
     );
 }
@@ -124,7 +158,8 @@ fn the_page_works_in_a_browser() {
             .unwrap();
     };
     let mut node = Command::new(node);
-    node.args(["--test", "tests/page/page.test.js"]).current_dir(project());
+    let files = ["editor", "files", "results", "debugger"].map(|name| format!("tests/page/{name}.test.js"));
+    node.arg("--test").args(files).current_dir(project());
     let output = node.env("SORTAL", env!("CARGO_BIN_EXE_sortal")).env("CHROMIUM", browser).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
 }

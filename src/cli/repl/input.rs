@@ -16,11 +16,8 @@ pub(super) enum Input {
     Script(Lines<'static>),
 }
 
-/// Where the XDG convention keeps state.
 fn history_file() -> Option<PathBuf> {
-    let state = std::env::var_os("XDG_STATE_HOME").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    let folder = state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("sortal");
-    std::fs::create_dir_all(&folder).ok().map(|()| folder.join("history"))
+    Some(crate::api::state_folder()?.join("history"))
 }
 
 /// Whether the text is a query that goes on. A sentence may end in anything.

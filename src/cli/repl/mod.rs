@@ -147,8 +147,9 @@ impl Repl<'_> {
                 super::test::run(&self.grammar, &suites, (search, &self.limits()), false, self.console)?;
             }
             "type" => self.console.line(self.grammar.type_text(argument)?)?,
-            "lex" => self
-                .with_session(|this, session| Ok(this.console.text(session.entries(argument, Console::width())?)?))?,
+            "lex" => self.with_session(|this, session| {
+                Ok(this.console.text(session.entries_text(argument, Console::width())?)?)
+            })?,
             "clauses" => self.console.print(self.grammar.clauses(argument)?)?,
             "set" if argument.is_empty() => self.console.line(&self.options)?,
             "set" => {

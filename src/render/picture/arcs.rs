@@ -18,7 +18,7 @@ struct Arc<'a> {
     places: &'a [f32],
 }
 
-/// One for each tree.
+/// One for each tree. The key of a word is its position, counted on through the trees.
 pub(crate) fn arcs(grammar: &Trees, analysis: &Analysis) -> Vec<Figure> {
     (0..analysis.trees()).map(|tree| Figure::Drawing(draw(grammar, analysis, tree))).collect()
 }
@@ -50,8 +50,10 @@ fn draw(grammar: &Trees, analysis: &Analysis, tree: usize) -> Drawing {
         drawing.centred(((from + to) / 2.0, y), &arc.label, Style::Small);
     }
     drawing.height = base + LINE + 2.0;
-    for (word, &x) in analysis.words.iter().zip(&places) {
+    for ((word, &x), key) in analysis.words.iter().zip(&places).zip(tree * places.len()..) {
+        let width = Style::Italic.width(&word.form) + 8.0;
         drawing.centred((x, base + 12.0), &word.form, Style::Italic);
+        drawing.shapes.push(((x - width / 2.0, base + 2.0), Shape::Target((width, LINE), key.to_string())));
         if word.attachments[tree].is_root() {
             drawing.lines(&[(x, 4.0), (x, base)], Stroke::Solid);
             arrow(&mut drawing, x);

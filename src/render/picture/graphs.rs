@@ -72,6 +72,38 @@ pub(crate) fn hierarchy(signature: &Signature, top: ClassId) -> Figure {
     figure(&diagram)
 }
 
+/// A type between its parents and theirs, and its subtypes and theirs, as far as those fit. The key of a type is its name.
+pub(crate) fn neighbourhood(signature: &Signature, centre: ClassId) -> Figure {
+    const MOST_NEAR: usize = 24;
+    let hierarchy = signature.hierarchy();
+    let parents =
+        |class: ClassId| hierarchy[class].parents.iter().copied().filter(|&own| hierarchy[own].name().is_some());
+    let up = |class: ClassId| parents(class).map(move |parent| [parent, class]);
+    let down = |class: ClassId| types::subtypes(signature, class).into_iter().map(move |child| [class, child]);
+    let (mut above, mut below): (Vec<_>, Vec<_>) = (up(centre).collect(), down(centre).take(MOST_TYPES).collect());
+    let further: [Vec<_>; 2] = [
+        above.iter().flat_map(|&[parent, _]| up(parent)).collect(),
+        below.iter().flat_map(|&[_, child]| down(child)).collect(),
+    ];
+    for (near, far) in [&mut above, &mut below].into_iter().zip(further).filter(|(_, far)| far.len() <= MOST_NEAR) {
+        near.extend(far);
+    }
+    let (mut diagram, mut classes) = (Diagram { is_sideways: true, ..Diagram::default() }, IndexSet::from([centre]));
+    for link in above.iter().chain(&below) {
+        let [from, to] = link.map(|class| classes.insert_full(class).0);
+        diagram.edges.push((from, to, Stroke::Solid));
+    }
+    let node = |&class: &ClassId| {
+        let (name, links) = (hierarchy[class].name().unwrap_or_default(), above.iter().chain(&below));
+        let is_leaf = links.clone().all(|&[parent, _]| parent != class);
+        let dots = if is_leaf && down(class).next().is_some() { " …" } else { "" };
+        let style = if class == centre { Style::Bold } else { Style::Italic };
+        Node { lines: vec![(format!("{name}{dots}"), style)], key: Some(name.into()) }
+    };
+    diagram.nodes = classes.iter().map(node).collect();
+    figure(&diagram)
+}
+
 /// Dominance is dotted. The other relations are listed at their first node.
 pub(crate) fn dominance(graph: &Graph) -> Figure {
     let mut diagram = Diagram::default();

@@ -19,7 +19,7 @@ use crate::syntax::{Style, set_notation};
 /// TeX nests 255 groups at most, and a matrix takes several.
 const DEEPEST: usize = 24;
 
-#[cfg_attr(feature = "web", derive(serde::Serialize))]
+#[cfg_attr(feature = "web", derive(serde::Serialize, serde::Deserialize), cfg_attr(test, derive(ts_rs::TS)))]
 #[cfg_attr(feature = "web", serde(tag = "kind", rename_all = "lowercase"))]
 pub(crate) enum Avm {
     Text {
@@ -46,7 +46,7 @@ pub(crate) enum Avm {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "web", derive(serde::Serialize))]
+#[cfg_attr(feature = "web", derive(serde::Serialize, serde::Deserialize), cfg_attr(test, derive(ts_rs::TS)))]
 #[cfg_attr(feature = "web", serde(rename_all = "lowercase"))]
 pub(crate) enum Brackets {
     Angle,

@@ -14,9 +14,10 @@ mod typeset;
 use crate::engine::Answer;
 use crate::program::Code;
 use crate::reading::Backbone;
+use crate::render::types::Card;
 pub(crate) use arcs::arcs;
 use drawing::Drawing;
-pub(crate) use graphs::{derivation, dominance, hierarchy, scoping, search_tree};
+pub(crate) use graphs::{derivation, dominance, hierarchy, neighbourhood, scoping, search_tree};
 pub(crate) use latex::latex;
 use matrix::{Avm, Lines};
 pub(crate) use svg::svg;
@@ -43,4 +44,20 @@ pub(crate) fn reading(
 
 pub(crate) fn sign(code: Code, sign: &Answer) -> Figure {
     Figure::Matrices(matrix::answer(code, sign, Lines::One))
+}
+
+/// The constraint of a type. A feature that says no more than its declaration has a row too.
+pub(crate) fn constraint(code: Code, card: &Card) -> Option<Figure> {
+    let mut lines = matrix::answer(code, &Answer::unconditional(card.constraint.clone()?), Lines::One);
+    if matches!(lines[0], Avm::Type { .. }) && !card.features.is_empty() {
+        lines[0] = Avm::Matrix { heading: Some(card.name.into()), rows: Vec::new() };
+    }
+    if let Avm::Matrix { rows, .. } = &mut lines[0] {
+        for (feature, value) in &card.features {
+            if !rows.iter().any(|(shown, _)| shown.eq_ignore_ascii_case(feature)) {
+                rows.push((feature.to_uppercase(), Avm::Type { text: value.clone() }));
+            }
+        }
+    }
+    Some(Figure::Matrices(lines))
 }
