@@ -162,13 +162,30 @@ def gecode(folder: Path) -> list[str] | None:
     return [str(folder / "trees"), "7"] if is_built else None
 
 
-def erg_rows(erg: Path, ace: list[str] | None) -> Iterator[Row]:
+def erg_rows(erg: Path, ace: list[str] | None, folder: Path) -> Iterator[Row]:
+    if ace:
+        image = str(folder / "erg-2007.dat")
+        subprocess.run([*ace, "-g", str(erg / "ace" / "config.tdl"), "-G", image], capture_output=True, check=True)
+        ace = [*ace, "-g", image]
     sentences, counts = columns(erg / "short.tsv")
     name, peer = f"ERG of 2007: load it, and count {len(counts.split())} short sentences", ace and [*ace, "-R"]
     yield Row(name, ["parse", str(erg), "--count"], counts, sentences, peer, peer_prints_it=False)
     sentences = (erg / "long.txt").read_text()
     many = len(sentences.splitlines())
     name, peer = f"ERG of 2007: load it, and find a first reading of {many} long sentences", ace and [*ace, "-1R"]
+    yield Row(name, ["parse", str(erg), "--count", "--max", "1"], "1 " * many, sentences, peer, peer_prints_it=False)
+
+
+def todays_erg_rows(erg: Path, ace: list[str] | None, folder: Path) -> Iterator[Row]:
+    image = str(folder / "erg.dat")
+    compiler = ace and [*ace, "-g", str(erg / "ace" / "config.tdl"), "-G", image]
+    name = "ERG of 2025: from source to a first reading"
+    yield Row(name, ["parse", str(erg), "It rained.", "--count"], "1", peer=compiler, peer_prints_it=False)
+    if compiler and not Path(image).exists():
+        subprocess.run(compiler, capture_output=True, check=True)
+    sentences = (erg / "long.txt").read_text()
+    many, peer = len(sentences.splitlines()), ace and [*ace, "-g", image, "-1R"]
+    name = f"ERG of 2025: load it, and find a first reading of {many} long sentences"
     yield Row(name, ["parse", str(erg), "--count", "--max", "1"], "1 " * many, sentences, peer, peer_prints_it=False)
 
 
@@ -249,16 +266,16 @@ def main() -> None:
         "--items", nargs=2, action="append", default=[], metavar=("GRAMMAR", "FILE"), help="a row for any grammar"
     )
     parser.add_argument("--erg", type=Path, metavar="FOLDER", help="the ERG of 2007, with short.tsv and long.txt")
-    parser.add_argument(
-        "--ace", type=shlex.split, metavar="COMMAND", help="ACE with its image of that: 'ace -g erg.dat'"
-    )
+    parser.add_argument("--erg-2025", type=Path, metavar="FOLDER", help="the ERG of 2025, with long.txt")
+    parser.add_argument("--ace", type=shlex.split, metavar="COMMAND", help="the command that runs ACE")
     parser.add_argument("words", nargs="*")
     options = parser.parse_args()
 
     print("| Workload | CPU time | Memory | Peer's time | Ratio |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
-        erg = erg_rows(options.erg, options.ace) if options.erg else []
-        for row in chained(rows(Path(folder), options.alvey, options.rondane, options.items), erg):
+        erg = erg_rows(options.erg, options.ace, Path(folder)) if options.erg else []
+        todays = todays_erg_rows(options.erg_2025, options.ace, Path(folder)) if options.erg_2025 else []
+        for row in chained(rows(Path(folder), options.alvey, options.rondane, options.items), erg, todays):
             if options.words and not any(word in row.name for word in options.words):
                 continue
             command = [options.bin, *row.arguments]

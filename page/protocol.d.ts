@@ -16,7 +16,7 @@ constraint: Figure | null, principles: Array<Place>, };
 
 export type Change = { from: number, to: number, lines: Array<string>, };
 
-export type Chart = { words: Array<string>, edges: Array<Edge>,
+export type Chart = { words: Array<string>, tokens: Array<Token>, edges: Array<Edge>,
 /**
  * How many longer ones there are.
  */
@@ -130,7 +130,7 @@ variables: Array<[string, Array<[string, string]>]>, };
 
 export type Place = { extent: Extent, line: string, };
 
-export type Reading = { trees: Array<Figure>, signs: Array<Figure>, probability: number | null, mrs: MrsTable | null,
+export type Reading = { trees: Array<Figure>, signs: Array<Figure>, probability: number | null, score: number | null, mrs: MrsTable | null,
 /**
  * Its MRS or its term, on one line.
  */
@@ -171,6 +171,8 @@ export type Suspect = { message: Message, place: Place,
 texts: [string, string], };
 
 export type Text = { text: string, version: string, };
+
+export type Token = { start: number, end: number, form: string, structure: Figure, place: Place | null, };
 
 export type Trace = { step: number, isOver: boolean, lines: Array<Line>, changes: Array<string>, messages: Array<Message>, outcome: string | null, figures: Array<Figure>, table: string | null, symbols: Array<string>, goals: Array<Goal>, unlisted: number, choice: Choice | null, breakpoints: Array<string>, tree: Figure, };
 

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use crate::api::scope::{Description, Descriptions, Excerpt, Method};
-use crate::api::{Error, Grammar, Lines, Loader, Message, Options, Preferences, Session, Suite};
+use crate::api::{Error, Grammar, Input, Lines, Loader, Message, Options, Preferences, Session, Suite};
 use crate::source;
 
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -14,8 +14,10 @@ const PATIENCE: Duration = Duration::from_millis(50);
 enum Role {
     /// They take the place of this file.
     File(&'static str),
+    Tagger,
     Query,
     Sentence,
+    Lattice,
     Suite,
     Profile,
     Treebank,
@@ -23,7 +25,7 @@ enum Role {
 }
 
 /// Each with the main file of its example.
-const READERS: [(&str, &str, Role); 19] = [
+const READERS: [(&str, &str, Role); 24] = [
     ("tfl", "first/first.tfl", Role::File("first.tfl")),
     ("nltk", "first/first.fcfg", Role::File("first.fcfg")),
     ("ale", "trale/theory.pl", Role::File("theory.pl")),
@@ -35,6 +37,11 @@ const READERS: [(&str, &str, Role); 19] = [
     ("irregs", "tdl/config.tdl", Role::File(".tab")),
     ("repp", "tdl/config.tdl", Role::File(".rpp")),
     ("vpm", "tdl/config.tdl", Role::File(".vpm")),
+    ("mapping", "tokens/config.tdl", Role::File("mapping.tdl")),
+    ("mem", "tokens/config.tdl", Role::File(".mem")),
+    ("hmm", "tokens/config.tdl", Role::Tagger),
+    ("yy", "tokens/config.tdl", Role::Lattice),
+    ("text", "tokens/config.tdl", Role::Sentence),
     ("query", "first/first.tfl", Role::Query),
     ("ale-query", "trale/theory.pl", Role::Query),
     ("tdl-query", "tdl/config.tdl", Role::Query),
@@ -59,7 +66,13 @@ pub fn feed(reader: &str, data: &[u8], scratch: &Path) -> Option<String> {
     let (text, options) =
         (source::decode(data).ok()?, Options { max_answers: Some(3), timeout: PATIENCE, ..Options::default() });
     let outcome = match role {
-        Role::File(name) => replace(&main, name, &text, &options),
+        Role::File(name) => replace(Loader::new(), &main, (name, &text), &options),
+        Role::Tagger => {
+            let settings =
+                std::fs::read_to_string(&main).ok()? + "english-pos-tagger := yes. post-model-path := a.hmm.";
+            replace(Loader::new().file(&main, settings), &main, ("a.hmm", &text), &options)
+        }
+        Role::Lattice => Session::new(grammar(), &options).count(Input::Lattice(&text)).map(drop),
         Role::Query => grammar().query(&text, &options).map(drop),
         Role::Sentence => grammar().parse(&text, &options).map(drop),
         Role::Suite => Suite::from_text(grammar(), &text).map(|suite| test(grammar(), &suite, &options)),
@@ -80,14 +93,14 @@ pub fn feed(reader: &str, data: &[u8], scratch: &Path) -> Option<String> {
     outcome.err().map(|error| error.to_string())
 }
 
-fn replace(main: &Path, name: &str, text: &str, options: &Options) -> Result<(), Error> {
+fn replace(loader: Loader, main: &Path, (name, text): (&str, &str), options: &Options) -> Result<(), Error> {
     let folder = main.parent().unwrap_or(main);
     let others = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
     let replaced = others.chain([folder.join(name)]).filter(|path| path.to_string_lossy().ends_with(name));
     let is_allowed = |path: &Path| Loader::new().identity(path).starts_with(examples());
     let guard =
         move |path: &Path| is_allowed(path).then_some(()).ok_or_else(|| Message::error("there is no such file"));
-    let grammar = replaced.fold(Loader::new().guarded(guard), |loader, path| loader.file(path, text)).load(main)?;
+    let grammar = replaced.fold(loader.guarded(guard), |loader, path| loader.file(path, text)).load(main)?;
     Message::render_all(&grammar.warnings(&Options::unlimited())?, false);
     grammar.listing();
     let mut words = Session::new(&grammar, options).words()?;

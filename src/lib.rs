@@ -54,6 +54,8 @@ mod source;
 mod store;
 mod suite;
 mod syntax;
+#[cfg(feature = "cli")]
+mod training;
 #[cfg(feature = "web")]
 mod web;
 

@@ -6,7 +6,7 @@ import { picture } from "../figures/picture.js";
 import { message, show, source } from "../messages.js";
 import { search } from "../server.js";
 
-/** @import { Chart, Edge, Input } from "../protocol.js" */
+/** @import { Chart, Edge, Input, Token } from "../protocol.js" */
 /** @typedef {Edge & {number: number, words: string, identity: string, isUsed: boolean}} Entry */
 
 /** A group with more edges starts folded. */
@@ -81,6 +81,7 @@ export async function chart(input) {
     fill(
       grid,
       words,
+      found.tokens.filter(() => kind.value !== "phrases").map((token) => tokenButton(token, bench.showToken)),
       [...groups].map(([key, own]) => group(key, own, edges, bench.toggle, words.length)),
     );
     const total = counted(edges.length + found.left, "edge");
@@ -98,6 +99,20 @@ export async function chart(input) {
       bench.element,
     ),
   ];
+}
+
+/**
+ * @param {Token} token
+ * @param {(token: Token) => unknown} pick
+ */
+function tokenButton(token, pick) {
+  const element = h(
+    "div",
+    { class: "group token" },
+    button(`“${token.form}”`, () => pick(token), { title: "A token" }),
+  );
+  element.style.gridColumn = `${token.start + 1} / ${token.end + 1}`;
+  return element;
 }
 
 /**
@@ -234,6 +249,13 @@ function workbench({ rules }, edges, { text }, onChoice) {
   const toggle = (/** @type {Entry} */ edge) =>
     choose(chosen().includes(edge) ? chosen().filter((own) => own !== edge) : [...chosen(), edge]);
 
+  const showToken = (/** @type {Token} */ { form, place, structure }) =>
+    show(verdict, () => [
+      h("h2", {}, `The token “${form}”`),
+      place && source(place),
+      picture(structure, { name: `${form} token`, matrices: new Matrices("token") }),
+    ]);
+
   setRule(kept.rule);
   rule.addEventListener("change", forget);
   const controls = h(
@@ -243,5 +265,10 @@ function workbench({ rules }, edges, { text }, onChoice) {
     button("Try it on the chosen edges", attempt, { class: "primary" }),
     link("Choose none", () => choose([])),
   );
-  return { element: h("div", { class: "scrolled bench" }, controls, quotation, verdict, signs), update, toggle };
+  return {
+    element: h("div", { class: "scrolled bench" }, controls, quotation, verdict, signs),
+    update,
+    toggle,
+    showToken,
+  };
 }

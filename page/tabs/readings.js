@@ -119,7 +119,7 @@ async function sideBySide(numbers, noun, text) {
       return [];
     });
   const trees = pair((shown, side) => {
-    const { trees, probability } = shown.reading;
+    const { trees, probability, score } = shown.reading;
     const setting = {
       name: `${text} ${shown.title} tree`,
       pick: (/** @type {string} */ key) => open(shown, key),
@@ -127,6 +127,7 @@ async function sideBySide(numbers, noun, text) {
     };
     return [
       probability !== null && hint(`p = ${probability.toPrecision(3)}`),
+      score !== null && hint(`score ${score.toFixed(3)}`),
       ...trees.map((tree) => picture(tree, setting)),
     ];
   });

@@ -1,5 +1,6 @@
 //! The chart of a sentence, to look into.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Error, Input, Message, Place, Session};
@@ -31,6 +32,15 @@ pub(crate) struct Edge {
     pub daughters: Vec<usize>,
 }
 
+/// One of a lattice that token mapping has made.
+pub(crate) struct Token {
+    pub vertices: Range<usize>,
+    pub form: String,
+    pub structure: Figure,
+    /// The rule that made it.
+    pub place: Option<Place>,
+}
+
 impl Session {
     pub(crate) fn chart(&self, input: Input) -> Result<Chart, Error> {
         let inquiry = self.pose(input)?.0;
@@ -51,6 +61,21 @@ impl Session {
 impl Chart {
     pub fn words(&self) -> Vec<&str> {
         self.borrow_owner().words()
+    }
+
+    pub fn tokens(&self) -> Vec<Token> {
+        let inquiry = self.borrow_owner();
+        let tokens = inquiry.lattice().into_iter().flat_map(|lattice| lattice.tokens());
+        let tokens = tokens.filter_map(|(start, token)| {
+            let (detail, code) = (token.detail.as_ref()?, inquiry.code());
+            Some(Token {
+                vertices: start..token.end,
+                form: detail.form.clone(),
+                structure: picture::sign(code, &Answer::unconditional(detail.structure.clone()?)),
+                place: detail.made_by.map(|rule| Place::new(code.relation(rule).span, &inquiry.sources)),
+            })
+        });
+        tokens.collect()
     }
 
     /// The first of those that are finished, short ones first, and how many more there are.
@@ -86,7 +111,9 @@ impl Edge {
     fn new(inquiry: &Inquiry, edge: Constituent, daughters: Vec<usize>) -> Edge {
         let (program, label) = (inquiry.program(), edge.origin.as_ref());
         let origin = label.map(|label| match label.unnamed() {
-            Label::Entry { name: Some(name), rules, .. } => [std::slice::from_ref(name), rules].concat().join(" + "),
+            Label::Entry { lexeme: Some(own), rules, .. } => {
+                [std::slice::from_ref(&own.name), rules].concat().join(" + ")
+            }
             label => tree::label(&program.signature, label),
         });
         Edge {

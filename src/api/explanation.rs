@@ -99,6 +99,9 @@ impl Session {
                 return outcome.is_complete.map(|_| Explanation { stats: outcome.stats, ..session.account(&question) });
             }
             let mut explanation = Explanation { stats: outcome.stats, ..ledger.keep(|| session.diagnose(&question)) };
+            if let Input::Lattice(_) = input {
+                return Ok(explanation);
+            }
             let beside = suite.is_none().then(|| Suite::beside(&session.grammar)).transpose();
             let beside = beside.map_err(|warning| explanation.caveat = Some(warning)).unwrap_or_default();
             let probes = suite.or(beside.as_ref()).map(|suite| suite.probes(&session.grammar)).transpose()?;

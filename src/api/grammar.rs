@@ -124,6 +124,10 @@ impl Grammar {
         text.contains(' ') && text.chars().all(|c| c.is_alphabetic() || " '?!.,".contains(c)) && self.parsing().is_ok()
     }
 
+    pub(crate) fn is_tdl(&self) -> bool {
+        matches!(self.compiled.notation, Notation::Tdl(_))
+    }
+
     pub(crate) fn has_mrs(&self) -> bool {
         self.compiled.program.semantics.is_some()
     }

@@ -32,8 +32,10 @@ pub(crate) use crate::import::{Stamp, stamp};
 pub(crate) use crate::inquiry::{Detail, Request};
 pub(crate) use crate::source::{Extent, Lines, ReadError, harmless, normalise};
 pub use crate::suite::Grade;
+#[cfg(feature = "cli")]
+pub(crate) use crate::training::{Accuracy, Corpus};
 pub use account::{Origins, Parting, Usage};
-pub(crate) use chart::{Chart, Edge};
+pub(crate) use chart::{Chart, Edge, Token};
 pub(crate) use explanation::Section;
 pub use explanation::{Clash, Constituent, Explanation};
 pub use generation::Generation;

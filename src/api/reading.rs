@@ -7,14 +7,14 @@ use std::sync::Arc;
 use serde_json::Value as Json;
 
 use super::{Error, Grammar, Message, Options, Structure, Tree, normalise};
-use crate::chart::Label;
+use crate::chart::{self, Label, Udf};
 use crate::engine::Answer;
 use crate::inquiry::Inquiry;
 use crate::reading::{self, Backbone};
 use crate::render::failure::Work;
 use crate::render::picture::matrix::Lines;
 use crate::render::picture::{self, Figure, matrix};
-use crate::render::{avm, dependency, diff, json, mrs, term, tree};
+use crate::render::{avm, dependency, diff, json, mrs, term, tree, udf};
 use crate::semantics::Mrs;
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::FileId;
@@ -93,11 +93,7 @@ impl Reading {
 
     /// The derivation, if phrase rules made one, or the tree that `daughters` gives.
     pub fn tree(&self) -> Option<Tree<'_>> {
-        if let Some(Backbone::Derivation(tree)) = &self.found.backbone {
-            Tree::new(self.signature(), tree)
-        } else {
-            None
-        }
+        Tree::new(self.signature(), self.derivation()?)
     }
 
     /// The probability of its derivation, if the grammar's rules have them.
@@ -109,8 +105,34 @@ impl Reading {
     /// # Ok::<(), sortal::Error>(())
     /// ```
     pub fn probability(&self) -> Option<f64> {
-        let Some(Backbone::Derivation(tree)) = &self.found.backbone else { return None };
-        Some(tree.probability?.value())
+        Some(self.derivation()?.probability?.value())
+    }
+
+    /// The score of its derivation, if the grammar has a ranking model. See [`Reading::to_udf`].
+    pub fn score(&self) -> Option<f64> {
+        self.derivation()?.score
+    }
+
+    /// Its derivation in UDF, under its root, if it is a reading of a TDL grammar.
+    ///
+    /// ```
+    /// # use sortal::{Grammar, Options, Session};
+    /// let readings = Session::new(&Grammar::load("examples/tokens")?, &Options::default()).parse("Kim saw 3 dogs with Zorblat")?;
+    /// assert!(readings[0].to_udf().unwrap().starts_with("(root (1 subject-head "));
+    /// assert!(readings[0].score() > readings[1].score());
+    /// # Ok::<(), sortal::Error>(())
+    /// ```
+    pub fn to_udf(&self) -> Option<String> {
+        self.udf(true)
+    }
+
+    pub(crate) fn udf(&self, shows_root: bool) -> Option<String> {
+        let tree = self.derivation()?;
+        Some(udf::derivation(self.inquiry.program(), &Udf::of(tree)?, tree.root.as_deref().filter(|_| shows_root)))
+    }
+
+    fn derivation(&self) -> Option<&chart::Tree> {
+        if let Some(Backbone::Derivation(tree)) = &self.found.backbone { Some(tree) } else { None }
     }
 
     /// The words of a dependency grammar's first tree, in the order of the sentence.
@@ -212,6 +234,8 @@ impl Reading {
         }
         if let Some(probability) = self.probability() {
             json["probability"] = probability.into();
+        } else if let Some(score) = self.score() {
+            json["score"] = score.into();
         }
         json
     }
@@ -238,8 +262,7 @@ impl Reading {
     }
 
     fn signs(&self) -> impl Iterator<Item = Option<&Frozen>> {
-        let tree = if let Some(Backbone::Derivation(tree)) = &self.found.backbone { Some(tree) } else { None };
-        tree.into_iter().flat_map(|tree| {
+        self.derivation().into_iter().flat_map(|tree| {
             tree.nodes.iter().enumerate().map(|(position, (_, label))| match label {
                 Label::Category(sign) => Some(sign),
                 _ => tree.signs.get(position),

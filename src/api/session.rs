@@ -14,7 +14,7 @@ use crate::dependency::Treebank;
 use crate::engine::{Listener, Profiler};
 use crate::inquiry::{self, Inquiry, Workspace};
 use crate::render::failure::Work;
-use crate::render::{chr, trace};
+use crate::render::{chr, trace, udf};
 use crate::source::{self, Diagnostic, Sources};
 use crate::{budget, grammar};
 
@@ -53,6 +53,24 @@ pub enum Input<'a> {
     Sentence(&'a str),
     /// A description, `DESCRIPTION if GOALS`, or goals alone.
     Query(&'a str),
+    /// Tokens to parse, in the YY format.
+    ///
+    /// ```
+    /// # use sortal::{Grammar, Input, Options, Session};
+    /// let mut session = Session::new(&Grammar::load("examples/first")?, &Options::default());
+    /// let lattice = r#"(1, 0, 1, 1, "the", 0, "null") (2, 1, 2, 1, "dog", 0, "null") (3, 1, 2, 1, "dogs", 0, "null")
+    ///                  (4, 2, 3, 1, "sleep", 0, "null")"#;
+    /// assert_eq!(session.count(Input::Lattice(lattice))?.to_u64(), Some(1));
+    /// # Ok::<(), sortal::Error>(())
+    /// ```
+    Lattice(&'a str),
+}
+
+impl<'a> Input<'a> {
+    pub(crate) fn text(self) -> &'a str {
+        let (Input::Sentence(text) | Input::Query(text) | Input::Lattice(text)) = self;
+        text
+    }
 }
 
 /// A number of readings, which may be beyond any machine integer. See [`Session::count`].
@@ -189,6 +207,7 @@ impl Session {
         let grammar = &self.grammar.compiled;
         let inquiry = || match input {
             Input::Sentence(text) => Inquiry::sentence(grammar, &decoded(text)?),
+            Input::Lattice(text) => Inquiry::yy(grammar, &decoded(text)?),
             Input::Query(text) => Inquiry::typed_query(grammar, decoded(text)?),
         };
         Ok(Question(Arc::new(self.options.bound(Work::Reading, inquiry)??)))
@@ -294,6 +313,12 @@ impl Question {
     /// Why it has no reading, as far as that is known without a search.
     pub fn unknown_words(&self) -> Vec<Message> {
         Message::all(self.0.unknown_words(), &self.0.sources)
+    }
+
+    /// In YY: as they came in, and as they are parsed.
+    pub fn tokens(&self) -> [String; 2] {
+        let mapped = self.0.lattice().map(|lattice| udf::lattice(&self.0.program().signature, lattice));
+        [udf::input(&self.0.tokens), mapped.unwrap_or_default()]
     }
 
     /// Of a query that is probably not what was meant.

@@ -10,6 +10,8 @@ use crate::grammar::Compiled;
 use crate::render::failure::Work;
 use crate::source::Sources;
 use crate::suite::{self, Probe};
+#[cfg(feature = "cli")]
+use crate::training::Example;
 
 /// Sentences and queries, with what they must give.
 ///
@@ -137,6 +139,21 @@ impl Item {
         }
     }
 
+    /// As a profile has it: 1 if it is grammatical, 0 if it is not, and 2 if that is left open.
+    pub(crate) fn judgement(&self) -> u8 {
+        let is_starred = Probe { item: &self.item, text: "" }.is_starred();
+        self.item.is_grammatical.or(self.item.id.is_none().then_some(!is_starred)).map_or(2, u8::from)
+    }
+
+    pub(crate) fn id(&self) -> Option<u64> {
+        self.item.id
+    }
+
+    /// Whether a treebank has chosen a reading of it.
+    pub(crate) fn has_choice(&self) -> bool {
+        self.item.chosen.is_some()
+    }
+
     /// What a profile says of the sentence.
     pub(crate) fn is_grammatical(&self) -> Option<bool> {
         self.item.is_grammatical
@@ -167,6 +184,15 @@ impl Session {
         let suite::Report { grade, messages, stats, has_answer } =
             self.caches.with_dependent_mut(|_, workspace| item.run(grammar, sources, workspace, &limits));
         Verdict { grade, messages: Message::all(&messages, sources), stats, has_answer }
+    }
+
+    /// See [`Example::of`].
+    #[cfg(feature = "cli")]
+    pub(crate) fn example(&mut self, item: &Item, extent: (u64, usize)) -> Option<Example> {
+        let (Question(inquiry), chosen) = (self.pose_item(item).ok()?, item.item.chosen?);
+        let example =
+            || self.caches.with_dependent_mut(|_, workspace| Example::of(&inquiry, chosen, extent, workspace));
+        self.options.bound(Work::Search, example).ok()?
     }
 
     /// Under its own root.

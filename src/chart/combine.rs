@@ -1,17 +1,20 @@
 //! What rules and entries make of states. This is where the chart calls the engine.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::coverage::Target;
 use super::key::Key;
+use super::lattice::TokenDetail;
 use super::schemata::pronounce;
 use super::states::{Dot, StateId, States};
 use super::tables::Taker;
 use crate::budget;
 use crate::engine::{Observer, Snapshot, Stop, fingerprint};
 use crate::program::{Call, Daughter};
+use crate::semantics;
 use crate::signature::{Feature, Sort, Symbol, TypeId};
-use crate::store::{NodeId, Shape};
+use crate::store::{Fail, NodeId, Shape};
 
 impl<'p> States<'p> {
     pub fn word(&mut self, word: Symbol) -> Result<Option<StateId>, Stop> {
@@ -35,6 +38,41 @@ impl<'p> States<'p> {
             return Ok(Vec::new());
         }
         self.conclude(call, vec![nodes[0]], observer)
+    }
+
+    /// What is left of an entry's sign once it has these tokens.
+    pub fn with_tokens(
+        &mut self,
+        entry: &'p Call,
+        sign: StateId,
+        tokens: &[Arc<TokenDetail>],
+    ) -> Result<Vec<StateId>, Stop> {
+        let layout = self.solver.code().program.phrases.tokens.as_ref().filter(|layout| !layout.list.is_empty());
+        let structures: Option<Vec<_>> = tokens.iter().map(|token| token.structure.as_ref()).collect();
+        let (Some(layout), Some(structures)) = (layout, structures) else { return Ok(vec![sign]) };
+        // Most generic entries are for other tokens, and this is the cheapest way to see that.
+        let own = &self.states[sign.index()].snapshot.structure;
+        let first = own.follow(own.roots()[0], layout.list.iter().copied().chain([Feature::HD]));
+        let (token, types) = ((structures[0], structures[0].roots()[0]), &mut self.solver.store().types);
+        if first.is_some_and(|first| own.clash(first, token, types, &mut { own.len() as u32 }).is_some()) {
+            return Ok(Vec::new());
+        }
+        self.solver.begin(0);
+        let (root, store) = (self.load(sign), self.solver.store());
+        let mut install = || -> Result<(), Fail> {
+            let mut cell = store.mention_path(root, &layout.list)?;
+            for (left, structure) in (0..structures.len()).rev().zip(&structures) {
+                let item = store.mention(cell, Feature::HD)?;
+                store.unify_copy(item, structure)?;
+                cell = store.mention(cell, Feature::TL)?;
+                if left == 0 && !layout.last.is_empty() {
+                    store.mention_path(root, &layout.last).and_then(|last| store.unify(last, item))?;
+                }
+            }
+            let end = store.make_list(&[]);
+            store.unify(cell, end)
+        };
+        if install().is_ok() { self.conclude(entry, vec![root], &mut ()) } else { Ok(Vec::new()) }
     }
 
     /// False if the quick check shows that the lexical rule at this position does not take the sign.
@@ -122,6 +160,23 @@ impl<'p> States<'p> {
 
     /// Whether the sign satisfies one of the roots, or there are none.
     pub fn is_root(&mut self, sign: StateId, roots: &'p [Call]) -> Result<bool, Stop> {
+        Ok(roots.is_empty() || self.root_of(sign, roots)?.is_some())
+    }
+
+    /// Whether each word of an idiom in a whole sign has the rest of it.
+    pub fn has_whole_idioms(&mut self, sign: StateId) -> Result<bool, Stop> {
+        let program = self.solver.code().program;
+        let Some(idioms) = &program.phrases.idioms else { return Ok(true) };
+        if self.is_root(sign, std::slice::from_ref(&idioms.root))? {
+            return Ok(true);
+        }
+        let outline = semantics::outline(&mut self.solver, &self.states[sign.index()].snapshot.structure);
+        let types = (&program.signature, &mut self.solver.store().types);
+        Ok(outline.is_none_or(|outline| semantics::licenses_idioms(types, &idioms.rules, &outline)))
+    }
+
+    /// The first that the sign satisfies.
+    pub fn root_of(&mut self, sign: StateId, roots: &'p [Call]) -> Result<Option<&'p Call>, Stop> {
         for root in roots {
             let taker = Taker::Root(root.relation);
             if !self.may_take(taker, root, sign)? || !self.seems_to_take(taker, sign) {
@@ -134,10 +189,10 @@ impl<'p> States<'p> {
             if self.solver.store().unify(node, wanted).is_ok()
                 && self.solver.settle_without_cycle(&mut Vec::new(), node, root, &mut ())?
             {
-                return Ok(true);
+                return Ok(Some(root));
             }
         }
-        Ok(roots.is_empty())
+        Ok(None)
     }
 
     /// What the rule becomes with this sign as its next daughter.

@@ -100,7 +100,7 @@ pub(crate) fn findings(code: Code, lattice: &Lattice, settings: Settings) -> (Ve
         let (structure, daughter) = states.wanted(edge.state);
         Unfinished {
             words: edge.cover.range(),
-            rule: Label::of(edge.links[0], lexicon, code),
+            rule: Label::of(edge.links[0], lexicon, states),
             needs: (structure.clone(), daughter),
         }
     };
@@ -111,7 +111,7 @@ pub(crate) fn findings(code: Code, lattice: &Lattice, settings: Settings) -> (Ve
     });
     let constituent = |edge: &Edge| Constituent {
         words: chart.coverage.stretch(edge.cover),
-        origin: Some(Label::of_sign(edge.links[0], &states[edge.state].snapshot.structure, lexicon, code)),
+        origin: Some(Label::of_sign(edge.links[0], &states[edge.state].snapshot.structure, lexicon, states)),
         sign: states[edge.state].snapshot.structure.clone(),
     };
     const SHOWN: usize = 4;

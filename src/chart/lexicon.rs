@@ -5,14 +5,16 @@
 
 use std::collections::hash_map::Entry;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lattice::TokenDetail;
 use super::states::{StateId, States};
 use super::tables::Taker;
 use crate::budget;
 use crate::engine::{Observer, Stop};
-use crate::program::{Call, LexicalRule, RelationId};
+use crate::program::{Call, Duty, LexicalRule, RelationId};
 use crate::signature::Symbol;
 
 /// A chain of lexical rules as long as this, or so many from one entry, is taken to feed itself.
@@ -25,6 +27,8 @@ pub(super) struct Lexicon {
     /// With the forms that spelling may have made it of.
     by_form: FxHashMap<String, (Range<AnalysisId>, Vec<String>)>,
     entries: FxHashMap<(RelationId, Option<Symbol>), Vec<StateId>>,
+    /// Those forms again, for a form whose analyses depend on its tokens.
+    sources: FxHashMap<String, Vec<String>>,
     /// Whether the principles may license a longer form that starts with this one.
     beginnings: FxHashMap<String, bool>,
     /// What a lexical rule makes of a sign.
@@ -45,6 +49,17 @@ pub(super) struct Analysis {
     /// How many of those rules spell.
     affixes: usize,
     pub state: StateId,
+    /// The entry's own.
+    pub base: StateId,
+    /// If they have details.
+    pub tokens: Vec<Arc<TokenDetail>>,
+}
+
+impl Analysis {
+    fn of_entry(entry: RelationId, stem: &str, state: StateId) -> Analysis {
+        let (form, chain, tokens) = (stem.into(), Vec::new(), Vec::new());
+        Analysis { form, stem: stem.into(), entry, chain, affixes: 0, state, base: state, tokens }
+    }
 }
 
 /// It spells a form once for all the signs that have it.
@@ -53,16 +68,21 @@ struct Speller<'a> {
     wanted: &'a dyn Fn(&str) -> bool,
     /// A spelling has only its best form.
     generates: bool,
+    /// If the input says which rules spell the word, no other does, and these leave its form alone.
+    given: Option<&'a [String]>,
     /// For a form and each lexical rule, the wanted forms that it makes, once they have been asked for.
     spelt: FxHashMap<String, Vec<Option<Vec<String>>>>,
 }
 
 impl<'a> Speller<'a> {
     fn new(wanted: &'a dyn Fn(&str) -> bool, generates: bool) -> Self {
-        Speller { wanted, generates, spelt: FxHashMap::default() }
+        Speller { wanted, generates, given: None, spelt: FxHashMap::default() }
     }
 
     fn spell(&self, rule: &LexicalRule, form: &str) -> Vec<String> {
+        if self.given.is_some() {
+            return vec![form.into()];
+        }
         let mut forms =
             if self.generates { rule.spelling.apply(form).into_iter().collect() } else { rule.spelling.variants(form) };
         forms.retain(|form| (self.wanted)(form));
@@ -82,7 +102,8 @@ impl Lexicon {
     /// Roughly.
     pub fn bytes(&self) -> usize {
         const STRING: usize = 64;
-        self.by_form.len() * 2 * STRING + self.analyses.len() * (size_of::<Analysis>() + 2 * STRING)
+        (self.by_form.len() + self.sources.len()) * 2 * STRING
+            + self.analyses.len() * (size_of::<Analysis>() + 2 * STRING)
     }
 
     pub fn analyse(
@@ -117,6 +138,47 @@ impl Lexicon {
         Ok(range)
     }
 
+    /// The same for a form whose tokens have details. Their structures are unified into each entry, generic ones included.
+    pub fn analyse_tokens(
+        &mut self,
+        (form, tokens): (&str, &[Arc<TokenDetail>]),
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<Range<AnalysisId>, Stop> {
+        let (phrases, given) =
+            (&states.solver.code().program.phrases, tokens.iter().rev().find_map(|own| own.inflection.as_deref()));
+        let undone = self.sources.entry(form.into()).or_insert_with(|| phrases.sources(form).collect());
+        let sources = if given.is_some() { vec![form.into()] } else { undone.clone() };
+        let wanted = |form: &str| sources.iter().any(|source| source == form);
+        let (mut speller, mut found) = (Speller { given, ..Speller::new(&wanted, false) }, Vec::new());
+        let listed = |stem| phrases.by_form.get(String::as_str(stem)).into_iter().flatten().map(move |&at| (at, stem));
+        let listed = sources
+            .iter()
+            .flat_map(listed)
+            .map(|(at, stem)| (&phrases.entries[at as usize], std::slice::from_ref(stem)));
+        let generics = phrases.instances(Duty::Generic).filter(|_| tokens.len() == 1 && tokens[0].structure.is_some());
+        let generics = generics.map(|call| ((call, None), &sources[..]));
+        for (entry, stems) in listed.map(|(entry, stems)| ((&entry.call, entry.word), stems)).chain(generics) {
+            for sign in self.entry(entry, states, observer)? {
+                for state in states.with_tokens(entry.0, sign, tokens)? {
+                    let base = |stem: &String| Analysis {
+                        tokens: tokens.into(),
+                        ..Analysis::of_entry(entry.0.relation, stem, state)
+                    };
+                    found.extend(self.inflect(stems.iter().map(base).collect(), &mut speller, states, observer)?);
+                }
+            }
+        }
+        found.retain(|analysis| analysis.form == form && given.is_none_or(|rules| rules.len() == analysis.affixes));
+        self.keep(found, states, observer)
+    }
+
+    /// The same word with another sign.
+    pub fn variant(&mut self, id: AnalysisId, state: StateId) -> AnalysisId {
+        self.analyses.push(Analysis { state, ..self[id].clone() });
+        self.analyses.len() as AnalysisId - 1
+    }
+
     /// For a grammar whose principles say which words there are.
     fn license(
         &mut self,
@@ -125,15 +187,7 @@ impl Lexicon {
         observer: &mut impl Observer,
     ) -> Result<Range<AnalysisId>, Stop> {
         let (first, leaves) = (self.analyses.len() as AnalysisId, states.leaves(None, form, observer)?);
-        let analysis = |(entry, state)| Analysis {
-            form: form.into(),
-            stem: form.into(),
-            entry,
-            chain: Vec::new(),
-            affixes: 0,
-            state,
-        };
-        self.analyses.extend(leaves.into_iter().map(analysis));
+        self.analyses.extend(leaves.into_iter().map(|(entry, state)| Analysis::of_entry(entry, form, state)));
         self.by_form.insert(form.into(), (first..self.analyses.len() as AnalysisId, Vec::new()));
         Ok(first..self.analyses.len() as AnalysisId)
     }
@@ -171,7 +225,7 @@ impl Lexicon {
 
     /// Of a form that has been analysed.
     pub fn sources(&self, form: &str) -> &[String] {
-        self.by_form.get(form).map_or(&[], |(_, sources)| sources)
+        self.by_form.get(form).map(|(_, sources)| sources).or(self.sources.get(form)).map_or(&[], |sources| sources)
     }
 
     /// Every word that can be made through forms that pass the test.
@@ -266,7 +320,7 @@ impl Lexicon {
         Ok(forms.iter().flat_map(|form| outputs.iter().map(|&state| (form.clone(), state))).collect())
     }
 
-    fn entry<'p>(
+    pub fn entry<'p>(
         &mut self,
         (entry, word): (&'p Call, Option<Symbol>),
         states: &mut States<'p>,
@@ -289,17 +343,24 @@ impl Lexicon {
         states: &mut States<'p>,
         observer: &mut impl Observer,
     ) -> Result<Vec<Analysis>, Stop> {
-        let program = states.solver.code().program;
-        let base = |state| Analysis {
-            form: stem.into(),
-            stem: stem.into(),
-            entry: entry.relation,
-            chain: Vec::new(),
-            affixes: 0,
-            state,
-        };
-        let (mut agenda, mut found): (Vec<_>, Vec<_>) =
-            (self.entry((entry, word), states, observer)?.into_iter().map(base).rev().collect(), Vec::new());
+        let signs = self.entry((entry, word), states, observer)?.into_iter().rev();
+        self.inflect(
+            signs.map(|state| Analysis::of_entry(entry.relation, stem, state)).collect(),
+            speller,
+            states,
+            observer,
+        )
+    }
+
+    /// The words, from the last, each with all that lexical rules make of it.
+    fn inflect(
+        &mut self,
+        mut agenda: Vec<Analysis>,
+        speller: &mut Speller,
+        states: &mut States,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Analysis>, Stop> {
+        let (program, mut found) = (states.solver.code().program, Vec::new());
         while let Some(input) = agenda.pop() {
             // Only a grammar that allows very long chains gets so far.
             if input.chain.len() > LONGEST_CHAIN {
@@ -310,10 +371,10 @@ impl Lexicon {
             if input.chain.len() >= LONGEST_CHAIN.saturating_add(allowed) || found.len() >= MOST_CHAINS {
                 let recent = &input.chain[input.chain.len().saturating_sub(LONGEST_CHAIN)..];
                 let commonest = recent.iter().max_by_key(|&rule| recent.iter().filter(|&other| other == rule).count());
-                return Err(Stop::Loop(commonest.copied().unwrap_or(entry.relation)));
+                return Err(Stop::Loop(commonest.copied().unwrap_or(input.entry)));
             }
-            let goes_on =
-                !stem.is_empty() && program.conventions.lexical_depth.is_none_or(|depth| input.chain.len() < depth);
+            let goes_on = !input.stem.is_empty()
+                && program.conventions.lexical_depth.is_none_or(|depth| input.chain.len() < depth);
             let rules = &program.phrases.lexical_rules;
             let (form, mut spelt) = speller
                 .spelt
@@ -321,12 +382,24 @@ impl Lexicon {
                 .unwrap_or_else(|| (input.form.clone(), vec![None; rules.len()]));
             for (position, rule) in rules.iter().enumerate().rev().filter(|_| goes_on) {
                 let affixes = input.affixes + usize::from(rule.spelling.is_affix());
-                if program.phrases.most_affixes.is_some_and(|most| affixes > most) {
+                let name = &program.code().relation(rule.call.relation).name;
+                let is_unasked = |given: &[String]| given.get(input.affixes).is_none_or(|next| **next != **name);
+                if program.phrases.most_affixes.is_some_and(|most| affixes > most)
+                    || affixes > input.affixes && speller.given.is_some_and(is_unasked)
+                {
                     continue;
                 }
                 let output = |(form, state)| {
                     let chain = [&input.chain[..], &[rule.call.relation]].concat();
-                    Analysis { form, stem: stem.into(), entry: entry.relation, chain, affixes, state }
+                    Analysis {
+                        form,
+                        chain,
+                        affixes,
+                        state,
+                        stem: input.stem.clone(),
+                        tokens: input.tokens.clone(),
+                        ..input
+                    }
                 };
                 let before = states.solver.stats().steps;
                 let outputs = self.apply((position, rule), &input, (speller, &mut spelt[position]), states)?;

@@ -8,24 +8,32 @@ mod edges;
 mod explain;
 mod fill;
 mod filter;
+mod filtering;
 mod forest;
 mod generate;
 mod key;
 mod labels;
 mod lattice;
 mod lexicon;
+mod losses;
+mod mapping;
 mod overgrowth;
 mod pack;
 mod positions;
+mod probabilities;
 mod ranking;
 mod readings;
 mod schemata;
+mod selection;
 mod states;
 mod survey;
 mod tables;
+mod tokens;
 mod tree;
+mod udf;
 mod unpack;
 mod variable_names;
+mod vertices;
 
 use std::ops::ControlFlow;
 
@@ -42,14 +50,18 @@ pub(crate) use coverage::Stretch;
 use edges::EdgeId;
 pub(crate) use explain::{Constituent, Unfinished, findings, nearest_misses, unlisted};
 use fill::{Forms, Purpose};
+pub(crate) use filtering::Cause;
 use forest::Forest;
-pub(crate) use lattice::Lattice;
+pub(crate) use lattice::{Lattice, TokenDetail, first_gap};
 use lexicon::Lexicon;
+pub(crate) use losses::{Loss, Reason, losses};
 pub(crate) use overgrowth::Scattered;
 use readings::Readings;
+use selection::Selection;
 use states::States;
 pub(crate) use survey::{Attempt, Depth, Survey};
 pub(crate) use tree::{Extent, Label, Tree};
+pub(crate) use udf::Udf;
 use unpack::Unpacker;
 
 /// A parser forgets its words and edges between two sentences once they take so many bytes. It keeps what it knows of the rules.
@@ -64,6 +76,8 @@ pub(crate) struct Parser<'p> {
     forms: Forms<'p>,
     /// Of the last sentence.
     chart: Option<Chart>,
+    /// Filters remove only generic entries, to show whether they are why there is no reading.
+    spares_entries: bool,
 }
 
 /// The input, and the roots that a reading of it must satisfy one of.
@@ -124,7 +138,13 @@ impl<'p> Parser<'p> {
         observer: &mut impl Observer,
     ) -> Result<Self, Stop> {
         let states = States::new(Solver::new(code, settings, recording), observer)?;
-        Ok(Parser { states, lexicon: Lexicon::default(), forms: Forms::of(&code.program.phrases), chart: None })
+        Ok(Parser {
+            states,
+            lexicon: Lexicon::default(),
+            forms: Forms::of(&code.program.phrases),
+            chart: None,
+            spares_entries: false,
+        })
     }
 
     pub fn is_small(&self) -> bool {
@@ -196,6 +216,24 @@ impl<'p> Parser<'p> {
         let signs = self.tops(sentence.roots, packs)?;
         let Parser { states, lexicon, chart: Some(chart), .. } = self else { unreachable!("it has been filled") };
         let readings = Readings { sentence, request, lexicon, take };
+        let (program, edges) = (states.solver.code().program, &chart.edges);
+        if let Some(model) = program.phrases.model.as_ref().filter(|_| request.listed > 0) {
+            let mut forest = Forest::new(edges, false);
+            if let Some(rule) = signs.iter().filter(|_| !packs).find_map(|&sign| forest.count(sign, None).err()) {
+                return Err(Stop::Loop(states.rules[rule as usize].call.relation));
+            }
+            let is_robust = |&sign: &EdgeId| {
+                let own = &states[edges.at(sign).state].snapshot.structure;
+                let (path, marker) = program.phrases.robustness.as_ref()?;
+                Some(program.signature.subsumes(*marker, own.sort_at(&program.signature, own.roots()[0], path)?))
+            };
+            let tiers = signs.into_iter().partition(|sign| is_robust(sign) != Some(true));
+            return readings.of_best(
+                Selection::new((edges, &*chart.coverage), (lexicon, states), model),
+                edges,
+                tiers.into(),
+            );
+        }
         match packs {
             true => readings.of_packed(
                 Unpacker::new((&chart.edges, &mut *chart.coverage), &signs, lexicon),

@@ -1,92 +1,137 @@
-//! The derivations of a forest from the likeliest on, each found when it is asked for (Huang & Chiang 2005, algorithm 3).
+//! Derivations from the best on, each found when it is asked for (Huang & Chiang 2005, algorithm 3).
+//!
+//! A derivation may fail when it is built. So a score that is known only from the forest is a bound, and a candidate is
+//! built only when its bound is the best (Carroll & Oepen 2005). Probabilities and maximum entropy models both use this.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
-use super::edges::Link;
-use super::forest::{Forest, NodeId, Pick};
 use crate::budget;
-use crate::program::Probability;
+use crate::engine::Stop;
 
-pub(super) struct Ranking<'f> {
-    forest: &'f Forest<'f>,
-    /// What a link adds to those under it.
-    weigh: Box<dyn Fn(Link) -> Probability + 'f>,
-    nodes: FxHashMap<NodeId, Queue>,
+/// A forest with scores, which add up. It has no cycles.
+pub(super) trait Hypergraph {
+    type Node: Copy + Eq + Hash;
+    type Label: Copy;
+
+    fn arcs(&mut self, node: Self::Node) -> Vec<Hyperarc<Self>>;
+
+    /// Numbers the derivation that the arc makes of these, unless that fails. The same one must get the same number.
+    fn build(&mut self, node: Self::Node, label: Self::Label, parts: &[usize]) -> Result<Option<usize>, Stop>;
 }
 
-#[derive(Default)]
-struct Queue {
-    /// The best derivations, in order. The neighbours of the last are not yet among the candidates.
-    found: Vec<Candidate>,
+pub(super) struct Hyperarc<G: Hypergraph + ?Sized> {
+    pub label: G::Label,
+    pub score: f64,
+    pub parts: SmallVec<[G::Node; 2]>,
+}
+
+pub(super) struct Ranking<G: Hypergraph> {
+    pub graph: G,
+    /// The score of each node's best derivation, if none failed.
+    bounds: FxHashMap<G::Node, f64>,
+    queues: FxHashMap<G::Node, Queue<G>>,
+}
+
+struct Queue<G: Hypergraph> {
+    arcs: Vec<Hyperarc<G>>,
+    /// The best derivations in order, with their scores.
+    found: IndexMap<usize, f64, FxBuildHasher>,
     candidates: BinaryHeap<Candidate>,
-    is_exhausted: bool,
 }
 
-#[derive(Clone, Copy)]
 struct Candidate {
-    probability: Probability,
-    /// Among the links of its node.
+    /// It may be too high.
+    score: f64,
+    /// Among the arcs of its node.
     position: usize,
-    /// Of the derivations that it takes of the link's two parts.
-    ranks: [u64; 2],
+    /// Of the derivations that it takes of the arc's parts.
+    ranks: SmallVec<[usize; 2]>,
 }
 
-impl<'f> Ranking<'f> {
-    pub fn new(forest: &'f Forest, weigh: impl Fn(Link) -> Probability + 'f) -> Self {
-        Ranking { forest, weigh: Box::new(weigh), nodes: FxHashMap::default() }
+impl<G: Hypergraph> Ranking<G> {
+    pub fn new(graph: G) -> Self {
+        Ranking { graph, bounds: FxHashMap::default(), queues: FxHashMap::default() }
     }
 
-    /// Of the node's derivation with this rank, from 0, if it has so many.
-    pub fn probability(&mut self, node: NodeId, rank: u64) -> Option<Probability> {
-        let is_settled = |queue: &Queue| queue.is_exhausted || queue.found.len() as u64 > rank;
-        while !self.nodes.get(&node).is_some_and(is_settled) {
-            stacker::maybe_grow(64 << 10, 1 << 20, || self.advance(node));
+    /// The node's derivation with this rank, from 0, and its score, if it has so many.
+    pub fn derivation(&mut self, node: G::Node, rank: usize) -> Result<Option<(usize, f64)>, Stop> {
+        let at = |queue: &Queue<G>| queue.found.get_index(rank).map(|(&number, &score)| (number, score));
+        if let Some(known) = self.queues.get(&node).and_then(at) {
+            return Ok(Some(known));
         }
-        Some(self.nodes[&node].found.get(rank as usize)?.probability)
+        let mut queue = self.queues.remove(&node).unwrap_or_else(|| self.open(node));
+        while queue.found.len() <= rank
+            && let Some(candidate) = queue.candidates.pop()
+        {
+            budget::tick();
+            stacker::maybe_grow(256 << 10, 2 << 20, || self.test(node, candidate, &mut queue))?;
+        }
+        let found = at(&queue);
+        self.queues.insert(node, queue);
+        Ok(found)
     }
 
-    /// For a derivation whose probability has been asked for, or one within that.
-    pub fn pick(&self, node: NodeId, rank: u64) -> Option<Pick> {
-        let Candidate { position, ranks, .. } = *self.nodes.get(&node)?.found.get(rank as usize)?;
-        Some((self.forest.links_of(node)[position], ranks))
-    }
-
-    /// Finds one more. A pair of ranks has only one predecessor, so none is a candidate twice.
-    fn advance(&mut self, node: NodeId) {
-        budget::tick();
-        let links = self.forest.links_of(node);
-        let next: Vec<_> = match self.nodes.get(&node).and_then(|queue| queue.found.last()) {
-            None => (0..links.len()).map(|position| (position, [0, 0])).collect(),
-            Some(&Candidate { position, ranks: [before, last], .. }) => {
-                let neighbours = [Some([before, last + 1]), (last == 0).then_some([before + 1, 0])];
-                neighbours.into_iter().flatten().map(|ranks| (position, ranks)).collect()
-            }
+    fn open(&mut self, node: G::Node) -> Queue<G> {
+        let arcs = self.graph.arcs(node);
+        let first = |(position, arc): (usize, &Hyperarc<G>)| Candidate {
+            score: self.bound_of(arc),
+            position,
+            ranks: SmallVec::from_elem(0, arc.parts.len()),
         };
-        let candidate =
-            |(position, ranks)| Some(Candidate { probability: self.score(links[position], ranks)?, position, ranks });
-        let candidates: Vec<_> = next.into_iter().filter_map(candidate).collect();
-        let queue = self.nodes.entry(node).or_default();
-        queue.candidates.extend(candidates);
-        queue.is_exhausted = queue.candidates.is_empty();
-        queue.found.extend(queue.candidates.pop());
+        Queue { candidates: arcs.iter().enumerate().map(first).collect(), arcs, found: IndexMap::default() }
     }
 
-    fn score(&mut self, link: Link, ranks: [u64; 2]) -> Option<Probability> {
-        let parts = if let Link::Rule { before, last, .. } = link { [before, last] } else { [None; 2] };
-        parts.into_iter().zip(ranks).try_fold((self.weigh)(link), |product, (part, rank)| match part {
-            Some(part) => Some(product * self.probability(part, rank)?),
-            None => (rank == 0).then_some(product),
-        })
+    fn bound_of(&mut self, arc: &Hyperarc<G>) -> f64 {
+        arc.parts.iter().fold(arc.score, |sum, &part| sum + self.bound(part))
+    }
+
+    fn bound(&mut self, node: G::Node) -> f64 {
+        if let Some(&known) = self.bounds.get(&node) {
+            return known;
+        }
+        let arcs = self.graph.arcs(node);
+        budget::spend(arcs.len());
+        let best = || arcs.iter().map(|arc| self.bound_of(arc)).fold(f64::NEG_INFINITY, f64::max);
+        let best = stacker::maybe_grow(64 << 10, 1 << 20, best);
+        *self.bounds.entry(node).or_insert(best)
+    }
+
+    /// Builds the candidate if it is as good as it seemed. A tuple of ranks has only one predecessor, so none is a candidate twice.
+    fn test(&mut self, node: G::Node, tried: Candidate, queue: &mut Queue<G>) -> Result<(), Stop> {
+        let arc = &queue.arcs[tried.position];
+        let (mut score, mut parts) = (arc.score, SmallVec::<[_; 2]>::new());
+        for (&part, &rank) in arc.parts.iter().zip(&tried.ranks) {
+            let Some((number, own)) = self.derivation(part, rank)? else { return Ok(()) };
+            score += own;
+            parts.push(number);
+        }
+        if score < tried.score {
+            queue.candidates.push(Candidate { score, ..tried });
+            return Ok(());
+        }
+        for position in tried.ranks.iter().rposition(|&rank| rank > 0).unwrap_or(0)..parts.len() {
+            let mut ranks = tried.ranks.clone();
+            ranks[position] += 1;
+            queue.candidates.push(Candidate { score, position: tried.position, ranks });
+        }
+        self.graph
+            .build(node, arc.label, &parts)?
+            .into_iter()
+            .for_each(|number| _ = queue.found.entry(number).or_insert(score));
+        Ok(())
     }
 }
 
-/// Of two that are equally likely, the earlier is the greater.
+/// Of two that score alike, the earlier is the greater.
 impl Ord for Candidate {
     fn cmp(&self, other: &Candidate) -> Ordering {
-        self.probability.cmp(&other.probability).then((other.position, other.ranks).cmp(&(self.position, self.ranks)))
+        self.score.total_cmp(&other.score).then((other.position, &other.ranks).cmp(&(self.position, &self.ranks)))
     }
 }
 

@@ -5,18 +5,21 @@ use std::ops::{ControlFlow, Range};
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
-use super::edges::{EdgeId, Edges, Link};
+use super::edges::{EdgeId, Edges};
 use super::forest::Forest;
 use super::key::Key;
 use super::lexicon::Lexicon;
+use super::probabilities::Probabilities;
 use super::ranking::Ranking;
+use super::selection::{Node, Selection};
 use super::states::{StateId, States};
 use super::unpack::Unpacker;
 use super::variable_names::variable_names;
-use super::{Derivation, Detail, Request, Sentence, Tally, tree};
+use super::{Derivation, Detail, Request, Sentence, Tally, Tree, tree};
 use crate::budget::{self, Limits};
-use crate::engine::{Answer, Observer, Seen, Stop, fingerprint};
+use crate::engine::{Answer, Observer, Seen, Snapshot, Stop, fingerprint};
 use crate::program::{Call, Probability, Tradition};
+use crate::store::Keep;
 
 pub(super) struct Readings<'a, 'p> {
     pub sentence: Sentence<'a, 'p>,
@@ -39,6 +42,9 @@ impl<'p> Readings<'_, 'p> {
     ) -> Result<Tally, Stop> {
         let mut tops = Vec::new();
         for &edge in signs {
+            if !states.has_whole_idioms(edges.at(edge).state)? {
+                continue;
+            }
             let (roots, words) = (self.sentence.roots.iter(), self.sentence.lattice.last_vertex());
             let answers = answers(states, edges.at(edge).state, roots, words, observer)?;
             tops.extend(answers.into_iter().map(|answer| (edge, answer)));
@@ -59,7 +65,9 @@ impl<'p> Readings<'_, 'p> {
             && let Some(edge) = unpacker.next(states, observer)?
         {
             let (state, first) = (unpacker.whole.at(edge).state, tops.len());
-            if self.request.listed == 0 {
+            if !states.has_whole_idioms(state)? {
+                continue;
+            } else if self.request.listed == 0 {
                 // What is only counted needs no answer.
                 tops.extend(states.is_root(state, roots)?.then(|| (edge, Answer::default())));
                 continue;
@@ -71,6 +79,43 @@ impl<'p> Readings<'_, 'p> {
         }
         let count = self.hand_out(&unpacker.whole, &tops, 1..u64::MAX, states)?.0;
         Ok(Tally { count, is_complete: unpacker.is_done() })
+    }
+
+    /// For edges of either kind, under a model: the best comes first. The signs come in tiers, each after all of the one before.
+    pub fn of_best(
+        self,
+        mut selection: Selection<'_, 'p>,
+        edges: &Edges,
+        tiers: [Vec<EdgeId>; 2],
+    ) -> Result<Tally, Stop> {
+        let (Request { max, listed, detail }, mut count) = (self.request, 0);
+        for tier in tiers {
+            selection.tops = tier;
+            let mut ranking = Ranking::new(selection);
+            for rank in 0.. {
+                let found = match budget::within(&Limits::NONE, || ranking.derivation(Node::Whole, rank)) {
+                    Err(limit) | Ok(Err(Stop::Limit(limit))) => return Err(Stop::Unpacking(limit)),
+                    Ok(found) => found?,
+                };
+                let Some((number, score)) = found else { break };
+                let (sign, steps, states) =
+                    (ranking.graph.sign(number), ranking.graph.steps(number), &mut *ranking.graph.states);
+                if !states.is_root(sign, self.sentence.roots)? || !states.has_whole_idioms(sign)? {
+                    continue;
+                }
+                for answer in answers(states, sign, self.sentence.roots.iter(), 0, &mut ())? {
+                    let build = || tree::build(&steps, (&answer, detail), (edges, self.sentence), self.lexicon, states);
+                    let tree = (count < listed && detail != Detail::Answer).then(build).transpose()?;
+                    let tree = tree.map(|tree| Tree { score: Some(score), ..tree });
+                    count += 1;
+                    if count <= listed && (self.take)(Derivation { answer, tree }).is_break() || max == Some(count) {
+                        return Ok(Tally { count: count.into(), is_complete: false });
+                    }
+                }
+            }
+            selection = ranking.graph;
+        }
+        Ok(Tally { count: count.into(), is_complete: true })
     }
 
     /// For a theory, whose signs have their derivations in them. So identical ones are one reading, however they were built.
@@ -115,16 +160,8 @@ impl<'p> Readings<'_, 'p> {
                 .map_err(|rule| Stop::Loop(phrases.rules[rule as usize].call.relation))?;
             counted.push((node, count, answer));
         }
-        // Where rules are merged, only the link to the first daughter knows which of them it is.
-        let weigh = |link| {
-            let relation = match link {
-                Link::Rule { rule, before: None, .. } => Some(phrases.rules[rule as usize].call.relation),
-                Link::Entry(analysis) => Some(lexicon[analysis].entry),
-                Link::Rule { .. } | Link::Word(_) => None,
-            };
-            relation.and_then(|id| phrases.probabilities.get(&id).copied()).unwrap_or(Probability::CERTAIN)
-        };
-        let mut ranking = (!phrases.probabilities.is_empty()).then(|| Ranking::new(&forest, weigh));
+        let mut ranking =
+            (!phrases.probabilities.is_empty()).then(|| Ranking::new(Probabilities::new(&forest, phrases, lexicon)));
         let numbered = counted.iter().flat_map(|(node, count, answer)| {
             let end = count.try_into().unwrap_or(u64::MAX).min(numbers.end);
             (numbers.start..end).map(move |number| (*node, number, *answer))
@@ -134,14 +171,18 @@ impl<'p> Readings<'_, 'p> {
         for ((node, number, answer), _) in numbered.zip(0..self.request.listed) {
             budget::check()?;
             let mut build = || {
-                let probability = ranking.as_mut().and_then(|ranking| ranking.probability(node, number));
+                let ranked =
+                    ranking.as_mut().map(|ranking| ranking.derivation(node, number as usize)).transpose()?.flatten();
                 let pick = |node, number| match &ranking {
-                    Some(ranking) => ranking.pick(node, number),
+                    Some(ranking) => ranking.graph.pick(number),
                     None => forest.pick(node, number),
                 };
-                let steps = forest.derivation(node, number, &pick);
-                let tree = tree::build(&steps, (answer, detail), (edges, self.sentence.lattice), lexicon, states);
-                tree.map(|tree| tree::Tree { probability, ..tree })
+                let steps = forest.derivation(node, ranked.map_or(number, |(own, _)| own as u64), &pick);
+                let tree = tree::build(&steps, (answer, detail), (edges, self.sentence), lexicon, states);
+                tree.map(|tree| Tree {
+                    probability: ranked.map(|(_, score)| Probability::from_logarithm(score)),
+                    ..tree
+                })
             };
             let tree =
                 (detail != Detail::Answer).then(|| budget::within(&Limits::NONE, &mut build).map_err(Stop::Tree)?);
@@ -182,7 +223,11 @@ pub(super) fn answers<'p>(
                 continue;
             }
             states.solver.begin(words as u32);
-            let roots = states.solver.load(solution);
+            let roots = if adds_meaning(states, sign, solution) {
+                vec![states.load(sign)]
+            } else {
+                states.solver.load(solution)
+            };
             let mut own = states.solver.answers(roots, observer)?;
             if solutions.len() > 1 {
                 own.retain(|answer| !seen.contains(&fingerprint(answer)));
@@ -198,4 +243,16 @@ pub(super) fn answers<'p>(
         }
     }
     Ok(answers)
+}
+
+/// Whether a root of TDL has made the sign's meaning more specific. Other parsers only test it, and give the meaning that the words have.
+fn adds_meaning(states: &mut States, sign: StateId, with_root: &Snapshot) -> bool {
+    let program = states.solver.code().program;
+    let Some(path) = program.semantics.as_ref().map(|semantics| &semantics.path) else { return false };
+    let meanings = [&states.states[sign.index()].snapshot, with_root].map(|Snapshot { structure, .. }| {
+        let (store, mut roots) = (states.solver.store(), Vec::new());
+        store.thaw(structure, &mut roots);
+        store.mention_path(roots[0], path).ok().map(|meaning| fingerprint(&store.freeze(&[meaning], Keep::Value)))
+    });
+    meanings[0] != meanings[1]
 }

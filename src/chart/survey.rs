@@ -116,7 +116,7 @@ impl<'p> Survey<'p> {
     pub fn constituent(&self, edge: usize) -> Option<Constituent> {
         let (id, lexicon) = (*self.signs.get(edge)?, &self.parser.lexicon);
         let sign = &self.snapshot(id).structure;
-        let origin = Some(Label::of_sign(self.link(id), sign, lexicon, self.code()));
+        let origin = Some(Label::of_sign(self.link(id), sign, lexicon, &self.parser.states));
         Some(Constituent { words: self.stretch(id), origin, sign: sign.clone() })
     }
 

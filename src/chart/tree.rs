@@ -1,18 +1,21 @@
 //! A derivation as it is shown.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::coverage::Stretch;
 use super::edges::{Edges, Link};
 use super::forest::Step;
-use super::lattice::Lattice;
+use super::lattice::TokenDetail;
 use super::lexicon::{Analysis, Lexicon};
 use super::states::States;
-use super::{Detail, labels};
+use super::{Detail, Sentence, labels};
 use crate::budget;
 use crate::engine::{Answer, Stop};
-use crate::program::{Code, Probability, Tradition};
+use crate::program::{Probability, Tradition};
+use crate::signature::Feature;
 use crate::store::{Frozen, Keep};
+use crate::syntax::show;
 
 #[derive(Clone, Default)]
 pub(crate) struct Tree {
@@ -23,6 +26,10 @@ pub(crate) struct Tree {
     /// The sign of each node, as it was when the node was built. Empty unless it was asked for, and where the labels are signs.
     pub signs: Vec<Frozen>,
     pub probability: Option<Probability>,
+    /// Under the grammar's ranking model.
+    pub score: Option<f64>,
+    /// In TDL, the name of the root that it satisfies.
+    pub root: Option<String>,
 }
 
 #[derive(Clone)]
@@ -39,8 +46,8 @@ pub(crate) enum Label {
         form: String,
         stem: String,
         rules: Vec<String>,
-        /// In TDL, an entry has one.
-        name: Option<String>,
+        /// In TDL.
+        lexeme: Option<Box<Lexeme>>,
     },
     /// A sign with its features as they are resolved in the whole tree.
     Category(Frozen),
@@ -54,28 +61,54 @@ pub(crate) enum Label {
     Named(String, Box<Label>),
 }
 
+/// An entry of TDL, as a derivation and a ranking model know it.
+#[derive(Clone)]
+pub(crate) struct Lexeme {
+    pub name: String,
+    pub lexical_type: String,
+    /// The first of its stem, in quotes.
+    pub word: String,
+    pub tokens: Vec<Arc<TokenDetail>>,
+}
+
+impl Lexeme {
+    pub(super) fn of(Analysis { entry, stem, base, tokens, .. }: &Analysis, states: &States) -> Lexeme {
+        let (code, sign) = (states.solver.code(), &states[*base].snapshot.structure);
+        let (signature, root) = (&code.program.signature, sign.roots()[0]);
+        let first = [&code.program.phrases.orthography[..], &[Feature::HD]].concat();
+        let word = sign.text_at(signature, root, &first).unwrap_or_else(|| stem.split(' ').next().unwrap_or_default());
+        Lexeme {
+            name: code.relation(*entry).name.to_string(),
+            lexical_type: show(signature, sign.sort(root)).replace(' ', ""),
+            word: format!("\"{}\"", word.replace('\\', "\\\\").replace('"', "\\\"")),
+            tokens: tokens.clone(),
+        }
+    }
+}
+
 impl Label {
-    pub(super) fn of(link: Link, lexicon: &Lexicon, code: Code) -> Label {
+    pub(super) fn of(link: Link, lexicon: &Lexicon, states: &States) -> Label {
+        let code = states.solver.code();
         match link {
             Link::Rule { rule, .. } => {
                 Label::Rule(code.relation(code.program.phrases.rules[rule as usize].call.relation).name.to_string())
             }
             Link::Word(word) => Label::word(code.program.signature.text(word)),
             Link::Entry(analysis) => {
-                let Analysis { form, stem, entry, chain, .. } = &lexicon[analysis];
+                let analysis @ Analysis { form, stem, chain, .. } = &lexicon[analysis];
                 Label::Entry {
                     form: form.clone(),
                     stem: stem.clone(),
-                    name: (code.program.conventions.tradition == Tradition::Tdl)
-                        .then(|| code.relation(*entry).name.to_string()),
+                    lexeme: (code.program.conventions.tradition == Tradition::Tdl)
+                        .then(|| Lexeme::of(analysis, states).into()),
                     rules: chain.iter().map(|&rule| code.relation(rule).name.to_string()).collect(),
                 }
             }
         }
     }
 
-    pub(super) fn of_sign(link: Link, sign: &Frozen, lexicon: &Lexicon, code: Code) -> Label {
-        Label::of(link, lexicon, code).named(labels::name(code.program, sign))
+    pub(super) fn of_sign(link: Link, sign: &Frozen, lexicon: &Lexicon, states: &States) -> Label {
+        Label::of(link, lexicon, states).named(labels::name(states.solver.code().program, sign))
     }
 
     pub(super) fn named(self, name: Option<&str>) -> Label {
@@ -91,16 +124,16 @@ impl Label {
     }
 
     fn word(word: &str) -> Label {
-        Label::Entry { form: word.into(), stem: word.into(), rules: Vec::new(), name: None }
+        Label::Entry { form: word.into(), stem: word.into(), rules: Vec::new(), lexeme: None }
     }
 }
 
-pub(super) fn build(
+pub(super) fn build<'p>(
     steps: &[Step],
     (top, detail): (&Answer, Detail),
-    (edges, lattice): (&Edges, &Lattice),
+    (edges, Sentence { lattice, roots }): (&Edges, Sentence<'_, 'p>),
     lexicon: &Lexicon,
-    states: &mut States,
+    states: &mut States<'p>,
 ) -> Result<Tree, Stop> {
     let code = states.solver.code();
     let extent = |step: &Step| {
@@ -108,6 +141,8 @@ pub(super) fn build(
         Some(Extent { characters: lattice.characters(&span), stretch: span.into() })
     };
     if code.program.conventions.tradition != Tradition::Nltk {
+        let top = steps.first().filter(|_| code.program.conventions.tradition == Tradition::Tdl);
+        let root = top.map(|top| states.root_of(top.state, roots)).transpose()?.flatten();
         let signs = steps
             .iter()
             .filter(|_| detail == Detail::Signs)
@@ -118,12 +153,13 @@ pub(super) fn build(
                 .iter()
                 .map(|step| {
                     budget::tick();
-                    (step.depth, Label::of_sign(step.link, &states[step.state].snapshot.structure, lexicon, code))
+                    (step.depth, Label::of_sign(step.link, &states[step.state].snapshot.structure, lexicon, states))
                 })
                 .collect(),
             extents: steps.iter().map(extent).collect(),
             signs: signs.collect(),
-            probability: None,
+            root: root.map(|root| code.relation(root.relation).name.to_string()),
+            ..Tree::default()
         });
     }
     // An edge knows only what is below it. What is above comes down from the top, a rule at a time.
@@ -135,14 +171,14 @@ pub(super) fn build(
         let daughters: Vec<_> = below.filter(|other| other.depth == step.depth + 1).collect();
         resolved.extend(resolve(&sign, &edges.at(step.edge).links, &daughters, states)?.into_iter().rev());
         match step.link {
-            Link::Word(_) => nodes.push((step.depth, Label::of(step.link, lexicon, code))),
+            Link::Word(_) => nodes.push((step.depth, Label::of(step.link, lexicon, states))),
             Link::Entry(_) => nodes
-                .extend([(step.depth, Label::Category(sign)), (step.depth + 1, Label::of(step.link, lexicon, code))]),
+                .extend([(step.depth, Label::Category(sign)), (step.depth + 1, Label::of(step.link, lexicon, states))]),
             Link::Rule { .. } => nodes.push((step.depth, Label::Category(sign))),
         }
         extents.resize(nodes.len(), extent(step));
     }
-    Ok(Tree { nodes, extents, signs: Vec::new(), probability: None })
+    Ok(Tree { nodes, extents, ..Tree::default() })
 }
 
 /// The daughters under this mother, by the first of the links' rules that fits them.

@@ -47,6 +47,37 @@ struct Hypothesis {
 
 type Daughters = SmallVec<[(EdgeId, usize); 2]>;
 
+/// One way to build an edge, with the daughters in the order of the rule.
+pub(super) struct Decomposition {
+    pub link: Link,
+    pub daughters: SmallVec<[EdgeId; 2]>,
+}
+
+/// Those of the host and of all that it stands for. Its own come first: its mothers were built on them, so they are likeliest to hold.
+pub(super) fn decompositions(edges: &Edges, coverage: &dyn Coverage, host: EdgeId) -> Vec<Decomposition> {
+    let (mut members, mut found) = (vec![host], Vec::new());
+    for position in 0.. {
+        let Some(&member) = members.get(position) else { break };
+        members.extend(edges.guests(member));
+        let mut agenda: Vec<_> = edges.at(member).links.iter().rev().map(|&link| (link, SmallVec::new())).collect();
+        while let Some((link, mut daughters)) = agenda.pop() {
+            budget::tick();
+            let Link::Rule { before, last: Some(last), .. } = link else {
+                found.push(Decomposition { link, daughters });
+                continue;
+            };
+            daughters.insert(0, last);
+            // A rule with two daughters may have found the second first. Where order is no concern, none does.
+            daughters.sort_by_key(|&daughter| coverage.ends(edges.at(daughter).cover).start);
+            match before.map(|before| edges.at(before)) {
+                Some(before) => agenda.extend(before.links.iter().rev().map(|&link| (link, daughters.clone()))),
+                None => found.push(Decomposition { link, daughters }),
+            }
+        }
+    }
+    found
+}
+
 impl<'c> Unpacker<'c> {
     pub fn new((packed, coverage): (&'c Edges, &'c mut dyn Coverage), signs: &[EdgeId], lexicon: &'c Lexicon) -> Self {
         let ((whole, given, links, progress), turns) =
@@ -98,30 +129,15 @@ impl<'c> Unpacker<'c> {
         Ok(found)
     }
 
-    /// The host's own links come first. They are what its mothers were built on, so they are likeliest to hold.
     fn decompose(&self, host: EdgeId) -> Progress {
-        let (mut members, mut progress) = (vec![host], Progress::default());
-        for position in 0.. {
-            let Some(&member) = members.get(position) else { break };
-            members.extend(self.packed.guests(member));
-            let links = self.packed.at(member).links.iter().rev();
-            let mut agenda: Vec<_> = links.map(|&link| (link, Daughters::new())).collect();
-            while let Some((link, mut daughters)) = agenda.pop() {
-                budget::tick();
-                let Link::Rule { before, last: Some(last), .. } = link else {
-                    progress.hypotheses.push_back(Hypothesis { link, daughters });
-                    continue;
-                };
-                daughters.insert(0, (last, 0));
-                // A rule with two daughters may have found the second first. Where order is no concern, none does.
-                daughters.sort_by_key(|&(daughter, _)| self.coverage.ends(self.packed.at(daughter).cover).start);
-                match before.map(|before| self.packed.at(before)) {
-                    Some(before) => agenda.extend(before.links.iter().rev().map(|&link| (link, daughters.clone()))),
-                    None => progress.hypotheses.push_back(Hypothesis { link, daughters }),
-                }
-            }
+        let first = |Decomposition { link, daughters }| Hypothesis {
+            link,
+            daughters: daughters.iter().map(|&own| (own, 0)).collect(),
+        };
+        Progress {
+            hypotheses: decompositions(self.packed, self.coverage, host).into_iter().map(first).collect(),
+            ..Progress::default()
         }
-        progress
     }
 
     /// Adds the instances that the hypothesis gives, and the hypotheses that come after it. Each has one predecessor.

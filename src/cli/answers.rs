@@ -9,7 +9,7 @@ use super::arguments::{Format, Output, Search};
 use super::console::{Console, about, say};
 use super::printer::Printer;
 use super::report::{Report, Tally};
-use super::{Abort, Status, batch, no_conllu, preferences};
+use super::{Abort, Status, batch, no_conllu, no_udf, preferences};
 use crate::api::{
     Command, Error, Grammar, Input, Lines, Message, Options, Outcome, Parsing, Place, Preferences, Profile, Question,
     Request, Session, Stats, Tracer, normalise,
@@ -44,6 +44,8 @@ impl<'a> Asker<'a> {
     pub fn query(&self, text: &str, console: &mut Console) -> Result<Status, Abort> {
         if self.output.listing.format == Format::Conllu {
             return Err(no_conllu());
+        } else if self.output.listing.format == Format::Udf {
+            return Err(no_udf());
         }
         let status = self.alone(Input::Query(&normalise(text)), console)?;
         if status == Status::BadInput && self.grammar.may_be_sentence(text) {
@@ -52,13 +54,13 @@ impl<'a> Asker<'a> {
         Ok(status)
     }
 
-    pub fn parse(&self, sentence: Option<&str>, console: &mut Console) -> Result<Status, Abort> {
+    pub fn parse(&self, sentence: Option<&str>, is_lattice: bool, console: &mut Console) -> Result<Status, Abort> {
         if self.grammar.parsing()? != Parsing::Configuration && self.output.listing.format == Format::Conllu {
             return Err(no_conllu());
         }
         match sentence {
-            Some(sentence) => self.alone(Input::Sentence(&normalise(sentence)), console),
-            None => self.batch(console),
+            Some(sentence) => self.alone(input(&normalise(sentence), is_lattice), console),
+            None => self.batch(is_lattice, console),
         }
     }
 
@@ -72,7 +74,7 @@ impl<'a> Asker<'a> {
         self.finish(outcome, console)
     }
 
-    fn batch(&self, console: &mut Console) -> Result<Status, Abort> {
+    fn batch(&self, is_lattice: bool, console: &mut Console) -> Result<Status, Abort> {
         if io::stdin().is_terminal() {
             say("Type a sentence a line. Ctrl-D ends.\n")?;
         }
@@ -81,7 +83,8 @@ impl<'a> Asker<'a> {
         let mut lines = lines.affordable_in(options.max_memory);
         let inputs = (1..).map_while(|number| Some(lines.next_line().transpose()?.map(|line| (number, line))));
         let work = |session: &mut _, (number, line): (_, Result<String, _>), console: &mut _| {
-            let input = line.as_deref().map(Input::Sentence).map_err(|cause| Error::of_line(cause, &options));
+            let input =
+                line.as_deref().map(|text| input(text, is_lattice)).map_err(|cause| Error::of_line(cause, &options));
             self.answer(input, Some(number), session, console)
         };
         let jobs = self.search.limits.jobs.into();
@@ -107,7 +110,7 @@ impl<'a> Asker<'a> {
         session: &mut Session,
         console: &mut Console,
     ) -> io::Result<(Status, Stats)> {
-        let text = input.as_ref().map_or("", |(Input::Sentence(text) | Input::Query(text))| text);
+        let text = input.as_ref().map_or("", |input| input.text());
         let report = Report::begin(&self.output.listing, text, line.is_some(), console)?;
         let work = |session: &mut Session| -> io::Result<_> {
             let question = match input.and_then(|input| session.pose(input)) {
@@ -198,4 +201,8 @@ impl<'a> Asker<'a> {
         console.report(cropped.or_else(|| listing.shortfall(count)))?;
         Ok(Outcome { count: count.into(), is_complete, stats: Stats::default() })
     }
+}
+
+fn input(text: &str, is_lattice: bool) -> Input<'_> {
+    if is_lattice { Input::Lattice(text) } else { Input::Sentence(text) }
 }

@@ -77,6 +77,9 @@ pub(super) enum Command {
         /// For `chr` grammar rules: print the final store instead of the readings
         #[arg(long, conflicts_with_all = ["count", "format", "path", "search_tree", "profile"], help_heading = "Output")]
         store: bool,
+        /// Read a lattice of tokens in the YY format, in place of each sentence
+        #[arg(long, conflicts_with = "store")]
+        yy: bool,
         #[command(flatten)]
         output: Output,
         #[command(flatten)]
@@ -105,6 +108,11 @@ pub(super) enum Command {
     },
     /// Solve the dominance constraints or MRSs in a file
     Scope(Scoping),
+    /// Fit a ranking model to a treebank
+    Train(super::train::Training),
+    /// Stand in for ACE, as `sortal-ace` does
+    #[command(hide = true, disable_version_flag = true, override_usage = "sortal-ace -g FILE [OPTIONS] [INPUT]")]
+    Ace(super::ace::Ace),
     /// Run test suites
     Test {
         /// A grammar's main file (.tfl, .fcfg, .cfg, .pcfg, .pl, config.tdl or script), or its folder
@@ -117,6 +125,9 @@ pub(super) enum Command {
         /// List the entries, rules, clauses and principles that no item uses
         #[arg(long)]
         coverage: bool,
+        /// Do not grade the sentences, but write their readings to a new [incr tsdb()] profile
+        #[arg(long, value_name = "DIR", conflicts_with_all = ["watch", "coverage"])]
+        record: Option<PathBuf>,
         #[command(flatten)]
         search: Search,
     },
@@ -252,6 +263,8 @@ pub(super) enum Format {
     Conllu,
     /// SimpleMRS, for DELPH-IN grammars
     Mrs,
+    /// A derivation on one line, for DELPH-IN grammars
+    Udf,
     /// A picture
     Svg,
     /// A picture, as a document that compiles

@@ -1,5 +1,6 @@
 //! The `sortal` command: the only code that touches terminals and exit codes.
 
+mod ace;
 mod answers;
 mod arguments;
 mod batch;
@@ -7,13 +8,16 @@ mod console;
 mod generate;
 mod inspect;
 mod new;
+mod parses;
 mod printer;
+mod record;
 mod repl;
 mod report;
 mod scope;
 #[cfg(feature = "web")]
 mod serve;
 mod test;
+mod train;
 mod why;
 
 use std::io;
@@ -21,7 +25,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::api::{Error, Grammar, Message, Preferences, Session};
+use crate::api::{Error, Grammar, Message, Preferences, Session, Suite};
 use answers::Asker;
 use arguments::{Arguments, Command, Search};
 use console::{Console, complain, say};
@@ -74,10 +78,13 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
             rest.refuse("query", &query)?;
             Asker::new(search.limits.bounds.load(&grammar)?, &output, &search, false)?.query(&query, console)
         }
-        Command::Parse { grammar, sentence, rest, store, output, search } => {
+        Command::Parse { grammar, sentence, rest, store, yy, output, search } => {
             rest.refuse("sentence", sentence.as_deref().unwrap_or_default())?;
-            Asker::new(search.limits.bounds.load(&grammar)?, &output, &search, store)?
-                .parse(sentence.as_deref(), console)
+            Asker::new(search.limits.bounds.load(&grammar)?, &output, &search, store)?.parse(
+                sentence.as_deref(),
+                yy,
+                console,
+            )
         }
         Command::Why { grammar, sentence, rest, path, search } => {
             rest.refuse("sentence", &sentence)?;
@@ -93,7 +100,14 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
             generate::run(generation.search.limits.bounds.load(&grammar)?, &generation, console)
         }
         Command::Scope(options) => scope::run(&options, console),
-        Command::Test { grammar, suites, watch: true, coverage, search } => {
+        Command::Train(training) => training.run(console),
+        Command::Ace(ace) => ace.run(console),
+        Command::Test { grammar: path, suites, record: Some(folder), search, .. } => {
+            let grammar = search.limits.bounds.load(&path)?;
+            let suite = Suite::read(grammar, &test::suites(grammar, &path, &suites)?, &search.limits.bounds.loader())?;
+            record::run((grammar, &suite), &folder, (&search.options(grammar), search.limits.jobs.into()), console)
+        }
+        Command::Test { grammar, suites, watch: true, coverage, search, .. } => {
             test::watch(&grammar, &suites, (&search, coverage), console)
         }
         Command::Test { grammar: path, suites, coverage, search, .. } => {
@@ -122,6 +136,10 @@ fn preferences(grammar: &Grammar, search: &Search) -> Result<Option<Preferences>
 
 fn no_mrs() -> Abort {
     Message::error("`--format mrs` is for a TDL grammar whose configuration has a `semantics-path`").into()
+}
+
+fn no_udf() -> Abort {
+    Message::error("`--format udf` is for parsing with a TDL grammar").into()
 }
 
 fn no_conllu() -> Abort {

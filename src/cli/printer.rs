@@ -4,7 +4,7 @@ use std::io;
 
 use super::arguments::{Format, Output};
 use super::console::Console;
-use super::{Abort, no_mrs};
+use super::{Abort, no_mrs, no_udf};
 use crate::api::{Detail, FeaturePath, Grammar, Message, Reading};
 use crate::render::picture::Figure;
 
@@ -20,6 +20,8 @@ impl<'a> Printer<'a> {
     pub fn new(grammar: &Grammar, output: &'a Output) -> Result<Self, Abort> {
         if output.listing.format == Format::Mrs && !grammar.has_mrs() {
             return Err(no_mrs());
+        } else if output.listing.format == Format::Udf && !grammar.is_tdl() {
+            return Err(no_udf());
         }
         let path = output.path.as_deref().map(|text| FeaturePath::new(grammar, text).map(|path| (path, text)));
         Ok(Printer {
@@ -76,6 +78,7 @@ impl<'a> Printer<'a> {
                 Some(mrs) => console.text(mrs)?,
                 None => console.report([Message::warning(format!("answer {number} has no MRS"))])?,
             },
+            Format::Udf => console.text(reading.to_udf().unwrap_or_else(|| reading.term()))?,
             Format::Term | Format::Conllu => console.text(reading.term())?,
             Format::Json => console.print(format_args!("{}{}", if number > 1 { "," } else { "" }, reading.json()))?,
         }

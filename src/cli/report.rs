@@ -67,7 +67,7 @@ impl Report {
                     .line(format_args!("],\"count\":{count},\"stop\":\"{stop}\",\"messages\":{}}}", json!(messages)))?;
             }
             (Some(Format::Text), Status::Failure) if self.in_batch => console.line("no reading\n")?,
-            (Some(Format::Text | Format::Mrs), _) if self.in_batch => console.line("")?,
+            (Some(Format::Text | Format::Mrs | Format::Udf), _) if self.in_batch => console.line("")?,
             _ => {}
         }
         let number = |message| {

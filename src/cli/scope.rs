@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use super::arguments::{Format, Scoping};
 use super::console::{Console, say};
 use super::report::{Report, Tally};
-use super::{Abort, Status, batch, no_conllu, no_mrs};
+use super::{Abort, Status, batch, no_conllu, no_mrs, no_udf};
 use crate::api::scope::{Description, Descriptions, Excerpt};
 use crate::api::{Lines, Message, Options, Outcome, Stats, unreadable};
 use crate::render::failure::Work;
@@ -18,6 +18,7 @@ pub(super) fn run(options: &Scoping, console: &mut Console) -> Result<Status, Ab
     match options.listing.format {
         Format::Conllu => return Err(no_conllu()),
         Format::Mrs => return Err(no_mrs()),
+        Format::Udf => return Err(no_udf()),
         _ => {}
     }
     let path = &options.file;

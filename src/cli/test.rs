@@ -123,7 +123,7 @@ fn explain(session: &mut Session, suite: &Suite, verdicts: &[Verdict], console: 
     failing.retain(|&item| !verdicts[item].has_answer || matches!(suite.items()[item].input(), Input::Sentence(_)));
     for &number in failing.iter().take(MOST_EXPLAINED) {
         let item = &suite.items()[number];
-        let (question, Input::Sentence(text) | Input::Query(text)) = (session.pose_item(item)?, item.input());
+        let (question, text) = (session.pose_item(item)?, item.input().text());
         console.line(format_args!("% {}: {text}\n", item.place()))?;
         if verdicts[number].has_answer {
             let sections = session.account(&question).sections(Console::width());

@@ -44,6 +44,7 @@ pub(super) fn resolve(
             RuleBody::Entries(word) => (Role::Entry, "lex".into(), vec![word]),
             RuleBody::Root | RuleBody::KeyedRoot(_) => (Role::Root, "root".into(), Vec::new()),
             RuleBody::Label => (Role::Label, "label".into(), Vec::new()),
+            RuleBody::Instance(duty) => (Role::Instance(*duty), "instance".into(), Vec::new()),
         };
         let mut head: Vec<_> = [mother].into_iter().chain(daughters).map(|expr| resolver.description(expr)).collect();
         let goals = resolver.goals(goals.as_ref());
@@ -126,6 +127,7 @@ pub(super) fn resolve(
             RuleBody::Entries(_) => families.extend(words.map(|(words, span)| Family { entry: call, words, span })),
             RuleBody::Root => phrases.roots.push(call),
             RuleBody::Label => phrases.labels.calls.push(call),
+            RuleBody::Instance(duty) => phrases.instances.push((*duty, call)),
             RuleBody::KeyedRoot(key) => drop(phrases.keyed_roots.insert(key.clone(), call)),
             RuleBody::Respelling(_) => phrases.lexical_rules.push(LexicalRule { call, spelling: Spelling::default() }),
             RuleBody::Finish(_) => phrases.finishes.push(call),

@@ -14,12 +14,15 @@ pub(super) struct Script<'p> {
     chart: Option<(Box<Survey<'p>>, Vec<Attempt<'p>>)>,
     reader: Option<Reader<'p>>,
     first_title: Option<(String, Option<Span>)>,
+    /// A line for each of a lattice, with the rule that made it.
+    tokens: Vec<(String, Option<Span>)>,
 }
 
 impl<'p> Script<'p> {
     /// `None` if there is nothing to step through.
     pub fn begin(inquiry: &'p Inquiry, problem: Problem<'p>) -> Option<(Self, Position<'p>, Report)> {
-        let mut script = Script { words: inquiry.words(), chart: None, reader: None, first_title: None };
+        let tokens = inquiry.lattice().into_iter().flat_map(|lattice| lattice.lines(inquiry.code())).collect();
+        let mut script = Script { words: inquiry.words(), chart: None, reader: None, first_title: None, tokens };
         let position = match problem {
             Problem::Search(mut machine, reader) => {
                 // A query is a clause whose goals are the user's. If even that fails, it is shown as the first step.
@@ -48,7 +51,7 @@ impl<'p> Script<'p> {
 
     /// What stands in the place of a step at the start.
     pub fn opening(&self) -> Report {
-        Report { lines: self.first_title.iter().cloned().collect(), ..Report::default() }
+        Report { lines: self.tokens.iter().chain(&self.first_title).cloned().collect(), ..Report::default() }
     }
 
     /// The machine for one of a chart's problems, and what that is.

@@ -5,6 +5,7 @@ pub(crate) mod nltk;
 mod reader;
 pub(crate) mod spreadsheet;
 pub(crate) mod tdl;
+pub(crate) mod yy;
 
 use crate::source::Span;
 pub(crate) use reader::{Reader, Stamp, stamp};

@@ -7,13 +7,13 @@ mod origins;
 mod posing;
 mod remedy;
 mod rewriting;
+mod sentence;
 mod why;
 mod words;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use num_bigint::BigUint;
 
 use crate::budget::{self, Limit, Limits};
@@ -24,11 +24,11 @@ use crate::dependency::{self, Treebank};
 use crate::engine::{Answer, Listener, Machine, Observer, Question, Runaway, Settings, Stats, Stop, heed};
 use crate::error::Error;
 use crate::grammar::Compiled;
-use crate::program::{Call, Code, Program, Query, RelationId, Tradition, Word};
+use crate::program::{Call, Code, InputToken, Program, Query, RelationId, Tradition, Word};
 use crate::reading::{Backbone, Reading};
 use crate::render::failure::{self, Work};
 use crate::render::{nltk, overgrowth};
-use crate::source::{Diagnostic, Sources, Span, first_invisible};
+use crate::source::{Diagnostic, Sources, Span};
 use crate::store::Recording;
 pub(crate) use account::Account;
 pub(crate) use generate::{Wanted, generate};
@@ -42,6 +42,8 @@ pub(crate) struct Inquiry {
     subject: Subject,
     /// The sentence or the query.
     pub text: Box<str>,
+    /// If a tokeniser or a lattice has given them.
+    pub tokens: Vec<InputToken>,
     /// That of the root which takes the place of the grammar's, if there is such a root.
     root_key: Option<Box<str>>,
 }
@@ -187,48 +189,20 @@ impl Inquiry {
         let query = compile::query((&grammar.program, &grammar.notation), &sources, span);
         let error = |errors| budget::exceeded().into_iter().fold(Error::new(errors, &sources), Error::caused_by);
         let subject = Subject::Query(query.map_err(error)?);
-        Ok(Inquiry { grammar: grammar.clone(), text: sources.quote(span).into(), sources, subject, root_key: None })
+        Ok(Inquiry {
+            grammar: grammar.clone(),
+            text: sources.quote(span).into(),
+            sources,
+            subject,
+            tokens: Vec::new(),
+            root_key: None,
+        })
     }
 
     /// For a query that stands in no file.
     pub fn typed_query(grammar: &Arc<Compiled>, text: String) -> Result<Inquiry, Error> {
         let (sources, span) = grammar.with_query(text);
         Inquiry::query(grammar, sources, span)
-    }
-
-    pub fn sentence(grammar: &Arc<Compiled>, sentence: &str) -> Result<Inquiry, Error> {
-        const MOST_NAMED: usize = 10;
-        grammar.require_words()?;
-        let (program, known) = (&grammar.program, grammar.words()?);
-        let unknown = |word: &str| {
-            let shown: String = word.chars().take(60).collect();
-            let remark = Diagnostic::remark(format!("no reading: the word `{shown}` is unknown"));
-            let invisible = first_invisible(word).map(|name| format!("it has an invisible character, {name}"));
-            invisible.into_iter().fold(remark, Diagnostic::note).suggest(grammar.suggestion(known, word).as_deref())
-        };
-        let endless = |rule| Diagnostic::error("this rule of the tokeniser comes to no end on the sentence").at(rule);
-        let tokens = program.phrases.tokeniser.as_ref().map(|tokeniser| tokeniser.tokens(sentence));
-        let tokens = tokens.transpose().map_err(|rule| grammar.error(endless(rule)))?;
-        let subject = match tokens.as_ref().map_or_else(|| known.split(sentence), |tokens| known.look_up_all(tokens)) {
-            Ok((words, _)) if words.is_empty() => Subject::Hopeless(Vec::new(), Vec::new()),
-            Ok((words, typed)) if program.parses_by_configuration() => {
-                Subject::Configuration(words, typed.into_iter().inspect(|_| budget::tick()).map(Into::into).collect())
-            }
-            Ok((words, _)) if program.parses_by_rewriting() => Subject::Rewriting(words),
-            Ok((words, typed)) => {
-                let lattice = Lattice::chain(&words, &typed, sentence);
-                Subject::Sentence(words, lattice)
-            }
-            Err(words) => {
-                let named: Vec<_> = IndexSet::<_>::from_iter(words).into_iter().take(MOST_NAMED).collect();
-                let reasons = named.iter().copied().map(unknown).collect();
-                Subject::Hopeless(named.into_iter().map(Into::into).collect(), reasons)
-            }
-        };
-        // A grammar may have a root for each final mark.
-        let mark = sentence.trim_end().matches(|_| true).next_back();
-        let (sources, text) = (grammar.sources.clone(), sentence.into());
-        Ok(Inquiry { grammar: grammar.clone(), sources, subject, text, root_key: None }.under_root(mark))
     }
 
     /// With the root that has this key, if one does, in place of the grammar's.
@@ -249,6 +223,10 @@ impl Inquiry {
     /// For a query of goals alone, the names of the items of its answers.
     pub fn variables(&self) -> Option<&[Box<str>]> {
         if let Subject::Query(query) = &self.subject { query.variables.as_deref() } else { None }
+    }
+
+    pub fn lattice(&self) -> Option<&Lattice> {
+        if let Subject::Sentence(_, lattice) = &self.subject { Some(lattice) } else { None }
     }
 
     pub fn unknown_words(&self) -> &[Diagnostic] {
@@ -298,7 +276,7 @@ impl Inquiry {
         // Where a grammar says what its daughters are, they make the tree, and no derivation is needed.
         let drawn = Some(request.detail).filter(|&detail| detail != Detail::Answer && self.has_constituency());
         let request = Request { detail: if drawn.is_some() { Detail::Answer } else { request.detail }, ..request };
-        let lattice = if let Subject::Sentence(_, lattice) = &self.subject { Some(lattice) } else { None };
+        let lattice = self.lattice();
         let mut take = |mut reading: Reading| {
             if let Some(detail) = drawn {
                 work = Work::Tree;

@@ -11,7 +11,7 @@ use crate::engine::{self, Event, Item, Listener, Machine, Miss, Question, Scene,
 use crate::import::{Notation, nltk};
 use crate::lint;
 use crate::program::{Clause, Kind, Relation, Role, Start, Word};
-use crate::render::{failure, tree};
+use crate::render::{failure, losses, tree};
 use crate::signature::{Feature, Sort, TypeId};
 use crate::source::Diagnostic;
 use crate::store::{Keep, NodeId, Store};
@@ -126,6 +126,12 @@ impl Inquiry {
             Subject::Query(_) => "a `memo` relation may lack a clause that does not call it, or a table its rows",
             Subject::Sentence(..) => "nothing joins the constituents that were found",
         };
+        let losses = self.lattice().filter(|_| self.question().is_none()).and_then(|lattice| {
+            budget::briefly(time, || chart::losses(self.code(), self.for_chart(lattice, program), settings))?.ok()
+        });
+        if let Some(losses) = losses.filter(|losses| !losses.is_empty()) {
+            return losses.iter().map(|loss| losses::remark(self.code(), loss)).collect::<Vec<_>>().into();
+        }
         let misses = match (self.question(), &self.subject) {
             (Some(question), _) => engine::nearest_misses(program, question, settings, time),
             (None, Subject::Sentence(_, lattice)) => {

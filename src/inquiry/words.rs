@@ -37,7 +37,10 @@ impl Compiled {
 
     /// Those of a sentence, unless a tokeniser has a say in what its words are.
     pub(crate) fn unknown_words(&self, sentence: &str) -> Option<Vec<String>> {
-        let known = self.words().ok().filter(|_| self.program.phrases.tokeniser.is_none())?;
+        let known = self
+            .words()
+            .ok()
+            .filter(|_| self.program.phrases.tokeniser.is_none() && self.program.phrases.tokens.is_none())?;
         Some(known.split(sentence).err()?.into_iter().map(Into::into).collect())
     }
 

@@ -8,7 +8,7 @@ use crate::budget::{self, PATIENCE};
 use crate::dependency;
 use crate::engine::{DryRun, Reason, Settings};
 use crate::program::chr::{FunctorId, Place};
-use crate::program::{Call, Clause, Kind, Op, Program, Relation, RelationId, Role};
+use crate::program::{Call, Clause, Duty, Kind, Op, Program, Relation, RelationId, Role};
 use crate::render::failure;
 use crate::signature::{Sort, Symbol};
 use crate::source::Diagnostic;
@@ -40,7 +40,7 @@ pub(crate) fn refutations(program: &Program, is_wanted: &dyn Fn(&Relation, &Clau
     for (call, relation) in &entries {
         let message = match (&relation.kind, &relation.premise) {
             (Kind::Defined, _) => "this clause can never hold",
-            (Kind::Rule(Role::Entry), _) => "this entry can never hold",
+            (Kind::Rule(Role::Entry | Role::Instance(Duty::Generic)), _) => "this entry can never hold",
             (Kind::Rule(Role::Type), _) => "this constraint can never hold",
             (Kind::Rule(Role::Label), _) => "this label can never hold",
             (Kind::Rule(Role::Edge), _) => "no edge can satisfy this statement",

@@ -8,6 +8,8 @@ mod constraints;
 mod control;
 mod frame;
 mod index;
+pub(crate) mod mapping;
+mod model;
 mod names;
 pub(crate) mod occurrences;
 mod phrases;
@@ -16,7 +18,10 @@ mod semantics;
 mod signs;
 mod spelling;
 mod statements;
+mod tagger;
 mod tokeniser;
+mod tokens;
+pub(crate) mod transfer;
 mod trees;
 mod vocabulary;
 
@@ -26,6 +31,7 @@ use crate::sets::Constraint;
 use crate::signature::{Feature, Signature, Sort, Symbol, World};
 use crate::source::{Diagnostic, Span};
 pub(crate) use crate::syntax::Tradition;
+pub(crate) use crate::syntax::ast::Duty;
 use crate::syntax::{Conventions, OwnItem};
 pub(crate) use affixes::{Affixes, Letter};
 pub(crate) use built_in::{Access, Bag, BuiltIn, CELL, NIL, Primitive, built_in_relations, spell_float};
@@ -35,6 +41,7 @@ pub(crate) use constraints::Constraints;
 pub(crate) use control::{Condition, Control, Delay, Pattern, Subject, TypeControl};
 pub(crate) use frame::Frame;
 pub(crate) use index::{Candidates, Index, Switch};
+pub(crate) use model::{Context, Event, LocalTree, Model};
 pub(crate) use names::Names;
 pub(crate) use phrases::{Daughter, Entry, LexicalRule, Phrases, Rule};
 pub(crate) use probability::Probability;
@@ -42,7 +49,9 @@ pub(crate) use semantics::{Correspondence, Mapping, Properties, Semantics, Test}
 pub(crate) use signs::{Signs, Theory};
 pub(crate) use spelling::Spelling;
 pub(crate) use statements::{Statement, StatementKind};
-pub(crate) use tokeniser::{Rewrite, Tokeniser};
+pub(crate) use tagger::{Emissions, Tagger};
+pub(crate) use tokeniser::{Insert, Rewrite, Tokeniser};
+pub(crate) use tokens::{InputToken, Tokens};
 pub(crate) use trees::{Label, Tree, Trees, WordRelation};
 pub(crate) use vocabulary::{Vocabulary, Word, Words};
 
@@ -208,6 +217,8 @@ pub(crate) enum Role {
     Root,
     /// It names the nodes of a tree.
     Label,
+    /// A structure of TDL that is data for a part of the parser or the generator.
+    Instance(Duty),
     /// The constraint on a type, in an open world.
     Type,
     /// Its arguments are the head and the dependent.

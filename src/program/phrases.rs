@@ -5,8 +5,11 @@ use std::sync::OnceLock;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::{Call, Probability, RelationId, Spelling, Tokeniser};
+use super::mapping::MappingRule;
+use super::transfer::Idioms;
+use super::{Call, Duty, Model, Probability, RelationId, Spelling, Tokeniser, Tokens};
 use crate::signature::{Feature, Sort, Symbol};
+use crate::source::Span;
 use crate::store::{Frozen, Restrictor};
 
 /// A lexical rule may shorten a word, so undoing it may lengthen one, and undoing it again too.
@@ -32,6 +35,19 @@ pub(crate) struct Phrases {
     /// Where goals spell, nothing can be undone. So all words are made once, and filed with their stems.
     pub stems: OnceLock<FxHashMap<String, Vec<String>>>,
     pub tokeniser: Option<Tokeniser>,
+    /// In TDL, where an entry has the list of its words.
+    pub orthography: Vec<Feature>,
+    /// If tokens have structures.
+    pub tokens: Option<Tokens>,
+    pub instances: Vec<(Duty, Call)>,
+    /// They take words away once the lexical rules have run.
+    pub filters: Vec<MappingRule>,
+    pub dependencies: Dependencies,
+    pub idioms: Option<Idioms>,
+    /// Readings then come in its order.
+    pub model: Option<Model>,
+    /// The path and the type that mark a sign as a last resort.
+    pub robustness: Option<(Vec<Feature>, Sort)>,
     /// The most lexical rules that may spell one word.
     pub most_affixes: Option<usize>,
     /// The features that a mother loses once it has been built.
@@ -43,6 +59,14 @@ pub(crate) struct Phrases {
     pub labels: Labels,
     /// Of each rule and entry, if the grammar has them. Readings then come in their order.
     pub probabilities: FxHashMap<RelationId, Probability>,
+}
+
+/// A word with a value at the first path of a pair is dropped, unless some word has a compatible one at the second (Kiefer et al. 1999).
+#[derive(Default)]
+pub(crate) struct Dependencies {
+    pub paths: Vec<([Vec<Feature>; 2], Span)>,
+    /// They are about entries, and not about what lexical rules make of those.
+    pub are_of_entries: bool,
 }
 
 /// The first label that fits a sign names its node in a tree.
@@ -112,6 +136,10 @@ impl Phrases {
         self.lexical_rules.iter().any(LexicalRule::spells_by_goals)
     }
 
+    pub fn instances(&self, wanted: Duty) -> impl Iterator<Item = &Call> {
+        self.instances.iter().filter(move |(duty, _)| *duty == wanted).map(|(_, call)| call)
+    }
+
     pub fn add_entry(&mut self, entry: Entry) {
         entry
             .forms
@@ -121,7 +149,7 @@ impl Phrases {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.rules.is_empty() && self.entries.is_empty()
+        self.rules.is_empty() && self.entries.is_empty() && self.instances(Duty::Generic).next().is_none()
     }
 
     /// The forms from which some chain of spelling rules makes this one, itself included.

@@ -1,6 +1,5 @@
 //! The probability of a rule or a derivation.
 
-use std::cmp::Ordering;
 use std::fmt;
 
 /// It is kept as its common logarithm, because that of a long sentence is too small for a float.
@@ -15,12 +14,16 @@ impl Probability {
     }
 
     /// To twelve digits, beyond which the logarithms have left noise.
-    pub fn value(self) -> f64 {
-        format!("{:.11e}", 10f64.powf(self.0)).parse().unwrap_or_default()
+    pub fn from_logarithm(logarithm: f64) -> Probability {
+        Probability(logarithm)
     }
 
-    pub fn cmp(&self, other: &Probability) -> Ordering {
-        self.0.total_cmp(&other.0)
+    pub fn logarithm(self) -> f64 {
+        self.0
+    }
+
+    pub fn value(self) -> f64 {
+        format!("{:.11e}", 10f64.powf(self.0)).parse().unwrap_or_default()
     }
 }
 

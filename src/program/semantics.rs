@@ -24,6 +24,10 @@ pub(crate) struct Semantics {
     /// The two arguments of an individual constraint, if those are wanted.
     pub icons: Option<[Feature; 2]>,
     pub mapping: Option<Mapping>,
+    /// Where a predication has the positions of its first and its last character.
+    pub characters: Option<[Feature; 2]>,
+    /// With a semantic interface, a predicate has no quotes and no `_rel`.
+    pub normalises: bool,
     /// Other tools compare predicates byte by byte, so an accent that the grammar has apart stays apart.
     pub as_written: FxHashMap<String, String>,
 }

@@ -1,6 +1,6 @@
 //! The statements that a program was compiled from, as a user would list them.
 
-use super::{Kind, Program, Relation, RelationId, Role};
+use super::{Duty, Kind, Program, Relation, RelationId, Role};
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +35,7 @@ impl StatementKind {
         let is_declaration = relation.name.starts_with(Relation::DECLARATION) || *relation.name == *Relation::COMPACT;
         Some(match relation.kind {
             _ if relation.span.in_library() => return None,
-            Kind::Rule(Role::Entry) => StatementKind::Entry,
+            Kind::Rule(Role::Entry | Role::Instance(Duty::Generic)) => StatementKind::Entry,
             Kind::Rule(Role::Lexical) => StatementKind::LexicalRule,
             Kind::Rule(Role::Phrase | Role::Body) => StatementKind::Rule,
             Kind::Rule(Role::Edge) => StatementKind::Edge,

@@ -83,18 +83,6 @@ impl<'a> Words<'a> {
         if unknown.is_empty() { Ok((words, typed)) } else { Err(unknown) }
     }
 
-    /// The same for tokens that the grammar's own tokeniser has made.
-    pub fn look_up_all<'s>(&self, tokens: &'s [String]) -> Result<(Vec<Word>, Vec<&'s str>), Vec<&'s str>> {
-        let found: Vec<_> =
-            tokens.iter().inspect(|_| budget::tick()).map(|token| (self.look_up(token), &**token)).collect();
-        let unknown: Vec<_> = found.iter().filter(|(word, _)| word.is_none()).map(|&(_, token)| token).collect();
-        if unknown.is_empty() {
-            Ok(found.into_iter().filter_map(|(word, token)| Some((word?, token))).unzip())
-        } else {
-            Err(unknown)
-        }
-    }
-
     /// The nearest word, or form that one lexical rule spells. The rule may not apply, so a form must pass the test.
     pub fn suggestion(&self, word: &str, mut is_word: impl FnMut(&str) -> bool) -> Option<String> {
         const MOST_TESTS: usize = 8;
@@ -117,7 +105,7 @@ impl<'a> Words<'a> {
         exact.contains(text) || self.program.phrases.sources(text).any(|source| exact.contains(&*source))
     }
 
-    fn look_up(&self, text: &str) -> Option<Word> {
+    pub fn look_up(&self, text: &str) -> Option<Word> {
         let symbol = |text: &str| self.program.signature.symbol(text);
         if self.knows(text) {
             return Some(Word::from_buf([symbol(text)]));

@@ -49,7 +49,11 @@ pub(crate) fn nodes(code: Code, pair: [&Reading; 2]) -> [Vec<usize>; 2] {
         Some(Backbone::Derivation(tree)) => {
             let words = tree.extents.iter().map(|extent| extent.as_ref().map(|extent| extent.stretch.to_string()));
             let mark = |((_, label), words): (&(usize, Label), Option<String>)| {
-                let entry = if let Label::Entry { name, .. } = label.unnamed() { name.as_deref() } else { None };
+                let entry = if let Label::Entry { lexeme, .. } = label.unnamed() {
+                    lexeme.as_ref().map(|own| &*own.name)
+                } else {
+                    None
+                };
                 [&*tree::label(&code.program.signature, label), entry.unwrap_or(""), &words.unwrap_or_default()]
                     .join(" ")
             };

@@ -302,6 +302,10 @@ pub(super) fn stopped(limit: Limit, work: Work) -> (Diagnostic, &'static str) {
 }
 
 pub(crate) fn self_feeding(rule: &Relation) -> Diagnostic {
+    if let Kind::Rule(Role::Instance(_)) = rule.kind {
+        let error = Diagnostic::error(format!("{} never reaches its fixpoint", title(rule))).at(rule.span);
+        return error.help("make its output differ from its input, so that it does not apply again");
+    }
     let error =
         Diagnostic::error(format!("{} feeds itself, so there is no end to its derivations", title(rule))).at(rule.span);
     error.help("make what it builds differ from what it takes, in a feature that it does not pass on")

@@ -12,6 +12,7 @@ pub(crate) mod goals;
 mod instance;
 pub(crate) mod json;
 pub(crate) mod listing;
+pub(crate) mod losses;
 pub(crate) mod mrs;
 pub(crate) mod nltk;
 pub(crate) mod overgrowth;
@@ -23,6 +24,7 @@ pub(crate) mod term;
 pub(crate) mod trace;
 pub(crate) mod tree;
 pub(crate) mod types;
+pub(crate) mod udf;
 mod view;
 
 use crate::budget;

@@ -61,13 +61,17 @@ fn list(name: &str, items: impl Iterator<Item = String>) -> String {
     format!(" {name}: < {}>", items.map(|item| item + " ").collect::<String>())
 }
 
-fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 
 impl Writer<'_> {
-    fn predication(&mut self, Predication { predicate, arguments }: &Predication) -> String {
-        let predicate = self.value(predicate);
+    fn predication(&mut self, Predication { predicate, characters, arguments }: &Predication) -> String {
+        let place = characters.as_ref().map(|[from, to]| format!("<{from}:{to}>"));
+        let predicate = match predicate {
+            Value::Type(name) if name.contains(|c: char| c.is_whitespace() || "\"[]<>:&".contains(c)) => quoted(name),
+            _ => self.value(predicate),
+        } + &place.unwrap_or_default();
         let argument = |(role, value): &(String, Value)| match value {
             Value::Type(name) => format!(" {role}: {}", quoted(name)),
             _ => format!(" {role}: {}", self.value(value)),

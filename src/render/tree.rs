@@ -15,7 +15,7 @@ use crate::syntax::quote_string;
 /// Deeper nodes are not indented further, or a long sentence would take quadratic space.
 const DEEPEST_INDENT: usize = 200;
 
-pub(crate) fn text(signature: &Signature, Tree { nodes, probability, .. }: &Tree) -> String {
+pub(crate) fn text(signature: &Signature, Tree { nodes, probability, score, .. }: &Tree) -> String {
     // From the end, each depth knows whether a later sister is waiting there.
     let (mut continues, mut lines) = (Vec::new(), Vec::new());
     for (depth, label) in nodes.iter().rev() {
@@ -29,6 +29,8 @@ pub(crate) fn text(signature: &Signature, Tree { nodes, probability, .. }: &Tree
     lines.reverse();
     if let Some((top, probability)) = lines.first_mut().zip(*probability) {
         *top += &format!(" (p={probability})");
+    } else if let Some((top, score)) = lines.first_mut().zip(*score) {
+        *top += &format!(" (score {score:.3})");
     }
     super::join_lines(lines)
 }
@@ -89,9 +91,9 @@ fn node_json(signature: &Signature, depth: usize, label: &Label) -> Json {
         }
         Label::Rule(name) | Label::Sign { species: name, .. } => json!({ "depth": depth, "rule": name }),
         Label::Category(sign) => json!({ "depth": depth, "category": nltk::category(signature, sign) }),
-        Label::Entry { form, stem, rules, name } => {
+        Label::Entry { form, stem, rules, lexeme } => {
             let mut json = json!({ "depth": depth, "words": form, "stem": stem, "lexical-rules": rules });
-            name.iter().for_each(|name| json["entry"] = name.as_str().into());
+            lexeme.iter().for_each(|lexeme| json["entry"] = lexeme.name.as_str().into());
             json
         }
     }

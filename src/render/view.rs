@@ -1,7 +1,7 @@
 //! A frozen structure as its readers see it: lists, terms and records, some of them shared.
 
 use crate::import::nltk::{FALSE, NAME, SLASH};
-use crate::program::{CELL, Items, Kind, NIL, Relation, Role};
+use crate::program::{CELL, Duty, Items, Kind, NIL, Relation, Role};
 use crate::signature::{Feature, Signature, Sort, TypeId, World};
 use crate::store::{Arc, Bounds, Frozen, NodeId};
 use crate::syntax::show;
@@ -240,6 +240,9 @@ pub(crate) fn title(relation: &Relation) -> String {
         Kind::Rule(Role::Type) => format!("the constraint on `{}`", relation.name),
         Kind::Rule(Role::Finish) => format!("the hook `{}`", relation.name),
         Kind::Rule(Role::Schema(_)) => format!("a sign of type `{}`", relation.name),
+        Kind::Rule(Role::Instance(Duty::Generic)) => format!("the generic entry `{}`", relation.name),
+        Kind::Rule(Role::Instance(Duty::TokenMapping)) => format!("the mapping rule `{}`", relation.name),
+        Kind::Rule(Role::Instance(Duty::LexicalFilter)) => format!("the filter `{}`", relation.name),
         Kind::Rule(Role::Guard) => "this guard".into(),
         Kind::Rule(Role::Phrase | Role::Heads | Role::Body) => format!("the rule `{}`", relation.name),
         Kind::Disjunction | Kind::Or | Kind::Case => "this disjunction".into(),

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::node::find;
 use super::{Arc, Bounds, Check, Domain, Fail, Finite, Node, NodeId, Record, Store, Task, Types, WaiterId, Width};
 use crate::budget;
-use crate::signature::{Feature, Runs, Sort, TypeId};
+use crate::signature::{Feature, Runs, Signature, Sort, Symbol, TypeId};
 use crate::source::Span;
 
 /// A canonical copy: structures that say the same hash the same. Values that say no more than
@@ -46,6 +46,32 @@ pub(crate) enum Keep {
 impl Frozen {
     pub fn follow(&self, node: NodeId, path: impl IntoIterator<Item = Feature>) -> Option<NodeId> {
         path.into_iter().try_fold(node, |node, feature| self.value(node, feature))
+    }
+
+    /// Of the value at the path, made or not. `None` unless the types on the way have its features.
+    pub fn sort_at(&self, signature: &Signature, node: NodeId, path: &[Feature]) -> Option<Sort> {
+        let step = |(node, sort): (Option<NodeId>, Sort), &feature: &Feature| match (
+            node.and_then(|node| self.value(node, feature)),
+            sort,
+        ) {
+            (Some(value), _) => Some((Some(value), self.sort(value))),
+            (None, Sort::Type(ty)) if signature.subsumes(Sort::Type(signature.domain(feature)), sort) => {
+                Some((None, signature.value(ty, feature).0))
+            }
+            _ => None,
+        };
+        path.iter().try_fold((Some(node), self.sort(node)), step).map(|(_, sort)| sort)
+    }
+
+    /// The string at the path, if one is there.
+    pub fn text_at<'s>(&self, signature: &'s Signature, node: NodeId, path: &[Feature]) -> Option<&'s str> {
+        let Sort::Str(text) = self.sort(self.follow(node, path.iter().copied())?) else { return None };
+        Some(signature.text(text))
+    }
+
+    /// Puts another string in the place of one.
+    pub fn rewrite(&mut self, string: NodeId, text: Symbol) {
+        self.nodes[string.index()] = Node::Str(text);
     }
 
     pub fn roots(&self) -> &[NodeId] {

@@ -5,6 +5,7 @@ mod lines;
 mod patterns;
 mod probe;
 mod profile;
+mod treebank;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ use crate::error::Error;
 use crate::grammar::Compiled;
 use crate::import;
 use crate::inquiry::{Detail, Ending, Inquiry, Outcome, Request, Workspace};
+use crate::program::Program;
 use crate::render::failure::{self, Work};
 use crate::render::{mrs, term};
 use crate::source::{Diagnostic, Diagnostics, Sources, Span, normalise};
@@ -24,6 +26,7 @@ use crate::{dominance, semantics};
 pub(crate) use coverage::{Coverage, coverage};
 use patterns::all_match;
 pub(crate) use probe::Probe;
+pub(crate) use treebank::Choice;
 
 /// How many unexpected answers are looked for, and shown.
 const SURPLUS: u64 = 5;
@@ -47,6 +50,10 @@ pub(crate) struct Item {
     is_undecided: bool,
     /// Of all its readings in a gold profile, or of none.
     meanings: Vec<Meaning>,
+    /// In a treebank, it must be among the readings.
+    pub chosen: Option<Choice>,
+    /// Its number in a profile.
+    pub id: Option<u64>,
 }
 
 /// An MRS of a gold profile.
@@ -116,7 +123,10 @@ pub(crate) fn load(
             Err(error) => diagnostics.push(error),
         }
     }
-    if let (None, Some(item)) = (&grammar.program.semantics, items.iter().find(|item| !item.meanings.is_empty())) {
+    if let (None, Some(item)) = (
+        &grammar.program.semantics,
+        items.iter().find(|item| !item.meanings.is_empty() || item.chosen.is_some_and(|own| own.meaning.is_some())),
+    ) {
         let error = Diagnostic::error("the profile has an MRS for this item, but the grammar makes none").at(item.line);
         diagnostics.push(error.help("set `semantics-path`, or test against a profile without `result`"));
     }
@@ -243,6 +253,19 @@ impl Item {
         (surplus, shown): (u64, u64),
         look: &mut dyn FnMut(&Answer),
     ) -> Response {
+        if let Some(chosen) = self.chosen {
+            let (detail, mut is_right) = (if chosen.meaning.is_some() { Detail::Answer } else { Detail::Tree }, false);
+            let outcome =
+                inquiry.run(workspace, Request { max: None, listed: u64::MAX, detail }, None, &mut |reading| {
+                    is_right = chosen.is(inquiry.program(), &reading);
+                    if !is_right {
+                        return ControlFlow::Continue(());
+                    }
+                    look(&reading.answer);
+                    ControlFlow::Break(())
+                });
+            return Response { outcome, is_right, found: Vec::new(), missing: chosen.meaning.into_iter().collect() };
+        }
         let listed = if self.is_query { self.answers.len() as u64 + SURPLUS } else { self.meanings.len() as u64 };
         let (mut found, mut missing) = (Vec::new(), self.meanings.clone());
         let max = Some(self.count.map_or(1, |count| count.saturating_add(surplus)));
@@ -271,6 +294,9 @@ impl Item {
             _ => format!("{count} {noun}s"),
         };
         let message = match self.count {
+            _ if self.chosen.is_some() && count > 0 => {
+                format!("the treebank's reading is not among the {}", amount(count))
+            }
             Some(expected) if expected == count && !self.is_query => {
                 "the semantics is not that of the gold profile".into()
             }
@@ -301,10 +327,15 @@ impl Item {
     }
 }
 
+fn meaning_of(program: &Program, answer: &Answer) -> Option<(String, Option<Fingerprint>)> {
+    let text = mrs::simple(&semantics::mrs(program, &answer.structure)?);
+    let print = dominance::mrs_fingerprint(&normalise(&text)).ok();
+    Some((text, print))
+}
+
 /// The reading's MRS, unless it is among the missing ones, from which it is then taken.
 fn new_meaning(grammar: &Compiled, answer: &Answer, missing: &mut Vec<Meaning>) -> Option<String> {
-    let text = mrs::simple(&semantics::mrs(&grammar.program, &answer.structure)?);
-    let print = dominance::mrs_fingerprint(&normalise(&text)).ok();
+    let (text, print) = meaning_of(&grammar.program, answer)?;
     match missing.iter().position(|gold| Some(gold.print) == print) {
         Some(position) => _ = missing.swap_remove(position),
         None => return Some(text),

@@ -6,6 +6,7 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 use rustc_hash::FxHashMap;
 
+use super::treebank::{self, Choice};
 use super::{Item, Meaning};
 use crate::budget;
 use crate::dominance;
@@ -38,31 +39,47 @@ pub(super) fn read(folder: &Path, sources: &mut Sources, diagnostics: &mut Diagn
 
 impl Profile<'_> {
     fn items(&mut self) -> Result<Vec<Item>, Diagnostic> {
-        let mut meanings = FxHashMap::<_, Vec<_>>::default();
-        for [(parse, _), (mrs, span)] in
-            self.table("result", ["parse-id", "mrs"])?.into_iter().filter(|[_, (mrs, _)]| !mrs.is_empty())
+        let (mut results, mut is_thinned) = (FxHashMap::<_, Vec<_>>::default(), true);
+        for [(parse, _), (mrs, span), (id, _), (derivation, _)] in
+            self.table("result", ["parse-id", "mrs?", "result-id?", "derivation?"])?
         {
             let unread =
                 |error: Diagnostic| Diagnostic::error(format!("this MRS cannot be read: {}", error.message())).at(span);
-            meanings
+            let print = (!mrs.is_empty()).then(|| dominance::mrs_fingerprint(&mrs)).transpose().map_err(unread)?;
+            let (meaning, derivation) =
+                (print.map(|print| Meaning { print, text: span }), treebank::skeleton(&derivation));
+            is_thinned &= derivation.is_some_and(|own| !own.has_edges);
+            results
                 .entry(parse)
                 .or_default()
-                .push(Meaning { print: dominance::mrs_fingerprint(&mrs).map_err(unread)?, text: span });
+                .push((id, Choice { meaning, derivation: derivation.map(|own| own.print) }));
         }
-        let mut recorded = FxHashMap::default();
-        for [(parse, _), (item, _), readings, (error, _)] in self.parses()? {
+        let preferences = self.table("preference", ["parse-id", "result-id"])?;
+        let preferred: FxHashMap<_, _> = preferences.into_iter().map(|[(parse, _), (id, _)]| (parse, id)).collect();
+        // A tool for treebanks says which results were preferred, or keeps only those, which then are in no chart.
+        let (is_treebank, mut recorded) =
+            (!preferred.is_empty() || is_thinned && !results.is_empty(), FxHashMap::default());
+        for [(parse, _), (item, _), readings, (error, _)] in
+            self.table("parse", ["parse-id", "i-id", "readings", "error?"])?
+        {
             // The LKB and PET give up with a negative number, and ACE with an error.
-            let count = u64::try_from(number(&readings)?).ok().filter(|_| !is_giving_up(&error));
-            recorded.insert(item, (count, meanings.remove(&parse).filter(|all| Some(all.len() as u64) == count)));
+            let count = u64::try_from(number(&readings)?).ok().filter(|_| !is_giving_up(&error) && !is_treebank);
+            let own = results.remove(&parse).unwrap_or_default();
+            let is_chosen = |id: &String| {
+                is_treebank && (preferred.is_empty() || preferred.get(&parse).is_some_and(|own| own == id))
+            };
+            let chosen = own.iter().find(|(id, _)| is_chosen(id)).map(|&(_, choice)| choice);
+            let meanings: Vec<_> = own.iter().filter_map(|(_, own)| own.meaning).collect();
+            recorded.insert(item, (count, Some(meanings).filter(|all| Some(all.len() as u64) == count), chosen));
         }
         let mut items = Vec::new();
         for [(id, _), (sentence, input), judgement] in self.table("item", ["i-id", "i-input", "i-wf"])? {
             let is_grammatical =
                 Some(number(&judgement)?).filter(|&judgement| judgement != 2).map(|judgement| judgement != 0);
-            let is_undecided = matches!(recorded.get(&id), Some((None, _)));
-            let (count, meanings) = match (recorded.remove(&id), is_grammatical) {
-                (Some((count, meanings)), _) => (count, meanings.unwrap_or_default()),
-                (None, Some(is_grammatical)) => ((!is_grammatical).then_some(0), Vec::new()),
+            let is_undecided = matches!(recorded.get(&id), Some((None, _, None)));
+            let (count, meanings, chosen) = match (recorded.remove(&id), is_grammatical) {
+                (Some((count, meanings, chosen)), _) => (count, meanings.unwrap_or_default(), chosen),
+                (None, Some(is_grammatical)) => ((!is_grammatical).then_some(0), Vec::new(), None),
                 (None, None) => continue,
             };
             let own = Some((sentence.into(), None));
@@ -74,22 +91,15 @@ impl Profile<'_> {
                 is_grammatical,
                 is_undecided,
                 meanings,
+                chosen,
+                id: id.parse().ok(),
                 ..Item::default()
             });
         }
         Ok(items)
     }
 
-    /// Not every schema has the field `error`.
-    fn parses(&mut self) -> Result<Vec<Row<4>>, Diagnostic> {
-        if self.columns("parse", ["error"]).is_ok() {
-            return self.table("parse", ["parse-id", "i-id", "readings", "error"]);
-        }
-        let rows = self.table("parse", ["parse-id", "i-id", "readings"])?;
-        Ok(rows.into_iter().map(|[parse, item, readings]| [parse, item, readings, Default::default()]).collect())
-    }
-
-    /// These fields of each record. Only the table of items must be there.
+    /// These fields of each record. Only the table of items must be there. A field with a `?` is empty if the schema lacks it.
     fn table<const N: usize>(&mut self, name: &str, fields: [&str; N]) -> Result<Vec<Row<N>>, Diagnostic> {
         let [plain, packed] = ["", ".gz"].map(|extension| self.folder.join(format!("{name}{extension}")));
         let age = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
@@ -112,8 +122,9 @@ impl Profile<'_> {
                 Span::new(file, start - 1 - text.len()..start - 1)
             };
             let cells: Vec<_> = line.split('@').map(&mut cell).collect();
-            if columns.iter().all(|&column| column < cells.len()) {
-                rows.push(columns.map(|column| (unescape(self.sources.quote(cells[column]).trim()), cells[column])));
+            if columns.iter().flatten().all(|&column| column < cells.len()) {
+                let field = |column: usize| (unescape(self.sources.quote(cells[column]).trim()), cells[column]);
+                rows.push(columns.map(|column| column.map(field).unwrap_or_default()));
             } else if !line.trim().is_empty() {
                 return Err(
                     Diagnostic::error(format!("this record has fewer fields than `{SCHEMA}` gives `{name}`")).at(whole)
@@ -123,11 +134,11 @@ impl Profile<'_> {
         Ok(rows)
     }
 
-    fn columns<const N: usize>(&self, table: &str, fields: [&str; N]) -> Result<[usize; N], Diagnostic> {
+    fn columns<const N: usize>(&self, table: &str, fields: [&str; N]) -> Result<[Option<usize>; N], Diagnostic> {
         let names = self.schema.lines().filter_map(|line| line.split('#').next()?.split_whitespace().next());
         let names = names.skip_while(|name| name.strip_suffix(':') != Some(table)).skip(1);
         let names: Vec<_> = names.take_while(|name| !name.ends_with(':')).collect();
-        let mut columns = [0; N];
+        let mut columns = [None; N];
         for (column, field) in columns.iter_mut().zip(fields) {
             let missing = || {
                 Diagnostic::error(format!(
@@ -135,7 +146,10 @@ impl Profile<'_> {
                     self.folder.join(SCHEMA).display()
                 ))
             };
-            *column = names.iter().position(|name| *name == field).ok_or_else(missing)?;
+            *column = names.iter().position(|name| *name == field.trim_end_matches('?'));
+            if column.is_none() && !field.ends_with('?') {
+                return Err(missing());
+            }
         }
         Ok(columns)
     }

@@ -145,6 +145,18 @@ pub(crate) enum RuleBody {
     KeyedRoot(Box<str>),
     /// It names the nodes of a tree that fit it.
     Label,
+    Instance(Duty),
+}
+
+/// What an instance of TDL is for, if it is no entry, rule, root or label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Duty {
+    TokenMapping,
+    LexicalFilter,
+    Generic,
+    Idiom,
+    /// A setting names it.
+    Named,
 }
 
 #[derive(Debug)]

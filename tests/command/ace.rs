@@ -66,7 +66,7 @@ fn of_several_words_the_one_at_the_rules_end_inflects() {
 
 #[test]
 fn a_setting_that_is_not_obeyed_gets_a_warning_unless_it_is_idle() {
-    let settings = "quickcheck-code := qc.tdl.\nchart-dependencies := \"A\" \"B\".\nmaxent-model := .\n\
+    let settings = "quickcheck-code := qc.tdl.\nubertag-model := tags.\nmaxent-model := .\n\
         invent-top := no.\ntop-hcons-type := geq.\nmrs-icons-list := ICON LIST.\n";
     assert_snapshot!(desk(settings, "").transcript(&["check", "."]));
 }

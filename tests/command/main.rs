@@ -2,6 +2,7 @@
 
 mod ace;
 mod chr;
+mod delphin;
 mod dependency;
 mod findings;
 mod floors;
@@ -25,6 +26,7 @@ mod tdl;
 mod terminal;
 mod text;
 mod theory;
+mod tokens;
 mod trale;
 mod why;
 
@@ -55,6 +57,21 @@ impl Desk {
     fn and(self, name: &str, content: impl AsRef<[u8]>) -> Desk {
         std::fs::write(self.path(name), content).unwrap();
         self
+    }
+
+    /// With the files of an example.
+    fn of_example(name: &str) -> Desk {
+        let files = project().join("examples").join(name).read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let copy = |desk: Desk, path: PathBuf| {
+            desk.and(path.file_name().unwrap().to_str().unwrap(), std::fs::read(&path).unwrap())
+        };
+        files.filter(|path| path.is_file()).fold(Desk::empty(), copy)
+    }
+
+    /// Adds to the end of a file.
+    fn more(self, name: &str, text: &str) -> Desk {
+        let whole = std::fs::read_to_string(self.path(name)).unwrap() + text;
+        self.and(name, whole)
     }
 
     fn path(&self, name: &str) -> PathBuf {

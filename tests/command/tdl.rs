@@ -65,10 +65,8 @@ fn a_slip_of_syntax_hides_no_other() {
 
 #[test]
 fn what_is_not_supported_is_named() {
-    let top = format!("{TOP}:begin :instance :status token-mapping-rule. :include \"tmr\". :end :instance.\n");
-    let desk = desk()
-        .and("top.tdl", top)
-        .and("config.tdl", format!("{CONFIGURATION}idiom-rules := idioms.mtr.\nparsing-root := root.\n"));
+    let desk =
+        desk().and("config.tdl", format!("{CONFIGURATION}cleanup-rules := cleanup.mtr.\nparsing-root := root.\n"));
     assert_snapshot!(desk.transcript(&["check", "config.tdl"]));
 }
 

@@ -10,6 +10,7 @@ mod models;
 mod negation;
 mod nltk;
 mod packing;
+mod ranking;
 mod scope;
 mod sessions;
 mod signs;

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::settings::Settings;
-use super::{Files, vpm};
+use super::{Files, maxent, vpm};
 use crate::program::{Affixes, Program, Rule, Semantics, Spelling};
 use crate::signature::{Feature, Signature, Sort};
-use crate::source::{Diagnostic, closest, one_slip_from};
+use crate::source::{Diagnostic, Span, closest, one_slip_from};
 use crate::store::Restrictor;
 use crate::syntax::ast::Name;
 
@@ -38,6 +38,14 @@ pub(super) fn settings(
     phrases.labels.path = features(signature, settings, "label-path", files);
     phrases.labels.path.extend(signature.feature("lname").filter(|_| settings.all("label-path").is_empty()));
     phrases.labels.must_subsume = settings.is_on("simple-labels");
+    phrases.dependencies.paths = dependencies(signature, settings, files);
+    phrases.dependencies.are_of_entries = settings.is_on("process-chart-dependencies-before-lexical-parsing");
+    phrases.orthography = known_features(signature, &settings.names("orth-path"));
+    phrases.model = maxent::read(settings, files);
+    let marker =
+        Some(path_or_none(signature, settings, "robustness-marker-path", files)).filter(|path| !path.is_empty());
+    phrases.robustness =
+        marker.zip(settings.name("robustness-marker-type").and_then(|ty| signature.named(&ty)).map(Sort::Type));
     program.conventions.lexical_depth = number(settings, "lexical-depth", files);
     program.semantics = semantics(&program.signature, settings, files);
 }
@@ -65,7 +73,7 @@ fn number(settings: &Settings, key: &str, files: &mut Files) -> Option<usize> {
 }
 
 /// It is empty, with a warning, if the grammar lacks one of its features.
-fn path_or_none(signature: &Signature, settings: &Settings, key: &str, files: &mut Files) -> Vec<Feature> {
+pub(super) fn path_or_none(signature: &Signature, settings: &Settings, key: &str, files: &mut Files) -> Vec<Feature> {
     let names = settings.names(key);
     let Some(name) = names.iter().find(|name| signature.feature(&name.text).is_none()) else {
         return known_features(signature, &names);
@@ -75,6 +83,24 @@ fn path_or_none(signature: &Signature, settings: &Settings, key: &str, files: &m
     let meant = closest(&name.text, signature.feature_names()).map(str::to_uppercase);
     files.diagnostics.push(warning.at(name.span).suggest(meant.as_deref()));
     Vec::new()
+}
+
+/// Each path is a string, and they come in pairs.
+fn dependencies(signature: &Signature, settings: &Settings, files: &mut Files) -> Vec<([Vec<Feature>; 2], Span)> {
+    let names = settings.names("chart-dependencies");
+    let (pairs, odd) = names.as_chunks::<2>();
+    files.diagnostics.extend(
+        odd.iter().map(|last| Diagnostic::warning("this path has no partner, so it is not used").at(last.span)),
+    );
+    let mut path = |Name { text, span }: &Name| {
+        let found =
+            text.split([' ', '.']).filter(|name| !name.is_empty()).map(|name| signature.feature(name).ok_or(name));
+        let unknown = |name: &str| {
+            Diagnostic::warning(format!("unknown feature `{}`, so this pair is not used", name.to_uppercase()))
+        };
+        found.collect::<Result<Vec<_>, _>>().map_err(|name| files.diagnostics.push(unknown(name).at(*span))).ok()
+    };
+    pairs.iter().filter_map(|[needs, gives]| Some(([path(needs)?, path(gives)?], needs.span.to(gives.span)))).collect()
 }
 
 fn top_relation(settings: &Settings, files: &mut Files) -> Option<&'static str> {
@@ -119,6 +145,8 @@ fn semantics(signature: &Signature, settings: &Settings, files: &mut Files) -> O
         deleted_roles: known_features(signature, &settings.names("mrs-deleted-roles")),
         invents_top: settings.is_on("invent-ltop"),
         icons: icons[0].zip(icons[1]).filter(|_| settings.is_on("enable-icons")).map(Into::into),
+        characters: signature.feature("cfrom").zip(signature.feature("cto")).map(Into::into),
+        normalises: !settings.all("semantic-interface-2016").is_empty(),
         as_written: std::mem::take(&mut files.as_written),
         mapping: mapping.map(|whole| vpm::read(whole, signature, files)),
     })

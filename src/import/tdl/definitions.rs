@@ -1,5 +1,6 @@
 //! All the definitions of a grammar, from its files and those that they include.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use indexmap::IndexMap;
@@ -8,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::Files;
 use super::parser::{Definition, Item, Lists, Parser};
 use crate::source::{Diagnostic, Span, closest};
-use crate::syntax::ast::Name;
+use crate::syntax::ast::{Duty, Name};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Status {
@@ -19,15 +20,19 @@ pub(super) enum Status {
     Label,
     /// A root, or an instance that only a query reaches.
     Other,
+    Serving(Duty),
     /// It is for a generator, or has been refused.
     Idle,
 }
 
-const STATUSES: [(&str, Status); 5] = [
+const STATUSES: [(&str, Status); 8] = [
     ("lex-entry", Status::Entry),
     ("rule", Status::Rule),
     ("lex-rule", Status::LexicalRule),
     ("root", Status::Other),
+    ("token-mapping-rule", Status::Serving(Duty::TokenMapping)),
+    ("lexical-filtering-rule", Status::Serving(Duty::LexicalFilter)),
+    ("generic-lex-entry", Status::Serving(Duty::Generic)),
     ("post-generation-mapping-rule", Status::Idle),
 ];
 
@@ -38,6 +43,8 @@ pub(super) struct Definitions {
     pub instances: IndexMap<(Status, Box<str>), Definition, FxBuildHasher>,
     pub letters: Vec<Name>,
     pub unread: FxHashSet<Box<str>>,
+    /// The places of all regular expressions.
+    pub patterns: BTreeSet<Span>,
 }
 
 impl Definitions {
@@ -46,6 +53,7 @@ impl Definitions {
         let mut parser = Parser::new(files.sources.text(whole.file), whole, lists);
         let items: Vec<_> = std::iter::from_fn(|| parser.item()).collect();
         files.diagnostics.extend(parser.warnings);
+        self.patterns.extend(parser.patterns);
         let mut environments = Vec::new();
         for item in items {
             let status = environments.last().copied().unwrap_or(status);
@@ -61,11 +69,7 @@ impl Definitions {
                 }
                 Ok(Item::Include(_) | Item::Definition(_)) if status == Status::Idle => {}
                 Ok(Item::Include(name)) => {
-                    let [plain, extended] =
-                        ["", ".tdl"].map(|extension| path.with_file_name(format!("{}{extension}", name.text)));
-                    let is_whole =
-                        name.text.ends_with(".tdl") || files.reader.has(&plain) && !files.reader.has(&extended);
-                    let path = if is_whole { plain } else { extended };
+                    let path = files.included(&path.with_file_name(&*name.text));
                     if let Some(whole) = files.open_once(&path, name.span) {
                         self.read((&path, whole), status, lists, files);
                     }
@@ -80,10 +84,17 @@ impl Definitions {
         }
     }
 
+    pub fn first_pattern(&self, definition: &Definition) -> Option<Span> {
+        self.patterns.range(definition.name.span..).next().copied().filter(|&next| definition.body.covers(next))
+    }
+
     fn add(&mut self, definition: Definition, status: Status) -> Option<Diagnostic> {
         let Name { text, span } = definition.name.clone();
         if let Some(affix) = definition.affix.as_ref().filter(|_| !matches!(status, Status::LexicalRule)) {
             return Some(Diagnostic::error("only an instance with the status `lex-rule` can spell").at(affix.span));
+        }
+        if let Some(pattern) = self.first_pattern(&definition).filter(|_| !status.may_have_patterns()) {
+            return Some(Diagnostic::error("only a mapping rule or a type can have a regular expression").at(pattern));
         }
         let replaced = if status == Status::Type {
             let parts = self.types.entry(text.clone()).or_default();
@@ -101,16 +112,16 @@ impl Definitions {
     }
 }
 
-fn named_status(name: &Name, files: &mut Files) -> Status {
-    let error = match &*name.text {
-        text if let Some(&(_, status)) = STATUSES.iter().find(|(own, _)| *own == text) => return status,
-        "token-mapping-rule" => Diagnostic::error("token mapping is not supported"),
-        "lexical-filtering-rule" => Diagnostic::error("lexical filtering is not supported"),
-        "generic-lex-entry" => Diagnostic::error("generic entries need token mapping, which is not supported"),
-        text => {
-            Diagnostic::error(format!("unknown status `{text}`")).suggest(closest(text, STATUSES.map(|(own, _)| own)))
-        }
-    };
-    files.diagnostics.push(error.at(name.span));
-    Status::Idle
+impl Status {
+    fn may_have_patterns(self) -> bool {
+        matches!(self, Status::Type) || matches!(self, Status::Serving(duty) if super::mapping::is_mapping(duty))
+    }
+}
+
+fn named_status(Name { text, span }: &Name, files: &mut Files) -> Status {
+    STATUSES.iter().find(|(own, _)| **own == **text).map(|&(_, status)| status).unwrap_or_else(|| {
+        let error = Diagnostic::error(format!("unknown status `{text}`")).at(*span);
+        files.diagnostics.push(error.suggest(closest(text, STATUSES.map(|(own, _)| own))));
+        Status::Idle
+    })
 }

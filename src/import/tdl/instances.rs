@@ -6,7 +6,7 @@ use super::parser::{Definition, all};
 use super::settings::Settings;
 use crate::signature::ClassId;
 use crate::source::{Diagnostic, Diagnostics, Span, closest};
-use crate::syntax::ast::{Daughter, Expr, Kind, Name, Rule, RuleBody, Statement};
+use crate::syntax::ast::{Daughter, Duty, Expr, Kind, Name, Rule, RuleBody, Statement};
 
 /// What an instance is to the chart.
 enum Use {
@@ -16,6 +16,7 @@ enum Use {
     LexicalRule,
     Root,
     Label,
+    Serving(Duty),
 }
 
 /// Takes out the entries that name a type which does not exist, as ACE does, and returns a warning for each.
@@ -49,12 +50,19 @@ pub(super) fn lower(
     diagnostics: &mut Diagnostics,
 ) -> Vec<Statement> {
     let roots = settings.names("parsing-roots");
-    for root in roots.iter().filter(|root| !definitions.unread.contains(&root.text)) {
+    let named = settings.names("non-idiom-root");
+    for root in roots.iter().chain(&named).filter(|root| !definitions.unread.contains(&root.text)) {
         let known = || definitions.instances.keys().map(|(_, name)| &**name);
         if !known().any(|name| *name == *root.text) && !definitions.types.contains_key(&root.text) {
-            let error = Diagnostic::error(format!("there is no instance `{}` to be a root", root.text));
+            let report =
+                if roots.iter().any(|own| own.span == root.span) { Diagnostic::error } else { Diagnostic::warning };
+            let error = report(format!("there is no instance `{}` to be a root", root.text));
             diagnostics.push(error.at(root.span).suggest(closest(&root.text, known())));
         }
+    }
+    for name in named {
+        let definition = definitions.instances.get(&(Status::Other, name.text.clone())).cloned();
+        definitions.instances.extend(definition.map(|own| ((Status::Serving(Duty::Named), name.text), own)));
     }
     let cell = settings.cell();
     let inheritance = Inheritance { definitions, inherits: true, first: &cell[0], rest: &cell[1] };
@@ -70,6 +78,16 @@ pub(super) fn lower(
         diagnostics.extend(
             errors.into_iter().next().map(|first| first.also(setting.span, "no entry has a string at this path")),
         );
+    }
+    // The LKB passes over an entry without words: old grammars have their generic entries in that form.
+    let entries = definitions.instances.iter().zip(&mut uses).filter(|(((status, _), _), _)| *status == Status::Entry);
+    for ((_, Definition { name, .. }), its_use) in
+        entries.filter(|(_, its_use)| its_use.is_err() && settings.is_script())
+    {
+        diagnostics.push(
+            Diagnostic::warning(format!("the entry `{}` has no words, so it is not used", name.text)).at(name.span),
+        );
+        *its_use = Ok(None);
     }
     // The LKB also takes a type for a root.
     let is_instance = |root: &&Name| definitions.instances.keys().any(|(_, name)| *name == root.text);
@@ -97,7 +115,10 @@ fn use_of(
     let at = |path: &[Name]| inheritance.at(terms, &path.iter().map(|feature| &*feature.text).collect::<Vec<_>>());
     let is_sound = || terms.iter().all(|term| is_defined(term, inheritance.definitions));
     Ok(match status {
-        Status::Entry => Some(Use::Entry(words(name, terms, settings, inheritance)?)),
+        // No token is empty, so an entry that is spelt `""` is of no use.
+        Status::Entry => Some(words(name, terms, settings, inheritance)?)
+            .filter(|words| !words.text.trim().is_empty())
+            .map(Use::Entry),
         Status::Rule => match inheritance.items(at(&daughters_path(settings, name.span))).len() {
             0 if is_sound() => {
                 let error = Diagnostic::error(format!("the rule `{}` has no daughters", name.text)).at(name.span);
@@ -108,6 +129,7 @@ fn use_of(
             daughters => Some(Use::Rule(daughters.max(1))),
         },
         Status::LexicalRule => Some(Use::LexicalRule),
+        Status::Serving(duty) => Some(Use::Serving(duty)),
         _ if roots.iter().any(|root| root.text == name.text) => Some(Use::Root),
         // Other parsers never read the labels, so one that has fallen behind the grammar must not stop it.
         Status::Label => is_sound().then_some(Use::Label),
@@ -199,6 +221,7 @@ fn rule(
         Use::LexicalRule => RuleBody::Lexical(daughters(1)?.remove(0), Vec::new()),
         Use::Root => RuleBody::Root,
         Use::Label => RuleBody::Label,
+        Use::Serving(duty) => RuleBody::Instance(duty),
     };
     Ok(Rule { name: Some(name), mother: all(terms, whole)?, body, goals: None, probability: None, span })
 }

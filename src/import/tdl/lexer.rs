@@ -55,7 +55,7 @@ fn skip_past(lexer: &mut Lexer<Token>, end: &str) -> FilterResult<(), ()> {
 }
 
 /// The text of a [`Token::Text`].
-pub(super) fn unquote(quoted: &str) -> Box<str> {
+pub(crate) fn unquote(quoted: &str) -> Box<str> {
     let Some(inside) = quoted.strip_prefix('"') else { return quoted[1..].into() };
     unescape(&inside[..inside.len() - 1]).map(|(letter, _)| letter).collect()
 }

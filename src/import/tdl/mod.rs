@@ -9,12 +9,17 @@ mod definitions;
 mod inheritance;
 mod instances;
 mod lexer;
+mod mapping;
+mod maxent;
 mod morphology;
 mod parser;
 mod perl;
 mod repp;
 mod script;
 mod settings;
+mod tagger;
+mod tokens;
+mod transfer;
 mod types;
 mod vpm;
 mod yadu;
@@ -27,9 +32,10 @@ use super::Reader;
 use crate::program::Program;
 use crate::signature::World;
 use crate::source::{self, Diagnostic, Diagnostics, Sources, Span};
-use crate::syntax::ast::{Expr, Kind, Query};
+use crate::syntax::ast::{Duty, Expr, Kind, Query};
 use crate::syntax::{Conventions, Parsed, Tradition};
 use definitions::{Definitions, Status};
+pub(crate) use lexer::unquote;
 use parser::{Lists, Parser};
 use settings::Settings;
 
@@ -125,12 +131,19 @@ pub(crate) fn grammar(
     let instances = definitions.instances.iter().filter(|((_, name), _)| !definitions.types.contains_key(name));
     let instances = instances.map(|((_, name), instance)| (name.clone(), instance.body)).collect();
     let namespace = Namespace { lists, instances, defaults, omissions };
+    let patterns = mapping::Patterns::of(&definitions, &settings);
     let mut parsed = Parsed { conventions, signature: signature(&definitions), ..Parsed::default() };
     parsed.statements = instances::lower(&mut definitions, &settings, files.diagnostics);
     types::lower(definitions, &mut parsed, files.diagnostics);
     let mut program = compile(parsed, files.sources, files.diagnostics);
     program.phrases.tokeniser = tokeniser;
     apply::settings(&mut program, &settings, spellings, files);
+    // These run the grammar, which must be sound for that.
+    if files.diagnostics.errors() == 0 {
+        program.phrases.tokens = tokens::read(&program, &settings, &patterns, files);
+        program.phrases.filters = mapping::rules(&program, Duty::LexicalFilter, (&settings, &patterns), files);
+        program.phrases.idioms = transfer::idioms(&program, &settings, files);
+    }
     Some((program, namespace))
 }
 
@@ -145,7 +158,9 @@ pub(crate) fn query(namespace: &Namespace, sources: &Sources, span: Span) -> Res
     };
     let mut own = parser(span);
     let terms = own.description()?.into_conjuncts().into_iter().map(expand).collect::<Result<_, Diagnostic>>()?;
-    if let Some(&default) = own.defaults.spans.first() {
+    if let Some(&pattern) = own.patterns.first() {
+        return Err(Diagnostic::error("a query cannot have a regular expression").at(pattern));
+    } else if let Some(&default) = own.defaults.spans.first() {
         return Err(Diagnostic::error("only a definition can have a default").at(default));
     }
     Ok(Query { subject: parser::all(terms, span)?, goals: None })
@@ -185,6 +200,14 @@ impl Files<'_> {
     fn open_once(&mut self, path: &Path, named_at: Span) -> Option<Span> {
         let is_new = !self.seen.contains(&self.reader.identity(path));
         is_new.then(|| self.open(path, named_at)).flatten()
+    }
+
+    /// An inclusion may leave `.tdl` out.
+    fn included(&self, path: &Path) -> PathBuf {
+        let extended = path.with_added_extension("tdl");
+        let is_whole =
+            path.extension().is_some_and(|own| own == "tdl") || self.reader.has(path) && !self.reader.has(&extended);
+        if is_whole { path.into() } else { extended }
     }
 
     fn give_up(&mut self, error: Diagnostic) {

@@ -70,6 +70,8 @@ pub(super) struct Parser<'a> {
     depth: usize,
     /// The tags of the current definition, each with its place if it has occurred only once.
     tags: FxHashMap<Box<str>, Option<Span>>,
+    /// The regular expressions so far.
+    pub patterns: Vec<Span>,
     /// Those of the current definition.
     pub defaults: Defaults,
     /// A definition that has defaults is read a second time, with them.
@@ -98,6 +100,7 @@ impl<'a> Parser<'a> {
             keeps_defaults: false,
             is_in_default: false,
             warnings: Vec::new(),
+            patterns: Vec::new(),
         }
     }
 
@@ -264,6 +267,10 @@ impl<'a> Parser<'a> {
             return self.list(first);
         } else if self.take(Token::Text).is_some() {
             Kind::String(unquote(&self.text[first.range()]))
+        } else if self.take(Token::Pattern).is_some() {
+            // It says nothing to the unifier. A mapping rule finds it by its place.
+            self.patterns.push(first);
+            return Ok(Expr::anything(first));
         } else if self.take(Token::Tag).is_some() {
             // As in the LKB, the defaults have tags of their own.
             let tag = self.name_at(first).text.replace([' ', '\t'], "");
@@ -372,9 +379,6 @@ impl<'a> Parser<'a> {
     fn unexpected(&self, wanted: &str) -> Diagnostic {
         let message = match (self.tokens.get(self.position).map(|&(token, _)| token), self.peek()) {
             (None, _) => format!("expected {wanted}, but the text ends"),
-            (Some(Some(Token::Pattern)), _) => {
-                "a regular expression is for token mapping, which is not supported".into()
-            }
             (Some(None), "“" | "”") => "a string needs straight quotes: `\"`".into(),
             (Some(None), found) if found.starts_with("#|") => "this comment never ends".into(),
             (Some(None), found) if found.starts_with('"') => "this string never ends".into(),

@@ -16,7 +16,33 @@ enum Piece {
 
 struct Translator<'t>(Peekable<Chars<'t>>);
 
+/// POSIX's classes, as ACE's mapping rules have them. Rust's are only of ASCII.
+const CLASSES: [(&str, &str); 7] = [
+    ("[:upper:]", r"\p{Uppercase}"),
+    ("[:lower:]", r"\p{Lowercase}"),
+    ("[:alpha:]", r"\p{Alphabetic}"),
+    ("[:alnum:]", r"\p{Alphabetic}\d"),
+    ("[:punct:]", r"\p{P}\p{S}"),
+    ("[:space:]", r"\s"),
+    ("[:blank:]", HORIZONTAL_SPACE),
+];
+
 pub(super) fn regex(pattern: &str) -> Result<Regex, String> {
+    Regex::new(&translated(pattern)).map_err(complaint)
+}
+
+/// For a pattern that must match a whole string: its source for any text, and for one in ASCII. Neither is compiled yet.
+pub(super) fn anchored(pattern: &str) -> Result<[String; 2], String> {
+    let narrow = format!("^(?:{})$", translated(pattern));
+    fancy_regex::Expr::parse_tree(&narrow).map_err(complaint)?;
+    Ok([CLASSES.iter().fold(narrow.clone(), |wide, (name, class)| wide.replace(name, class)), narrow])
+}
+
+fn complaint(error: fancy_regex::Error) -> String {
+    format!("this is no regular expression: {}", error.to_string().to_lowercase())
+}
+
+fn translated(pattern: &str) -> String {
     let (mut translator, mut rust) = (Translator(pattern.chars().peekable()), String::new());
     while let Some(letter) = translator.0.next() {
         match letter {
@@ -25,7 +51,7 @@ pub(super) fn regex(pattern: &str) -> Result<Regex, String> {
             _ => rust.push(letter),
         }
     }
-    Regex::new(&rust).map_err(|error| format!("this is no regular expression: {}", error.to_string().to_lowercase()))
+    rust
 }
 
 impl Piece {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Files;
 use super::perl::regex;
 use super::settings::Settings;
-use crate::program::{Rewrite, Tokeniser};
+use crate::program::{Insert, Rewrite, Tokeniser};
 use crate::source::{Diagnostic, Span};
 
 const DEEPEST: usize = 20;
@@ -131,18 +131,21 @@ impl Reader<'_, '_> {
                     _ => Vec::new(),
                 }
             }
-            ("=", _) => return Err("masking is not supported".into()),
-            _ => return Err("a line starts with `!`, `:`, `<`, `>`, `#`, `@` or `;`".into()),
+            ("=", _) => vec![Rewrite::Mask(regex(operand)?, span)],
+            _ => return Err("a line starts with `!`, `:`, `<`, `>`, `#`, `=`, `@` or `;`".into()),
         })
     }
 }
 
-/// `\1` becomes `${1}`.
-fn template(replacement: &str) -> String {
-    let piece = |(letter, is_escaped): (char, bool)| match letter {
-        '0'..='9' if is_escaped => format!("${{{letter}}}"),
-        '$' => "$$".into(),
-        _ => letter.into(),
-    };
-    super::lexer::unescape(replacement).map(piece).collect()
+/// `\1` is the first group.
+fn template(replacement: &str) -> Vec<Insert> {
+    let mut inserts = Vec::new();
+    for (letter, is_escaped) in super::lexer::unescape(replacement) {
+        match (letter.to_digit(10).filter(|_| is_escaped), inserts.last_mut()) {
+            (Some(group), _) => inserts.push(Insert::Group(group as usize)),
+            (None, Some(Insert::Text(text))) => text.push(letter),
+            (None, _) => inserts.push(Insert::Text(letter.into())),
+        }
+    }
+    inserts
 }

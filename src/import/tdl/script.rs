@@ -1,7 +1,9 @@
 //! The LKB's `script` and its `globals.lsp`, as settings. They are Lisp, and are read but never run.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use logos::Logos;
 
 use super::Files;
@@ -127,8 +129,11 @@ fn load(settings: &mut Settings, script: &Path, whole: Span, files: &mut Files) 
                 let status_of =
                     |name: &str| LOADERS.iter().find(|(loader, _)| *loader == name).map(|&(_, status)| status);
                 let named = paths(&form, script);
+                let loader = form.iter().find(|(_, name)| head != "defun" && status_of(&name.text).is_some());
+                // A script may ask whether there is a lexical database. There is none, so its files are read.
+                let is_choice = form.iter().any(|(_, name)| &*name.text == "*lexdb-params*");
+                let head = loader.filter(|_| is_choice).map_or(head, |(_, name)| &name.text);
                 let Some(status) = status_of(head).filter(|_| !named.is_empty()) else {
-                    let loader = form.iter().find(|(_, name)| head != "defun" && status_of(&name.text).is_some());
                     files.diagnostics.extend(loader.map(|(_, name)| unread(name.span)));
                     continue;
                 };
@@ -165,10 +170,60 @@ fn paths(form: &Form, script: &Path) -> Vec<(PathBuf, Span)> {
     form.array_windows().filter_map(path).collect()
 }
 
+type Lexeme = (Result<Token, ()>, Range<usize>);
+
+/// The tokens, less each form that a reader conditional such as `#+:arboretum` leaves out.
+fn unconditional(text: &str) -> Vec<Lexeme> {
+    let (mut tokens, mut kept) = (Token::lexer(text).spanned(), Vec::new());
+    while let Some((token, range)) = tokens.next() {
+        let word = &text[range.clone()];
+        let Some(("#+" | "#-", feature)) = word.split_at_checked(2).filter(|_| token == Ok(Token::Symbol)) else {
+            kept.push((token, range));
+            continue;
+        };
+        let condition = if feature.is_empty() { datum(&mut tokens) } else { Vec::new() };
+        let mut words = condition.iter().map(|(_, range)| &text[range.clone()]).chain([feature]);
+        if holds(&mut words, 0) != Some(word.starts_with("#+")) {
+            datum(&mut tokens);
+        }
+    }
+    kept
+}
+
+/// One symbol or string, or one list.
+fn datum(tokens: &mut impl Iterator<Item = Lexeme>) -> Vec<Lexeme> {
+    let mut depth = 0;
+    let is_unfinished = |(token, _): &Lexeme| {
+        depth += i32::from(*token == Ok(Token::Open)) - i32::from(*token == Ok(Token::Close));
+        depth > 0
+    };
+    tokens.take_while_inclusive(is_unfinished).collect()
+}
+
+/// Whether the next feature expression holds of a plain LKB. `None` at the end of a list.
+fn holds<'t>(words: &mut impl Iterator<Item = &'t str>, depth: usize) -> Option<bool> {
+    const FEATURES: [&str; 3] = ["lkb", "mrs", "common-lisp"];
+    const DEEPEST: usize = 50;
+    let name = |word: &str| word.trim_start_matches(':').to_lowercase();
+    match words.next().filter(|_| depth < DEEPEST)? {
+        ")" => None,
+        "(" => {
+            let connective = name(words.next()?);
+            let parts: Vec<_> = std::iter::from_fn(|| holds(words, depth + 1)).collect();
+            Some(if connective == "and" {
+                !parts.contains(&false)
+            } else {
+                parts.contains(&true) == (connective == "or")
+            })
+        }
+        feature => Some(FEATURES.contains(&&*name(feature))),
+    }
+}
+
 /// The lists at the top, and those within a form that only groups them.
 fn forms(text: &str, whole: Span, diagnostics: &mut Diagnostics) -> Vec<Form> {
     let (mut forms, mut form, mut depth) = (Vec::new(), Form::new(), 0usize);
-    for (token, range) in Token::lexer(text).spanned() {
+    for (token, range) in unconditional(text) {
         let (word, span) = (&text[range.clone()], Span::new(whole.file, range));
         match token {
             Ok(Token::Open) => depth += 1,

@@ -10,7 +10,7 @@ use super::lexer::unquote;
 use super::parser::Lists;
 use super::{Files, tidy};
 use crate::source::{Diagnostic, Span, closest};
-use crate::syntax::ast::Name;
+use crate::syntax::ast::{Duty, Name};
 
 /// Those that Sortal obeys, or refuses.
 const KNOWN: &str = "grammar-top variable-property-mapping preprocessor preprocessor-modules parse-node-labels \
@@ -19,28 +19,25 @@ const KNOWN: &str = "grammar-top variable-property-mapping preprocessor preproce
     icons-left icons-right spanning-only-rules token-mapping idiom-rules cleanup-rules irregular-forms-only \
     top-path lex-rule-suffix lexical-depth simple-labels string-type list-head list-tail diff-list-list diff-list-last \
     description-persistence rule-args-path hook-path mrs-rels-list mrs-hcons-list mrs-icons-list top-hcons-type \
-    irregular-form-rule-suffix parsing-packing-restrictor";
+    irregular-form-rule-suffix parsing-packing-restrictor token-type token-form-path token-from-path token-to-path \
+    token-id-path token-postags-path token-posprobs-path lexicon-tokens-path lexicon-last-token-path \
+    lattice-mapping-input-path lattice-mapping-output-path lattice-mapping-context-path lattice-mapping-position-path \
+    english-pos-tagger post-model-path non-idiom-root chart-dependencies maxent-model semantic-interface-2016 \
+    process-chart-dependencies-before-lexical-parsing robustness-marker-path robustness-marker-type";
 
 /// Those that change no parse of ACE's. They are for its speed, its messages and its generator, or take effect
-/// only with token mapping, idioms or transfer. `fragment-only-rules` needs a flag of ACE's.
+/// only with transfer. `fragment-only-rules` needs a flag of ACE's.
 const IDLE: &str = "version quickcheck-code quickcheck-instance hyper-active-rules \
     simplify-lexicon extra-erg-dag-stash generalize-edge-top-types freezer-megabytes ortho-warn-on-max-rules \
-    process-chart-dependencies-before-lexical-parsing fragment-only-rules \
+    fragment-only-rules \
     generation-roots generation-packing-restrictor generation-trigger-rules generation-fixup-rules \
     generation-ignore-signs generation-ignore-lexemes generation-ignore-rules index-accessibility-filtering \
     generic-les-for-semantic-index generic-les-by-part-of-speech generics-overwrite-orth skolem-feature \
     lex-rels-path lex-carg-path lex-pred-path rule-rels-path semantic-interface semantic-interface-top-type \
-    token-type token-form-path token-from-path token-to-path token-id-path token-postags-path token-posprobs-path \
-    lexicon-tokens-path lexicon-last-token-path lattice-mapping-input-path lattice-mapping-output-path \
-    lattice-mapping-context-path lattice-mapping-position-path english-pos-tagger post-model-path non-idiom-root \
-    transfer-qeq-bridge input-relation-prefix robustness-marker-type recursive-label-path-in-sign";
+    transfer-qeq-bridge input-relation-prefix recursive-label-path-in-sign";
 
 /// Those that would change a result, each with how.
-const IGNORED: [(&str, &str); 7] = [
-    ("chart-dependencies", "there may be readings that ACE filters out"),
-    ("maxent-model", "readings are not ranked"),
-    ("robustness-marker-path", "robust readings are not put last"),
-    ("semantic-interface-2016", "predicates are printed as the grammar spells them"),
+const IGNORED: [(&str, &str); 3] = [
     ("recursive-label-path-in-label", "a label shows no gap"),
     ("ubertag-model", "there may be readings that ACE filters out"),
     ("transfer", "this is read as a grammar for parsing"),
@@ -51,6 +48,8 @@ pub(super) struct Settings {
     pub values: FxHashMap<Box<str>, Vec<Name>>,
     /// The TDL files, each with what it holds unless it says otherwise, and the place that names it.
     pub files: Vec<(PathBuf, Status, Span)>,
+    /// The files that the configuration itself includes as types. Transfer rules need them.
+    transfer_types: Vec<(PathBuf, Status, Span)>,
     /// What the names of other files are relative to.
     pub folder: PathBuf,
 }
@@ -86,6 +85,10 @@ fn objection(key: &Name, values: &[Name]) -> Option<Diagnostic> {
 }
 
 impl Settings {
+    pub fn is_script(&self) -> bool {
+        self.values.contains_key("lexical-depth")
+    }
+
     pub fn of_ace(path: &Path, text: String, files: &mut Files) -> Settings {
         let mut settings = Settings { folder: path.with_file_name(""), ..Settings::default() };
         let whole = files.add(path, text);
@@ -109,13 +112,12 @@ impl Settings {
                 .diagnostics
                 .push(Diagnostic::warning("there are no `parsing-roots`, so any sign is a sentence").at(top.span));
         }
-        for (key, what) in [("idiom-rules", "checking idioms"), ("cleanup-rules", "rewriting an MRS")] {
-            let refusal = |name: &Name| Diagnostic::error(format!("{what} by `{key}` is not supported")).at(name.span);
-            files.diagnostics.extend(settings.all(key).first().map(refusal));
-        }
-        if settings.is_on("token-mapping") {
-            files
-                .give_up(Diagnostic::error("token mapping is not supported").at(settings.all("token-mapping")[0].span));
+        let refusal =
+            |name: &Name| Diagnostic::error("rewriting an MRS by `cleanup-rules` is not supported").at(name.span);
+        files.diagnostics.extend(settings.all("cleanup-rules").first().map(refusal));
+        if let Some((path, span)) = settings.path("idiom-rules") {
+            settings.files.append(&mut settings.transfer_types);
+            settings.files.push((path, Status::Serving(Duty::Idiom), span));
         }
         settings
     }
@@ -143,9 +145,14 @@ impl Settings {
             };
             statement.extend((!word.is_empty()).then_some(Name { text: word, span }));
             if is_last {
-                // Definitions between `:begin` and `:end` serve the generator's transfer rules.
                 match statement.first().map(|first| &*first.text) {
-                    Some(mark @ (":begin" | ":end")) => is_in_tdl = mark == ":begin",
+                    Some(mark @ (":begin" | ":end")) => {
+                        is_in_tdl = mark == ":begin" && statement.get(1).is_none_or(|kind| &*kind.text != ":config")
+                    }
+                    Some(":include") if is_in_tdl && let [_, file] = &statement[..] => {
+                        let path = files.included(&self.folder.join(&*file.text));
+                        self.transfer_types.push((path, Status::Type, file.span));
+                    }
                     _ if is_in_tdl => {}
                     _ => self.obey(&statement, files),
                 }
@@ -162,7 +169,7 @@ impl Settings {
         match statement {
             [] => {}
             [keyword, file] if keyword.text.trim_start_matches(':') == "include" => {
-                if let Some(whole) = files.open_once(&self.folder.join(&*file.text), file.span) {
+                if let Some(whole) = files.open_once(&files.included(&self.folder.join(&*file.text)), file.span) {
                     self.read(whole, files);
                 }
             }

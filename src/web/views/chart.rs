@@ -1,6 +1,6 @@
 //! The edges of a sentence, and rules tried on them.
 
-use super::{Figure, Input, Line, Message, figures, lines, messages};
+use super::{Figure, Input, Line, Message, Place, figures, lines, messages};
 use crate::api::{self, Error};
 use crate::render::failure::Work;
 use crate::web::bench::{Bench, forgotten};
@@ -11,10 +11,19 @@ const MOST_EDGES: usize = 20_000;
 wire! { ->
     pub(in crate::web) struct Chart {
         words: Vec<String>,
+        tokens: Vec<Token>,
         edges: Vec<Edge>,
         /// How many longer ones there are.
         left: usize,
         rules: Vec<Line>,
+    }
+
+    struct Token {
+        start: usize,
+        end: usize,
+        form: String,
+        structure: Figure,
+        place: Option<Place>,
     }
 
     struct Edge {
@@ -34,6 +43,18 @@ wire! { ->
     }
 }
 
+impl From<api::Token> for Token {
+    fn from(api::Token { vertices, form, structure, place }: api::Token) -> Token {
+        Token {
+            start: vertices.start,
+            end: vertices.end,
+            form,
+            structure: structure.into(),
+            place: place.map(Into::into),
+        }
+    }
+}
+
 impl From<api::Edge> for Edge {
     fn from(api::Edge { words, category, origin, is_lexical, summary, daughters }: api::Edge) -> Edge {
         let (start, end, gaps) = (words.span.start, words.span.end, words.gaps);
@@ -48,6 +69,7 @@ pub(in crate::web) fn fill(bench: &mut Bench, input: Input) -> Result<Chart, Err
         let (edges, left) = chart.edges(MOST_EDGES);
         Ok(Chart {
             words: chart.words().into_iter().map(Into::into).collect(),
+            tokens: chart.tokens().into_iter().map(Into::into).collect(),
             edges: edges.into_iter().map(Into::into).collect(),
             left,
             rules: lines(chart.rules().map(|(name, place)| (name.into(), Some(place)))),

@@ -71,8 +71,7 @@ impl Input {
 
 impl From<api::Input<'_>> for Input {
     fn from(input: api::Input) -> Input {
-        let (api::Input::Sentence(text) | api::Input::Query(text)) = input;
-        Input { text: text.into(), is_query: matches!(input, api::Input::Query(_)) }
+        Input { text: input.text().into(), is_query: matches!(input, api::Input::Query(_)) }
     }
 }
 

@@ -25,6 +25,7 @@ wire! { ->
         trees: Vec<Figure>,
         signs: Vec<Figure>,
         probability: Option<f64>,
+        score: Option<f64>,
         mrs: Option<MrsTable>,
         /// Its MRS or its term, on one line.
         meaning: Option<String>,
@@ -74,6 +75,7 @@ impl Reading {
             trees: figures(trees),
             signs: figures(signs),
             probability: reading.probability(),
+            score: reading.score(),
             mrs: semantics.as_ref().map(mrs::table),
             meaning: semantics.as_ref().map(mrs::simple).or_else(|| reading.meaning()),
             scope: reading.scope_graph().map(Into::into),

@@ -2,6 +2,9 @@
 //!
 //! It is read in a store, because a value that nothing has mentioned is made, with its constraints, only when it is asked for.
 
+mod matching;
+mod outline;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget;
@@ -10,6 +13,8 @@ use crate::program::{Correspondence, Program, Semantics, Test};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::store::{Frozen, NodeId, Recording};
 use crate::syntax::show;
+pub(crate) use matching::licenses_idioms;
+pub(crate) use outline::{outline, transfer_rule};
 
 /// The letters of variables, where no mapping gives them.
 const SORTS: [(&str, &str); 6] =
@@ -34,6 +39,7 @@ pub(crate) type Constraint = (Variable, String, Variable);
 
 pub(crate) struct Predication {
     pub predicate: Value,
+    pub characters: Option<[String; 2]>,
     /// The label comes first.
     pub arguments: Vec<(String, Value)>,
 }
@@ -44,8 +50,8 @@ pub(crate) enum Value {
     Type(String),
 }
 
-struct Reader<'p> {
-    solver: Solver<'p>,
+struct Reader<'s, 'p> {
+    solver: &'s mut Solver<'p>,
     signature: &'p Signature,
     semantics: &'p Semantics,
     variables: FxHashMap<NodeId, Variable>,
@@ -57,17 +63,32 @@ pub(crate) fn mrs(program: &Program, sign: &Frozen) -> Option<Mrs> {
     let (mut solver, mut roots) = (Solver::new(program.code(), Settings::default(), Recording::Off), Vec::new());
     solver.begin(0);
     solver.store().thaw(sign, &mut roots);
-    let (signature, semantics) = (&program.signature, program.semantics.as_ref()?);
-    let mut reader = Reader { solver, signature, semantics, variables: FxHashMap::default(), mrs: Mrs::default() };
-    let content = reader.follow(roots[0], &semantics.path)?;
+    let mut reader = Reader::new(&mut solver)?;
+    let content = reader.follow(roots[0], &reader.semantics.path)?;
     reader.read(content);
     Some(reader.mrs)
 }
 
-impl Reader<'_> {
+impl<'s, 'p> Reader<'s, 'p> {
+    fn new(solver: &'s mut Solver<'p>) -> Option<Self> {
+        let (signature, semantics) = (&solver.code().program.signature, solver.code().program.semantics.as_ref()?);
+        Some(Reader { solver, signature, semantics, variables: FxHashMap::default(), mrs: Mrs::default() })
+    }
+
+    fn predications(&mut self, content: NodeId) -> Vec<NodeId> {
+        self.items(content, &self.semantics.predications, &["rels", "liszt", "restr"])
+    }
+
+    fn handle_constraints(&mut self, content: NodeId) -> Vec<NodeId> {
+        self.items(content, &self.semantics.handle_constraints, &["hcons", "h-cons"])
+    }
+
+    fn individual_constraints(&mut self, content: NodeId) -> Vec<NodeId> {
+        self.items(content, &self.semantics.individual_constraints, &["icons"])
+    }
+
     fn read(&mut self, content: NodeId) {
-        let Semantics { invents_top, top_relation, predications, handle_constraints, individual_constraints, .. } =
-            self.semantics;
+        let Semantics { invents_top, top_relation, .. } = self.semantics;
         let own_hook = self.part(content, &self.semantics.hook, &["hook"]);
         let hook = own_hook.unwrap_or(content);
         let top = match &self.semantics.top[..] {
@@ -80,19 +101,19 @@ impl Reader<'_> {
         self.mrs.handle_constraints.extend(link.map(|((invented, relation), top)| (invented, relation.into(), top)));
         self.mrs.top = invented.or(top);
         self.mrs.index = self.named(hook, &["index"]).map(|node| self.variable(node));
-        for relation in self.items(content, predications, &["rels", "liszt", "restr"]) {
+        for relation in self.predications(content) {
             let predication = self.predication(relation);
             self.mrs.predications.push(predication);
         }
         let sides = [["harg", "sc-arg"], ["larg", "outscpd"]]
             .map(|names| names.iter().find_map(|name| self.signature.feature(name)));
         if let [Some(high), Some(low)] = sides {
-            let items = self.items(content, handle_constraints, &["hcons", "h-cons"]);
+            let items = self.handle_constraints(content);
             let constraints = self.constraints(items, [high, low]);
             self.mrs.handle_constraints.extend(constraints);
         }
         self.mrs.individual_constraints = self.semantics.icons.map(|sides| {
-            let items = self.items(content, individual_constraints, &["icons"]);
+            let items = self.individual_constraints(content);
             self.constraints(items, sides)
         });
     }
@@ -103,10 +124,15 @@ impl Reader<'_> {
             Some(label) => self.variable(label),
             None => self.new_handle(),
         };
-        let mut arguments = vec![("LBL".into(), Value::Variable(label))];
+        let (mut arguments, characters) = (vec![("LBL".into(), Value::Variable(label))], self.characters(relation));
         for role in self.features(relation) {
             let name = self.signature.feature_name(role);
-            let is_role = !["pred", "lbl", "hndl"].contains(&name) && !self.semantics.deleted_roles.contains(&role);
+            let mut hidden = self
+                .semantics
+                .deleted_roles
+                .iter()
+                .chain(characters.iter().flat_map(|_| self.semantics.characters.iter().flatten()));
+            let is_role = !["pred", "lbl", "hndl"].contains(&name) && !hidden.any(|&own| own == role);
             let Some(node) = is_role.then(|| self.value(relation, role)).flatten() else { continue };
             let sort = self.solver.store().sort(node);
             let is_variable = match self.semantics.variable {
@@ -118,7 +144,22 @@ impl Reader<'_> {
                 if is_variable { Value::Variable(self.variable(node)) } else { self.constant(node) },
             ));
         }
-        Predication { predicate: self.constant(predicate), arguments }
+        let predicate = match self.constant(predicate) {
+            Value::String(name) | Value::Type(name) if self.semantics.normalises => {
+                Value::Type(name.strip_suffix("_rel").unwrap_or(&name).into())
+            }
+            predicate => predicate,
+        };
+        Predication { predicate, characters, arguments }
+    }
+
+    fn characters(&mut self, relation: NodeId) -> Option<[String; 2]> {
+        let store = self.solver.store();
+        let [from, to] = self.semantics.characters?.map(|feature| match store.sort(store.value(relation, feature)?) {
+            Sort::Str(text) => Some(self.signature.text(text)).filter(|text| text.parse::<i64>().is_ok()),
+            _ => None,
+        });
+        Some([from?.into(), to?.into()])
     }
 
     fn constraints(&mut self, items: Vec<NodeId>, sides: [Feature; 2]) -> Vec<Constraint> {
