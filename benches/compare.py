@@ -8,6 +8,7 @@ A file of items has a sentence, a tab and its count on each line.
 """
 
 import argparse
+import json
 import random
 import shlex
 import shutil
@@ -187,6 +188,10 @@ def todays_erg_rows(erg: Path, ace: list[str] | None, folder: Path) -> Iterator[
     many, peer = len(sentences.splitlines()), ace and [*ace, "-g", image, "-1R"]
     name = f"ERG of 2025: load it, and find a first reading of {many} long sentences"
     yield Row(name, ["parse", str(erg), "--count", "--max", "1"], "1 " * many, sentences, peer, peer_prints_it=False)
+    meanings = [json.loads(line)["mrs"] + "\n" for line in (erg / "generation.jsonl").read_text().splitlines()]
+    for some in (meanings[:0], meanings):
+        name, peer = f"ERG of 2025: load it, and generate from {len(some)} MRSs", ace and [*ace, "-g", image, "-e"]
+        yield Row(name, ["generate", str(erg), "--mrs", "-", "--count"], len(some), "".join(some), peer, False)
 
 
 def rows(folder: Path, alvey: Path | None, rondane: Path | None, items: list[list[str]]) -> Iterator[Row]:
@@ -266,7 +271,9 @@ def main() -> None:
         "--items", nargs=2, action="append", default=[], metavar=("GRAMMAR", "FILE"), help="a row for any grammar"
     )
     parser.add_argument("--erg", type=Path, metavar="FOLDER", help="the ERG of 2007, with short.tsv and long.txt")
-    parser.add_argument("--erg-2025", type=Path, metavar="FOLDER", help="the ERG of 2025, with long.txt")
+    parser.add_argument(
+        "--erg-2025", type=Path, metavar="FOLDER", help="the ERG of 2025, with long.txt and generation.jsonl"
+    )
     parser.add_argument("--ace", type=shlex.split, metavar="COMMAND", help="the command that runs ACE")
     parser.add_argument("words", nargs="*")
     options = parser.parse_args()

@@ -186,7 +186,7 @@ export type Usage = { kind: string, text: string, place: Place | null, };
 
 export type Wanted = { way: Way, text: string, maxWords: number | null, most: number, };
 
-export type Way = "description" | "words";
+export type Way = "description" | "words" | "meaning" | "like";
 
 /** Each task with what it takes and what it gives. */
 export type Tasks = {
@@ -218,7 +218,7 @@ export type Tasks = {
   attempt: [{ rule: number, edges: Array<number> }, Attempt];
   entries: [{ word: string }, Array<Entry>];
   generate: [{ wanted: Wanted }, Sentences];
-  suite: [{  }, Results];
+  suite: [{ both: boolean }, Results];
   suspects: [{ failing: Array<number> }, Array<Suspect>];
   unused: [{  }, Array<Usage>];
   trace: [{ input: Input, breakpoints: Array<string> }, Trace];

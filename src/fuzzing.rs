@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use crate::api::scope::{Description, Descriptions, Excerpt, Method};
-use crate::api::{Error, Grammar, Input, Lines, Loader, Message, Options, Preferences, Session, Suite};
+use crate::api::{Error, Generation, Grammar, Input, Lines, Loader, Message, Options, Preferences, Session, Suite};
 use crate::source;
 
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -14,7 +14,9 @@ const PATIENCE: Duration = Duration::from_millis(50);
 enum Role {
     /// They take the place of this file.
     File(&'static str),
-    Tagger,
+    /// They are the file that this setting names.
+    Setting(&'static str),
+    Meaning,
     Query,
     Sentence,
     Lattice,
@@ -25,7 +27,7 @@ enum Role {
 }
 
 /// Each with the main file of its example.
-const READERS: [(&str, &str, Role); 24] = [
+const READERS: [(&str, &str, Role); 28] = [
     ("tfl", "first/first.tfl", Role::File("first.tfl")),
     ("nltk", "first/first.fcfg", Role::File("first.fcfg")),
     ("ale", "trale/theory.pl", Role::File("theory.pl")),
@@ -39,9 +41,13 @@ const READERS: [(&str, &str, Role); 24] = [
     ("vpm", "tdl/config.tdl", Role::File(".vpm")),
     ("mapping", "tokens/config.tdl", Role::File("mapping.tdl")),
     ("mem", "tokens/config.tdl", Role::File(".mem")),
-    ("hmm", "tokens/config.tdl", Role::Tagger),
+    ("hmm", "tokens/config.tdl", Role::Setting("english-pos-tagger := yes. post-model-path")),
     ("yy", "tokens/config.tdl", Role::Lattice),
     ("text", "tokens/config.tdl", Role::Sentence),
+    ("mrs", "tokens/config.tdl", Role::Meaning),
+    ("meaning", "translate-de/translate-de.tfl", Role::Meaning),
+    ("trigger", "tokens/config.tdl", Role::Setting("generation-trigger-rules")),
+    ("smi", "tokens/config.tdl", Role::Setting("semantic-interface-2016")),
     ("query", "first/first.tfl", Role::Query),
     ("ale-query", "trale/theory.pl", Role::Query),
     ("tdl-query", "tdl/config.tdl", Role::Query),
@@ -67,10 +73,13 @@ pub fn feed(reader: &str, data: &[u8], scratch: &Path) -> Option<String> {
         (source::decode(data).ok()?, Options { max_answers: Some(3), timeout: PATIENCE, ..Options::default() });
     let outcome = match role {
         Role::File(name) => replace(Loader::new(), &main, (name, &text), &options),
-        Role::Tagger => {
-            let settings =
-                std::fs::read_to_string(&main).ok()? + "english-pos-tagger := yes. post-model-path := a.hmm.";
-            replace(Loader::new().file(&main, settings), &main, ("a.hmm", &text), &options)
+        Role::Setting(key) => {
+            let settings = format!("{}{key} := fuzz.tdl.", std::fs::read_to_string(&main).ok()?);
+            replace(Loader::new().file(&main, settings), &main, ("fuzz.tdl", &text), &options)
+        }
+        Role::Meaning => {
+            let wanted = Generation { meaning: Some(text), ..Generation::default() };
+            Session::new(grammar(), &options).generate(&wanted, |_| std::ops::ControlFlow::Continue(()))
         }
         Role::Lattice => Session::new(grammar(), &options).count(Input::Lattice(&text)).map(drop),
         Role::Query => grammar().query(&text, &options).map(drop),

@@ -4,5 +4,5 @@
 static ALLOCATOR: sortal::Allocator = sortal::Allocator;
 
 fn main() -> std::process::ExitCode {
-    sortal::cli::main()
+    sortal::cli::main(std::env::args_os()).into()
 }

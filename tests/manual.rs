@@ -8,7 +8,7 @@
 //! | `sh` | Each line that runs `sortal` must succeed, unless it starts a server |
 //! | `tfl NAME`, `text NAME` | It is written to that file, or with a further word `more`, added to it |
 //! | `tfl` | It must compile, with what a comment `<!-- given … -->` just before it declares. So must a `tfl NAME`, unless it is `faulty` |
-//! | `text`, `json`, `lua`, `toml`, `rust` | None here. Rust is run as a documentation test |
+//! | `text`, `json`, `lua`, `toml`, `rust`, `python`, `pycon` | None here. Rust is run as a documentation test, and Python by `python/tests` |
 
 #![cfg(unix)]
 
@@ -107,7 +107,7 @@ fn check(folder: &Path, Block { fence, given, lines, .. }: &Block) -> Result<(),
                 Ok(())
             }
         }
-        ["text" | "json" | "lua" | "toml" | "rust"] => Ok(()),
+        ["text" | "json" | "lua" | "toml" | "rust" | "python" | "pycon"] => Ok(()),
         _ => Err("its fence does not say what it is".into()),
     }
 }

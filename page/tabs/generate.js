@@ -13,6 +13,8 @@ const AT_FIRST = 20;
 const WAYS = {
   description: ["Sentences", "A description, or nothing for the root"],
   words: ["Orders of the words", "Words"],
+  meaning: ["Sentences that mean", "A term, a lambda term or an MRS"],
+  like: ["Paraphrases of", "A sentence"],
 };
 
 /** What was last asked for. */
@@ -32,7 +34,7 @@ export async function generate({ ask }) {
   way.addEventListener("change", explain);
   explain();
 
-  const list = h("div", { "aria-live": "polite" }, hint("The shortest come first."));
+  const list = h("div", { "aria-live": "polite" }, hint("Pick a sentence to parse it."));
   /** @type {(next: Wanted) => Promise<unknown>} */
   const find = (next) =>
     show(list, async () => {

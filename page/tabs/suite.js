@@ -17,7 +17,7 @@ const PAGE = 200;
  * @returns {Promise<Child[]>}
  */
 export async function suite(frame) {
-  const [{ items, left }, findings] = [await search("suite", {}), h("div", { "aria-live": "polite" })];
+  const [{ items, left }, findings] = [await search("suite", { both: false }), h("div", { "aria-live": "polite" })];
   const again = button("Run again", frame.again);
   if (!items)
     return [
@@ -47,12 +47,22 @@ export async function suite(frame) {
     const unused = await search("unused", {});
     return [h("h2", {}, `No item uses ${counted(unused.length, "statement")}`), usages(unused)];
   };
+  const goRound = async () => {
+    const { items: all, left: skipped } = await search("suite", { both: true });
+    const lost = (all ?? []).filter((item, position) => !item.passed && items[position]?.passed);
+    return [
+      h("h2", { class: lost.length > 0 ? "bad" : "good" }, `${counted(lost.length, "sentence")} lost in a round trip`),
+      skipped > 0 && hint(`${counted(skipped, "item")} did not run.`),
+      paged(lost, PAGE, (some) => table(some.map(row))),
+    ];
+  };
   const controls = h(
     "div",
     { class: "row" },
     h("h2", { class: failed.length + left > 0 ? "bad" : "good" }, `${passed.length} passed, ${failed.length} failed`),
     again,
     failed.length > 0 && button("Find suspects", () => show(findings, findSuspects)),
+    button("Round trip", () => show(findings, goRound)),
     button("Coverage", () => show(findings, findUnused)),
   );
   return [

@@ -293,3 +293,12 @@ impl Explanation {
         })
     }
 }
+
+/// As `sortal why` prints it.
+impl std::fmt::Display for Explanation {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        const COLUMNS: usize = 100;
+        let write = |Section { text, messages }| write!(formatter, "{text}{}", Message::render_all(&messages, false));
+        self.sections(COLUMNS).into_iter().try_for_each(write)
+    }
+}

@@ -54,6 +54,20 @@ impl Grammar {
         Loader::new().file("<grammar>", text).load("<grammar>")
     }
 
+    /// The name and the text of each file that it was compiled from, the main one first. A [`Loader`] makes the same grammar of them anywhere.
+    ///
+    /// ```
+    /// # use sortal::{Grammar, Loader};
+    /// let grammar = Grammar::load("examples/english")?;
+    /// let loader = grammar.files().fold(Loader::in_memory(), |loader, (name, text)| loader.file(name, text));
+    /// assert_eq!(loader.load("examples/english/english.tfl")?.files().count(), grammar.files().count());
+    /// # Ok::<(), sortal::Error>(())
+    /// ```
+    pub fn files(&self) -> impl Iterator<Item = (&str, &str)> {
+        let sources = &self.compiled.sources;
+        sources.files().map(|file| (sources.name(file), sources.text(file))).filter(|(name, _)| *name != "<library>")
+    }
+
     /// The answers to a query.
     ///
     /// ```

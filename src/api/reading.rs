@@ -19,6 +19,7 @@ use crate::semantics::Mrs;
 use crate::signature::{Feature, Signature, Sort};
 use crate::source::FileId;
 use crate::store::Frozen;
+use crate::store::Store;
 use crate::{dominance, semantics};
 
 /// A reading of a sentence, or an answer to a query. It displays as a term of the language.
@@ -40,7 +41,7 @@ use crate::{dominance, semantics};
 #[derive(Clone)]
 pub struct Reading {
     inquiry: Arc<Inquiry>,
-    found: reading::Reading,
+    pub(super) found: reading::Reading,
     /// It is the value at some path, so a query's variables do not name its items.
     is_part: bool,
     /// Its matrix shows the daughters, although its tree does too.
@@ -191,6 +192,26 @@ impl Reading {
         picture::svg(&self.figures())
     }
 
+    /// A picture of its trees alone, if it has any.
+    pub fn tree_to_svg(&self) -> Option<String> {
+        let mut figures = self.figures();
+        figures.retain(|figure| !matches!(figure, Figure::Matrices(_)));
+        (!figures.is_empty()).then(|| picture::svg(&figures))
+    }
+
+    /// A picture of one of its structures, as a matrix.
+    ///
+    /// ```
+    /// # use sortal::{Grammar, Options, Session};
+    /// let reading = Session::new(&Grammar::load("examples/first")?, &Options::default()).parse("the dogs sleep")?.remove(0);
+    /// let subject = reading.tree().and_then(|tree| tree.children().next()?.sign()).unwrap();
+    /// assert!(reading.part_to_svg(subject).contains("plur") && reading.tree_to_svg().unwrap().contains("dogs"));
+    /// # Ok::<(), sortal::Error>(())
+    /// ```
+    pub fn part_to_svg(&self, part: Structure) -> String {
+        picture::svg(&[picture::sign(self.inquiry.code(), &Answer::unconditional(part.alone()))])
+    }
+
     pub(super) fn new(inquiry: &Arc<Inquiry>, found: reading::Reading) -> Reading {
         Reading { inquiry: inquiry.clone(), found, is_part: false, is_full: false }
     }
@@ -273,10 +294,11 @@ impl Reading {
     /// The value at the grammar's `semantics`, as a term.
     pub(crate) fn meaning(&self) -> Option<String> {
         let (program, answer) = (self.inquiry.program(), &self.found.answer);
-        let part = answer.at_path(&program.signature, &program.meaning_path()?)?;
-        Some(match part.structure.sort(part.value()) {
-            Sort::Str(text) => program.signature.text(text).into(),
-            _ => term::value(&program.signature, &part.structure, part.value()),
+        let (signature, paths) = (&program.signature, Some(program.meaning_paths()).filter(|paths| !paths.is_empty())?);
+        let part = semantics::meaning(&mut Store::new(signature, Sort::BOTTOM), &answer.structure, &paths);
+        Some(match part.sort(part.roots()[0]) {
+            Sort::Str(text) => signature.text(text).into(),
+            _ => term::value(signature, &part, part.roots()[0]),
         })
     }
 

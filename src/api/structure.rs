@@ -5,7 +5,7 @@ use std::fmt;
 use crate::engine::fingerprint;
 use crate::render::term;
 use crate::signature::{Feature, Signature, Sort, TypeId};
-use crate::store::{Frozen, NodeId};
+use crate::store::{Frozen, Keep, NodeId, Store};
 use crate::syntax::show;
 
 /// A node of a feature structure. It displays as a term of the language.
@@ -127,6 +127,14 @@ impl<'r> Structure<'r> {
     /// The first root.
     pub(super) fn of(signature: &'r Signature, frozen: &'r Frozen) -> Self {
         Structure::new(signature, frozen, frozen.roots()[0])
+    }
+
+    /// A copy of which it is the root.
+    pub(super) fn alone(&self) -> Frozen {
+        let (mut store, mut roots) = (Store::new(self.signature, Sort::BOTTOM), Vec::new());
+        self.made().into_iter().for_each(|node| store.thaw(&self.frozen.rooted_at(node), &mut roots));
+        let root = roots.pop().unwrap_or_else(|| store.make(self.sort));
+        store.freeze(&[root], Keep::Value)
     }
 
     fn made(&self) -> Option<NodeId> {

@@ -49,6 +49,8 @@ pub struct Verdict {
     pub messages: Vec<Message>,
     pub(crate) stats: Stats,
     pub(crate) has_answer: bool,
+    /// It has failed only in generating.
+    pub(crate) is_one_way: bool,
 }
 
 impl Suite {
@@ -178,12 +180,28 @@ impl Session {
                 messages: vec![message],
                 stats: Stats::default(),
                 has_answer: false,
+                is_one_way: false,
             };
         }
         let limits = self.options.limits();
         let suite::Report { grade, messages, stats, has_answer } =
             self.caches.with_dependent_mut(|_, workspace| item.run(grammar, sources, workspace, &limits));
-        Verdict { grade, messages: Message::all(&messages, sources), stats, has_answer }
+        Verdict { grade, messages: Message::all(&messages, sources), stats, has_answer, is_one_way: false }
+    }
+
+    /// The same, and then each reading of a sentence must generate that again.
+    pub(crate) fn grade_both_ways(&mut self, item: &Item) -> Verdict {
+        let mut verdict = self.grade(item);
+        if verdict.grade == Grade::Passed && verdict.has_answer && matches!(item.input(), Input::Sentence(_)) {
+            let faults = self
+                .pose_item(item)
+                .and_then(|question| self.round_trip(&question))
+                .unwrap_or_else(|error| error.messages());
+            (verdict.grade, verdict.is_one_way) =
+                (if faults.is_empty() { Grade::Passed } else { Grade::Failed }, !faults.is_empty());
+            verdict.messages.extend(faults);
+        }
+        verdict
     }
 
     /// See [`Example::of`].

@@ -40,6 +40,15 @@ impl<'r> Tree<'r> {
         tree::label(self.signature, &self.whole.nodes[self.position].1)
     }
 
+    /// The grammar's own label for its sign, such as `NP`, or for NLTK its category.
+    pub fn category(&self) -> Option<String> {
+        match &self.whole.nodes[self.position].1 {
+            Label::Named(name, _) => Some(name.clone()),
+            Label::Category(_) => Some(self.label()),
+            _ => None,
+        }
+    }
+
     /// The name of the phrase rule that built it. NLTK's rules have none. In a tree of `daughters`, its species.
     pub fn rule(&self) -> Option<&'r str> {
         if let Label::Rule(name) | Label::Sign { species: name, .. } = self.origin() { Some(name) } else { None }

@@ -32,6 +32,11 @@ pub(super) struct Chart {
     pub restricts: bool,
     /// If some rule is expected to feed itself, the height that proves it. The highest edges then go first.
     pub loop_at: Option<u16>,
+    /// It is left unfinished once it has more.
+    pub most_edges: usize,
+    hosts: FxHashMap<Cover, Hosts>,
+    /// Where order is no concern and the chart packs: the links that were left out because they close a cycle.
+    pub cycles: Vec<(EdgeId, Link)>,
     /// The edges that have not met the others. If the chart packs, they are filed by the size of their cover.
     agenda: BTreeMap<usize, Vec<EdgeId>>,
     /// Where order is no concern, each cover is a junction of its own.
@@ -73,17 +78,26 @@ impl Chart {
         let indexes = || {
             (0..coverage.junctions().unwrap_or(0)).inspect(|_| budget::tick()).map(|_| EdgeIndex::default()).collect()
         };
-        let (mut openings, mut unary, mut packs) = (EdgeIndex::default(), Vec::new(), false);
+        let (mut edges, mut openings, mut unary, mut packs) =
+            (Edges::default(), EdgeIndex::default(), Vec::new(), false);
         for (dot, state) in rules.iter().filter_map(|&(_, state)| Some((states[state].dot?, state))) {
             packs |= dot.is_restricted;
             match dot.is_restricted && states.rule(dot).daughters.len() == 1 {
                 true => unary.push(state),
-                false => openings.add(states[state].key, state),
+                // Without order, a rule simply starts with its key.
+                false => {
+                    let backward = states.backward(dot).filter(|_| dot.is_restricted && coverage.junctions().is_none());
+                    edges.backward.extend(backward.map(|_| dot.rule));
+                    openings.add(states[backward.unwrap_or(state)].key, backward.unwrap_or(state));
+                }
             }
         }
-        let (edges, agenda, is_followed, right, partners) = Default::default();
+        let (agenda, is_followed, right, partners, hosts, cycles) = Default::default();
         Chart {
             edges,
+            most_edges: usize::MAX,
+            hosts,
+            cycles,
             signs: indexes(),
             active: indexes(),
             unordered: coverage.junctions().is_none().then(IndexSet::default),
@@ -113,7 +127,7 @@ impl Chart {
     fn schedule(&mut self, id: EdgeId) {
         let &Edge { cover, height, .. } = self.edges.at(id);
         let rank = match self.loop_at {
-            _ if self.packs => self.coverage.ends(cover).len(),
+            _ if self.packs => self.coverage.size(cover),
             Some(most) => most.saturating_sub(height).into(),
             None => 0,
         };
@@ -127,7 +141,13 @@ impl Chart {
             if self.packs {
                 round = self.pack(size, round, states, observer)?;
             }
-            for id in round {
+            for (done, &id) in round.iter().enumerate() {
+                if self.edges.len() > self.most_edges {
+                    return Ok(());
+                } else if !self.packs && self.agenda.first_key_value().is_some_and(|(&rank, _)| rank < size) {
+                    self.agenda.entry(size).or_default().extend(&round[done..]);
+                    break;
+                }
                 self.offer(id, states, observer)?;
             }
         }
@@ -142,17 +162,24 @@ impl Chart {
         states: &mut States,
         observer: &mut impl Observer,
     ) -> Result<Vec<EdgeId>, Stop> {
-        let (mut hosts, mut active) = (Hosts::new(), Vec::new());
+        let (mut admitted, mut active) = (Vec::new(), Vec::new());
         while !round.is_empty() {
             active.extend(round.extract_if(.., |&mut id| states[self.edges.at(id).state].dot.is_some()));
-            for host in hosts.admit(&round, &mut self.edges, states) {
-                for opening in self.worth_trying(self.unary.iter().copied(), host, states, observer) {
-                    self.combine(opening, None, host, states, observer)?;
+            let mut signs: Vec<_> = round.iter().map(|&id| (self.edges.at(id).cover, id)).collect();
+            signs.sort_by_key(|&(cover, _)| cover);
+            for same in signs.chunk_by(|a, b| a.0 == b.0) {
+                let (hosts, same): (_, Vec<_>) =
+                    (self.hosts.entry(same[0].0).or_default(), same.iter().map(|&(_, id)| id).collect());
+                for host in hosts.admit(&same, &mut self.edges, states) {
+                    admitted.push(host);
+                    for opening in self.worth_trying(self.unary.iter().copied(), host, states, observer) {
+                        self.combine(opening, None, host, states, observer)?;
+                    }
                 }
             }
             round = self.agenda.remove(&size).unwrap_or_default();
         }
-        active.extend(hosts.into_edges());
+        active.extend(admitted.into_iter().filter(|&id| self.hosts[&self.edges.at(id).cover].has(id)));
         Ok(active)
     }
 
@@ -180,7 +207,8 @@ impl Chart {
                 pairs.extend(self.active[junction].matching(sought).map(|active| (active, id, fit)))
             });
             for opening in self.worth_trying(self.openings.matching(sought), id, states, observer) {
-                match states[opening].dot.filter(|&dot| dot.is_restricted && states.rule(dot).daughters.len() == 2) {
+                let is_keyed = |dot: &Dot| dot.is_restricted && states.rule(*dot).daughters.len() == 2;
+                match states[opening].dot.filter(|dot| self.unordered.is_none() && is_keyed(dot)) {
                     Some(dot) => self.apply_keyed(opening, dot, id, states, observer)?,
                     None => self.combine(opening, None, id, states, observer)?,
                 }
@@ -349,7 +377,7 @@ impl Chart {
         let (code, ends, rule @ Rule { call, .. }) =
             (states.solver.code(), self.coverage.ends(cover), states.rule(dot));
         let is_last = dot.daughter as usize + 1 == rule.daughters.len();
-        if rule.spans_the_input && (ends.start > 0 || is_last && ends.end + 1 < self.signs.len()) {
+        if rule.spans_the_input && (ends.start > 0 || is_last && !self.coverage.is_complete(cover)) {
             return Ok(built);
         }
         let target = self.target(cover);
@@ -362,7 +390,15 @@ impl Chart {
             log.extend((has_built || results.is_empty()).then_some(Meeting { dot, before, last, has_built }));
         }
         for state in results {
-            let (id, is_new) = self.edges.add(cover, state, Link::Rule { rule: dot.rule, before, last: Some(last) });
+            let Some(cover) = self.coverage.revise(cover, state, states) else { continue };
+            let link = Link::Rule { rule: dot.rule, before, last: Some(last) };
+            if let Some(id) = (self.packs && self.unordered.is_some()).then(|| self.edges.find(cover, state)).flatten()
+                && self.edges.leads_back(id, link).is_some()
+            {
+                self.cycles.push((id, link));
+                continue;
+            }
+            let (id, is_new) = self.edges.add(cover, state, link);
             let is_circular = self.packs && !is_new && before.is_none() && self.edges.contains(last, id);
             let highest = self.loop_at.unwrap_or(if self.packs { HIGHEST_PACKED } else { HIGHEST });
             if is_circular || self.edges.at(id).height > highest {

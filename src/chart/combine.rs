@@ -171,7 +171,7 @@ impl<'p> States<'p> {
             return Ok(true);
         }
         let outline = semantics::outline(&mut self.solver, &self.states[sign.index()].snapshot.structure);
-        let types = (&program.signature, &mut self.solver.store().types);
+        let types = (program, &mut self.solver.store().types);
         Ok(outline.is_none_or(|outline| semantics::licenses_idioms(types, &idioms.rules, &outline)))
     }
 

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::states::{StateId, States};
 use crate::signature::Symbol;
 
 /// A part of the input, as its [`Coverage`] packs it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Cover(pub u64);
 
 pub(super) trait Coverage: Send + Sync {
@@ -26,6 +27,21 @@ pub(super) trait Coverage: Send + Sync {
     fn join(&mut self, left: Cover, right: Cover) -> Option<Cover>;
 
     fn is_complete(&self, cover: Cover) -> bool;
+
+    /// Smaller covers are finished first, where the chart packs.
+    fn size(&self, cover: Cover) -> usize {
+        self.ends(cover).len()
+    }
+
+    /// The positions of its words, or of its predications.
+    fn members(&self, cover: Cover) -> Vec<usize> {
+        self.stretch(cover).positions().collect()
+    }
+
+    /// The cover of an edge that has just been built of parts that make this one. `None` if the edge is of no use.
+    fn revise(&mut self, cover: Cover, _: StateId, _: &mut States) -> Option<Cover> {
+        Some(cover)
+    }
 
     /// Where its words stand. A generator does not know.
     fn stretch(&self, cover: Cover) -> Stretch {

@@ -2,7 +2,8 @@
 
 use std::ops::Deref;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::coverage::Cover;
@@ -17,6 +18,8 @@ pub(super) struct Edges {
     by_content: FxHashMap<(Cover, StateId), EdgeId>,
     /// The edges that a host stands for besides itself. It subsumes them, and has their cover.
     packed: FxHashMap<EdgeId, SmallVec<[EdgeId; 4]>>,
+    /// Where order is no concern: the rules that find their second daughter first.
+    pub backward: FxHashSet<u32>,
 }
 
 pub(super) type EdgeId = u32;
@@ -108,6 +111,24 @@ impl Edges {
             agenda.extend(below.chain(self.guests(id).iter().copied()).filter(|&below| seen.insert(below)));
         }
         false
+    }
+
+    /// The part of the link that has the edge in it, if the link is one of that edge's.
+    pub fn leads_back(&self, edge: EdgeId, link: Link) -> Option<EdgeId> {
+        self.level_parts(self.at(edge).cover, link).find(|&part| self.contains(part, edge))
+    }
+
+    /// The edges that these are built of or stand for, themselves included.
+    pub fn under(&self, tops: &[EdgeId]) -> IndexSet<EdgeId, FxBuildHasher> {
+        let (mut found, mut done): (IndexSet<_, _>, _) = (tops.iter().copied().collect(), 0);
+        while let Some(&edge) = found.get_index(done) {
+            budget::tick();
+            found.extend(
+                self.at(edge).links.iter().flat_map(|link| link.parts()).chain(self.guests(edge).iter().copied()),
+            );
+            done += 1;
+        }
+        found
     }
 
     /// The parts of the link that have this cover themselves.

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::agenda::Chart;
@@ -10,12 +11,13 @@ use super::coverage::{Bag, Cover, Coverage};
 use super::edges::Link;
 use super::explain::COUNT;
 use super::fill::add_empties;
-use super::forest::Forest;
-use super::lexicon::AnalysisId;
+use super::forest::{self, Forest};
+use super::lexicon::{AnalysisId, Lexicon};
 use super::{Lattice, Parser, Sentence, readings};
 use crate::budget;
 use crate::engine::{Seen, Stop, fingerprint};
 use crate::program::{Call, Theory};
+use crate::signature::Signature;
 use crate::source::Diagnostic;
 
 /// The sentences of one run have this many of each kind of word.
@@ -25,7 +27,7 @@ struct Stock<'a> {
     unit: &'a dyn Fn(&str) -> Option<u64>,
 }
 
-type Take<'a> = dyn FnMut(&str) -> ControlFlow<()> + 'a;
+pub(super) type Take<'a> = dyn FnMut(&str) -> ControlFlow<()> + 'a;
 
 impl<'p> Parser<'p> {
     /// Each sentence once, shortest first. `root` takes the place of the grammar's.
@@ -145,15 +147,7 @@ impl<'p> Parser<'p> {
             let Ok((node, count)) = forest.count(edge, None) else { continue };
             for number in 0..count.try_into().unwrap_or(u64::MAX) {
                 budget::check()?;
-                let words = forest
-                    .derivation(node, number, &|node, number| forest.pick(node, number))
-                    .into_iter()
-                    .filter_map(|step| match step.link {
-                        Link::Word(word) => Some(program.signature.text(word)),
-                        Link::Entry(analysis) => Some(&*lexicon[analysis].form).filter(|form| !form.is_empty()),
-                        Link::Rule { .. } => None,
-                    });
-                let sentence = words.collect::<Vec<_>>().join(" ");
+                let sentence = words(&leaves(&forest, node, number), lexicon, &program.signature);
                 if given.insert(fingerprint(&sentence)) && take(&sentence).is_break() {
                     return Ok(ControlFlow::Break(()));
                 }
@@ -161,4 +155,19 @@ impl<'p> Parser<'p> {
         }
         Ok(ControlFlow::Continue(()))
     }
+}
+
+/// Of the node's derivation with this number.
+pub(super) fn leaves(forest: &Forest, node: forest::NodeId, number: u64) -> Vec<Link> {
+    let steps = forest.derivation(node, number, &|node, number| forest.pick(node, number));
+    steps.into_iter().map(|step| step.link).filter(|link| link.rule().is_none()).collect()
+}
+
+pub(super) fn words(leaves: &[Link], lexicon: &Lexicon, signature: &Signature) -> String {
+    let form = |&leaf| match leaf {
+        Link::Word(word) => signature.text(word),
+        Link::Entry(analysis) => &*lexicon[analysis].form,
+        Link::Rule { .. } => "",
+    };
+    leaves.iter().map(form).filter(|form| !form.is_empty()).join(" ")
 }

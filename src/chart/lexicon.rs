@@ -18,8 +18,8 @@ use crate::program::{Call, Duty, LexicalRule, RelationId};
 use crate::signature::Symbol;
 
 /// A chain of lexical rules as long as this, or so many from one entry, is taken to feed itself.
-const LONGEST_CHAIN: usize = 32;
-const MOST_CHAINS: usize = 100_000;
+pub(super) const LONGEST_CHAIN: usize = 32;
+pub(super) const MOST_CHAINS: usize = 100_000;
 
 #[derive(Default)]
 pub(super) struct Lexicon {
@@ -47,7 +47,7 @@ pub(super) struct Analysis {
     pub entry: RelationId,
     pub chain: Vec<RelationId>,
     /// How many of those rules spell.
-    affixes: usize,
+    pub affixes: usize,
     pub state: StateId,
     /// The entry's own.
     pub base: StateId,
@@ -56,7 +56,7 @@ pub(super) struct Analysis {
 }
 
 impl Analysis {
-    fn of_entry(entry: RelationId, stem: &str, state: StateId) -> Analysis {
+    pub fn of_entry(entry: RelationId, stem: &str, state: StateId) -> Analysis {
         let (form, chain, tokens) = (stem.into(), Vec::new(), Vec::new());
         Analysis { form, stem: stem.into(), entry, chain, affixes: 0, state, base: state, tokens }
     }
@@ -175,8 +175,26 @@ impl Lexicon {
 
     /// The same word with another sign.
     pub fn variant(&mut self, id: AnalysisId, state: StateId) -> AnalysisId {
-        self.analyses.push(Analysis { state, ..self[id].clone() });
+        self.add(Analysis { state, ..self[id].clone() })
+    }
+
+    pub fn add(&mut self, analysis: Analysis) -> AnalysisId {
+        self.analyses.push(analysis);
         self.analyses.len() as AnalysisId - 1
+    }
+
+    pub fn set_sign(&mut self, id: AnalysisId, state: StateId) {
+        self.analyses[id as usize].state = state;
+    }
+
+    /// What the lexical rule at this position makes of a sign that has passed the quick check.
+    pub fn application(&mut self, position: usize, input: StateId, states: &mut States) -> Result<&[StateId], Stop> {
+        let rule = states.solver.code().program.phrases.lexical_rules[position].call.relation;
+        Ok(match self.applications.entry((rule, input)) {
+            Entry::Occupied(known) => known.into_mut(),
+            // Most lexical rules are not meant for the word at hand, so their failures explain nothing.
+            Entry::Vacant(new) => new.insert(states.derive(position, input)?),
+        })
     }
 
     /// For a grammar whose principles say which words there are.
@@ -235,6 +253,26 @@ impl Lexicon {
         states: &mut States,
     ) -> Result<Range<AnalysisId>, Stop> {
         let found = self.derive_all(Speller::new(wanted, true), states)?;
+        self.keep(found, states, &mut ())
+    }
+
+    /// Every word that can be made of the entries whose signs pass the test.
+    pub fn synthesise_from(
+        &mut self,
+        is_wanted: &mut dyn FnMut(StateId, &mut States) -> bool,
+        states: &mut States,
+    ) -> Result<Range<AnalysisId>, Stop> {
+        let (mut speller, mut found) = (Speller::new(&|_| true, true), Vec::new());
+        for entry in &states.solver.code().program.phrases.entries {
+            budget::check()?;
+            let mut signs = self.entry((&entry.call, entry.word), states, &mut ())?;
+            signs.retain(|&sign| is_wanted(sign, states));
+            let stems = entry
+                .forms
+                .iter()
+                .flat_map(|stem| signs.iter().map(|&sign| Analysis::of_entry(entry.call.relation, stem, sign)));
+            found.extend(self.inflect(stems.rev().collect(), &mut speller, states, &mut ())?);
+        }
         self.keep(found, states, &mut ())
     }
 
@@ -312,11 +350,7 @@ impl Lexicon {
         if forms.is_empty() || !states.may_derive(position, input.state)? {
             return Ok(Vec::new());
         }
-        let outputs = match self.applications.entry((rule.call.relation, input.state)) {
-            Entry::Occupied(known) => known.into_mut(),
-            // Most lexical rules are not meant for the word at hand, so their failures explain nothing.
-            Entry::Vacant(new) => new.insert(states.derive(position, input.state)?),
-        };
+        let outputs = self.application(position, input.state, states)?;
         Ok(forms.iter().flat_map(|form| outputs.iter().map(|&state| (form.clone(), state))).collect())
     }
 

@@ -23,6 +23,7 @@ mod positions;
 mod probabilities;
 mod ranking;
 mod readings;
+mod realisation;
 mod schemata;
 mod selection;
 mod states;
@@ -57,6 +58,7 @@ use lexicon::Lexicon;
 pub(crate) use losses::{Loss, Reason, losses};
 pub(crate) use overgrowth::Scattered;
 use readings::Readings;
+pub(crate) use realisation::{Miss, Realiser, Reduce, Terms, letters};
 use selection::Selection;
 use states::States;
 pub(crate) use survey::{Attempt, Depth, Survey};
@@ -137,7 +139,11 @@ impl<'p> Parser<'p> {
         recording: Recording,
         observer: &mut impl Observer,
     ) -> Result<Self, Stop> {
-        let states = States::new(Solver::new(code, settings, recording), observer)?;
+        Parser::with(Solver::new(code, settings, recording), observer)
+    }
+
+    fn with(solver: Solver<'p>, observer: &mut impl Observer) -> Result<Self, Stop> {
+        let (code, states) = (solver.code(), States::new(solver, observer)?);
         Ok(Parser {
             states,
             lexicon: Lexicon::default(),

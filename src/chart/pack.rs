@@ -3,7 +3,7 @@
 //! An edge that loses its place may already have fed a rule with one daughter, and its new host feeds that rule again.
 //! Nothing is frosted for that, because unpacking finds each derivation only once, however many ways lead to it.
 
-use super::edges::{Edge, EdgeId, Edges};
+use super::edges::{EdgeId, Edges};
 use super::states::States;
 use crate::budget;
 
@@ -13,16 +13,19 @@ const FIRST_CREDIT: usize = 2000;
 const CREDIT_OF_A_SIGN: usize = 8;
 const CREDIT_OF_A_GUEST: usize = 500;
 
+/// Those of one cover.
 pub(super) struct Hosts {
     edges: Vec<EdgeId>,
     credit: usize,
 }
 
-impl Hosts {
-    pub fn new() -> Hosts {
+impl Default for Hosts {
+    fn default() -> Hosts {
         Hosts { edges: Vec::new(), credit: FIRST_CREDIT }
     }
+}
 
+impl Hosts {
     /// Returns those of the signs that have become hosts.
     pub fn admit(&mut self, signs: &[EdgeId], edges: &mut Edges, states: &mut States) -> Vec<EdgeId> {
         for &sign in signs {
@@ -37,10 +40,10 @@ impl Hosts {
 
     /// Whether the sign is packed into a host. On the way, it takes in the hosts that it subsumes.
     fn find_host(&mut self, sign: EdgeId, edges: &mut Edges, states: &mut States) -> bool {
-        let (&Edge { cover, state, .. }, mut is_packed) = (edges.at(sign), false);
+        let (state, mut is_packed) = (edges.at(sign).state, false);
         budget::spend(self.edges.len());
         self.edges.retain(|&host| {
-            if is_packed || edges.at(host).cover != cover {
+            if is_packed {
                 return true;
             }
             let [proactive, retroactive] = states.subsumption([edges.at(host).state, state]);
@@ -52,7 +55,7 @@ impl Hosts {
         is_packed
     }
 
-    pub fn into_edges(self) -> Vec<EdgeId> {
-        self.edges
+    pub fn has(&self, edge: EdgeId) -> bool {
+        self.edges.binary_search(&edge).is_ok()
     }
 }

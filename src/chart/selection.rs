@@ -33,8 +33,10 @@ pub(super) struct Selection<'c, 'p> {
     events: Vec<Event>,
     alternatives: FxHashMap<EdgeId, Rc<[Alternative]>>,
     /// Several packed edges may lead to one derivation, which is known by its cover, its link and its daughters.
-    derivations: IndexMap<(Cover, Link, SmallVec<[usize; 2]>), (StateId, EdgeId), FxBuildHasher>,
+    derivations: IndexMap<Recipe, (StateId, EdgeId), FxBuildHasher>,
 }
+
+type Recipe = (Cover, Link, SmallVec<[usize; 2]>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Node {

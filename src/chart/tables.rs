@@ -93,7 +93,7 @@ impl<'p> States<'p> {
         }
         match self.theory() {
             Some(theory) => self.open_theory(theory),
-            None if self.solver.code().program.phrases.restrictor.is_empty() => Ok(()),
+            None if self.solver.restrictor.is_empty() => Ok(()),
             None => self.restrict_rules(),
         }
     }

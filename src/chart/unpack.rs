@@ -62,12 +62,12 @@ pub(super) fn decompositions(edges: &Edges, coverage: &dyn Coverage, host: EdgeI
         let mut agenda: Vec<_> = edges.at(member).links.iter().rev().map(|&link| (link, SmallVec::new())).collect();
         while let Some((link, mut daughters)) = agenda.pop() {
             budget::tick();
-            let Link::Rule { before, last: Some(last), .. } = link else {
+            let Link::Rule { rule, before, last: Some(last) } = link else {
                 found.push(Decomposition { link, daughters });
                 continue;
             };
-            daughters.insert(0, last);
-            // A rule with two daughters may have found the second first. Where order is no concern, none does.
+            // A rule with two daughters may have found the second first.
+            daughters.insert(if edges.backward.contains(&rule) { daughters.len() } else { 0 }, last);
             daughters.sort_by_key(|&daughter| coverage.ends(edges.at(daughter).cover).start);
             match before.map(|before| edges.at(before)) {
                 Some(before) => agenda.extend(before.links.iter().rev().map(|&link| (link, daughters.clone()))),

@@ -1,6 +1,7 @@
 //! `sortal-ace`: ACE's arguments and replies, for PyDelphin and the tools that are built on it.
 
 use std::io::{self, BufReader};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -10,7 +11,10 @@ use itertools::Itertools;
 use super::console::{Console, about, say};
 use super::parses::{Found, Parse, summary};
 use super::{Abort, Status};
-use crate::api::{Error, Grammar, Input, Lines, Loader, Message, Options, Session, main_file, read_text, unreadable};
+use crate::api::scope::Excerpt;
+use crate::api::{
+    Error, Grammar, Input, Lines, Loader, Message, Options, ReadError, Session, main_file, read_text, unreadable,
+};
 use crate::render::mrs::quoted;
 
 /// From 0.9.24 on, PyDelphin asks for the replies of `--tsdb-stdout`.
@@ -26,6 +30,9 @@ pub(super) struct Ace {
     /// Check the grammar, and write a file that points to it
     #[arg(short = 'G', value_name = "FILE")]
     image: Option<PathBuf>,
+    /// Generate from an MRS on each line
+    #[arg(short = 'e')]
+    generates: bool,
     /// Give N results at most
     #[arg(short = 'n', value_name = "N")]
     most: Option<u64>,
@@ -69,7 +76,7 @@ pub(super) struct Ace {
     version: bool,
     /// These ask for what is always so, or only for details.
     #[arg(long = "tsdb-notes", aliases = ["report-labels", "yy-rules"], action = clap::ArgAction::Count, hide = true)]
-    _idle: u8,
+    notes: u8,
     /// The inputs, a line each; without it, standard input
     input: Option<PathBuf>,
 }
@@ -104,6 +111,10 @@ impl Ace {
         let (options, mut parsed, mut all) = (self.options(), 0, 0);
         let mut session = Session::new(&grammar, &options);
         while let Some(line) = lines.next_line()? {
+            if self.generates {
+                (parsed, all) = (parsed + usize::from(self.generate(&mut session, line, console)?), all + 1);
+                continue;
+            }
             let refused = |error| Parse { error: Some(error), ..Parse::default() };
             let parse = match &line {
                 Err(cause) => refused(summary(&Error::of_line(cause, &options))),
@@ -124,8 +135,43 @@ impl Ace {
             console.line("\n")?;
             console.flush()?;
         }
-        say(format!("NOTE: parsed {parsed} / {all} sentences\n"))?;
+        say(format!("NOTE: {} {parsed} / {all} sentences\n", if self.generates { "generated" } else { "parsed" }))?;
         Ok(Status::Success)
+    }
+
+    /// Whether the MRS has a sentence. As in ACE, each starts with a capital.
+    fn generate(
+        &self,
+        session: &mut Session,
+        text: Result<String, ReadError>,
+        console: &mut Console,
+    ) -> io::Result<bool> {
+        let mut sentences = Vec::new();
+        let outcome = session.sentences_for("<input>", Excerpt { text, line: 1 }, &mut |sentence| {
+            let (first, rest) = sentence.split_at(sentence.ceil_char_boundary(1));
+            sentences.push(first.to_uppercase() + rest);
+            if self.limit() == Some(sentences.len() as u64) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        let (error, count) = (outcome.as_ref().err().map(summary), sentences.len());
+        console.report(outcome.unwrap_or_else(|error| error.messages()))?;
+        let result = |(id, own): (usize, &String)| format!("((:result-id . {id}) (:surface . {}))", quoted(own));
+        let error = error.map(|error| format!(" (:error . {})", quoted(&error))).unwrap_or_default();
+        match self.tsdb_stdout {
+            true => console.line(format_args!(
+                "(:results . ({})) (:readings . {count}){error}",
+                sentences.iter().enumerate().map(result).join(" ")
+            )),
+            false => sentences.iter().try_for_each(|sentence| console.line(sentence)),
+        }?;
+        match self.notes > 0 && !self.tsdb_stdout {
+            true => console.line(format_args!("NOTE: tsdb parse: (:readings . {count}){error}")),
+            false => console.line(""),
+        }?;
+        console.flush().map(|()| count > 0)
     }
 
     fn limit(&self) -> Option<u64> {

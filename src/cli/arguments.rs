@@ -122,11 +122,10 @@ pub(super) enum Command {
         /// Run them again whenever the grammar or a suite is saved
         #[arg(long)]
         watch: bool,
-        /// List the entries, rules, clauses and principles that no item uses
-        #[arg(long)]
-        coverage: bool,
+        #[command(flatten)]
+        extras: Extras,
         /// Do not grade the sentences, but write their readings to a new [incr tsdb()] profile
-        #[arg(long, value_name = "DIR", conflicts_with_all = ["watch", "coverage"])]
+        #[arg(long, value_name = "DIR", conflicts_with_all = ["watch", "coverage", "round_trip"])]
         record: Option<PathBuf>,
         #[command(flatten)]
         search: Search,
@@ -182,6 +181,16 @@ pub(super) struct Unquoted {
     words: Vec<String>,
 }
 
+#[derive(Args, Clone, Copy, Default)]
+pub(super) struct Extras {
+    /// List the entries, rules, clauses and principles that no item uses
+    #[arg(long)]
+    pub coverage: bool,
+    /// Also check that each reading generates its sentence again
+    #[arg(long)]
+    pub round_trip: bool,
+}
+
 #[derive(Args)]
 pub(super) struct Generation {
     /// What the sentences are, in place of the grammar's `root`
@@ -192,6 +201,18 @@ pub(super) struct Generation {
     /// Only the licensed orders of these words
     #[arg(long, value_name = "WORDS", conflicts_with = "max_words")]
     pub words: Option<String>,
+    /// Only the sentences with this meaning: a description, or for NLTK a lambda term
+    #[arg(long, value_name = "D", group = "source", conflicts_with_all = ["description", "words"], allow_hyphen_values = true)]
+    pub meaning: Option<String>,
+    /// The sentences of each MRS in this file, with a blank line after them; `-` is standard input
+    #[arg(long, value_name = "FILE", group = "source", conflicts_with_all = ["description", "words", "path"])]
+    pub mrs: Option<PathBuf>,
+    /// The paraphrases of this sentence
+    #[arg(long, value_name = "SENTENCE", group = "source", conflicts_with_all = ["description", "words"])]
+    pub like: Option<String>,
+    /// Where a sign has its meaning, if the grammar does not say so
+    #[arg(long, value_name = "f.g", requires = "source")]
+    pub path: Option<String>,
     /// Stop after N sentences
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub max: Option<u64>,

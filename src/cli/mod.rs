@@ -20,8 +20,8 @@ mod test;
 mod train;
 mod why;
 
+use std::ffi::OsString;
 use std::io;
-use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
@@ -45,11 +45,12 @@ enum Abort {
     Io(io::Error),
 }
 
-/// Runs the command line. It is public for the binary's sake, and is not part of the library.
-pub fn main() -> ExitCode {
+/// Runs a command line, and returns its exit code. It is public for the sake of the binary and the wheel, and is not part of the library.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let mut console = Console::new();
-    let outcome = run(Arguments::parse().command.unwrap_or(Command::Repl { grammar: None }), &mut console)
-        .and_then(|status| Ok(console.flush().map(|()| status)?));
+    let outcome =
+        run(Arguments::parse_from(arguments).command.unwrap_or(Command::Repl { grammar: None }), &mut console)
+            .and_then(|status| Ok(console.flush().map(|()| status)?));
     // There is nowhere left to report that standard error is closed.
     let (status, _) = match outcome {
         Ok(status) => (status, Ok(())),
@@ -57,7 +58,7 @@ pub fn main() -> ExitCode {
         Err(Abort::Io(error)) => (Status::BadInput, say(format!("error: {error}\n"))),
         Err(Abort::Error(error)) => (Status::of(&error), complain(&error)),
     };
-    ExitCode::from(status as u8)
+    status as u8
 }
 
 fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
@@ -107,16 +108,16 @@ fn run(command: Command, console: &mut Console) -> Result<Status, Abort> {
             let suite = Suite::read(grammar, &test::suites(grammar, &path, &suites)?, &search.limits.bounds.loader())?;
             record::run((grammar, &suite), &folder, (&search.options(grammar), search.limits.jobs.into()), console)
         }
-        Command::Test { grammar, suites, watch: true, coverage, search, .. } => {
-            test::watch(&grammar, &suites, (&search, coverage), console)
+        Command::Test { grammar, suites, watch: true, extras, search, .. } => {
+            test::watch(&grammar, &suites, (&search, extras), console)
         }
-        Command::Test { grammar: path, suites, coverage, search, .. } => {
+        Command::Test { grammar: path, suites, extras, search, .. } => {
             let grammar = search.limits.bounds.load(&path)?;
             test::run(
                 grammar,
                 &test::suites(grammar, &path, &suites)?,
                 (&search, &search.options(grammar)),
-                coverage,
+                extras,
                 console,
             )
         }

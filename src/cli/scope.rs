@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, IsTerminal};
 use std::ops::ControlFlow;
+use std::path::Path;
 
 use super::arguments::{Format, Scoping};
 use super::console::{Console, say};
@@ -22,21 +23,10 @@ pub(super) fn run(options: &Scoping, console: &mut Console) -> Result<Status, Ab
         _ => {}
     }
     let path = &options.file;
-    let is_piped = path.as_os_str() == "-";
-    let unreadable = |cause: io::Error| unreadable(path, cause);
-    let input: Box<dyn BufRead + Send> = match is_piped {
-        true => Box::new(BufReader::new(io::stdin())),
-        false => Box::new(BufReader::new(File::open(path).map_err(unreadable)?)),
-    };
-    if is_piped && io::stdin().is_terminal() {
-        say("Type a description, such as [label(x f(h)) label(y a) dom(h y)]. Ctrl-D ends.\n")?;
-    }
-    let name = if is_piped { "<stdin>".into() } else { path.display().to_string() };
     let limits = options.limits.bounds.over(Options { max_answers: options.listing.max, ..Options::default() });
-    let (lines, mut tally) = (Lines::new(input).map_err(unreadable)?.affordable_in(limits.max_memory), Tally::new());
-    let (inputs, work) = (Descriptions::new(lines), |_: &mut (), excerpt, console: &mut _| {
-        answer(excerpt, &name, options, &limits, console)
-    });
+    let prompt = "Type a description, such as [label(x f(h)) label(y a) dom(h y)]. Ctrl-D ends.\n";
+    let ((name, inputs), mut tally) = (descriptions(path, &limits, prompt)?, Tally::new());
+    let work = |_: &mut (), excerpt, console: &mut _| answer(excerpt, &name, options, &limits, console);
     batch::run(options.limits.jobs.into(), inputs, console, || (), work, |outcome| tally.add(outcome))?;
     if tally.inputs == 0 {
         console.report([Message::warning(format!("`{name}` holds no description"))])?;
@@ -45,6 +35,24 @@ pub(super) fn run(options: &Scoping, console: &mut Console) -> Result<Status, Ab
         console.stats(tally.stats)?;
     }
     Ok(tally.status)
+}
+
+/// Those of a file, or of standard input for `-`, with its name. The prompt is for one who types them.
+pub(super) fn descriptions(
+    path: &Path,
+    limits: &Options,
+    prompt: &str,
+) -> Result<(String, Descriptions<'static>), Abort> {
+    let (is_piped, unreadable) = (path.as_os_str() == "-", |cause: io::Error| unreadable(path, cause));
+    let input: Box<dyn BufRead + Send> = match is_piped {
+        true => Box::new(BufReader::new(io::stdin())),
+        false => Box::new(BufReader::new(File::open(path).map_err(unreadable)?)),
+    };
+    if is_piped && io::stdin().is_terminal() {
+        say(prompt)?;
+    }
+    let name = if is_piped { "<stdin>".into() } else { path.display().to_string() };
+    Ok((name, Descriptions::new(Lines::new(input).map_err(unreadable)?.affordable_in(limits.max_memory))))
 }
 
 fn answer(

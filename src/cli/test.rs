@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::arguments::Search;
+use super::arguments::{Extras, Search};
 use super::console::Console;
 use super::{Abort, Status, batch, preferences};
 use crate::api::{Grade, Grammar, Input, Item, Options, Section, Session, Stats, Suite, Verdict, Watched, main_file};
@@ -18,7 +18,7 @@ pub(super) fn suites(grammar: &Grammar, path: &Path, named: &[PathBuf]) -> Resul
 pub(super) fn watch(
     path: &Path,
     named: &[PathBuf],
-    (search, coverage): (&Search, bool),
+    (search, extras): (&Search, Extras),
     console: &mut Console,
 ) -> Result<Status, Abort> {
     const PAUSE: Duration = Duration::from_millis(100);
@@ -38,7 +38,7 @@ pub(super) fn watch(
         grammar.iter().try_for_each(|grammar| console.report(grammar.omissions()))?;
         watched.join(loader.files());
         let test = |grammar| {
-            run(&grammar, &suites(&grammar, path, named)?, (search, &search.options(&grammar)), coverage, console)
+            run(&grammar, &suites(&grammar, path, named)?, (search, &search.options(&grammar)), extras, console)
         };
         let outcome = grammar.and_then(test);
         console.survive(outcome)?;
@@ -55,16 +55,17 @@ pub(super) fn run(
     grammar: &Grammar,
     suites: &[PathBuf],
     (search, options): (&Search, &Options),
-    shows_coverage: bool,
+    extras: Extras,
     console: &mut Console,
 ) -> Result<Status, Abort> {
     let preferences = preferences(grammar, search)?;
+    extras.round_trip.then(|| Session::new(grammar, options).meaning_paths(None)).transpose()?;
     let suite = Suite::read(grammar, suites, &search.limits.bounds.loader())?;
     let (mut verdicts, mut stats) = (Vec::new(), Stats::default());
     // Of a profile's grammatical items and of its others, how many have a reading and how many there are.
     let mut judged = [[0; 2]; 2];
     let work = |session: &mut Session, item: &Item, console: &mut Console| {
-        let mut verdict = session.grade(item);
+        let mut verdict = if extras.round_trip { session.grade_both_ways(item) } else { session.grade(item) };
         let messages = std::mem::take(&mut verdict.messages);
         if verdict.grade == Grade::Passed { console.report(messages) } else { console.tell(messages) }?;
         Ok((verdict, item.is_grammatical()))
@@ -86,7 +87,7 @@ pub(super) fn run(
     )?;
     let mut session = Session::new(grammar, options);
     explain(&mut session, &suite, &verdicts, console)?;
-    if shows_coverage {
+    if extras.coverage {
         console.text(session.coverage_text(&suite, Console::width())?)?;
     }
     if search.limits.stats {
@@ -113,7 +114,9 @@ pub(super) fn run(
 /// The failures that no suspect accounts for are explained one by one. The suspects come last, where they are seen.
 fn explain(session: &mut Session, suite: &Suite, verdicts: &[Verdict], console: &mut Console) -> Result<(), Abort> {
     const MOST_EXPLAINED: usize = 10;
-    let mut failing: Vec<_> = (0..verdicts.len()).filter(|&item| verdicts[item].grade == Grade::Failed).collect();
+    let mut failing: Vec<_> = (0..verdicts.len())
+        .filter(|&item| verdicts[item].grade == Grade::Failed && !verdicts[item].is_one_way)
+        .collect();
     if failing.is_empty() {
         return Ok(());
     }

@@ -29,12 +29,13 @@ pub(super) fn resolve(
             Statement::Phonology(path) if let Some(first) = phonology => {
                 resolver.diagnostics.push(twice("phonology", path.span, first));
             }
-            Statement::Semantics(path) if let Some(first) = semantics => {
-                resolver.diagnostics.push(twice("semantics", path.span, first));
+            Statement::Semantics(paths) if let Some(first) = semantics => {
+                resolver.diagnostics.push(twice("semantics", paths[0].span, first));
             }
-            Statement::Semantics(path) => {
-                semantics = Some(path.span);
-                signs.semantics = resolver.follow(path, Sort::TOP, typed).map(|end| end.features).unwrap_or_default();
+            Statement::Semantics(paths) => {
+                semantics = Some(paths[0].span);
+                let ends = paths.iter().filter_map(|path| resolver.follow(path, Sort::TOP, typed));
+                signs.semantics = ends.map(|end| end.features).collect();
             }
             Statement::Phonology(path) => {
                 phonology = Some(path.span);

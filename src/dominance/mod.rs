@@ -21,7 +21,7 @@ use crate::program::Program;
 use crate::source::Diagnostic;
 pub(crate) use graph::{Graph, Relation};
 use net::Net;
-pub(crate) use read::{Descriptions, Excerpt, mrs_fingerprint, read};
+pub(crate) use read::{Descriptions, Excerpt, mrs_fingerprint, read, read_mrs};
 use splits::{Chart, Obstacle};
 pub(crate) use structure::within;
 

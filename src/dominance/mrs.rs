@@ -1,9 +1,11 @@
 //! Minimal recursion semantics, and its translation to a dominance graph (Niehren & Thater 2003).
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::graph::{Edge, Graph, Label, Relation};
 use super::read::Word;
+use crate::semantics::{self, Value};
 
 #[derive(Default)]
 pub(super) struct Mrs<'t> {
@@ -42,6 +44,45 @@ impl<'t> Predication<'t> {
 }
 
 impl Mrs<'_> {
+    /// With its variables numbered.
+    pub fn resolved(&self) -> semantics::Mrs {
+        let mut names = IndexSet::<_, FxBuildHasher>::default();
+        let mut variable = |word: &Word| names.insert_full(word.text.to_lowercase()).0;
+        let mut mrs = semantics::Mrs { top: self.top.as_ref().map(&mut variable), ..Default::default() };
+        for Predication { name, label, arguments } in &self.predications {
+            let mut value = |word: &Word| match word.is_quoted {
+                true => Value::String(word.text.to_string()),
+                false => Value::Variable(variable(word)),
+            };
+            let arguments = [("LBL", label)].into_iter().chain(arguments.iter().map(|(role, own)| (&**role, own)));
+            mrs.predications.push(semantics::Predication {
+                predicate: if name.is_quoted { Value::String } else { Value::Type }(name.text.to_string()),
+                characters: None,
+                arguments: arguments.map(|(role, own)| (role.into(), value(own))).collect(),
+            });
+        }
+        mrs.handle_constraints
+            .extend(self.qeqs.iter().map(|[high, low]| (variable(high), "qeq".into(), variable(low))));
+        let mut properties = Vec::new();
+        for (name, words) in &self.facts {
+            match (name.split_once(':'), &words.iter().map(&mut variable).collect::<Vec<_>>()[..]) {
+                (Some((name, value)), &[own]) => properties.push((own, [name.to_uppercase(), value.into()])),
+                (None, &[index]) => mrs.index = Some(index),
+                (_, &[left, right]) => {
+                    match mrs.handle_constraints.iter_mut().find(|own| (own.0, own.2) == (left, right)) {
+                        Some(constraint) => constraint.1.clone_from(name),
+                        None => mrs.individual_constraints.get_or_insert_default().push((left, name.clone(), right)),
+                    }
+                }
+                _ => {}
+            }
+        }
+        mrs.variables
+            .extend(names.iter().map(|name| (name.trim_end_matches(|c: char| c.is_ascii_digit()).into(), Vec::new())));
+        properties.into_iter().for_each(|(own, property)| mrs.variables[own].1.push(property));
+        mrs
+    }
+
     pub fn graph(&self) -> Graph {
         let mut graph = Graph::default();
         graph.is_from_mrs = true;

@@ -21,18 +21,21 @@ use super::{
 use crate::budget;
 use crate::program::{Call, Code, Tradition};
 use crate::signature::{Sort, TypeId};
-use crate::store::{Fail, Frozen, GoalId, Keep, NodeId, Recording, Store};
+use crate::store::{Fail, Frozen, GoalId, Keep, NodeId, Recording, Restrictor, Store};
 
 #[derive(Clone)]
 pub(crate) struct Solver<'p> {
     pub(super) machine: Machine<'p>,
     is_restricting: bool,
+    /// The parser's, unless a generator has put its own here.
+    pub restrictor: &'p Restrictor,
 }
 
 impl<'p> Solver<'p> {
     pub fn new(code: Code<'p>, settings: Settings, recording: Recording) -> Self {
         let settings = Settings { fair: false, ..settings };
-        Solver { machine: Machine::start(code, Question::Posed, settings, recording), is_restricting: false }
+        let machine = Machine::start(code, Question::Posed, settings, recording);
+        Solver { machine, is_restricting: false, restrictor: &code.program.phrases.restrictor }
     }
 
     /// Begins a new input, with its own tables and counts.
@@ -101,7 +104,7 @@ impl<'p> Solver<'p> {
 
     /// Whatever is frozen of this problem loses the features of the grammar's restrictor. A phrase of a theory loses its daughters.
     pub fn restrict(&mut self) {
-        let restrictor = &self.code().program.phrases.restrictor;
+        let restrictor = self.restrictor;
         self.store().set_restrictor(restrictor);
         self.is_restricting = true;
     }

@@ -5,6 +5,7 @@ mod configuration;
 mod generate;
 mod origins;
 mod posing;
+mod realise;
 mod remedy;
 mod rewriting;
 mod sentence;
@@ -17,7 +18,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use crate::budget::{self, Limit, Limits};
-use crate::chart::{Derivation, Lattice, Parser, Sentence, Tally, constituency};
+use crate::chart::{Derivation, Lattice, Parser, Realiser, Sentence, Tally, constituency};
 pub(crate) use crate::chart::{Detail, Request};
 use crate::compile;
 use crate::dependency::{self, Treebank};
@@ -33,6 +34,7 @@ use crate::store::Recording;
 pub(crate) use account::Account;
 pub(crate) use generate::{Wanted, generate};
 pub(crate) use posing::Problem;
+pub(crate) use realise::{Meaning, nltk_value};
 pub(crate) use why::{Explanation, Findings};
 
 pub(crate) struct Inquiry {
@@ -69,6 +71,7 @@ pub(crate) struct Workspace<'g> {
     recording: Recording,
     parser: Option<Parser<'g>>,
     configurer: Option<dependency::Parser<'g>>,
+    realiser: Option<Realiser<'g>>,
 }
 
 #[derive(Default)]
@@ -96,7 +99,7 @@ impl<'g> Workspace<'g> {
     }
 
     pub fn recording(program: &'g Program, settings: Settings, recording: Recording) -> Self {
-        Workspace { program, settings, treebank: None, recording, parser: None, configurer: None }
+        Workspace { program, settings, treebank: None, recording, parser: None, configurer: None, realiser: None }
     }
 
     /// Work that was cut off may have left its caches half made.

@@ -1,7 +1,7 @@
 //! A clause as flat instructions over registers that hold nodes.
 
 use super::RelationId;
-use crate::signature::{Runs, Signature, Sort, Symbol, TypeId};
+use crate::signature::{Feature, Runs, Signature, Sort, Symbol, TypeId};
 use crate::source::Span;
 use crate::store::{Frozen, Shape};
 
@@ -60,6 +60,19 @@ pub(crate) struct Call {
 }
 
 impl Clause {
+    /// The strings that it gives to these features, at any depth.
+    pub fn strings_at(&self, features: &[Feature]) -> Vec<Symbol> {
+        let ops = || self.head.iter().chain(&self.body).map(|instruction| &instruction.op);
+        let slots = ops().flat_map(|op| if let Op::Describe(_, shape) = op { &shape.slots[..] } else { &[] });
+        let registers: Vec<_> =
+            slots.filter(|slot| features.contains(&slot.feature)).map(|slot| slot.register).collect();
+        let string = |op: &Op| match *op {
+            Op::Make(at, Sort::Str(text)) | Op::Narrow(at, Sort::Str(text)) if registers.contains(&at) => Some(text),
+            _ => None,
+        };
+        ops().filter_map(string).collect()
+    }
+
     /// Whether the word is written in it, alone or among alternatives.
     pub fn names(&self, signature: &Signature, word: Symbol) -> bool {
         let is_among = |sort| {

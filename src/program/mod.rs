@@ -7,6 +7,7 @@ mod clause;
 mod constraints;
 mod control;
 mod frame;
+pub(crate) mod generation;
 mod index;
 pub(crate) mod mapping;
 mod model;
@@ -45,7 +46,7 @@ pub(crate) use model::{Context, Event, LocalTree, Model};
 pub(crate) use names::Names;
 pub(crate) use phrases::{Daughter, Entry, LexicalRule, Phrases, Rule};
 pub(crate) use probability::Probability;
-pub(crate) use semantics::{Correspondence, Mapping, Properties, Semantics, Test};
+pub(crate) use semantics::{Correspondence, Mapping, Properties, Reverse, Semantics, Test};
 pub(crate) use signs::{Signs, Theory};
 pub(crate) use spelling::Spelling;
 pub(crate) use statements::{Statement, StatementKind};
@@ -396,10 +397,10 @@ impl<'p> Code<'p> {
 
 impl Program {
     /// Where a sign has its meaning, unless that is an MRS.
-    pub fn meaning_path(&self) -> Option<Vec<Feature>> {
+    pub fn meaning_paths(&self) -> Vec<Vec<Feature>> {
         match self.conventions.tradition {
-            Tradition::Nltk => Some(vec![self.signature.feature("SEM")?]),
-            _ => Some(self.signs.semantics.clone()).filter(|path| !path.is_empty()),
+            Tradition::Nltk => self.signature.feature("SEM").map(|feature| vec![feature]).into_iter().collect(),
+            _ => self.signs.semantics.clone(),
         }
     }
 

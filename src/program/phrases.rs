@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::mapping::MappingRule;
+use super::generation::Generation;
+use super::mapping::{MappingRule, Pattern};
 use super::transfer::Idioms;
 use super::{Call, Duty, Model, Probability, RelationId, Spelling, Tokeniser, Tokens};
 use crate::signature::{Feature, Sort, Symbol};
@@ -44,6 +45,9 @@ pub(crate) struct Phrases {
     pub filters: Vec<MappingRule>,
     pub dependencies: Dependencies,
     pub idioms: Option<Idioms>,
+    /// For each string that starts with `~`: as a predicate in a transfer rule, it is a regular expression.
+    pub expressions: FxHashMap<Symbol, Pattern>,
+    pub generation: Generation,
     /// Readings then come in its order.
     pub model: Option<Model>,
     /// The path and the type that mark a sign as a last resort.

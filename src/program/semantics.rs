@@ -37,6 +37,7 @@ pub(crate) struct Semantics {
 pub(crate) struct Mapping {
     /// From the type of a variable to its letter.
     pub sorts: Vec<Correspondence>,
+    pub letters: Vec<Reverse>,
     pub properties: Vec<Properties>,
 }
 
@@ -45,6 +46,15 @@ pub(crate) struct Properties {
     pub paths: Vec<Option<Vec<Feature>>>,
     pub names: Vec<String>,
     pub rules: Vec<Correspondence>,
+    pub reverse: Vec<Reverse>,
+}
+
+/// A rule from an MRS to the grammar, with both sides as they are written.
+pub(crate) struct Reverse {
+    pub tests: Vec<Box<str>>,
+    /// A value passes only a test of the same name.
+    pub is_exact: bool,
+    pub values: Vec<Box<str>>,
 }
 
 pub(crate) struct Correspondence {

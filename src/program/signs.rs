@@ -10,8 +10,8 @@ pub(crate) struct Signs {
     /// Empty unless it is declared.
     pub phonology: Vec<Feature>,
     pub daughters: Vec<Vec<Feature>>,
-    /// The path to a sign's meaning. Empty unless it is declared.
-    pub semantics: Vec<Feature>,
+    /// The paths to the parts of a sign's meaning.
+    pub semantics: Vec<Vec<Feature>>,
     /// The first that a sign entails names its node in a tree.
     pub labels: Vec<(Box<str>, Pattern)>,
     /// Unless the grammar parses in another way. Its schemata are the grammar's phrase rules.

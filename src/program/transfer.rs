@@ -1,7 +1,6 @@
 //! Transfer rules (Oepen et al. 2004), as far as they only look at an MRS: the patterns of idioms and of triggers.
 
 use super::Call;
-use super::mapping::Pattern;
 use crate::signature::{Feature, Sort};
 use crate::store::{Frozen, NodeId};
 
@@ -27,8 +26,10 @@ pub(crate) struct TransferRule {
     /// Its input and its context together. The input's predications come first.
     pub pattern: Outline,
     pub inputs: usize,
-    /// For each predication, the regular expression that stands for its predicate, if one does.
-    pub expressions: Vec<Option<Pattern>>,
+    /// A match does not count if it extends to these predications.
+    pub filter: Vec<Atom>,
+    /// The name of the entry that it calls for.
+    pub trigger: Option<String>,
     /// The variables that must subsume their match, and those that must equal it. Others only have to unify.
     pub subsuming: Vec<NodeId>,
     pub equal: Vec<NodeId>,

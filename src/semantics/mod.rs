@@ -2,8 +2,11 @@
 //!
 //! It is read in a store, because a value that nothing has mentioned is made, with its constraints, only when it is asked for.
 
+mod input;
 mod matching;
 mod outline;
+mod subsumption;
+mod target;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,8 +16,11 @@ use crate::program::{Correspondence, Program, Semantics, Test};
 use crate::signature::{Feature, Signature, Sort, TypeId};
 use crate::store::{Frozen, NodeId, Recording};
 use crate::syntax::show;
-pub(crate) use matching::licenses_idioms;
+pub(crate) use input::{Input, Signpost};
+pub(crate) use matching::{licenses_idioms, matches, name as predicate_name};
 pub(crate) use outline::{outline, transfer_rule};
+pub(crate) use subsumption::subsumes;
+pub(crate) use target::{Target, meaning};
 
 /// The letters of variables, where no mapping gives them.
 const SORTS: [(&str, &str); 6] =
@@ -50,6 +56,13 @@ pub(crate) enum Value {
     Type(String),
 }
 
+impl Value {
+    /// Of a constant.
+    pub fn text(&self) -> &str {
+        if let Value::String(text) | Value::Type(text) = self { text } else { "" }
+    }
+}
+
 struct Reader<'s, 'p> {
     solver: &'s mut Solver<'p>,
     signature: &'p Signature,
@@ -60,10 +73,15 @@ struct Reader<'s, 'p> {
 
 /// `None` unless the grammar says where a sign has one, and this has something there.
 pub(crate) fn mrs(program: &Program, sign: &Frozen) -> Option<Mrs> {
-    let (mut solver, mut roots) = (Solver::new(program.code(), Settings::default(), Recording::Off), Vec::new());
+    mrs_in(&mut Solver::new(program.code(), Settings::default(), Recording::Off), sign)
+}
+
+/// The same. It ends the problem that the solver had.
+pub(crate) fn mrs_in(solver: &mut Solver, sign: &Frozen) -> Option<Mrs> {
+    let mut roots = Vec::new();
     solver.begin(0);
     solver.store().thaw(sign, &mut roots);
-    let mut reader = Reader::new(&mut solver)?;
+    let mut reader = Reader::new(solver)?;
     let content = reader.follow(roots[0], &reader.semantics.path)?;
     reader.read(content);
     Some(reader.mrs)
@@ -176,14 +194,7 @@ impl<'s, 'p> Reader<'s, 'p> {
                 let text = self.signature.text(symbol);
                 Value::String(self.semantics.as_written.get(text).map_or(text, String::as_str).into())
             }
-            sort => Value::Type(self.word(sort)),
-        }
-    }
-
-    fn word(&self, sort: Sort) -> String {
-        match sort {
-            Sort::Str(text) => self.signature.text(text).into(),
-            _ => show(self.signature, sort).replace(' ', ""),
+            sort => Value::Type(word(self.signature, sort)),
         }
     }
 
@@ -198,15 +209,12 @@ impl<'s, 'p> Reader<'s, 'p> {
             return known;
         }
         let mapping = self.semantics.mapping.as_ref();
-        let mapped = mapping.and_then(|mapping| self.translate(&mapping.sorts, &[Some(sort)], "").pop().flatten());
-        let is_under = |ty| self.signature.named(ty).is_some_and(|ty| self.signature.subsumes(Sort::Type(ty), sort));
-        let letter = mapped
-            .unwrap_or_else(|| SORTS.iter().find(|(ty, _)| is_under(ty)).map_or("u", |(_, letter)| letter).into());
+        let letter = letter(self.solver.code().program, sort);
         let mut properties = Vec::new();
         for section in mapping.iter().flat_map(|mapping| &mapping.properties) {
             let ends: Vec<_> = section.paths.iter().map(|path| self.follow(node, path.as_ref()?)).collect();
             let sorts: Vec<_> = ends.into_iter().map(|end| Some(self.solver.store().sort(end?))).collect();
-            let values = section.names.iter().zip(self.translate(&section.rules, &sorts, &letter));
+            let values = section.names.iter().zip(translate(self.signature, &section.rules, &sorts, &letter));
             properties.extend(values.filter_map(|(name, value)| Some([name.clone(), value?])));
         }
         if mapping.is_none() {
@@ -216,30 +224,11 @@ impl<'s, 'p> Reader<'s, 'p> {
         *self.variables.entry(node).or_insert(self.mrs.variables.len() - 1)
     }
 
-    /// The values of the first rule that matches.
-    fn translate(&self, rules: &[Correspondence], found: &[Option<Sort>], letter: &str) -> Vec<Option<String>> {
-        let passes = |(test, found): (&Test, &Option<Sort>)| match (test, *found) {
-            (Test::Under(general), Some(sort)) => self.signature.subsumes(*general, sort),
-            (Test::Is(wanted), Some(sort)) => *wanted == sort,
-            (Test::Present, Some(_)) | (Test::Absent, None) => true,
-            (Test::AbsentOn(wanted), None) => **wanted == *letter,
-            _ => false,
-        };
-        let values =
-            rules.iter().find(|rule| rule.tests.iter().zip(found).all(passes)).map_or(&[][..], |rule| &rule.values);
-        let value = |(position, value): (usize, &str)| match value {
-            "!" => None,
-            "*" => found.get(position).copied().flatten().map(|sort| self.word(sort)),
-            value => Some(value.into()),
-        };
-        values.iter().map(Box::as_ref).enumerate().map(value).collect()
-    }
-
     /// Each value without features, under the name of its path.
     fn leaves(&mut self, node: NodeId, path: &mut Vec<String>, found: &mut Vec<[String; 2]>) {
         let (features, sort) = (self.features(node), self.solver.store().sort(node));
         if features.is_empty() && !path.is_empty() && !self.signature.overlap(Sort::Type(TypeId::STRING), sort) {
-            found.push([path.join("."), self.word(sort)]);
+            found.push([path.join("."), word(self.signature, sort)]);
         }
         for feature in features.into_iter().take(if path.len() < DEEPEST_PROPERTY { usize::MAX } else { 0 }) {
             let Some(value) = self.value(node, feature) else { continue };
@@ -293,5 +282,44 @@ impl<'s, 'p> Reader<'s, 'p> {
         self.signature.subsumes(Sort::Type(self.signature.domain(feature)), store.sort(node)).then_some(())?;
         let made = store.mention(node, feature).ok()?;
         self.solver.settle(&mut ()).inspect_err(|_| budget::give_up()).ok()?.then_some(made)
+    }
+}
+
+/// That of a variable with this type.
+fn letter(Program { signature, semantics, .. }: &Program, sort: Sort) -> String {
+    let mapping = semantics.as_ref().and_then(|own| own.mapping.as_ref());
+    let mapped = mapping.and_then(|mapping| translate(signature, &mapping.sorts, &[Some(sort)], "").pop().flatten());
+    let is_under = |ty| signature.named(ty).is_some_and(|ty| signature.subsumes(Sort::Type(ty), sort));
+    mapped.unwrap_or_else(|| SORTS.iter().find(|(ty, _)| is_under(ty)).map_or("u", |(_, letter)| letter).into())
+}
+
+/// The values of the first rule that matches.
+fn translate(
+    signature: &Signature,
+    rules: &[Correspondence],
+    found: &[Option<Sort>],
+    letter: &str,
+) -> Vec<Option<String>> {
+    let passes = |(test, found): (&Test, &Option<Sort>)| match (test, *found) {
+        (Test::Under(general), Some(sort)) => signature.subsumes(*general, sort),
+        (Test::Is(wanted), Some(sort)) => *wanted == sort,
+        (Test::Present, Some(_)) | (Test::Absent, None) => true,
+        (Test::AbsentOn(wanted), None) => **wanted == *letter,
+        _ => false,
+    };
+    let values =
+        rules.iter().find(|rule| rule.tests.iter().zip(found).all(passes)).map_or(&[][..], |rule| &rule.values);
+    let value = |(position, value): (usize, &str)| match value {
+        "!" => None,
+        "*" => found.get(position).copied().flatten().map(|sort| word(signature, sort)),
+        value => Some(value.into()),
+    };
+    values.iter().map(Box::as_ref).enumerate().map(value).collect()
+}
+
+fn word(signature: &Signature, sort: Sort) -> String {
+    match sort {
+        Sort::Str(text) => signature.text(text).into(),
+        _ => show(signature, sort).replace(' ', ""),
     }
 }

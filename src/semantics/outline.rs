@@ -1,11 +1,11 @@
 //! The parts of an MRS as they stand in a structure, for matching.
 
-use super::Reader;
+use super::{Reader, Value};
 use crate::engine::Solver;
 use crate::program::Call;
 use crate::program::transfer::{Atom, Outline, TransferRule};
 use crate::signature::Sort;
-use crate::store::{Frozen, Keep, NodeId};
+use crate::store::{Frozen, Keep, NodeId, Store};
 
 /// Of a sign. It ends the problem that the solver had.
 pub(crate) fn outline(solver: &mut Solver, sign: &Frozen) -> Option<Outline> {
@@ -15,11 +15,11 @@ pub(crate) fn outline(solver: &mut Solver, sign: &Frozen) -> Option<Outline> {
     let mut reader = Reader::new(solver)?;
     let content = reader.follow(roots[0], &reader.semantics.path)?;
     reader.add_parts(content, &mut outline);
-    reader.freeze(&mut outline, &mut []);
+    freeze(solver.store(), &mut outline, &mut []);
     Some(outline)
 }
 
-/// Without its regular expressions. `None` if it can never hold.
+/// `None` if it can never hold.
 pub(crate) fn transfer_rule<'p>(solver: &mut Solver<'p>, call: &'p Call) -> Option<TransferRule> {
     solver.begin(0);
     let roots = solver.call(call);
@@ -30,12 +30,27 @@ pub(crate) fn transfer_rule<'p>(solver: &mut Solver<'p>, call: &'p Call) -> Opti
         reader.named(rule, &[part]).into_iter().for_each(|content| reader.add_parts(content, &mut pattern));
         pattern.predications.len()
     });
-    let flags = reader.named(rule, &["flags"]);
+    let (flags, required) = (reader.named(rule, &["flags"]), pattern.predications.len());
+    for relation in reader.named(rule, &["filter"]).map(|filter| reader.predications(filter)).unwrap_or_default() {
+        pattern.predications.push(reader.atom(relation));
+    }
     let mut tests =
         ["subsume", "equal"].map(|list| flags.map(|flags| reader.items(flags, &[], &[list])).unwrap_or_default());
-    reader.freeze(&mut pattern, &mut tests);
-    let [subsuming, equal] = tests;
-    Some(TransferRule { pattern, inputs, expressions: Vec::new(), subsuming, equal })
+    let trigger = flags.and_then(|flags| reader.named(flags, &["trigger"])).map(|name| reader.constant(name));
+    let trigger = if let Some(Value::String(name)) = trigger { Some(name.to_lowercase()) } else { None };
+    freeze(solver.store(), &mut pattern, &mut tests);
+    let ([subsuming, equal], filter) = (tests, pattern.predications.split_off(required));
+    Some(TransferRule { pattern, inputs, filter, trigger, subsuming, equal })
+}
+
+/// Moves the outline out of the store, and some other nodes with it.
+pub(super) fn freeze(store: &mut Store, outline: &mut Outline, others: &mut [Vec<NodeId>]) {
+    let atoms = outline.predications.iter_mut().chain(&mut outline.constraints);
+    let arguments = atoms.flat_map(|atom| &mut atom.arguments).map(|(_, node)| node);
+    let mut nodes: Vec<_> =
+        arguments.chain(&mut outline.top).chain(&mut outline.index).chain(others.iter_mut().flatten()).collect();
+    outline.structure = store.freeze(&nodes.iter().map(|node| **node).collect::<Vec<_>>(), Keep::State);
+    nodes.iter_mut().zip(outline.structure.roots()).for_each(|(node, root)| **node = *root);
 }
 
 impl Reader<'_, '_> {
@@ -56,21 +71,16 @@ impl Reader<'_, '_> {
     fn atom(&mut self, node: NodeId) -> Atom {
         let (predicate, mut arguments) = (self.named(node, &["pred"]).unwrap_or(node), Vec::new());
         for role in self.features(node) {
-            let is_role = self.signature.feature_name(role) != "pred" && !self.semantics.deleted_roles.contains(&role);
+            let is_role = self.signature.feature_name(role) != "pred"
+                && !self
+                    .semantics
+                    .deleted_roles
+                    .iter()
+                    .chain(self.semantics.characters.iter().flatten())
+                    .any(|&own| own == role);
             arguments.extend(is_role.then(|| self.value(node, role)).flatten().map(|value| (role, value)));
         }
         let predicate: Sort = self.solver.store().sort(predicate);
         Atom { predicate, arguments }
-    }
-
-    /// Moves the outline out of the store, and some other nodes with it.
-    fn freeze(&mut self, outline: &mut Outline, others: &mut [Vec<NodeId>]) {
-        let atoms = outline.predications.iter_mut().chain(&mut outline.constraints);
-        let arguments = atoms.flat_map(|atom| &mut atom.arguments).map(|(_, node)| node);
-        let mut nodes: Vec<_> =
-            arguments.chain(&mut outline.top).chain(&mut outline.index).chain(others.iter_mut().flatten()).collect();
-        outline.structure =
-            self.solver.store().freeze(&nodes.iter().map(|node| **node).collect::<Vec<_>>(), Keep::State);
-        nodes.iter_mut().zip(outline.structure.roots()).for_each(|(node, root)| **node = *root);
     }
 }

@@ -78,6 +78,10 @@ impl Frozen {
         &self.roots
     }
 
+    pub fn rooted_at(&self, root: NodeId) -> Frozen {
+        Frozen { roots: vec![root], ..self.clone() }
+    }
+
     /// Its nodes stay.
     pub fn remove_root(&mut self, position: usize) {
         self.roots.remove(position);

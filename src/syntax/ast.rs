@@ -27,7 +27,7 @@ pub(crate) enum Statement {
     LeftToRight,
     Phonology(FeaturePath),
     Daughters(Vec<FeaturePath>),
-    Semantics(FeaturePath),
+    Semantics(Vec<FeaturePath>),
     Compact(Expr),
     Label(Name, Expr),
 }
@@ -155,6 +155,8 @@ pub(crate) enum Duty {
     LexicalFilter,
     Generic,
     Idiom,
+    Trigger,
+    PostGeneration,
     /// A setting names it.
     Named,
 }

@@ -106,7 +106,7 @@ tasks! {
         Attempt(rule: usize, edges: Vec<usize>) -> chart::Attempt = chart::attempt;
         Entries(word: String) -> Vec<lexicon::Entry> = lexicon::entries;
         Generate(wanted: lexicon::Wanted) -> lexicon::Sentences = lexicon::generate;
-        Suite() -> suite::Results = suite::run;
+        Suite(both: bool) -> suite::Results = suite::run;
         Suspects(failing: Vec<usize>) -> Vec<why::Suspect> = suite::suspects;
         Unused() -> Vec<why::Usage> = suite::unused;
         Trace(input: Input, breakpoints: Vec<String>) -> trace::Trace = trace::begin;

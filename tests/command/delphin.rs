@@ -25,6 +25,25 @@ fn pydelphin_processes_a_profile_and_reads_ours() {
     delphin(&desk, &["process", "theirs", "--grammar", "g.dat", "--executable", ace]);
     assert_eq!(delphin(&desk, &["select", "readings", "theirs"]), "2\n0\n0\n1\n");
 
+    delphin(&desk, &["mkprof", "back", "--source", "theirs"]);
+    delphin(
+        &desk,
+        &[
+            "process",
+            "back",
+            "--source",
+            "theirs",
+            "--generate",
+            "--grammar",
+            "g.dat",
+            "--executable",
+            ace,
+            "--select",
+            "mrs",
+        ],
+    );
+    assert!(delphin(&desk, &["select", "surface", "back"]).ends_with("Kim saw a dog with Zorblat\nIt rained\n"));
+
     let grammar = grammar.to_str().unwrap();
     assert_eq!(desk.sortal(&["test", grammar, "theirs"]).code, 0);
     assert_eq!(desk.sortal(&["test", grammar, "theirs", "--record", "ours"]).code, 0);

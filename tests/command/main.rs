@@ -6,6 +6,7 @@ mod delphin;
 mod dependency;
 mod findings;
 mod floors;
+mod generation;
 mod limits;
 mod lsp;
 mod messages;

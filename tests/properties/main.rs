@@ -6,6 +6,7 @@ mod chr;
 mod cycles;
 mod defaults;
 mod dependency;
+mod generation;
 mod models;
 mod negation;
 mod nltk;

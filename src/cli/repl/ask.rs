@@ -18,8 +18,7 @@ const GLANCE: Duration = Duration::from_millis(200);
 pub(super) enum Question {
     Query(String),
     Sentence(String),
-    /// The description may be empty.
-    Generation(String),
+    Generation(Generation),
 }
 
 impl Repl<'_> {
@@ -40,9 +39,9 @@ impl Repl<'_> {
         let now_shown = self.with_session(|this, session| match &question {
             Question::Query(text) => this.answer(session, Input::Query(text), shown, wanted),
             Question::Sentence(text) => this.answer(session, Input::Sentence(text), shown, wanted),
-            Question::Generation(description) => {
+            Question::Generation(generation) => {
                 let at_once = this.options.output.listing.max.unwrap_or(SENTENCES_AT_ONCE);
-                this.generate(session, description, shown, wanted.map(|_| at_once))
+                this.generate(session, generation, shown, wanted.map(|_| at_once))
             }
         })?;
         self.last = Some((question, now_shown.max(shown)));
@@ -93,14 +92,13 @@ impl Repl<'_> {
     fn generate(
         &mut self,
         session: &mut Session,
-        description: &str,
+        generation: &Generation,
         shown: u64,
         wanted: Option<u64>,
     ) -> Result<u64, Abort> {
-        let description = (!description.is_empty()).then(|| description.to_owned());
         let (max, mut number, mut printed) =
             (wanted.map(|wanted| shown + wanted).or(self.options.output.listing.max), 0, Ok(()));
-        let outcome = session.sentences(&Generation { description, ..Generation::default() }, &mut |sentence| {
+        let outcome = session.sentences(generation, &mut |sentence| {
             number += 1;
             if number > shown {
                 printed = self.console.line(sentence).and_then(|()| self.console.keep_up());
@@ -111,6 +109,7 @@ impl Repl<'_> {
         match outcome {
             Err(error) if error.limit().is_some() => self.console.report(error.messages())?,
             Err(error) => return Err(error.into()),
+            Ok(reasons) if !reasons.is_empty() => self.console.report(reasons)?,
             _ if number <= shown => self.console.line("% no more sentences")?,
             _ => {}
         }

@@ -15,10 +15,12 @@ const fn entry(name: &'static str, argument: &'static str, purpose: &'static str
     Entry { name, argument, purpose }
 }
 
-pub(super) static COMMANDS: [Entry; 16] = [
+pub(super) static COMMANDS: [Entry; 19] = [
     entry("parse", "SENTENCE", "show its first reading"),
     entry("why", "SENTENCE", "explain why it has none, or what its readings use"),
     entry("generate", "[DESCRIPTION]", "show ten sentences, or as many as the option `max` says"),
+    entry("meaning", "MEANING", "show the sentences that have it"),
+    entry("like", "SENTENCE", "show its paraphrases"),
     entry("next", "", "show the next answer"),
     entry("all", "", "show all the others"),
     entry("diff", "[M N]", "show where two answers differ: 1 and 2, or these"),
@@ -27,6 +29,7 @@ pub(super) static COMMANDS: [Entry; 16] = [
     entry("lex", "WORD", "show its signs"),
     entry("clauses", "NAME", "show a relation, principle or rule as it was compiled"),
     entry("test", "", "run the grammar's suite"),
+    entry("round-trip", "", "run it, and generate each sentence from its readings"),
     entry("load", "FILE", "change to this grammar"),
     entry("reload", "", "read the grammar again; a saved edit does that by itself"),
     entry("set", "[OPTION VALUE]", "set an option of `sortal parse`, as in `:set format term`; `off` unsets it"),

@@ -12,10 +12,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::arguments::Extras;
 use super::console::Console;
 use super::inspect::warn;
 use super::{Abort, Status, preferences, why};
-use crate::api::{self, Grammar, Loader, Message, Session, Watched, main_file};
+use crate::api::{self, Generation, Grammar, Loader, Message, Session, Watched, main_file};
 use crate::render::failure::Work;
 use ask::Question;
 use input::Input;
@@ -135,16 +136,30 @@ impl Repl<'_> {
                 let path = this.options.output.path.as_deref();
                 why::run(session, (argument, path), this.options.search.limits.stats, this.console).map(drop)
             })?,
-            "generate" => self.ask(Question::Generation(argument.into()))?,
+            "generate" => {
+                let description = (!argument.is_empty()).then(|| argument.into());
+                self.ask(Question::Generation(Generation { description, ..Generation::default() }))?
+            }
+            "meaning" | "like" => {
+                let (text, path) = (Some(argument.into()), self.options.output.path.clone());
+                let (meaning, like) = if *name == "like" { (None, text) } else { (text, None) };
+                self.ask(Question::Generation(Generation { meaning, like, path, ..Generation::default() }))?
+            }
             "next" => self.go_on(Some(1))?,
             "all" => self.go_on(None)?,
             "diff" => self.diff(argument)?,
             "load" => self.load(main_file(Path::new(argument))?)?,
             "reload" => self.load(self.main_file()?)?,
-            "test" => {
+            "test" | "round-trip" => {
                 let (suites, search) =
                     (super::test::suites(&self.grammar, &self.main_file()?, &[])?, &self.options.search);
-                super::test::run(&self.grammar, &suites, (search, &self.limits()), false, self.console)?;
+                super::test::run(
+                    &self.grammar,
+                    &suites,
+                    (search, &self.limits()),
+                    Extras { round_trip: *name != "test", coverage: false },
+                    self.console,
+                )?;
             }
             "type" => self.console.line(self.grammar.type_text(argument)?)?,
             "lex" => self.with_session(|this, session| {

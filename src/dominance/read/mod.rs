@@ -46,6 +46,13 @@ pub(crate) fn mrs_fingerprint(text: &str) -> Result<Fingerprint, Diagnostic> {
     Ok(simple_mrs::mrs(&mut Cursor::new(text, FileId::default(), Notation::SimpleMrs))?.fingerprint())
 }
 
+/// The text is one MRS in SimpleMRS.
+pub(crate) fn read_mrs(text: &str, file: FileId) -> Result<crate::semantics::Mrs, Diagnostic> {
+    let mut cursor = Cursor::new(text, file, Notation::SimpleMrs);
+    let mrs = simple_mrs::mrs(&mut cursor)?;
+    cursor.expect_end().map(|()| mrs.resolved())
+}
+
 /// The text is one description.
 pub(crate) fn read(text: &str, file: FileId) -> Result<Graph, Diagnostic> {
     let notation = Notation::of(text).unwrap_or(Notation::Domcon);

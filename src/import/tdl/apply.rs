@@ -52,7 +52,7 @@ pub(super) fn settings(
 
 /// A configuration is often copied from another grammar, so it may name features that this one lacks.
 /// Only one that is a slip away from another is worth a warning.
-fn features(signature: &Signature, settings: &Settings, key: &str, files: &mut Files) -> Vec<Feature> {
+pub(super) fn features(signature: &Signature, settings: &Settings, key: &str, files: &mut Files) -> Vec<Feature> {
     let names = settings.names(key);
     for name in names.iter().filter(|name| signature.feature(&name.text).is_none()) {
         let unlisted = signature.feature_names().filter(|known| names.iter().all(|name| *name.text != **known));

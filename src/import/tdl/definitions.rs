@@ -21,7 +21,7 @@ pub(super) enum Status {
     /// A root, or an instance that only a query reaches.
     Other,
     Serving(Duty),
-    /// It is for a generator, or has been refused.
+    /// It has been refused.
     Idle,
 }
 
@@ -33,7 +33,7 @@ const STATUSES: [(&str, Status); 8] = [
     ("token-mapping-rule", Status::Serving(Duty::TokenMapping)),
     ("lexical-filtering-rule", Status::Serving(Duty::LexicalFilter)),
     ("generic-lex-entry", Status::Serving(Duty::Generic)),
-    ("post-generation-mapping-rule", Status::Idle),
+    ("post-generation-mapping-rule", Status::Serving(Duty::PostGeneration)),
 ];
 
 #[derive(Default)]
@@ -67,7 +67,7 @@ impl Definitions {
                         files.diagnostics.push(Diagnostic::warning("this does not match the last `:begin`").at(span));
                     }
                 }
-                Ok(Item::Include(_) | Item::Definition(_)) if status == Status::Idle => {}
+                Ok(Item::Include(_) | Item::Definition(_)) if status == Status::Idle || files.passes_over(status) => {}
                 Ok(Item::Include(name)) => {
                     let path = files.included(&path.with_file_name(&*name.text));
                     if let Some(whole) = files.open_once(&path, name.span) {

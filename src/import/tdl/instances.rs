@@ -50,7 +50,7 @@ pub(super) fn lower(
     diagnostics: &mut Diagnostics,
 ) -> Vec<Statement> {
     let roots = settings.names("parsing-roots");
-    let named = settings.names("non-idiom-root");
+    let named = [settings.names("non-idiom-root"), settings.names("generation-roots")].concat();
     for root in roots.iter().chain(&named).filter(|root| !definitions.unread.contains(&root.text)) {
         let known = || definitions.instances.keys().map(|(_, name)| &**name);
         if !known().any(|name| *name == *root.text) && !definitions.types.contains_key(&root.text) {

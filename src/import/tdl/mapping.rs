@@ -22,14 +22,15 @@ const PARTS: [(char, &str, &str); 3] = [
 ];
 
 pub(super) fn is_mapping(duty: Duty) -> bool {
-    matches!(duty, Duty::TokenMapping | Duty::LexicalFilter)
+    matches!(duty, Duty::TokenMapping | Duty::LexicalFilter | Duty::PostGeneration)
 }
 
 /// The regular expressions of each rule, its types' included, with their paths. It is filed under the place of its name.
 #[derive(Default)]
 pub(super) struct Patterns(FxHashMap<Span, Found>);
 
-type Found = Vec<(Vec<Box<str>>, Span)>;
+type Expression = (Vec<Box<str>>, Span);
+type Found = Vec<Expression>;
 
 struct Finder<'d> {
     definitions: &'d Definitions,
@@ -169,7 +170,7 @@ impl Reader<'_> {
         &self,
         call: &Call,
         mut structure: Frozen,
-        (found, names): (&[(Vec<Box<str>>, Span)], &[&str]),
+        (found, names): (&[Expression], &[&str]),
     ) -> Result<MappingRule, Diagnostic> {
         let ([inputs, contexts, _], last) = (self.counts, structure.roots().len() - 1);
         let [position, jump] = [&self.layout.position, &self.layout.jump]

@@ -6,6 +6,7 @@
 mod apply;
 mod defaults;
 mod definitions;
+mod generation;
 mod inheritance;
 mod instances;
 mod lexer;
@@ -64,28 +65,55 @@ struct Files<'a> {
     as_written: FxHashMap<String, String>,
     /// None is missing.
     is_complete: bool,
+    generator: Generator,
+}
+
+/// What becomes of the files that only a generator needs.
+#[derive(Clone, Copy, PartialEq)]
+enum Generator {
+    Unmet,
+    Met,
+    LeftOut,
 }
 
 pub(crate) fn is_main_file(path: &Path) -> bool {
     path.ends_with(SCRIPT) || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tdl"))
 }
 
+type Compile<'a> = dyn Fn(Parsed, &Sources, &mut Diagnostics) -> Program + 'a;
+
 /// `text` is the file at `path`: a configuration, a script, or the TDL file that includes the others.
+/// A mistake in the files that only a generator needs does not keep the grammar from parsing.
 pub(crate) fn grammar(
     path: &Path,
     (text, reader): (String, &Reader),
-    compile: &dyn Fn(Parsed, &Sources, &mut Diagnostics) -> Program,
+    compile: &Compile,
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, Namespace)> {
-    let files = &mut Files {
-        reader,
-        sources,
-        diagnostics,
-        seen: FxHashSet::default(),
-        as_written: FxHashMap::default(),
-        is_complete: true,
+    let attempt = |generator, sources: &mut Sources| {
+        let (seen, as_written, mut found) = Default::default();
+        let files =
+            &mut Files { reader, sources, diagnostics: &mut found, seen, as_written, is_complete: true, generator };
+        (read(path, text.clone(), compile, files), files.generator, found)
     };
+    let (mut grammar, generator, mut found) = attempt(Generator::Unmet, sources);
+    let fault = found.sorted().into_iter().find(|own| own.is_error()).filter(|_| generator == Generator::Met).cloned();
+    let mut with_more = sources.clone();
+    if let Some(fault) = fault
+        && let (Some((mut program, namespace)), _, mut others) = attempt(Generator::LeftOut, &mut with_more)
+        && others.errors() == 0
+    {
+        let warning = Diagnostic::warning(format!("{}, so the grammar cannot generate from an MRS", fault.message()));
+        others.push(fault.labels().fold(warning, |warning, (span, _)| warning.at(span)));
+        program.phrases.generation.fault = Some(fault);
+        (grammar, found, *sources) = (Some((program, namespace)), others, with_more);
+    }
+    diagnostics.extend(found.sorted().into_iter().cloned());
+    grammar
+}
+
+fn read(path: &Path, text: String, compile: &Compile, files: &mut Files) -> Option<(Program, Namespace)> {
     let mut definitions = Definitions::default();
     let settings = if path.ends_with(SCRIPT) {
         script::read(path, text, files)
@@ -142,7 +170,9 @@ pub(crate) fn grammar(
     if files.diagnostics.errors() == 0 {
         program.phrases.tokens = tokens::read(&program, &settings, &patterns, files);
         program.phrases.filters = mapping::rules(&program, Duty::LexicalFilter, (&settings, &patterns), files);
-        program.phrases.idioms = transfer::idioms(&program, &settings, files);
+        program.phrases.idioms = transfer::idioms(&program, &settings);
+        program.phrases.expressions = transfer::expressions(&program, files);
+        program.phrases.generation = generation::read(&program, (&settings, &patterns), files);
     }
     Some((program, namespace))
 }
@@ -178,6 +208,15 @@ fn with_own_tags(mut instance: Expr, body: Span) -> Expr {
 }
 
 impl Files<'_> {
+    fn passes_over(&mut self, status: Status) -> bool {
+        matches!(status, Status::Serving(Duty::Trigger | Duty::PostGeneration)) && !self.reads_for_generator()
+    }
+
+    fn reads_for_generator(&mut self) -> bool {
+        self.generator = if self.generator == Generator::LeftOut { Generator::LeftOut } else { Generator::Met };
+        self.generator == Generator::Met
+    }
+
     fn add(&mut self, path: &Path, text: String) -> Span {
         self.seen.insert(self.reader.identity(path));
         self.as_written.extend(

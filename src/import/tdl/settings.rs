@@ -23,21 +23,21 @@ const KNOWN: &str = "grammar-top variable-property-mapping preprocessor preproce
     token-id-path token-postags-path token-posprobs-path lexicon-tokens-path lexicon-last-token-path \
     lattice-mapping-input-path lattice-mapping-output-path lattice-mapping-context-path lattice-mapping-position-path \
     english-pos-tagger post-model-path non-idiom-root chart-dependencies maxent-model semantic-interface-2016 \
-    process-chart-dependencies-before-lexical-parsing robustness-marker-path robustness-marker-type";
+    process-chart-dependencies-before-lexical-parsing robustness-marker-path robustness-marker-type \
+    generation-roots generation-packing-restrictor generation-trigger-rules generation-ignore-signs \
+    generation-ignore-lexemes generation-ignore-rules generic-les-for-semantic-index skolem-feature rule-rels-path";
 
-/// Those that change no parse of ACE's. They are for its speed, its messages and its generator, or take effect
+/// Those that change no result. They are for ACE's speed or its messages, say what Sortal works out itself, or take effect
 /// only with transfer. `fragment-only-rules` needs a flag of ACE's.
 const IDLE: &str = "version quickcheck-code quickcheck-instance hyper-active-rules \
     simplify-lexicon extra-erg-dag-stash generalize-edge-top-types freezer-megabytes ortho-warn-on-max-rules \
-    fragment-only-rules \
-    generation-roots generation-packing-restrictor generation-trigger-rules generation-fixup-rules \
-    generation-ignore-signs generation-ignore-lexemes generation-ignore-rules index-accessibility-filtering \
-    generic-les-for-semantic-index generic-les-by-part-of-speech generics-overwrite-orth skolem-feature \
-    lex-rels-path lex-carg-path lex-pred-path rule-rels-path semantic-interface semantic-interface-top-type \
+    fragment-only-rules index-accessibility-filtering generic-les-by-part-of-speech generics-overwrite-orth \
+    lex-rels-path lex-carg-path lex-pred-path semantic-interface semantic-interface-top-type \
     transfer-qeq-bridge input-relation-prefix recursive-label-path-in-sign";
 
 /// Those that would change a result, each with how.
-const IGNORED: [(&str, &str); 3] = [
+const IGNORED: [(&str, &str); 4] = [
+    ("generation-fixup-rules", "an MRS is generated from as it is"),
     ("recursive-label-path-in-label", "a label shows no gap"),
     ("ubertag-model", "there may be readings that ACE filters out"),
     ("transfer", "this is read as a grammar for parsing"),
@@ -115,9 +115,13 @@ impl Settings {
         let refusal =
             |name: &Name| Diagnostic::error("rewriting an MRS by `cleanup-rules` is not supported").at(name.span);
         files.diagnostics.extend(settings.all("cleanup-rules").first().map(refusal));
-        if let Some((path, span)) = settings.path("idiom-rules") {
-            settings.files.append(&mut settings.transfer_types);
-            settings.files.push((path, Status::Serving(Duty::Idiom), span));
+        for (key, status) in [("idiom-rules", Duty::Idiom), ("generation-trigger-rules", Duty::Trigger)]
+            .map(|(key, duty)| (key, Status::Serving(duty)))
+        {
+            if let Some((path, span)) = settings.path(key).filter(|_| !files.passes_over(status)) {
+                settings.files.append(&mut settings.transfer_types);
+                settings.files.push((path, status, span));
+            }
         }
         settings
     }

@@ -1,7 +1,7 @@
-//! The variable property mapping, in the direction from the grammar to the MRS.
+//! The variable property mapping, in both directions.
 
 use super::Files;
-use crate::program::{Correspondence, Mapping, Properties, Test};
+use crate::program::{Correspondence, Mapping, Properties, Reverse, Test};
 use crate::signature::{Signature, Sort};
 use crate::source::{Diagnostic, Span, one_slip_from};
 
@@ -26,13 +26,18 @@ pub(super) fn read(whole: Span, signature: &Signature, files: &mut Files) -> Map
             let path = |path: &&str| path.to_lowercase().split('.').map(|name| signature.feature(name)).collect();
             let (paths, names) =
                 (left.iter().map(path).collect(), right.iter().map(|name| name.to_uppercase()).collect());
-            mapping.properties.push(Properties { paths, names, rules: Vec::new() });
+            mapping.properties.push(Properties { paths, names, rules: Vec::new(), reverse: Vec::new() });
             continue;
         }
-        let (widths, rules) = match mapping.properties.last_mut() {
-            Some(Properties { paths, names, rules }) => ([paths.len(), names.len()], rules),
-            None => ([1, 1], &mut mapping.sorts),
+        let (widths, rules, reverse) = match mapping.properties.last_mut() {
+            Some(Properties { paths, names, rules, reverse }) => ([paths.len(), names.len()], rules, reverse),
+            None => ([1, 1], &mut mapping.sorts, &mut mapping.letters),
         };
+        if ![">>", "=>"].contains(operator) {
+            let [tests, values] =
+                [right, left].map(|side| side.iter().map(|word| word.to_lowercase().into()).collect());
+            reverse.push(Reverse { tests, is_exact: operator.contains('='), values });
+        }
         let test = |value: &&str| match *value {
             "*" => Some(Test::Present),
             "!" => Some(Test::Absent),

@@ -39,6 +39,8 @@ wire! { <-
     enum Way {
         Description,
         Words,
+        Meaning,
+        Like,
     }
 }
 
@@ -67,6 +69,8 @@ pub(in crate::web) fn generate(
     let wanted = match way {
         Way::Description => Generation { description: text, max_words, ..Generation::default() },
         Way::Words => Generation { words: text, max_words, ..Generation::default() },
+        Way::Meaning => Generation { meaning: Some(text.unwrap_or_default()), max_words, ..Generation::default() },
+        Way::Like => Generation { like: Some(text.unwrap_or_default()), max_words, ..Generation::default() },
     };
     let mut sentences = Vec::new();
     let outcome = bench.session()?.sentences(&wanted, &mut |sentence| {

@@ -29,13 +29,14 @@ wire! { ->
 }
 
 /// The limit of time is for the whole suite.
-pub(in crate::web) fn run(bench: &mut Bench) -> Result<Results, Error> {
+pub(in crate::web) fn run(bench: &mut Bench, round_trip: bool) -> Result<Results, Error> {
     let grammar = bench.session()?.grammar().clone();
     let Some(suite) = bench.project.suite(&grammar)? else { return Ok(Results { items: None, left: 0 }) };
     let (mut session, started) = (Session::new(&grammar, &bench.options), Instant::now());
+    round_trip.then(|| session.meaning_paths(None)).transpose()?;
     let in_time = suite.items().iter().take_while(|_| started.elapsed() < bench.options.timeout);
     let items = in_time.map_while(|item| {
-        let verdict = session.grade(item);
+        let verdict = if round_trip { session.grade_both_ways(item) } else { session.grade(item) };
         let (passed, messages) = (verdict.grade == Grade::Passed, messages(verdict.messages));
         (!bench.is_interrupted()).then(|| Item {
             input: item.input().into(),

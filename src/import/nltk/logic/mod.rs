@@ -2,6 +2,7 @@
 
 mod read;
 mod reduce;
+mod structure;
 mod write;
 
 use crate::budget;
