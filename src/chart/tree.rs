@@ -13,7 +13,6 @@ use super::{Detail, Sentence, labels};
 use crate::budget;
 use crate::engine::{Answer, Stop};
 use crate::program::{Probability, Tradition};
-use crate::signature::Feature;
 use crate::store::{Frozen, Keep};
 use crate::syntax::show;
 
@@ -66,17 +65,20 @@ pub(crate) enum Label {
 pub(crate) struct Lexeme {
     pub name: String,
     pub lexical_type: String,
-    /// The first of its stem, in quotes.
+    /// As its tokens have it, in quotes.
     pub word: String,
     pub tokens: Vec<Arc<TokenDetail>>,
 }
 
 impl Lexeme {
-    pub(super) fn of(Analysis { entry, stem, base, tokens, .. }: &Analysis, states: &States) -> Lexeme {
+    pub(super) fn of(Analysis { entry, form, base, tokens, .. }: &Analysis, states: &States) -> Lexeme {
         let (code, sign) = (states.solver.code(), &states[*base].snapshot.structure);
         let (signature, root) = (&code.program.signature, sign.roots()[0]);
-        let first = [&code.program.phrases.orthography[..], &[Feature::HD]].concat();
-        let word = sign.text_at(signature, root, &first).unwrap_or_else(|| stem.split(' ').next().unwrap_or_default());
+        let word = if tokens.is_empty() {
+            form.clone()
+        } else {
+            tokens.iter().map(|token| &*token.form).collect::<Vec<_>>().join(" ")
+        };
         Lexeme {
             name: code.relation(*entry).name.to_string(),
             lexical_type: show(signature, sign.sort(root)).replace(' ', ""),
