@@ -58,9 +58,8 @@ def run_once(command: list[str], row: Row) -> float:
     with tempfile.TemporaryFile("w+") as stdin, tempfile.TemporaryFile("w+") as stdout:
         stdin.write(row.stdin)
         stdin.seek(0)
-        _, status, usage = wait4(
-            subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.DEVNULL).pid, 0
-        )
+        with subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.DEVNULL) as process:
+            _, status, usage = wait4(process.pid, 0)
         stdout.seek(0)
         printed = stdout.read()
         is_right = printed.count("\n") == row.expected or printed.split() == str(row.expected).split()

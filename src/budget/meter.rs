@@ -11,7 +11,11 @@ use std::sync::LazyLock;
 use std::sync::atomic::{AtomicIsize, Ordering};
 use std::time::{Duration, Instant};
 
-/// What the system's allocator adds to a block, on average.
+use mimalloc::MiMalloc;
+
+/// Blocks up to this size come from mimalloc, which is faster. The system's allocator gives large ones back at once, and grows them without a copy.
+const SMALL: usize = 1 << 10;
+/// What an allocator adds to a block, on average.
 const OVERHEAD: isize = 16;
 /// Asking the system for the size of the process takes some microseconds.
 const SAMPLING: Duration = Duration::from_millis(2);
@@ -29,7 +33,7 @@ static IS_COUNTED: LazyLock<bool> = LazyLock::new(|| {
     held() != before
 });
 
-/// The system's allocator, with a count of what each thread holds.
+/// An allocator with a count of what each thread holds.
 ///
 /// With it, [`Options::max_memory`](crate::Options::max_memory) is exact for each question. Without it,
 /// Sortal goes by the growth of the whole process, to which other threads add.
@@ -47,31 +51,41 @@ static IS_COUNTED: LazyLock<bool> = LazyLock::new(|| {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Allocator;
 
-// SAFETY: each method hands its arguments to `System` unchanged, and returns what that does. The count is a
+// SAFETY: each method hands a block to the allocator that its size says, and a block whose size crosses `SMALL` is moved to the other. The count is a
 // constant-initialised thread-local without a destructor, so touching it neither allocates nor unwinds.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         add(layout.size().cast_signed().wrapping_add(OVERHEAD));
-        unsafe { System.alloc(layout) }
+        unsafe { if layout.size() <= SMALL { MiMalloc.alloc(layout) } else { System.alloc(layout) } }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         add(layout.size().cast_signed().wrapping_add(OVERHEAD));
-        unsafe { System.alloc_zeroed(layout) }
+        unsafe { if layout.size() <= SMALL { MiMalloc.alloc_zeroed(layout) } else { System.alloc_zeroed(layout) } }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        add(size.cast_signed() - layout.size().cast_signed());
-        unsafe { System.realloc(block, layout, size) }
+        if size.min(layout.size()) > SMALL {
+            add(size.cast_signed() - layout.size().cast_signed());
+            return unsafe { System.realloc(block, layout, size) };
+        }
+        unsafe {
+            let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+            if !moved.is_null() {
+                moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                self.dealloc(block, layout);
+            }
+            moved
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         add(-layout.size().cast_signed() - OVERHEAD);
-        unsafe { System.dealloc(block, layout) }
+        unsafe { if layout.size() <= SMALL { MiMalloc.dealloc(block, layout) } else { System.dealloc(block, layout) } }
     }
 }
 

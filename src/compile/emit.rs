@@ -248,16 +248,18 @@ impl<'d> ClauseEmitter<'_, '_, 'd> {
         let registers = this.registers as usize;
         let shifts_in_place =
             calls.first().is_some_and(|call| (0..).zip(&call.arguments).all(|(to, &from)| from >= to));
-        Clause {
+        let clause = Clause {
             head: head.into(),
             body: body.into(),
             calls: calls.into(),
             registers,
             shifts_in_place,
+            is_a_copy: false,
             is_vacuous: false,
             variables,
             span: draft.span,
-        }
+        };
+        Clause { is_a_copy: clause.moves_an_item(), ..clause }
     }
 
     /// For a description that does not outlive this call. It has no variables and no calls.

@@ -43,6 +43,7 @@ fn readings(program: &Program, words: &[&str], span: Span) -> Result<Vec<Clause>
                 calls,
                 registers: 1,
                 shifts_in_place: false,
+                is_a_copy: false,
                 is_vacuous: false,
                 variables,
                 span,

@@ -18,7 +18,7 @@ use super::quantifier::Quantifiers;
 use super::{built_in, lazy, propagation};
 use crate::budget;
 use crate::program::chr::Stored;
-use crate::program::{Call, Clause, Code, Items, Kind};
+use crate::program::{Call, Clause, Code, Items, Kind, Op};
 use crate::signature::Sort;
 use crate::store::{Fail, GoalId, Mark, NodeId, Recording};
 
@@ -154,6 +154,23 @@ impl<'p> Search<'p> {
             let Some(clause) = obvious.flatten().map(|only| &relation.clauses[only]) else {
                 return self.reduce(call, observer);
             };
+            if clause.is_a_copy
+                && clause.calls[0].relation == call.relation
+                && let [&Op::Describe(from, _), &Op::Describe(to, ref cell)] = [&clause.head[0].op, &clause.head[1].op]
+            {
+                let lists = [from, to].map(|register| registers[register as usize]);
+                let (copied, rests) = store.copy_cells(lists, cell, (pause + 1).saturating_sub(progress.steps));
+                if copied > 0 {
+                    [registers[from as usize], registers[to as usize]] = rests;
+                    progress.steps += copied - 1;
+                    call = &clause.calls[0];
+                    if progress.steps < pause {
+                        continue;
+                    }
+                    agenda.push_call(call, registers.arguments(call));
+                    return Ok(());
+                }
+            }
             registers.reserve(clause.registers);
             registers.run_inline(&clause.head, 0, store, &mut progress.matched)?;
             if !clause.body.is_empty() {

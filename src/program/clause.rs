@@ -19,6 +19,8 @@ pub(crate) struct Clause {
     pub registers: usize,
     /// The first call's arguments can be moved to the first registers, in order, without overwriting one.
     pub shifts_in_place: bool,
+    /// It only moves an item from one list to another before its one call, as `append` does: see [`Clause::moves_an_item`].
+    pub is_a_copy: bool,
     /// It is a way for the antecedent of a principle to be false.
     pub is_vacuous: bool,
     /// The registers that hold the source's variables.
@@ -60,6 +62,28 @@ pub(crate) struct Call {
 }
 
 impl Clause {
+    /// Whether it takes a cell off one argument, puts its item in a cell of another, and passes on both rests and all else in their places.
+    pub fn moves_an_item(&self) -> bool {
+        let ([first, second], [], [call]) = (&*self.head, &*self.body, &*self.calls) else { return false };
+        let (&Op::Describe(from, ref old), &Op::Describe(to, ref new)) = (&first.op, &second.op) else { return false };
+        let ([item, rest], [copy, end]) = (&*old.slots, &*new.slots) else { return false };
+        let passed = |place| {
+            if place == from {
+                rest.register
+            } else if place == to {
+                end.register
+            } else {
+                place
+            }
+        };
+        [old.ty, new.ty] == [TypeId::NE_LIST; 2]
+            && (item.known, rest.known, copy.known, end.known) == (false, false, true, false)
+            && item.register == copy.register
+            && from != to
+            && (from.max(to) as usize) < call.arguments.len()
+            && (0..).zip(&call.arguments).all(|(place, &own)| own == passed(place))
+    }
+
     /// The strings that it gives to these features, at any depth.
     pub fn strings_at(&self, features: &[Feature]) -> Vec<Symbol> {
         let ops = || self.head.iter().chain(&self.body).map(|instruction| &instruction.op);

@@ -69,6 +69,30 @@ impl Store<'_> {
         self.describe_any(id, shape, registers)
     }
 
+    /// Gives a blank list the first items of another, so many at most, for as long as [`Store::describe`] would take its short way with both.
+    /// Returns their number, and the two rests. Lists are most of what relations build, and this needs no instructions.
+    #[inline(never)]
+    pub fn copy_cells(&mut self, [mut from, mut to]: [NodeId; 2], cell: &Shape, most: u64) -> (u64, [NodeId; 2]) {
+        let (blank, mut copied) = (cell.slots[1].blank, 0);
+        while copied < most
+            && cell.is_simple
+            && let (Node::Record(old), Node::Record(new)) = (self.nodes[from.index()], self.nodes[to.index()])
+            && let (TypeId::NE_LIST, &[item, rest]) = (old.ty, &self.arcs[old.arcs()])
+            && matches!(new, Record { ty: TypeId::TOP | TypeId::LIST, arc_count: 0, waiters: WaiterId::NONE, .. })
+        {
+            let record = Record { first_arc: self.arcs.len() as u32, check: new.check.max(Check::Due), ..cell.filled };
+            let end = self.push(blank);
+            self.arcs.push(item);
+            self.arcs.push(Arc { value: end, ..rest });
+            if self.is_due(record) {
+                self.due.push(to);
+            }
+            self.write(to, Node::Record(record));
+            (from, to, copied) = (rest.value, end, copied + 1);
+        }
+        (copied, [from, to])
+    }
+
     /// The node's value for the feature, which is made if it is missing.
     pub fn mention(&mut self, id: NodeId, feature: Feature) -> Result<NodeId, Fail> {
         if let Some(value) = self.value(id, feature) {
