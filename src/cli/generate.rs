@@ -47,6 +47,9 @@ fn each_mrs(grammar: &Grammar, file: &Path, options: &Generation, console: &mut 
         work,
         |own| tally.add(own),
     )?;
+    if tally.inputs == 0 {
+        console.report([Message::warning(format!("`{name}` holds no MRS"))])?;
+    }
     Ok(tally.status)
 }
 

@@ -48,6 +48,9 @@ pub(super) fn signature(
     signature.world = grammar.conventions.world;
     signature.writes_tdl = grammar.conventions.tradition == Tradition::Tdl;
     options.cell.iter().for_each(|names| signature.rename_cell(names));
+    if options.has_own_cells {
+        signature.open_tails();
+    }
     options.order.iter().for_each(|name| _ = signature.add_feature(name));
 
     let (names, mut features) = (Names::default(), Vec::<(&Name, Vec<(TypeId, Sort, Span)>)>::new());

@@ -192,6 +192,13 @@ impl Signature {
         })
     }
 
+    /// Lets the rest of a list be anything, unless the grammar says otherwise.
+    pub fn open_tails(&mut self) {
+        let segments =
+            self.features.entries.get_mut(Feature::TL.index()).into_iter().flat_map(|entry| &mut entry.segments);
+        segments.for_each(|segment| segment.value = Sort::TOP);
+    }
+
     /// Gives `hd` and `tl` the grammar's own names.
     pub fn rename_cell(&mut self, names: &[Box<str>; 2]) {
         let by_name = self.features.by_name.get_mut().unwrap_or_else(PoisonError::into_inner);

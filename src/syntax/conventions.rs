@@ -34,6 +34,8 @@ pub(crate) struct SignatureOptions {
     pub aliases: Vec<(&'static str, Name)>,
     /// Its own names for `hd` and `tl`.
     pub cell: Option<[Box<str>; 2]>,
+    /// It alone says what the rest of a list may be.
+    pub has_own_cells: bool,
     /// Built-in types, each with a type of the grammar that includes it.
     pub inclusions: Vec<(&'static str, Name)>,
     /// The features in the order in which they are shown, if that is not the order of their declaration.

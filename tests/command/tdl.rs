@@ -232,3 +232,11 @@ fn what_an_older_lkb_let_pass_is_read() {
     let queries = ["a%27b & [ F <! n !>, G v ]", "a%27b & [ F <! v !> ]", "[ G n, H v ]"];
     assert_eq!(queries.map(|query| desk.sortal(&["query", ".", query, "--count"]).out), ["1\n", "0\n", "0\n"]);
 }
+
+#[test]
+fn the_rest_of_a_list_is_what_the_grammar_says() {
+    let check = |types: String| {
+        desk().and("types.tdl", types + "odd := sign & [ ARGS < sign . n > ].").sortal(&["check", "config.tdl"]).code
+    };
+    assert_eq!([check(TYPES.into()), check(TYPES.replace("REST *list*", "REST *top*"))], [2, 0]);
+}

@@ -26,6 +26,7 @@ pub(super) fn options(definitions: &Definitions, settings: &Settings, place: Spa
         ("ne-list", defined("cons-type", &["*cons*", "cons", "*ne-list*", "ne-list"])),
     ];
     SignatureOptions {
+        has_own_cells: aliases.iter().any(|(own, name)| *own == "ne-list" && name.is_some()),
         aliases: aliases.into_iter().filter_map(|(own, name)| Some((own, name?))).collect(),
         inclusions: defined("string-type", &["string"]).map(|name| ("string", name)).into_iter().collect(),
         intensional: defined("semarg-type", &["semarg", "index"]).into_iter().collect(),
