@@ -86,7 +86,7 @@ def speed_up(sortal: str) -> float:
 
     def elapsed(jobs: int) -> float:
         command, start = [sortal, "parse", ENGLISH, "--count", "--jobs", str(jobs)], time.perf_counter()
-        subprocess.run(command, input=f"{SENTENCE}\n" * 200, capture_output=True, text=True, check=True)
+        subprocess.run(command, input=f"{SENTENCE}\n" * 5000, capture_output=True, text=True, check=True)
         return time.perf_counter() - start
 
     return min(elapsed(1) for _ in range(5)) / min(elapsed(2) for _ in range(5))

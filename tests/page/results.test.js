@@ -129,6 +129,26 @@ on("words are looked up, and sentences generated", "first", async (page) => {
   await sees(page, "1 reading");
 });
 
+on("a meaning is put into words, a sentence paraphrased, and a suite goes round", "translate-en", async (page) => {
+  await tab(page, "Generate");
+  await page.getByLabel("What to generate").selectOption("meaning");
+  await page.getByLabel("From").fill("#like(#kim, #the(#dgo))");
+  await press(page, "Generate");
+  await sees(page, "did you mean");
+  await page.getByLabel("From").fill("#like(#kim, #the(#dog))");
+  await press(page, "Generate");
+  await sees(page, "kim likes the dog");
+
+  await page.getByLabel("What to generate").selectOption("like");
+  await page.getByLabel("From").fill("kim thinks the dog sleeps");
+  await press(page, "Generate");
+  await sees(page, "kim thinks that the dog sleeps");
+
+  await tab(page, "Suite");
+  await press(page, "Round trip");
+  await sees(page, "0 sentences lost in a round trip");
+});
+
 const TYPES = {
   "g.tdl":
     "content := *top*. index := *top*. sign := *top*.\nphrase := sign & [ C-CONT content & [ INDEX index ] ].\ncontent :+ [ INDEX *top* ].\nclause := phrase.\n",
