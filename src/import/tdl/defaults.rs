@@ -125,15 +125,18 @@ impl<'p> Resolver<'p> {
         is_type: bool,
         [indefeasible, defeasible]: &'p [Option<Call>; 2],
     ) -> Result<Vec<Expr>, Stop> {
-        let mut structure = |call: &'p Option<Call>| call.as_ref().map_or(Ok(None), |call| self.yadu.structure(call));
-        let (Some(indefeasible), defeasible) = (structure(indefeasible)?, structure(defeasible)?) else {
+        let mut structure = |call: &'p Option<Call>| -> Result<_, Stop> {
+            let Some(call) = call else { return Ok(None) };
+            Ok(self.yadu.structure(call)?.map(|structure| (call, structure)))
+        };
+        let (Some((strict, indefeasible)), defeasible) = (structure(indefeasible)?, structure(defeasible)?) else {
             return Ok(Vec::new());
         };
         let sort = indefeasible.structure.sort(indefeasible.structure.roots()[0]);
         let mut own = Tail { atoms: Vec::new(), ty: is_type.then_some(sort) };
         match (defaults, defeasible) {
-            (Some(defaults), Some(defeasible)) => {
-                let atoms = self.yadu.atoms(&indefeasible, &defeasible)?;
+            (Some(defaults), Some((defeasible, _))) => {
+                let atoms = self.yadu.atoms(strict, defeasible)?;
                 own.atoms = self.locate(atoms, defaults);
             }
             (Some(defaults), None) => {

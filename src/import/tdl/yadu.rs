@@ -46,11 +46,14 @@ impl<'p> Yadu<'p> {
         Ok(self.solver.propagate(roots, &mut ())?.filter(|snapshot| snapshot.structure.cycle().is_none()))
     }
 
-    /// What the second structure says beyond the first, the shortest paths first.
-    pub fn atoms(&mut self, indefeasible: &Snapshot<'p>, defeasible: &Snapshot<'p>) -> Result<Vec<Atom>, Stop> {
+    /// What the second description says beyond the first, the shortest paths first. Both must have a structure.
+    /// They are built afresh, since a snapshot forgets that two paths share a constant.
+    pub fn atoms(&mut self, indefeasible: &'p Call, defeasible: &'p Call) -> Result<Vec<Atom>, Stop> {
+        self.solver.restart();
         self.solver.begin(0);
-        let roots = [indefeasible, defeasible].map(|snapshot| self.solver.load(snapshot)[0]);
+        let roots = [indefeasible, defeasible].map(|description| self.solver.call(description)[0]);
         self.solver.ask_for(roots.into());
+        self.solver.settle(&mut ())?;
         let atoms = self.differences()?;
         let shared: Vec<_> = atoms
             .iter()
