@@ -79,6 +79,5 @@ fn text(program: &Program, call: &Call, label: &Frozen) -> Option<String> {
     if labels.path.is_empty() || labels.must_subsume {
         return Some(program.code().relation(call.relation).name.to_uppercase());
     }
-    let end = label.follow(label.roots()[0], labels.path.iter().copied())?;
-    if let Sort::Str(text) = label.sort(end) { Some(program.signature.text(text).into()) } else { None }
+    label.text_at(&program.signature, label.roots()[0], &labels.path).map(Into::into)
 }
