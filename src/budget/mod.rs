@@ -244,6 +244,11 @@ pub(crate) fn exceeded() -> Option<Limit> {
     EXCEEDED.get()
 }
 
+/// Input can be deeper than any stack, so a recursion over it goes through here.
+pub(crate) fn deeper<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 1 << 20, work)
+}
+
 /// Ends the work if it has gone on past a limit.
 #[inline]
 pub(crate) fn tick() {

@@ -98,7 +98,7 @@ impl<G: Hypergraph> Ranking<G> {
         let arcs = self.graph.arcs(node);
         budget::spend(arcs.len());
         let best = || arcs.iter().map(|arc| self.bound_of(arc)).fold(f64::NEG_INFINITY, f64::max);
-        let best = stacker::maybe_grow(64 << 10, 1 << 20, best);
+        let best = budget::deeper(best);
         *self.bounds.entry(node).or_insert(best)
     }
 

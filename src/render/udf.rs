@@ -47,9 +47,9 @@ fn value(signature: &Signature, structure: &Frozen, node: NodeId) -> String {
     };
     match structure.arcs(node) {
         [] => sort,
-        arcs => stacker::maybe_grow(64 << 10, 1 << 20, || {
-            format!("{sort} [ {} ]", arcs.iter().map(|own| arc(own.feature, own.value)).join(" "))
-        }),
+        arcs => {
+            budget::deeper(|| format!("{sort} [ {} ]", arcs.iter().map(|own| arc(own.feature, own.value)).join(" ")))
+        }
     }
 }
 

@@ -60,9 +60,7 @@ impl Search<'_> {
                 (Value::Variable(_), _) | (_, None | Some((_, Value::Variable(_)))) => false,
                 (own, Some((_, other))) => normalise(own.text()) == normalise(other.text()),
             };
-            is_free
-                && own.arguments.iter().all(&mut agrees)
-                && stacker::maybe_grow(64 << 10, 1 << 20, || self.predications())
+            is_free && own.arguments.iter().all(&mut agrees) && budget::deeper(|| self.predications())
         })
     }
 

@@ -43,7 +43,7 @@ fn share(store: &mut Store, node: NodeId, seen: &mut FxHashSet<NodeId>, known: &
         return;
     }
     let (sort, values): (_, Vec<_>) = (store.sort(node), store.arcs(node).iter().map(|arc| arc.value).collect());
-    stacker::maybe_grow(64 << 10, 1 << 20, || values.iter().for_each(|&value| share(store, value, seen, known)));
+    budget::deeper(|| values.iter().for_each(|&value| share(store, value, seen, known)));
     let width = if sort == Sort::Type(TypeId::NE_LIST) {
         Some(2)
     } else {
@@ -139,7 +139,7 @@ impl Embedding<'_, '_> {
     /// Whether the pieces from this position on have places.
     fn places(&mut self, next: usize) -> bool {
         let Some(&(piece, bag)) = self.pieces.get(next) else { return true };
-        let go_on = |this: &mut Self| stacker::maybe_grow(64 << 10, 1 << 20, || this.places(next + 1));
+        let go_on = |this: &mut Self| budget::deeper(|| this.places(next + 1));
         if self.part.arcs(piece).is_empty() || self.spreads(piece, None) {
             return go_on(self);
         }
@@ -179,6 +179,6 @@ impl Embedding<'_, '_> {
         self.images.insert(own, image);
         let mut fits =
             |arc: &crate::store::Arc| whole.value(other, arc.feature).is_none_or(|value| self.fits(arc.value, value));
-        stacker::maybe_grow(64 << 10, 1 << 20, || part.arcs(own).iter().all(&mut fits))
+        budget::deeper(|| part.arcs(own).iter().all(&mut fits))
     }
 }

@@ -6,6 +6,7 @@ use super::apply::path_or_none;
 use super::definitions::{Definitions, Status};
 use super::settings::Settings;
 use super::{Files, perl};
+use crate::budget;
 use crate::engine::{self, Solver};
 use crate::program::mapping::{Case, MappingRule, Operand, Order, Pattern, Piece};
 use crate::program::{Call, Duty, Program};
@@ -86,8 +87,7 @@ impl<'d> Finder<'d> {
         }
         self.by_type.insert(name, Found::new());
         let terms = self.definitions.types.get(name).into_iter().flatten().flat_map(|part| &part.terms);
-        let mut found: Found =
-            stacker::maybe_grow(64 << 10, 1 << 20, || terms.flat_map(|term| self.within(term)).collect());
+        let mut found: Found = budget::deeper(|| terms.flat_map(|term| self.within(term)).collect());
         found.sort();
         found.dedup();
         self.by_type.insert(name, found.clone());

@@ -5,7 +5,7 @@ mod reduce;
 mod structure;
 mod write;
 
-use crate::budget;
+use crate::budget::{self, deeper};
 pub(crate) use read::{Syntax, parse};
 
 #[derive(Debug, Default)]
@@ -34,11 +34,6 @@ enum Head {
 const LAMBDA: &str = "\\";
 const MERGE: &str = "+";
 const IMPLIES: &str = "->";
-
-/// A term can be deeper than any stack, so each recursion over one goes through here.
-fn deeper<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 1 << 20, work)
-}
 
 /// In NLTK, a letter and any digits.
 fn is_variable(name: &str) -> bool {

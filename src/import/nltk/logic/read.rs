@@ -1,7 +1,7 @@
 //! The syntax of terms. The priorities are those of NLTK's `LogicParser` and `DrtParser`.
 
-use super::{Head, IMPLIES, LAMBDA, Logic, MERGE, deeper, is_variable};
-use crate::budget;
+use super::{Head, IMPLIES, LAMBDA, Logic, MERGE, is_variable};
+use crate::budget::{self, deeper};
 
 /// NLTK has a reader for each, and its user chooses.
 #[derive(Clone, Copy, PartialEq)]

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Head, LAMBDA, Logic, MERGE, deeper, fresh};
-use crate::budget;
+use super::{Head, LAMBDA, Logic, MERGE, fresh};
+use crate::budget::{self, deeper};
 
 /// A value for a variable, with the names that it brings.
 struct Binding<'a> {

@@ -1,7 +1,7 @@
 //! A lambda term as a structure, in which a bound variable is a shared node. So its name is gone.
 
-use super::{Head, LAMBDA, Logic, MERGE, deeper};
-use crate::budget;
+use super::{Head, LAMBDA, Logic, MERGE};
+use crate::budget::{self, deeper};
 use crate::signature::Sort;
 use crate::store::{NodeId, Store};
 

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Head, LAMBDA, Logic, MERGE, deeper};
-use crate::budget;
+use super::{Head, LAMBDA, Logic, MERGE};
+use crate::budget::{self, deeper};
 
 impl Display for Logic {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
