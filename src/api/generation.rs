@@ -216,9 +216,9 @@ impl Session {
             grammar.require_words()?;
             let wanted = match words.as_deref().map(decoded).transpose()? {
                 None => Wanted::All(*max_words),
-                Some(text) => match grammar.words()?.split(&text) {
-                    Ok((words, _)) if max_words.is_some_and(|most| words.len() > most) => return Ok(Vec::new()),
-                    Ok((words, _)) if !words.is_empty() => Wanted::Orders(words),
+                Some(text) => match grammar.words()?.split(&text, drop) {
+                    Ok(words) if max_words.is_some_and(|most| words.len() > most) => return Ok(Vec::new()),
+                    Ok(words) if !words.is_empty() => Wanted::Orders(words),
                     _ => return Ok(session.explain(&session.pose(Input::Sentence(&text))?)),
                 },
             };

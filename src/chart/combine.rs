@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::coverage::Target;
 use super::key::Key;
 use super::lattice::TokenDetail;
@@ -32,7 +34,7 @@ impl<'p> States<'p> {
         observer: &mut impl Observer,
     ) -> Result<Vec<StateId>, Stop> {
         self.solver.begin(0);
-        let given = input.map(|input| self.solver.load(&self.states[input.index()].snapshot)[0]);
+        let given = input.map(|input| self.solver.load_first(&self.states[input.index()].snapshot));
         let nodes = self.solver.call(call);
         if given.is_some_and(|given| self.solver.store().unify(nodes[1], given).is_err()) {
             return Ok(Vec::new());
@@ -95,7 +97,7 @@ impl<'p> States<'p> {
         let Some((opening, _)) = self.tables.taker(Taker::Lexical(rule)) else { return Ok(Vec::new()) };
         let input = &self.states[input.index()].snapshot;
         self.solver.begin(0);
-        let (given, nodes) = (self.solver.load(input)[0], self.solver.load(opening));
+        let (given, nodes) = (self.solver.load_first(input), self.solver.load(opening));
         let (mut roots, keeps_input) = (vec![nodes[0]], self.solver.code().program.phrases.deleted.is_empty());
         let holds = self.solver.store().unify(nodes[1], given).is_ok()
             && (keeps_input || self.solver.settle_without_cycle(&mut roots, given, call, &mut ())?);
@@ -185,7 +187,7 @@ impl<'p> States<'p> {
             let Some((opening, _)) = self.tables.taker(taker) else { continue };
             let found = &self.states[sign.index()].snapshot;
             self.solver.begin(0);
-            let (node, wanted) = (self.solver.load(found)[0], self.solver.load(opening)[0]);
+            let (node, wanted) = (self.solver.load_first(found), self.solver.load_first(opening));
             if self.solver.store().unify(node, wanted).is_ok()
                 && self.solver.settle_without_cycle(&mut Vec::new(), node, root, &mut ())?
             {
@@ -209,23 +211,25 @@ impl<'p> States<'p> {
         let range = match known.filter(|_| !explains).cloned() {
             Some(range) => range,
             None => {
-                let mut results = Vec::new();
+                let start = self.results.len();
                 // Of restricted states, so many pass that looking for a clash first would cost more than it saves.
                 let is_promising = |this: &mut Self| {
                     this.may_feed(active, sign) && (this.is_restricted(active) || this.seems_to_fit(active, 0, sign))
                 };
                 if self.admits(active, sign) && (explains || is_promising(self)) {
-                    self.unify(active, sign, target, &mut results, observer)?;
+                    let mut results = std::mem::take(&mut self.results);
+                    let outcome = self.unify(active, sign, target, &mut results, observer);
+                    self.results = results;
+                    outcome?;
                     self[active].dot.into_iter().for_each(|dot| observer.note_work(self.rule(dot).call.relation, 0));
-                    if results.is_empty() && !explains {
+                    if self.results.len() == start && !explains {
                         self.learn_from_failure(active, sign);
                     }
                 }
-                if results.is_empty() {
+                let range = start as u32..self.results.len() as u32;
+                if range.is_empty() {
                     self.note_mismatch(active, sign);
                 }
-                let range = self.results.len() as u32..(self.results.len() + results.len()) as u32;
-                self.results.extend(results);
                 budget::foresee_growth::<((StateId, StateId), Range<u32>)>(self.pairs.len(), self.pairs.capacity());
                 match phrase {
                     Some(phrase) => self.phrases.insert(phrase, range.clone()),
@@ -267,7 +271,7 @@ impl<'p> States<'p> {
         let Some(mut dot) = active.dot else { return Ok(()) };
         let (rule, solver) = (self.rule(dot), &mut self.solver);
         solver.begin(target.length);
-        let found = solver.load(&sign.snapshot)[0];
+        let found = solver.load_first(&sign.snapshot);
         let mut roots = solver.load(&active.snapshot);
         let daughter = roots.remove(if dot.is_backward { 1 + dot.daughter as usize } else { 1 });
         if dot.is_restricted {
@@ -277,7 +281,7 @@ impl<'p> States<'p> {
         let fits = solver.store().unify(found, daughter).is_ok();
         observer.note_work(rule.call.relation, 1);
         if !fits {
-            solver.fail(&rule.call, &vec![daughter; rule.call.arguments.len()], observer);
+            solver.fail(&rule.call, &SmallVec::<[_; 4]>::from_elem(daughter, rule.call.arguments.len()), observer);
             return Ok(());
         }
         // A cycle in a restricted daughter is left for the replay to find.
@@ -321,9 +325,12 @@ impl<'p> States<'p> {
         if dot.daughter as usize == rule.daughters.len() {
             let Some(mother) = pronounce(&mut self.solver, roots[0], target, observer)? else { return Ok(()) };
             roots[0] = mother;
-            for sign in self.conclude(&rule.call, roots, observer)? {
-                self.states[sign.index()].rule = Some(dot.rule);
-                results.push(sign);
+            for solution in self.solver.solutions(roots, observer)? {
+                if self.solver.admits(&solution, &rule.call, observer) {
+                    let sign = self.intern(solution, None, None);
+                    self.states[sign.index()].rule = Some(dot.rule);
+                    results.push(sign);
+                }
             }
             return Ok(());
         }

@@ -105,6 +105,9 @@ impl QuickCheck {
     }
 
     pub fn update(&mut self, vector: &mut Vector, side: Side, (structure, node): Operand, types: &mut Types) {
+        if vector.edition != 0 {
+            structure.prefetch();
+        }
         let (mut agenda, mut bytes) = (SmallVec::<[_; 64]>::from_slice(&[(0, node)]), [0; BYTES]);
         while let Some((place, node)) = agenda.pop() {
             let (place, mut arcs) = (&self.places[usize::from(place)], structure.arcs(node));
@@ -166,18 +169,21 @@ impl QuickCheck {
         let known = path.iter().rev().try_fold(0, |place, &feature| self.places[place].after(feature));
         let own = known.map_or(&[][..], |place| &self.places[place].bytes);
         if own.iter().any(|&byte| self.bytes[usize::from(byte)].probes.contains(&sort)) {
-            return self.publish();
+            // A new edition has the vectors of all the edges worked out again, so a probe must earn it.
+            return if failures >= u32::from(self.edition) / 8 {
+                self.publish()
+            };
         }
         let byte = match own.last().map(|&byte| usize::from(byte)) {
             _ if failures < 2 => return,
             Some(byte) if self.bytes[byte].probes.len() < 8 => byte,
-            _ if self.bytes.len() == BYTES || failures < 2 + self.bytes.len() as u32 / 4 => return,
+            _ if self.bytes.len() == BYTES || failures < 2 + self.bytes.len() as u32 / 16 => return,
             _ => self.add_byte(path),
         };
         self.bytes[byte].probes.push(sort);
         self.bytes[byte].known = Default::default();
         self.probes += 1;
-        if self.probes > self.edition + self.edition / 8 {
+        if self.probes > self.edition + self.edition / 4 {
             self.publish();
         }
     }

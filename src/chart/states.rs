@@ -213,7 +213,8 @@ impl<'p> States<'p> {
 
     pub fn intern(&mut self, snapshot: Snapshot<'p>, dot: Option<Dot>, key: Option<Key>) -> StateId {
         let print = fingerprint(&(&snapshot, dot, key, snapshot.structure.origins(), snapshot.structure.proof()));
-        *self.by_content.entry(print).or_insert_with(|| {
+        let next = StateId(self.states.len() as u32);
+        let id = *self.by_content.entry(print).or_insert_with(|| {
             let types = &mut self.solver.store().types;
             let mut key_of = |ahead: usize, kind| {
                 let (structure, node) = wanted(self.rules, &self.tables.sketches, &snapshot, dot, ahead);
@@ -233,13 +234,18 @@ impl<'p> States<'p> {
             self.bytes += snapshot.bytes() + 2 * size_of::<(State, [Vector; 2])>();
             self.vectors.push(Default::default());
             self.states.push(State { snapshot, dot, key, next_key, rule: None, outline: None });
-            StateId(self.states.len() as u32 - 1)
-        })
+            next
+        });
+        // Nearly every state meets the quick check, and by then it would have left the processor's cache.
+        if id == next && dot.is_none_or(|dot| dot.is_restricted) && !self.tables.restricted.is_empty() {
+            self.update_vector(id, 0);
+        }
+        id
     }
 
     /// Adds the state to the solver's problem, and returns its mother.
     pub fn load(&mut self, state: StateId) -> NodeId {
-        self.solver.load(&self.states[state.index()].snapshot)[0]
+        self.solver.load_first(&self.states[state.index()].snapshot)
     }
 }
 

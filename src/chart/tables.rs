@@ -261,7 +261,7 @@ fn open<'p>(
     if !deleted.is_empty() && solver.settle(observer)? {
         roots[0] = solver.store().without(roots[0], deleted);
     }
-    solver.advance(roots, observer)
+    Ok(solver.advance(roots, observer)?.into_vec())
 }
 
 /// What the principles say of a mother and her daughters, once for each alternative that they leave.
@@ -276,7 +276,7 @@ fn open_schema<'p>(
     let roots = solver.call(&schema.call);
     let signs = roots[1..].iter().zip(&schema.daughters).filter(|&(_, &kind)| kind == Daughter::Sign);
     signs.for_each(|(&daughter, _)| solver.store().exempt(daughter));
-    let (mut open, mut cases) = (VecDeque::from(solver.advance(roots, observer)?), Vec::new());
+    let (mut open, mut cases) = (VecDeque::from_iter(solver.advance(roots, observer)?), Vec::new());
     while let Some(general) = open.pop_front() {
         match solver.cases(&general)?.filter(|more| cases.len() + open.len() + more.len() <= MOST_CASES) {
             Some(more) => open.extend(more),

@@ -119,7 +119,7 @@ impl<'p> Position<'p> {
         }
         let (before, depth, was_in_table) =
             (self.machine.phase(), self.machine.depth(), self.machine.table().is_some());
-        let answer = self.machine.step(1, &mut heed(ear))?;
+        let answer = self.machine.step(1, &mut heed(ear))?.map(|answer| *answer);
         let (after, table) = (self.machine.phase(), self.machine.table());
         match table {
             Some(call) if !was_in_table => {

@@ -164,7 +164,7 @@ impl<'p> Lexicon<'p> {
             return true;
         }
         self.solver.begin(0);
-        let words: Vec<_> = entries.iter().map(|entry| self.solver.load(&entry.sign.snapshot)[0]).collect();
+        let words: Vec<_> = entries.iter().map(|entry| self.solver.load_first(&entry.sign.snapshot)).collect();
         statements.for_each(|statement| self.solver.demand(statement, &words));
         !self.solver.is_refuted()
     }

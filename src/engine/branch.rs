@@ -14,6 +14,7 @@ use super::extension::Extension;
 use super::fault::Faults;
 use super::goals::{Goals, Line, State};
 use super::lazy::Laziness;
+use super::novelty::Novelty;
 use super::order::Order;
 use super::propagation::Propagators;
 use super::registers::Registers;
@@ -73,6 +74,7 @@ pub(super) struct Progress {
     pub is_configured: bool,
     pub faults: Faults,
     pub laziness: Laziness,
+    pub novelty: Novelty,
     pub waves: Waves,
 }
 

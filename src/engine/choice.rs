@@ -84,6 +84,7 @@ impl Choices {
     }
 
     pub fn push(&mut self, alternatives: Alternatives, branch: &mut Branch, chr: &mut Rewriter) -> Mark {
+        branch.progress.novelty = branch.progress.novelty.after(&alternatives);
         let (store, goals, chr) = (branch.store.mark(), branch.goals.mark(), chr.mark());
         self.0.push(Choice { store, goals, chr, progress: branch.progress, alternatives, tried: 0, taken: 0 });
         branch.depth = self.len();

@@ -217,11 +217,11 @@ impl Machine<'_> {
     }
 
     /// One solution of what the extension left open is enough. It is shown if there can be no other.
-    pub(super) fn settle_for(&mut self, solution: Answer) -> Answer {
+    pub(super) fn settle_for(&mut self, solution: Box<Answer>) -> Box<Answer> {
         if !self.leaves_open() || self.search.choices.len() == self.leftover.depth {
             return solution;
         }
         self.search.choices.truncate(self.leftover.depth, &mut self.search.branch);
-        self.leftover.general.take().unwrap_or(solution)
+        self.leftover.general.take().map_or(solution, Box::new)
     }
 }

@@ -13,6 +13,8 @@ use crate::store::{GoalId, NodeId, Watch};
 #[derive(Clone, Default)]
 pub(super) struct Goals<'p> {
     goals: SlotMap<GoalId, Goal<'p>>,
+    /// By slot: see [`Goals::may_wake`].
+    is_deaf: Vec<bool>,
     summary: Summary,
     trail: Vec<Undo>,
     /// The newest mark.
@@ -232,22 +234,28 @@ impl<'p> Goals<'p> {
     }
 
     pub fn remove(&mut self, id: GoalId) {
-        self.set_state(id, State::Done);
         let Goal { line, serial, status: Status { previous, next, .. }, .. } = self[id];
-        self.join(line, previous, next, previous, next);
+        self.set_state(id, State::Done);
         self.summary.lengths[line as usize] -= 1;
-        if serial >= self.floor.summary.next_serial {
+        let is_new = serial >= self.floor.summary.next_serial;
+        // A search entails the same propagators again and again, so those keep their place.
+        if is_new || line != Line::Propagators {
+            self.join(line, previous, next, previous, next);
+        }
+        if is_new {
             self.goals.remove(id);
         }
     }
 
     /// Makes `after` follow `left`, and `before` precede `right`.
+    #[inline(always)]
     fn join(&mut self, line: Line, left: GoalId, after: GoalId, before: GoalId, right: GoalId) {
         *(if left.is_null() { &mut self.summary.ends[line as usize][0] } else { &mut self.status(left).next }) = after;
         *(if right.is_null() { &mut self.summary.ends[line as usize][1] } else { &mut self.status(right).previous }) =
             before;
     }
 
+    #[inline(always)]
     fn status(&mut self, id: GoalId) -> &mut Status {
         let goal = &mut self.goals[id];
         if goal.serial < self.floor.summary.next_serial && goal.status.saved_under != self.floor.number {
@@ -279,12 +287,26 @@ impl<'p> Goals<'p> {
     /// For a goal that has just been inserted.
     pub fn attach(&mut self, id: GoalId, propagator: Propagator<'p>) {
         self.goals[id].propagator = Some(propagator);
+        self.is_deaf.resize(self.is_deaf.len().max(slot(id) + 1), false);
+        self.set_deaf(id, false);
     }
 
     /// Unless it has been entailed.
     #[inline(always)]
     pub fn propagator(&mut self, watch: Watch) -> Option<&mut Propagator<'p>> {
         self.goals.get_mut(watch.goal).filter(|goal| goal.status.epoch == watch.epoch)?.propagator.as_mut()
+    }
+
+    /// False if waking the propagator is known to do nothing. That is so of most, and this look is the shortest.
+    #[inline(always)]
+    pub fn may_wake(&self, id: GoalId) -> bool {
+        self.is_deaf.get(slot(id)) != Some(&true)
+    }
+
+    /// For a propagator that is entailed, or queued and could not be sooner. Backtracking lets it hear again.
+    #[inline(always)]
+    pub fn set_deaf(&mut self, id: GoalId, is_deaf: bool) {
+        self.is_deaf[slot(id)] = is_deaf;
     }
 
     pub fn set_entry(&mut self, id: GoalId, entry: EntryId) {
@@ -311,7 +333,9 @@ impl<'p> Goals<'p> {
 
     pub fn line(&self, line: Line) -> impl Iterator<Item = (GoalId, &Goal<'p>)> {
         let entry = |id| Some((id, self.get(id)?));
-        std::iter::successors(entry(self.summary.ends[line as usize][0]), move |(_, goal)| entry(goal.status.next))
+        let first = entry(self.summary.ends[line as usize][0]).filter(|_| self.count(line) > 0);
+        let goals = std::iter::successors(first, move |(_, goal)| entry(goal.status.next));
+        goals.filter(|(_, goal)| goal.state() != State::Done)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (GoalId, &Goal<'p>)> {
@@ -360,7 +384,10 @@ impl<'p> Goals<'p> {
         for undo in self.trail.drain(mark.trail..).rev() {
             match undo {
                 Undo::Made(id) => drop(self.goals.remove(id)),
-                Undo::Changed(id, status) => self.goals[id].status = status,
+                Undo::Changed(id, status) => {
+                    self.goals[id].status = status;
+                    self.is_deaf.get_mut(slot(id)).into_iter().for_each(|is_deaf| *is_deaf = false);
+                }
             }
         }
         self.summary = mark.summary;
@@ -375,7 +402,9 @@ impl<'p> Goals<'p> {
             Undo::Made(_) => floor.number == 0,
             Undo::Changed(id, _) => {
                 let is_new = goals.get(id).is_none_or(|goal| goal.serial >= floor.summary.next_serial);
-                if is_new && goals.get(id).is_some_and(|goal| goal.state() == State::Done) {
+                if is_new
+                    && goals.get(id).is_some_and(|goal| goal.state() == State::Done && goal.line != Line::Propagators)
+                {
                     goals.remove(id);
                 }
                 is_new
@@ -416,4 +445,9 @@ impl<'p> Goals<'p> {
     pub fn bytes(&self) -> usize {
         self.goals.len() * size_of::<Goal>() + size_of_val(&self.trail[..])
     }
+}
+
+#[inline(always)]
+fn slot(id: GoalId) -> usize {
+    id.data().as_ffi() as u32 as usize
 }

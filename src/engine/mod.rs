@@ -24,6 +24,7 @@ mod goals;
 mod inspect;
 mod instance;
 mod lazy;
+mod novelty;
 mod order;
 mod profile;
 mod proof;
@@ -63,6 +64,7 @@ pub(crate) use goals::{Rank, State};
 pub(crate) use inspect::{Awaited, Change, Location, Sight, Standing};
 pub(crate) use instance::{Instance, Whereabouts};
 use lazy::Laziness;
+use novelty::Novelty;
 use order::Order;
 pub(crate) use profile::{Expense, Profiler};
 pub(crate) use proof::Proofs;
@@ -88,6 +90,10 @@ pub(crate) struct Machine<'p> {
     candidate: Option<(Answer, Fingerprint, Witness)>,
     leftover: Leftover,
     given: Seen,
+    /// Nobody looks at its answers, so one that is sure to be new may be left blank.
+    pub only_counts: bool,
+    /// Counts its steps, for looking at the clock.
+    pace: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -192,6 +198,8 @@ impl<'p> Machine<'p> {
             candidate: None,
             leftover: Leftover::default(),
             given: Seen::default(),
+            only_counts: false,
+            pace: 0,
         };
         machine.ask(Deepening::first(settings.fair));
         machine
@@ -214,13 +222,14 @@ impl<'p> Machine<'p> {
     /// Runs to the next answer, within the limits.
     pub fn next_answer(&mut self, observer: &mut impl Observer) -> Result<Answer, Stop> {
         // The clock costs as much as a step does, and most steps are short.
-        const STEPS_PER_LOOK: usize = 8;
+        const STEPS_PER_LOOK: u8 = 16;
         loop {
-            budget::check()?;
-            for _ in 0..STEPS_PER_LOOK {
-                if let Some(answer) = self.step(SLICE, observer)? {
-                    return Ok(answer);
-                }
+            if self.pace.is_multiple_of(STEPS_PER_LOOK) {
+                budget::check()?;
+            }
+            self.pace = self.pace.wrapping_add(1);
+            if let Some(answer) = self.step(SLICE, observer)? {
+                return Ok(*answer);
             }
         }
     }
@@ -231,8 +240,8 @@ impl<'p> Machine<'p> {
     }
 
     /// Makes one choice, or takes up to `most` determinate steps. That number changes only where
-    /// the machine pauses, not what it does.
-    pub fn step(&mut self, most: u64, observer: &mut impl Observer) -> Result<Option<Answer>, Stop> {
+    /// the machine pauses, not what it does. The answer is boxed, because most steps have none to move.
+    pub fn step(&mut self, most: u64, observer: &mut impl Observer) -> Result<Option<Box<Answer>>, Stop> {
         // A guard that a limit has stopped counts as failed, so nothing that follows can be trusted.
         if let Some(limit) = budget::exceeded() {
             return Err(limit.into());
@@ -275,6 +284,10 @@ impl<'p> Machine<'p> {
         search.bound = bound;
         let result = search.branch.store.make(Sort::TOP);
         search.branch.roots.push(result);
+        // Iterative deepening takes each branch several times.
+        if !self.settings.fair && matches!(self.question, Question::Query(_) | Question::Words(_)) {
+            search.branch.progress.novelty = Novelty::Sure(GoalId::default());
+        }
         match self.question {
             Question::Query(query) => search.branch.agenda.push_call(&query.call, &[result]),
             Question::Words(words) => search.chr.push_words(&mut search.branch, words, result),
@@ -305,7 +318,7 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
-    fn backtrack(&mut self, observer: &mut impl Observer) -> Result<Option<Answer>, Stop> {
+    fn backtrack(&mut self, observer: &mut impl Observer) -> Result<Option<Box<Answer>>, Stop> {
         if let Some((.., witness)) = &mut self.candidate
             && let Some(finding) = witness.note_failure(&self.search)
         {
@@ -328,7 +341,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Takes a quiescent branch further, or finds that it is an answer.
-    fn go_on(&mut self, observer: &mut impl Observer) -> Option<Answer> {
+    fn go_on(&mut self, observer: &mut impl Observer) -> Option<Box<Answer>> {
         let next = match &mut self.candidate {
             Some((.., witness)) => witness.next(&mut self.search),
             // Taking a tree description apart is no choice, and nor is showing each symbol that spans the input.
@@ -390,18 +403,22 @@ impl<'p> Machine<'p> {
     }
 
     /// The branch's answer, unless it was given before or must be tested first.
-    fn propose(&mut self) -> Option<Answer> {
-        let answer = Answer::of(
-            &mut self.search.branch,
-            if self.settings.expand { Undecided::Cases } else { Undecided::Implied },
-        );
+    fn propose(&mut self) -> Option<Box<Answer>> {
+        let needs_witness = !self.settings.no_search && Witness::is_needed(&self.search);
+        let undecided = if self.settings.expand { Undecided::Cases } else { Undecided::Implied };
+        if !needs_witness && self.search.branch.progress.novelty != Novelty::Doubtful {
+            let answer = (!self.only_counts).then(|| Answer::of(&mut self.search.branch, undecided));
+            self.search.abandon();
+            return Some(Box::new(answer.unwrap_or_default()));
+        }
+        let answer = Answer::of(&mut self.search.branch, undecided);
         let print = self.identity(&answer);
-        if !self.settings.no_search && Witness::is_needed(&self.search) && !self.given.contains(print) {
+        if needs_witness && !self.given.contains(print) {
             self.candidate = Some((answer, print, Witness::begin(&mut self.search)));
             return None;
         }
         self.search.abandon();
-        self.given.insert(print).then_some(answer)
+        self.given.insert(print).then(|| Box::new(answer))
     }
 
     fn identity(&self, answer: &Answer) -> Fingerprint {
@@ -409,7 +426,7 @@ impl<'p> Machine<'p> {
         fingerprint(&(progress.way, (self.settings.expand || !progress.is_known_by_way).then_some(answer)))
     }
 
-    fn judge(&mut self, finding: Finding) -> Option<Answer> {
+    fn judge(&mut self, finding: Finding) -> Option<Box<Answer>> {
         let (answer, print, witness) = self.candidate.take()?;
         witness.end(&mut self.search);
         let (print, answer) = match finding {
@@ -423,6 +440,6 @@ impl<'p> Machine<'p> {
                 return None;
             }
         };
-        self.given.insert(print).then_some(answer)
+        self.given.insert(print).then(|| Box::new(answer))
     }
 }

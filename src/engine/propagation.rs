@@ -23,6 +23,8 @@ pub(super) struct Propagator<'p> {
     pub operands: Box<[NodeId]>,
     /// The lane that it is in, or [`IDLE`].
     lane: u8,
+    /// The one that it enters, unless it is urgent.
+    cost: u8,
 }
 
 /// A constraint that its first runs have not finished.
@@ -55,17 +57,13 @@ impl Propagators {
     }
 
     #[inline(always)]
-    fn push(&mut self, goals: &mut Goals, watch: Watch, change: Change) {
+    fn push(&mut self, goals: &mut Goals, watch: Watch, change: Change, matters: impl FnOnce(&[NodeId]) -> bool) {
         let Some(propagator) = goals.propagator(watch) else { return };
-        let lane = match propagator.constraint {
-            _ if propagator.operands.len() <= 4 && change == Change::Fixed => URGENT,
-            _ if propagator.operands.len() <= 4 => CHEAP,
-            Constraint::Converse => QUADRATIC,
-            _ => COSTLY,
-        };
-        if lane < propagator.lane {
+        let lane = if (propagator.cost == CHEAP) & (change == Change::Fixed) { URGENT } else { propagator.cost };
+        if lane < propagator.lane && matters(&propagator.operands) {
             propagator.lane = lane;
             self.lanes[usize::from(lane)].push_back(watch);
+            goals.set_deaf(watch.goal, lane != CHEAP);
         }
     }
 
@@ -75,18 +73,43 @@ impl Propagators {
     }
 
     /// Queues those whose operands have changed.
-    #[inline]
+    #[inline(always)]
     pub fn wake(&mut self, store: &mut Store, goals: &mut Goals) {
-        store.drain_changes(|watch, change| {
-            if self.first_heeded == 0 || goals.get(watch.goal).is_some_and(|goal| goal.serial >= self.first_heeded) {
-                self.push(goals, watch, change);
+        if store.has_changes() {
+            self.wake_others(store, goals, GoalId::null());
+        }
+    }
+
+    fn wake_others(&mut self, store: &mut Store, goals: &mut Goals, spared: GoalId) {
+        let first_heeded = self.first_heeded;
+        let is_heeded =
+            |goals: &Goals, id| first_heeded == 0 || goals.get(id).is_some_and(|goal| goal.serial >= first_heeded);
+        store.drain_changes(|store, watch, change, item| {
+            if goals.may_wake(watch.goal) && watch.goal != spared && is_heeded(goals, watch.goal) {
+                self.push(goals, watch, change, |operands| {
+                    item.is_none_or(|item| Constraint::may_select(store, operands, item))
+                });
             }
         });
     }
 
     pub fn clear(&mut self, goals: &mut Goals) {
         while let Some(watch) = self.pop() {
-            goals.propagator(watch).into_iter().for_each(|propagator| propagator.lane = IDLE);
+            if let Some(propagator) = goals.propagator(watch) {
+                propagator.lane = IDLE;
+                goals.set_deaf(watch.goal, false);
+            }
+        }
+    }
+
+    /// For a queue that was set aside during a trial, in which some of its propagators may have run.
+    pub fn take_up(&mut self, mut waiting: Propagators, goals: &mut Goals) {
+        self.first_heeded = waiting.first_heeded;
+        while let Some(watch) = waiting.pop() {
+            let Some(propagator) = goals.propagator(watch) else { continue };
+            let change =
+                if std::mem::replace(&mut propagator.lane, IDLE) == URGENT { Change::Fixed } else { Change::Any };
+            self.push(goals, watch, change, |_| true);
         }
     }
 }
@@ -96,13 +119,18 @@ pub(super) fn post<'p>(branch: &mut Branch<'p>, call: &'p Call, owner: Option<No
     let (Branch { store, registers, goals, propagators, .. }, Posting { constraint, operands, is_due }) =
         (branch, posting);
     let goal = goals.insert(call, registers.arguments(call), owner, Line::Propagators, GoalId::null());
-    goals.attach(goal, Propagator { constraint, operands: operands[..].into(), lane: IDLE });
+    let cost = match constraint {
+        _ if operands.len() <= 4 => CHEAP,
+        Constraint::Converse => QUADRATIC,
+        _ => COSTLY,
+    };
+    goals.attach(goal, Propagator { constraint, operands: operands[..].into(), lane: IDLE, cost });
     let watch = goals.set_state(goal, State::Propagating);
-    for operand in operands {
-        store.subscribe(operand, watch, constraint.woken_by(store, operand));
+    for (position, &operand) in operands.iter().enumerate() {
+        store.subscribe(operand, watch, constraint.subscription(store, &operands, position));
     }
     if is_due {
-        propagators.push(goals, watch, Change::Any);
+        propagators.push(goals, watch, Change::Any, |_| true);
     }
 }
 
@@ -123,11 +151,12 @@ pub(super) fn run<O: Observer>(branch: &mut Branch, pause: u64, observer: &mut O
         budget::spend(propagator.operands.len());
         let version = store.version();
         let outcome = propagator.constraint.propagate(store, &propagator.operands);
-        if O::LISTENS && (outcome != Ok(Status::Waiting) || version != store.version()) {
+        goals.set_deaf(watch.goal, outcome == Ok(Status::Entailed));
+        if O::LISTENS && (!matches!(outcome, Ok(Status::Waiting | Status::AtFixpoint)) || version != store.version()) {
             let call = branch.load(watch.goal);
             let event = match outcome {
                 Ok(Status::Entailed) => Event::Solve,
-                Ok(Status::Waiting) => Event::Narrow,
+                Ok(_) => Event::Narrow,
                 Err(_) => Event::Fail,
             };
             // A parser tells of its own model in its own words.
@@ -136,7 +165,10 @@ pub(super) fn run<O: Observer>(branch: &mut Branch, pause: u64, observer: &mut O
             }
         }
         match outcome {
-            Ok(Status::Waiting) => {}
+            Ok(Status::AtFixpoint) if branch.store.has_changes() => {
+                branch.propagators.wake_others(&mut branch.store, &mut branch.goals, watch.goal)
+            }
+            Ok(Status::Waiting | Status::AtFixpoint) => {}
             Ok(Status::Entailed) => branch.goals.remove(watch.goal),
             Err(Halt::Overflow) => {
                 branch.progress.faults.note(Fault::Overflow, branch.goals[watch.goal].call.span);

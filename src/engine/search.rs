@@ -327,7 +327,8 @@ impl<'p> Search<'p> {
         self.abandon();
         self.restore(false);
         self.chr.take_up(active);
-        (self.branch.agenda, self.branch.propagators, self.tasks, self.stuck) = (agenda, propagators, tasks, false);
+        self.branch.propagators.take_up(propagators, &mut self.branch.goals);
+        (self.branch.agenda, self.tasks, self.stuck) = (agenda, tasks, false);
         result
     }
 
@@ -350,6 +351,9 @@ impl<'p> Search<'p> {
         }
         self.admit_news(observer)?;
         let may_collect = !self.branch.store.is_recording() && !order::may_have_set_aside(&self.branch);
+        if may_collect {
+            self.chr.tidy(&mut self.branch);
+        }
         // The collector copies, so near the limit it would itself be what passes that.
         if may_collect && self.bytes() > self.collect_at && budget::affords(self.branch.store.bytes()) {
             self.collect_garbage();
@@ -389,10 +393,10 @@ impl<'p> Search<'p> {
         let mut keep = |node: &mut NodeId| compaction.keep(node);
         branch.roots.iter_mut().for_each(&mut keep);
         branch.agenda.keep_nodes(&mut keep);
-        let is_sparse = self.chr.keep_nodes(&chr_floor, &mut keep);
+        self.chr.keep_nodes(&chr_floor, &mut keep);
         branch.goals.compact(keep);
         compaction.finish(|watch| branch.goals.waits(watch));
-        self.chr.compact_pool(branch, &chr_floor, is_sparse);
+        self.chr.follow_collection(branch, &chr_floor);
         self.collect_at = NURSERY + 2 * self.bytes();
     }
 

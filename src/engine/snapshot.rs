@@ -7,6 +7,7 @@ use slotmap::Key;
 use super::agenda::Site;
 use super::branch::Branch;
 use super::chr::{Instance, Rewriter};
+use super::determinacy::Nodes;
 use super::goals::Line;
 use crate::program::Call;
 use crate::store::{Frozen, GoalId, Keep, NodeId};
@@ -46,11 +47,11 @@ impl<'p> Snapshot<'p> {
         keep: Keep,
         is_kept: impl Fn(NodeId) -> bool,
     ) -> Self {
-        let mut roots = branch.roots.clone();
+        let mut roots = Nodes::from_slice(&branch.roots);
         let residual = |&id: &GoalId| {
             let goal = &branch.goals[id];
             let owner = goal.owner.filter(|&owner| is_kept(owner));
-            roots.extend(goal.arguments.iter().chain(&owner));
+            roots.extend(goal.arguments.iter().copied().chain(owner));
             let is_stalled = keep == Keep::Solution && branch.code.relation(goal.call.relation).is_lazy;
             ResidualGoal { call: goal.call, owned: owner.is_some(), is_spent: goal.is_spent || is_stalled }
         };
@@ -65,6 +66,11 @@ impl<'p> Snapshot<'p> {
         branch.store.thaw(&self.structure, &mut roots);
         branch.progress.matched += if branch.registers.counts_words { self.matched } else { 0 };
         roots
+    }
+
+    /// Copies it into the store and returns its first root, unless it has goals.
+    pub(super) fn thaw_alone(&self, branch: &mut Branch) -> Option<NodeId> {
+        (self.goals.is_empty() && !branch.registers.counts_words).then(|| branch.store.thaw_first(&self.structure))
     }
 
     /// Adds the goals as [`revive`] does, and leaves only the search's own roots in `roots`.

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::agenda::Site;
 use super::choice::Alternatives;
@@ -22,6 +23,9 @@ use crate::budget;
 use crate::program::{Call, Code, Tradition};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Fail, Frozen, GoalId, Keep, NodeId, Recording, Restrictor, Store};
+
+/// Most problems have one at most.
+pub(crate) type Solutions<'p> = SmallVec<[Snapshot<'p>; 1]>;
 
 #[derive(Clone)]
 pub(crate) struct Solver<'p> {
@@ -116,6 +120,11 @@ impl<'p> Solver<'p> {
         let goals = snapshot.thaw_goals(branch, chr, &mut roots, Site::default());
         branch.agenda.resume_all(&goals);
         roots
+    }
+
+    /// The same for its first root.
+    pub fn load_first(&mut self, snapshot: &Snapshot<'p>) -> NodeId {
+        snapshot.thaw_alone(&mut self.machine.search.branch).unwrap_or_else(|| self.load(snapshot)[0])
     }
 
     /// For setting a problem up, and for adding to it once it has settled.
@@ -268,7 +277,7 @@ impl<'p> Solver<'p> {
     }
 
     /// The states in which a rule goes on to its next daughter. Only a sequential program has several.
-    pub fn advance(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
+    pub fn advance(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Solutions<'p>, Stop> {
         match self.may_run_ahead() {
             true => Ok(self.propagate(roots, observer)?.into_iter().collect()),
             false => self.solutions(roots, observer),
@@ -315,7 +324,7 @@ impl<'p> Solver<'p> {
 
     /// The distinct states once calls and disjunctions have been split. Regular paths, delayed goals
     /// and undecided principles are part of them.
-    pub fn solutions(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
+    pub fn solutions(&mut self, roots: Vec<NodeId>, observer: &mut impl Observer) -> Result<Solutions<'p>, Stop> {
         self.machine.search.branch.roots = roots;
         let no_search = std::mem::take(&mut self.machine.settings.no_search);
         let solutions = self.split_all(observer);
@@ -323,8 +332,8 @@ impl<'p> Solver<'p> {
         solutions
     }
 
-    fn split_all(&mut self, observer: &mut impl Observer) -> Result<Vec<Snapshot<'p>>, Stop> {
-        let (mut solutions, mut seen) = (Vec::<Snapshot>::new(), Seen::default());
+    fn split_all(&mut self, observer: &mut impl Observer) -> Result<Solutions<'p>, Stop> {
+        let (mut solutions, mut seen) = (Solutions::new(), Seen::default());
         for steps in 1u64.. {
             let machine = &mut self.machine;
             if machine.is_at_rest()

@@ -4,13 +4,13 @@ use super::branch::Branch;
 use super::built_in::{self, reading};
 use super::choice::Alternatives;
 use super::delay::outside_domain;
-use super::determinacy::{Verdict, report_misses};
+use super::determinacy::{Nodes, Verdict, report_misses};
 use super::event::{Alternative, Event, Observer, Purpose};
 use super::fault::Fault;
 use super::goals::{Rank, State};
 use super::search::Search;
 use super::table::{TableId, Tables};
-use super::{lazy, order};
+use super::{lazy, novelty, order};
 use crate::program::{BuiltIn, Kind, Relation};
 use crate::signature::{Runs, Sort};
 use crate::store::{Consequence, Fail, GoalId, Store};
@@ -97,11 +97,12 @@ impl<'p> Search<'p> {
 
     fn distribute(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Fail> {
         let branch = &mut self.branch;
-        let call = branch.load(goal);
-        let next = built_in::next_decision(&mut branch.store, branch.registers.arguments(call));
+        let (call, mut variables) = (branch.load(goal), Nodes::new());
+        let next = built_in::next_decision(&mut branch.store, branch.registers.arguments(call), &mut variables);
         match next.or_else(|halt| branch.progress.faults.absorb(halt, call.span).map(|()| Err(Verdict::Solved)))? {
             Ok(_) if self.bound.cuts_splits(branch.progress.splits) => self.abandon(),
             Ok(decision) => {
+                novelty::note_distribution(branch, goal, &variables);
                 branch.emit(observer, Event::Split, call);
                 self.count_choice();
                 self.choose(Alternatives::Decision(Some(goal), decision, true));

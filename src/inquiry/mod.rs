@@ -377,10 +377,11 @@ fn search(
     take: &mut Take,
     with_remedy: impl FnOnce(Runaway) -> Runaway,
 ) -> Outcome {
-    let mut count = 0;
+    let (mut count, is_acyclic) = (0, machine.code().program.conventions.is_acyclic);
     let stop = loop {
+        machine.only_counts = count >= request.listed && !is_acyclic;
         match machine.next_answer(observer) {
-            Ok(answer) if machine.code().program.conventions.is_acyclic && answer.structure.cycle().is_some() => {}
+            Ok(answer) if is_acyclic && answer.structure.cycle().is_some() => {}
             Ok(answer) => {
                 count += 1;
                 if count <= request.listed && take(Reading { answer, backbone: None }).is_break()

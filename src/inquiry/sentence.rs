@@ -108,13 +108,15 @@ fn tagged(grammar: &Compiled, mut tokens: Vec<InputToken>) -> Vec<InputToken> {
 
 /// For a grammar without a tokeniser.
 fn split(grammar: &Compiled, sentence: &str) -> Result<Subject, Error> {
-    Ok(match grammar.words()?.split(sentence) {
-        Ok((words, _)) if words.is_empty() => hopeless(grammar, Vec::new())?,
-        Ok((words, typed)) if grammar.program.parses_by_configuration() => {
+    let (program, mut typed) = (&grammar.program, Vec::new());
+    let needs_text = program.parses_by_configuration() || !program.parses_by_rewriting();
+    Ok(match grammar.words()?.split(sentence, |text| typed.extend(needs_text.then_some(text))) {
+        Ok(words) if words.is_empty() => hopeless(grammar, Vec::new())?,
+        Ok(words) if program.parses_by_configuration() => {
             Subject::Configuration(words, typed.into_iter().inspect(|_| budget::tick()).map(Into::into).collect())
         }
-        Ok((words, _)) if grammar.program.parses_by_rewriting() => Subject::Rewriting(words),
-        Ok((words, typed)) => {
+        Ok(words) if program.parses_by_rewriting() => Subject::Rewriting(words),
+        Ok(words) => {
             let lattice = Lattice::chain(&words, &typed, sentence);
             Subject::Sentence(words, lattice)
         }

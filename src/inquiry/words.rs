@@ -41,7 +41,7 @@ impl Compiled {
             .words()
             .ok()
             .filter(|_| self.program.phrases.tokeniser.is_none() && self.program.phrases.tokens.is_none())?;
-        Some(known.split(sentence).err()?.into_iter().map(Into::into).collect())
+        Some(known.split(sentence, drop).err()?.into_iter().map(Into::into).collect())
     }
 
     /// What an unknown word may have been meant to be.

@@ -1,6 +1,7 @@
 //! What a grammar in TDL says about generating from an MRS.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::mapping::MappingRule;
 use super::{Call, RelationId};
@@ -30,20 +31,42 @@ pub(crate) struct Generation {
     pub fault: Option<Diagnostic>,
 }
 
-/// The hierarchies of a SEM-I: the parents of each predicate and of each value of a property.
+/// The hierarchies of a SEM-I, of predicates and of the values of properties.
 #[derive(Default)]
-pub(crate) struct Interface(pub FxHashMap<Box<str>, Vec<Box<str>>>);
+pub(crate) struct Interface {
+    parents: Links,
+    children: Links,
+}
+
+type Links = FxHashMap<Box<str>, Vec<Box<str>>>;
 
 impl Interface {
-    pub fn subsumes(&self, general: &str, specific: &str) -> bool {
-        let (mut above, mut done) = (vec![specific], 0);
-        while let Some(&name) = above.get(done).filter(|&&name| name != general) {
-            let parents = self.0.get(name).into_iter().flatten().map(|parent| &**parent);
-            above.extend(parents.filter(|parent| !above.contains(parent)).collect::<Vec<_>>());
-            done += 1;
-        }
-        done < above.len()
+    pub fn add(&mut self, name: &str, parent: &str) {
+        self.parents.entry(name.into()).or_default().push(parent.into());
+        self.children.entry(parent.into()).or_default().push(name.into());
     }
+
+    pub fn has_parents(&self, name: &str) -> bool {
+        self.parents.contains_key(name)
+    }
+
+    pub fn subsumes(&self, general: &str, specific: &str) -> bool {
+        general == specific || self.children.contains_key(general) && closure(&self.parents, specific).contains(general)
+    }
+
+    /// The name and all that it subsumes.
+    pub fn below<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        closure(&self.children, name).into_iter()
+    }
+}
+
+fn closure<'a>(links: &'a Links, name: &'a str) -> IndexSet<&'a str, FxBuildHasher> {
+    let (mut found, mut done) = (IndexSet::from_iter([name]), 0);
+    while let Some(&name) = found.get_index(done) {
+        found.extend(links.get(name).into_iter().flatten().map(|other| &**other));
+        done += 1;
+    }
+    found
 }
 
 /// A predicate's name as other tools compare it.

@@ -1,8 +1,10 @@
 //! For each head that an active constraint can match, how the partners are found (Holzbaur et al. 2005).
 
+use smallvec::SmallVec;
+
 use super::Pattern;
 use super::chr::{Chr, Functor, FunctorId, Head, Place, Rule};
-use crate::signature::Sort;
+use crate::signature::{Sort, Symbol};
 
 pub(crate) struct Occurrence {
     pub rule: u32,
@@ -10,6 +12,23 @@ pub(crate) struct Occurrence {
     pub steps: Box<[Step]>,
     /// One for each item of `absent`.
     pub absent: Box<[Step]>,
+    /// The steps after the first, as far as each looks next to an earlier one.
+    pub neighbours: SmallVec<[Neighbour; MOST_NEIGHBOURS]>,
+}
+
+pub(crate) const MOST_NEIGHBOURS: usize = 3;
+
+/// What a step needs next to an earlier one.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbour {
+    /// As in the step.
+    pub index: u32,
+    pub number: u32,
+    /// It is filed under this end of what that step has matched.
+    pub step: u8,
+    pub end: u8,
+    /// Its first argument, if the head names that, as it does a word.
+    pub string: Option<Symbol>,
 }
 
 pub(crate) struct Step {
@@ -18,8 +37,17 @@ pub(crate) struct Step {
     pub index: usize,
     pub number: u32,
     pub lookup: Lookup,
-    /// The variables that no earlier step has.
-    pub binds: Box<[u32]>,
+    /// What is done with the argument at each of these positions.
+    pub tests: Box<[(usize, Test)]>,
+    /// The variables that no earlier step has, and that only a [`Test::Match`] binds.
+    pub unbound: Box<[u32]>,
+}
+
+/// A head's pattern for one argument. Most are one of the first two.
+pub(crate) enum Test {
+    Bind(u32),
+    Is(Symbol),
+    Match(Pattern),
 }
 
 /// What the constraints of a functor are filed under.
@@ -70,6 +98,18 @@ pub(super) fn plan(Chr { rules, functors, occurrences, by_word, of_any_word }: &
     }
 }
 
+impl Step {
+    fn as_neighbour(&self) -> Option<Neighbour> {
+        let (step, end) = match self.lookup {
+            Lookup::Before(step) => (step as u8, 0),
+            Lookup::After(step) => (step as u8, 1),
+            Lookup::Active | Lookup::Values(_) => return None,
+        };
+        let string = if let Some(&(0, Test::Is(string))) = self.tests.first() { Some(string) } else { None };
+        Some(Neighbour { index: self.index as u32, number: self.number, step, end, string })
+    }
+}
+
 struct Planner<'a> {
     functors: &'a mut [Functor],
     indexes: u32,
@@ -78,8 +118,7 @@ struct Planner<'a> {
 impl Planner<'_> {
     fn occurrence(&mut self, number: u32, rule: &Rule, active: usize) -> Occurrence {
         let mut bound = Bound { at_all: vec![false; rule.variables.len()], surely: vec![false; rule.variables.len()] };
-        let binds = bound.add(&rule.heads[active]);
-        let mut steps = vec![Step { head: active, index: 0, number: 0, lookup: Lookup::Active, binds }];
+        let mut steps = vec![bound.step(active, &rule.heads[active], Lookup::Active)];
         while steps.len() < rule.heads.len() {
             let has_span = |head: usize| rule.heads.get(head).is_some_and(|head| head.place != Place::Anywhere);
             let step_of = |head: usize| steps.iter().position(|step| step.head == head && has_span(head));
@@ -103,17 +142,18 @@ impl Planner<'_> {
         let absent = rule.absent.iter().enumerate();
         let absent =
             absent.map(|(number, head)| self.step(number, head, bound.lookup(head), &mut bound.clone())).collect();
-        Occurrence { rule: number, steps: steps.into(), absent }
+        let neighbours = steps[1..].iter().take(MOST_NEIGHBOURS).map_while(Step::as_neighbour).collect();
+        Occurrence { rule: number, steps: steps.into(), absent, neighbours }
     }
 
     fn step(&mut self, number: usize, head: &Head, (key, lookup): (Key, Lookup), bound: &mut Bound) -> Step {
         let indexes = &mut self.functors[head.functor.0 as usize].indexes;
         let index = indexes.iter().position(|(other, _)| *other == key).unwrap_or_else(|| {
-            self.indexes += 1;
             indexes.push((key, self.indexes));
+            self.indexes += 1;
             indexes.len() - 1
         });
-        Step { head: number, index, number: indexes[index].1, lookup, binds: bound.add(head) }
+        Step { index, number: indexes[index].1, ..bound.step(number, head, lookup) }
     }
 
     /// A variable that is compared or guarded can depend on anything under it. Any other depends on nothing.
@@ -149,16 +189,24 @@ struct Bound {
 }
 
 impl Bound {
-    /// The result is the head's new variables.
-    fn add(&mut self, head: &Head) -> Box<[u32]> {
-        let mut new = Vec::new();
-        for pattern in &head.patterns {
-            pattern.each_variable(&mut |variable| {
-                new.extend((!std::mem::replace(&mut self.at_all[variable as usize], true)).then_some(variable))
-            });
+    /// The step for the head, without an index. Its variables are bound from then on.
+    fn step(&mut self, number: usize, head: &Head, lookup: Lookup) -> Step {
+        let (mut tests, mut unbound) = (Vec::new(), Vec::new());
+        for (position, pattern) in head.patterns.iter().enumerate() {
+            let mut is_new = |variable: u32| !std::mem::replace(&mut self.at_all[variable as usize], true);
+            let test = match *pattern {
+                Pattern::Sort(Sort::TOP) => continue,
+                Pattern::Sort(Sort::Str(string)) => Test::Is(string),
+                Pattern::Variable(variable) if is_new(variable) => Test::Bind(variable),
+                _ => {
+                    pattern.each_variable(&mut |variable| unbound.extend(is_new(variable).then_some(variable)));
+                    Test::Match(pattern.clone())
+                }
+            };
+            tests.push((position, test));
             self.add_sure(pattern);
         }
-        new.into()
+        Step { head: number, index: 0, number: 0, lookup, tests: tests.into(), unbound: unbound.into() }
     }
 
     fn add_sure(&mut self, pattern: &Pattern) {

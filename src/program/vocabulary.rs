@@ -58,13 +58,16 @@ impl<'a> Words<'a> {
         self.vocabulary.exact.iter().map(|known| &**known)
     }
 
-    /// The words of the sentence, each with its text as typed, or else the pieces that are no words.
-    pub fn split<'s>(&self, sentence: &'s str) -> Result<(Vec<Word>, Vec<&'s str>), Vec<&'s str>> {
+    /// The words of the sentence, or else the pieces that are no words. `typed` is given the text of each word.
+    pub fn split<'s>(&self, sentence: &'s str, mut typed: impl FnMut(&'s str)) -> Result<Vec<Word>, Vec<&'s str>> {
         if self.vocabulary.has_every_word {
-            let word = |piece| (Word::from_buf([self.program.signature.symbol(piece)]), piece);
-            return Ok(sentence.split_whitespace().inspect(|_| budget::tick()).map(word).unzip());
+            // The signature takes a lock for each word, and a long text repeats most.
+            let (signature, mut known) = (&self.program.signature, FxHashMap::default());
+            let word = |piece| Word::from_buf([*known.entry(piece).or_insert_with(|| signature.symbol(piece))]);
+            let pieces = sentence.split_whitespace().inspect(|_| budget::tick());
+            return Ok(pieces.inspect(|piece| typed(piece)).map(word).collect());
         }
-        let (mut words, mut typed, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut words, mut unknown) = (Vec::new(), Vec::new());
         for piece in sentence.split_whitespace() {
             budget::tick();
             let marks = |marks: &'s str| marks.matches(|_| true).filter_map(|mark| Some((self.look_up(mark)?, mark)));
@@ -73,14 +76,14 @@ impl<'a> Words<'a> {
                     let own = &piece[before.len()..piece.len() - after.len()];
                     for (word, text) in marks(before).chain([(word, own)]).chain(marks(after)) {
                         words.push(word);
-                        typed.push(text);
+                        typed(text);
                     }
                 }
                 (None, "") => {}
                 (None, rest) => unknown.push(rest),
             }
         }
-        if unknown.is_empty() { Ok((words, typed)) } else { Err(unknown) }
+        if unknown.is_empty() { Ok(words) } else { Err(unknown) }
     }
 
     /// The nearest word, or form that one lexical rule spells. The rule may not apply, so a form must pass the test.

@@ -52,7 +52,7 @@ pub(super) fn name_subsumes(program: &Program, general: &str, specific: &str) ->
     let interface = &program.phrases.generation.interface;
     let types = || type_of(program, general).zip(type_of(program, specific));
     interface.subsumes(general, specific)
-        || !interface.0.contains_key(specific)
+        || !interface.has_parents(specific)
             && types().is_some_and(|(general, own)| program.signature.subsumes(general, own))
 }
 

@@ -262,7 +262,8 @@ impl<'s, 'p> Reader<'s, 'p> {
     }
 
     fn features(&mut self, node: NodeId) -> Vec<Feature> {
-        if let Sort::Type(ty) = self.solver.store().sort(node) { self.signature.features_of(ty) } else { Vec::new() }
+        let store = self.solver.store();
+        if let Sort::Type(ty) = store.sort(node) { store.types.features_of(ty).into() } else { Vec::new() }
     }
 
     fn named(&mut self, node: NodeId, names: &[&str]) -> Option<NodeId> {

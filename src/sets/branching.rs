@@ -1,7 +1,7 @@
 //! Which variable to enumerate next, and how to split its values in two.
 
-use crate::signature::{Bits, Elements, Runs};
-use crate::store::{Bounds, Domain, Fail, NodeId, Store};
+use crate::signature::{Bits, Elements, NarrowBits, Runs};
+use crate::store::{Bounds, Domain, Fail, NodeId, Store, Width};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Strategy {
@@ -32,6 +32,7 @@ pub(crate) fn decide(
     for node in variables {
         let candidate = match store.domain(node) {
             Some(Domain::Small(bounds)) if bounds.is_fixed() => continue,
+            Some(domain) if let Some(bounds) = NarrowBits::read(domain) => on_set(node, &bounds),
             Some(Domain::Small(bounds)) => on_set(node, bounds),
             Some(Domain::Medium(bounds)) if bounds.is_fixed() => continue,
             Some(Domain::Large(bounds)) if bounds.is_fixed() => continue,
@@ -90,6 +91,9 @@ impl Decision {
         match (self, holds) {
             (Decision::AtMost(node, pivot), true) => store.restrict(node, &Runs::between(i64::MIN, pivot)),
             (Decision::AtMost(node, pivot), false) => store.restrict(node, &Runs::between(pivot + 1, i64::MAX)),
+            (Decision::Has(node, element), _) if store.bounds::<NarrowBits>(node).is_some() => {
+                store.tighten(node, &membership::<NarrowBits>(element, holds))
+            }
             (Decision::Has(node, element), _) if matches!(store.domain(node), Some(Domain::Small(_))) => {
                 store.tighten(node, &membership::<Bits>(element, holds))
             }

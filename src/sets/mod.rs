@@ -16,8 +16,10 @@ mod space;
 mod tests;
 mod union;
 
-use crate::signature::{Bits, Runs, WideBits};
-use crate::store::{Change, Fail, NodeId, Store, Width};
+use std::num::NonZeroU16;
+
+use crate::signature::{Bits, NarrowBits, Runs, WideBits};
+use crate::store::{Change, Fail, NodeId, Store, Subscription, Width};
 pub(crate) use branching::{Decision, Strategy, Unbounded, decide};
 pub(crate) use linear::{Comparison, Linear};
 use space::Space;
@@ -75,6 +77,8 @@ pub(crate) enum Status {
     /// It holds of all the values that are left. Only a negation, which derives no cardinalities, may rely on them.
     Entailed,
     Waiting,
+    /// It waits too, but has reached its own fixpoint, so what it has changed need not wake it.
+    AtFixpoint,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,20 +123,30 @@ impl Constraint {
         parameters[position.min(parameters.len() - 1)]
     }
 
-    /// The least change that can let it do more.
-    pub fn woken_by(&self, store: &Store, operand: NodeId) -> Change {
-        match self {
-            Constraint::Linear(Linear { comparison: Comparison::Unequal, .. }) => Change::Fixed,
-            Constraint::Distinct if !store.has_bounds(operand) => Change::Fixed,
-            Constraint::Linear(_) | Constraint::Converse | Constraint::Intersection => Change::Bounds,
+    /// The changes of the operand at this position that can let it do more.
+    pub fn subscription(&self, store: &Store, operands: &[NodeId], position: usize) -> Subscription {
+        use Constraint::*;
+        let least = match self {
+            Linear(linear) if linear.comparison == Comparison::Unequal => Change::Fixed,
+            Distinct if !store.has_bounds(operands[position]) => Change::Fixed,
+            Linear(_) | Converse | Intersection => Change::Bounds,
             _ => Change::Any,
-        }
+        };
+        let is_item = matches!(self, SelectUnion | SelectPartition | SelectIntersection | SelectSum)
+            && position + 2 < operands.len();
+        Subscription { least, item: u16::try_from(position + 1).ok().filter(|_| is_item).and_then(NonZeroU16::new) }
+    }
+
+    /// For the `item` of such a subscription.
+    #[inline(always)]
+    pub fn may_select(store: &Store, operands: &[NodeId], item: NonZeroU16) -> bool {
+        store.membership(operands[operands.len() - 2], item.get().into()) != Some(false)
     }
 
     /// Each operand must be a set or an integer, as [`Constraint::parameter`] says.
     #[inline]
     pub fn propagate(&self, store: &mut Store, operands: &[NodeId]) -> Outcome {
-        match self.run::<Bits>(&mut Space::new(store), operands) {
+        match self.run::<NarrowBits>(&mut Space::new(store), operands) {
             Err(Halt::TooLarge) => self.propagate_wider(store, operands),
             outcome => outcome,
         }
@@ -140,10 +154,14 @@ impl Constraint {
 
     #[inline(never)]
     fn propagate_wider(&self, store: &mut Store, operands: &[NodeId]) -> Outcome {
-        match self.run::<WideBits>(&mut Space::new(store), operands) {
-            Err(Halt::TooLarge) => self.run::<Runs>(&mut Space::new(store), operands),
-            outcome => outcome,
+        let mut outcome = self.run::<Bits>(&mut Space::new(store), operands);
+        if outcome == Err(Halt::TooLarge) {
+            outcome = self.run::<WideBits>(&mut Space::new(store), operands);
         }
+        if outcome == Err(Halt::TooLarge) {
+            outcome = self.run::<Runs>(&mut Space::new(store), operands);
+        }
+        outcome
     }
 
     fn run<S: Width>(&self, space: &mut Space<S>, operands: &[NodeId]) -> Outcome {
@@ -166,8 +184,9 @@ impl Constraint {
             (Disjoint, &[a, b]) => space.disjoint(a, b),
             (Precedes, _) => space.precedes(operands),
             (Convex, &[set]) => space.convex(set),
-            (Union, &[ref sets @ .., whole]) => space.union::<false>(sets, whole),
-            (Partition, &[ref sets @ .., whole]) => space.union::<true>(sets, whole),
+            (Union, &[ref sets @ .., whole]) => space.union::<false>(sets.iter().copied(), whole),
+            (Partition, &[first, second, whole]) => space.bipartition([first, second], whole),
+            (Partition, &[ref sets @ .., whole]) => space.partition(sets, whole),
             (Intersection, &[ref sets @ .., common]) => space.intersection(sets, None, common),
             (Select, &[ref items @ .., selector, item]) => space.select(items, selector, item),
             (SelectUnion, &[ref sets @ .., selector, whole]) => space.select_union::<false>(sets, selector, whole),

@@ -24,7 +24,8 @@ impl<'a, 's, S: Width> Space<'a, 's, S> {
     /// In a small width, "all" and "all but" mean what they should only of a set that fits it.
     #[inline(always)]
     pub fn tighten(&mut self, set: NodeId, bounds: Bounds<S>) -> Result<(), Halt> {
-        if self.bounds(set)?.entails(&bounds) { Ok(()) } else { Ok(self.store.tighten(set, &bounds)?) }
+        let old = self.bounds(set)?;
+        Ok(self.store.tighten_from(set, &old, &bounds)?)
     }
 
     #[inline]
@@ -48,9 +49,13 @@ impl<'a, 's, S: Width> Space<'a, 's, S> {
     }
 
     /// The bounds of a set of positions in the list.
-    #[inline]
+    #[inline(always)]
     pub fn selector(&mut self, items: &[NodeId], selector: NodeId) -> Result<Bounds<S>, Halt> {
-        self.tighten(selector, Bounds::within(S::between(1, items.len() as i64)))?;
+        let (bounds, positions) = (self.bounds(selector)?, S::between(1, items.len() as i64));
+        if bounds.upper.is_subset(&positions) {
+            return Ok(bounds);
+        }
+        self.store.tighten(selector, &Bounds::within(positions))?;
         self.bounds(selector)
     }
 }

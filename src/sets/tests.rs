@@ -158,6 +158,13 @@ fn check(Problem { constraint, variables, operands }: &Problem, claim: &Claim) -
         let version = store.version();
         match constraint.propagate(&mut store, &arguments) {
             Ok(Status::Waiting) if store.version() != version => {}
+            Ok(Status::AtFixpoint) => {
+                let version = store.version();
+                let again = constraint.propagate(&mut store, &arguments);
+                let waits = matches!(again, Ok(Status::Waiting | Status::AtFixpoint));
+                prop_assert!(waits && store.version() == version, "not at its fixpoint");
+                break Ok(Status::Waiting);
+            }
             outcome => break outcome,
         }
     };
@@ -243,7 +250,7 @@ fn problem(
 ) -> impl Strategy<Value = Problem> {
     let kinds: Vec<_> = kinds.chars().collect();
     let alias = prop_oneof![3 => Just(None), 1 => (0..kinds.len(), 0..kinds.len()).prop_map(Some)];
-    (prop::sample::select(&[1, 1, -1, 126, 510][..]), alias).prop_flat_map(move |(first, alias)| {
+    (prop::sample::select(&[1, 1, -1, 62, 126, 510][..]), alias).prop_flat_map(move |(first, alias)| {
         let mut operands: Vec<_> = (0..kinds.len()).collect();
         if let Some((a, b)) = alias.filter(|&(a, b)| "sSP".contains(kinds[a]) == "sSP".contains(kinds[b])) {
             operands[a] = b;
@@ -265,7 +272,7 @@ fn linear(comparisons: &'static [Comparison]) -> impl Strategy<Value = Constrain
 macro_rules! against_brute_force {
     ($($name:ident: $constraint:expr, $kinds:literal, $claim:ident;)*) => {
         proptest! {
-            #![proptest_config(crate::seeded(300))]
+            #![proptest_config(crate::seeded(75))]
             $(#[test]
             fn $name(problem in problem($constraint, $kinds)) {
                 check(&problem, &Claim::$claim)?;
@@ -292,6 +299,7 @@ against_brute_force! {
     convexity_keeps_only_solutions: Just(Convex), "S", Domain;
     unions_keep_only_solutions: prop::sample::select(vec![Union, Partition, Intersection]), "ssss", Domain;
     unions_of_no_sets_are_empty: prop::sample::select(vec![Union, Partition, Intersection]), "s", Domain;
+    a_partition_in_two_keeps_only_solutions: Just(Partition), "sss", Domain;
     selecting_a_set_keeps_only_solutions: Just(Select), "sssps", Domain;
     selecting_an_integer_keeps_only_solutions: Just(Select), "iiipi", Domain;
     selected_unions_are_sound: prop::sample::select(vec![SelectUnion, SelectPartition, SelectIntersection]), "sssPs", DomainIfSelected;

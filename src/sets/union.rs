@@ -5,7 +5,7 @@
 
 use super::relation::grow;
 use super::space::{Space, at};
-use super::{Halt, Outcome, entailed_if};
+use super::{Halt, Outcome, Status, entailed_if};
 use crate::store::{Bounds, NodeId, Width};
 
 /// What the sets that are, or may be, parts of a union say together.
@@ -59,19 +59,56 @@ impl<S: Width> Parts<S> {
 }
 
 impl<S: Width> Space<'_, '_, S> {
-    pub fn union<const DISJOINT: bool>(&mut self, sets: &[NodeId], whole: NodeId) -> Outcome {
+    #[inline(always)]
+    pub fn union<const DISJOINT: bool>(&mut self, sets: impl Iterator<Item = NodeId>, whole: NodeId) -> Outcome {
         let (mut parts, mut seen) = (Parts::default(), smallvec::SmallVec::<[_; 16]>::new());
-        for &set in sets {
+        for set in sets {
             let part = self.bounds(set)?;
             parts.has::<DISJOINT>(&part)?;
             if !part.is_fixed() {
                 seen.push((set, part));
             }
         }
+        let start = self.store.version();
         self.store.tighten(whole, &parts.union())?;
-        let whole = self.bounds(whole)?;
-        self.share_out::<DISJOINT>(&parts, &seen, &whole)?;
-        entailed_if(parts.sure == parts.possible)
+        let version = self.store.version();
+        self.share_out::<DISJOINT>(&parts, &seen, &self.bounds(whole)?)?;
+        Ok(match () {
+            _ if parts.sure == parts.possible => Status::Entailed,
+            _ if version == start => Status::Waiting,
+            _ => self.after_narrowing(whole, version, seen.iter().map(|&(set, _)| set)),
+        })
+    }
+
+    /// A partition in two. Mostly one part is known, as a word is in its yield, and then the other two sets say the same.
+    #[inline(always)]
+    pub fn bipartition(&mut self, [first, second]: [NodeId; 2], whole: NodeId) -> Outcome {
+        let (known, rest) = (self.bounds(first)?, self.bounds(second)?);
+        if !known.is_fixed() || known.fewest == u64::MAX || self.store.resolve(second) == self.store.resolve(whole) {
+            return self.partition(&[first, second], whole);
+        } else if known.lower.intersects(&rest.lower) {
+            return Err(Halt::Fail);
+        }
+        let (size, known) = (known.fewest, known.lower);
+        let more = Bounds::between(rest.lower.union(&known), rest.upper.union(&known));
+        self.store.tighten(whole, &more.sized(rest.fewest.saturating_add(size), rest.most.saturating_add(size)))?;
+        let limit = self.bounds(whole)?;
+        let less = Bounds::between(limit.lower.difference(&known), limit.upper.difference(&known));
+        self.store.tighten_from(second, &rest, &less.sized(limit.fewest - size, limit.most - size))?;
+        Ok(if limit.is_fixed() { Status::Entailed } else { Status::AtFixpoint })
+    }
+
+    #[inline(never)]
+    pub fn partition(&mut self, sets: &[NodeId], whole: NodeId) -> Outcome {
+        self.union::<true>(sets.iter().copied(), whole)
+    }
+
+    /// For a run that had narrowed the whole at this version, and went on from its new bounds.
+    #[inline(always)]
+    fn after_narrowing(&self, whole: NodeId, version: u64, mut others: impl Iterator<Item = NodeId>) -> Status {
+        let whole = self.store.resolve(whole);
+        let is_all = self.store.version() == version && others.all(|other| self.store.resolve(other) != whole);
+        if is_all { Status::AtFixpoint } else { Status::Waiting }
     }
 
     /// The bounds are those that went into `parts`, so that the sums are right even if a set has changed since.
@@ -91,8 +128,12 @@ impl<S: Width> Space<'_, '_, S> {
         Ok(())
     }
 
+    #[inline(never)]
     pub fn select_union<const DISJOINT: bool>(&mut self, sets: &[NodeId], selector: NodeId, whole: NodeId) -> Outcome {
         let selected = self.selector(sets, selector)?;
+        if selected.is_fixed() {
+            return self.union::<DISJOINT>(selected.lower.points().map(|position| at(sets, position)), whole);
+        }
         let (mut parts, mut seen) = (Parts::default(), smallvec::SmallVec::<[_; 16]>::new());
         for position in selected.lower.points() {
             let part = self.bounds(at(sets, position))?;
@@ -102,35 +143,49 @@ impl<S: Width> Space<'_, '_, S> {
             }
         }
         let (limit, undecided) = (self.bounds(whole)?, selected.undecided());
-        let room = if DISJOINT { limit.upper.difference(&parts.sure) } else { limit.upper.clone() };
-        let (mut candidates, mut shared) = (undecided.clone(), S::all());
+        let has_room = |whole: &Bounds<S>, sure: &S, part: &Bounds<S>| {
+            part.lower.is_subset(&whole.upper)
+                & (part.fewest <= whole.most)
+                & !(DISJOINT && part.lower.intersects(sure))
+        };
+        // What all the candidates have, and the most that any has.
+        let (mut candidates, mut shared, mut hull) = (undecided.clone(), S::all(), Bounds::any());
         for position in undecided.points() {
             let part = self.bounds(at(sets, position))?;
-            if part.lower.is_subset(&room) && part.fewest <= limit.most {
+            if has_room(&limit, &parts.sure, &part) {
                 parts.may_have(&part);
                 shared = shared.intersection(&part.lower);
+                grow(&mut hull.lower, &part.lower);
+                hull.fewest = hull.fewest.max(part.fewest);
             } else {
                 candidates = candidates.difference(&S::point(position));
             }
         }
-        let mut union = parts.union();
+        let (mut union, start) = (parts.union(), self.store.version());
         if !candidates.is_empty() && !shared.is_empty() && selected.fewest > selected.lower.len() {
             grow(&mut union.lower, &shared);
         }
-        self.tighten(whole, union)?;
+        self.store.tighten_from(whole, &limit, &union)?;
 
-        let whole = self.bounds(whole)?;
-        self.share_out::<DISJOINT>(&parts, &seen, &whole)?;
-        let (missing, mut needed) = (whole.lower.difference(&parts.sure), S::default());
+        let (version, limit) = (self.store.version(), self.bounds(whole)?);
+        self.share_out::<DISJOINT>(&parts, &seen, &limit)?;
+        let (missing, mut needed) = (limit.lower.difference(&parts.sure), S::default());
         let exclusive = missing.difference(&parts.contested);
         for position in candidates.points().take_while(|_| !exclusive.is_empty()) {
             if self.bounds(at(sets, position))?.upper.intersects(&exclusive) {
                 grow(&mut needed, &S::point(position));
             }
         }
-        let fewest = u64::from(whole.fewest > 0);
+        let fewest = u64::from(limit.fewest > 0);
         self.tighten(selector, Bounds::between(needed, selected.lower.union(&candidates)).sized(fewest, u64::MAX))?;
-        entailed_if(parts.sure == parts.possible && (!DISJOINT || candidates.is_empty()))
+        Ok(match () {
+            _ if parts.sure == parts.possible && (!DISJOINT || candidates.is_empty()) => Status::Entailed,
+            _ if version == start || !has_room(&limit, &parts.sure, &hull) => Status::Waiting,
+            _ => {
+                let others = selected.upper.points().map(|position| at(sets, position));
+                self.after_narrowing(whole, version, others.chain([selector]))
+            }
+        })
     }
 
     /// The dual of a union: it is the sets that lack an element that are counted.

@@ -1,4 +1,4 @@
-//! Sets of integers, in three representations. Code that is generic in [`Elements`] runs on bit words
+//! Sets of integers, in four representations. Code that is generic in [`Elements`] runs on bit words
 //! while the elements are small, and on runs, whose size does not depend on their length, otherwise.
 
 use std::hash::Hash;
@@ -39,106 +39,132 @@ pub(crate) trait Elements: Clone + Default + Eq + Hash {
     }
 }
 
-/// A subset of 0 to 127.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Bits(u128);
+macro_rules! bit_set {
+    ($name:ident($word:ty), $doc:literal) => {
+        #[doc = $doc]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        pub(crate) struct $name($word);
+
+        impl $name {
+            pub const LARGEST: i64 = <$word>::BITS as i64 - 1;
+
+            #[inline]
+            fn into_points(mut self) -> impl Iterator<Item = i64> {
+                std::iter::from_fn(move || self.first().inspect(|_| self.0 &= self.0 - 1))
+            }
+
+            fn runs(mut self) -> impl Iterator<Item = (i64, i64)> {
+                std::iter::from_fn(move || {
+                    let first = self.first()?;
+                    let last = first + i64::from((self.0 >> first).trailing_ones()) - 1;
+                    self = self.difference(&Self::between(first, last));
+                    Some((first, last))
+                })
+            }
+        }
+
+        impl Elements for $name {
+            #[inline]
+            fn between(first: i64, last: i64) -> Self {
+                match (first.max(0), last.min(Self::LARGEST)) {
+                    (first, last) if first <= last => {
+                        Self(<$word>::MAX << first & <$word>::MAX >> (Self::LARGEST - last))
+                    }
+                    _ => Self(0),
+                }
+            }
+
+            #[inline]
+            fn point(element: i64) -> Self {
+                Self(if (0..=Self::LARGEST).contains(&element) { 1 << element } else { 0 })
+            }
+
+            #[inline]
+            fn of(runs: &Runs) -> Option<Self> {
+                runs.runs().try_fold(Self(0), |bits, (first, last)| {
+                    (first >= 0 && last <= Self::LARGEST).then(|| bits.union(&Self::between(first, last)))
+                })
+            }
+
+            fn to_runs(&self) -> Runs {
+                self.runs().collect()
+            }
+
+            #[inline]
+            fn union(&self, other: &Self) -> Self {
+                Self(self.0 | other.0)
+            }
+
+            #[inline]
+            fn intersection(&self, other: &Self) -> Self {
+                Self(self.0 & other.0)
+            }
+
+            #[inline]
+            fn difference(&self, other: &Self) -> Self {
+                Self(self.0 & !other.0)
+            }
+
+            #[inline]
+            fn intersects(&self, other: &Self) -> bool {
+                self.0 & other.0 != 0
+            }
+
+            #[inline]
+            fn is_subset(&self, other: &Self) -> bool {
+                self.0 & !other.0 == 0
+            }
+
+            #[inline]
+            fn is_empty(&self) -> bool {
+                self.0 == 0
+            }
+
+            #[inline]
+            fn len(&self) -> u64 {
+                self.0.count_ones().into()
+            }
+
+            #[inline]
+            fn first(&self) -> Option<i64> {
+                (self.0 != 0).then(|| self.0.trailing_zeros().into())
+            }
+
+            #[inline]
+            fn last(&self) -> Option<i64> {
+                self.0.checked_ilog2().map(i64::from)
+            }
+
+            #[inline]
+            fn contains(&self, element: i64) -> bool {
+                self.intersects(&Self::point(element))
+            }
+
+            #[inline]
+            fn points(&self) -> impl Iterator<Item = i64> {
+                self.into_points()
+            }
+        }
+    };
+}
+
+bit_set!(NarrowBits(u64), "A subset of 0 to 63, which is one word of the machine.");
+bit_set!(Bits(u128), "A subset of 0 to 127.");
 
 impl Bits {
-    pub const LARGEST: i64 = 127;
+    pub const EMPTY: Bits = Bits(0);
 
-    #[inline]
-    fn into_points(mut self) -> impl Iterator<Item = i64> {
-        std::iter::from_fn(move || self.first().inspect(|_| self.0 &= self.0 - 1))
-    }
-
-    fn runs(mut self) -> impl Iterator<Item = (i64, i64)> {
-        std::iter::from_fn(move || {
-            let first = self.first()?;
-            let last = first + i64::from((self.0 >> first).trailing_ones()) - 1;
-            self = self.difference(&Bits::between(first, last));
-            Some((first, last))
-        })
+    /// Its elements up to 63, and whether those are all.
+    #[inline(always)]
+    pub fn narrowed(self) -> (NarrowBits, bool) {
+        (NarrowBits(self.0 as u64), self.0 >> u64::BITS == 0)
     }
 }
 
-impl Elements for Bits {
-    #[inline]
-    fn between(first: i64, last: i64) -> Bits {
-        match (first.max(0), last.min(Bits::LARGEST)) {
-            (first, last) if first <= last => Bits(u128::MAX << first & u128::MAX >> (Bits::LARGEST - last)),
-            _ => Bits(0),
-        }
-    }
-
-    #[inline]
-    fn point(element: i64) -> Bits {
-        Bits(if (0..=Bits::LARGEST).contains(&element) { 1 << element } else { 0 })
-    }
-
-    #[inline]
-    fn of(runs: &Runs) -> Option<Bits> {
-        runs.runs().try_fold(Bits(0), |bits, (first, last)| {
-            (first >= 0 && last <= Bits::LARGEST).then(|| bits.union(&Bits::between(first, last)))
-        })
-    }
-
-    fn to_runs(&self) -> Runs {
-        self.runs().collect()
-    }
-
-    #[inline]
-    fn union(&self, other: &Bits) -> Bits {
-        Bits(self.0 | other.0)
-    }
-
-    #[inline]
-    fn intersection(&self, other: &Bits) -> Bits {
-        Bits(self.0 & other.0)
-    }
-
-    #[inline]
-    fn difference(&self, other: &Bits) -> Bits {
-        Bits(self.0 & !other.0)
-    }
-
-    #[inline]
-    fn intersects(&self, other: &Bits) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    #[inline]
-    fn is_subset(&self, other: &Bits) -> bool {
-        self.0 & !other.0 == 0
-    }
-
-    #[inline]
-    fn is_empty(&self) -> bool {
-        self.0 == 0
-    }
-
-    #[inline]
-    fn len(&self) -> u64 {
-        self.0.count_ones().into()
-    }
-
-    #[inline]
-    fn first(&self) -> Option<i64> {
-        (self.0 != 0).then(|| self.0.trailing_zeros().into())
-    }
-
-    #[inline]
-    fn last(&self) -> Option<i64> {
-        self.0.checked_ilog2().map(i64::from)
-    }
-
-    #[inline]
-    fn contains(&self, element: i64) -> bool {
-        self.intersects(&Bits::point(element))
-    }
-
-    #[inline]
-    fn points(&self) -> impl Iterator<Item = i64> {
-        self.into_points()
+impl From<NarrowBits> for Bits {
+    #[inline(always)]
+    fn from(bits: NarrowBits) -> Bits {
+        Bits(bits.0.into())
     }
 }
 

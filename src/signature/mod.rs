@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::source::Span;
 use appropriateness::Features;
 pub(crate) use appropriateness::{Feature, MAX_ARITY, MAX_BAG, MAX_FEATURES};
-pub(crate) use elements::{Bits, Elements, WideBits};
+pub(crate) use elements::{Bits, Elements, NarrowBits, WideBits};
 pub(crate) use extent::Extent;
 pub(crate) use hierarchy::{Class, ClassId, Hierarchy};
 use interner::Interner;

@@ -1,6 +1,6 @@
 //! What is known of a set: the elements that it must have, those that it may have, and how many.
 
-use crate::signature::{Bits, Elements, Runs, WideBits};
+use crate::signature::{Bits, Elements, NarrowBits, Runs, WideBits};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bounds<S = Runs> {
@@ -27,6 +27,11 @@ pub(crate) trait Width: Elements {
     /// `None` if they do not fit.
     fn read(domain: &Domain) -> Option<Bounds<Self>>;
     fn domain(bounds: Bounds<Self>) -> Domain;
+
+    #[inline(always)]
+    fn write(bounds: Bounds<Self>, domain: &mut Domain) {
+        *domain = Self::domain(bounds);
+    }
 }
 
 impl<S: Elements> Bounds<S> {
@@ -75,6 +80,12 @@ impl<S: Elements> Bounds<S> {
         self.upper.difference(&self.lower)
     }
 
+    /// Whether it has the element, if that is decided.
+    #[inline]
+    pub fn membership(&self, element: i64) -> Option<bool> {
+        if self.upper.contains(element) { self.lower.contains(element).then_some(true) } else { Some(false) }
+    }
+
     #[inline]
     pub fn entails(&self, other: &Self) -> bool {
         other.lower.is_subset(&self.lower)
@@ -105,12 +116,20 @@ impl<S: Elements> Bounds<S> {
         Bounds { fewest: self.lower.len(), most: self.upper.len(), ..self }
     }
 
+    #[inline(always)]
+    fn widened<W: Elements + From<S>>(self) -> Bounds<W> {
+        Bounds::between(self.lower.into(), self.upper.into()).sized(self.fewest, self.most)
+    }
+
     pub fn to_runs(&self) -> Bounds {
         Bounds::between(self.lower.to_runs(), self.upper.to_runs()).sized(self.fewest, self.most)
     }
 }
 
 impl Domain {
+    /// What stands in a new place until that is written.
+    pub const BLANK: Domain = Domain::Small(Bounds { lower: Bits::EMPTY, upper: Bits::EMPTY, fewest: 0, most: 0 });
+
     pub fn is_fixed(&self) -> bool {
         match self {
             Domain::Int(_) => false,
@@ -126,6 +145,28 @@ impl Domain {
             Domain::Medium(bounds) => Domain::Medium(Box::new(bounds.plain())),
             Domain::Large(bounds) => Domain::Large(Box::new(bounds.plain())),
             int => int,
+        }
+    }
+}
+
+impl Width for NarrowBits {
+    #[inline(always)]
+    fn read(domain: &Domain) -> Option<Bounds<NarrowBits>> {
+        let &Domain::Small(Bounds { lower, upper, fewest, most }) = domain else { return None };
+        let (upper, fits) = upper.narrowed();
+        fits.then_some(Bounds { lower: lower.narrowed().0, upper, fewest, most })
+    }
+
+    fn domain(bounds: Bounds<NarrowBits>) -> Domain {
+        Domain::Small(bounds.widened())
+    }
+
+    /// A domain that is built apart and then moved stalls the processor.
+    #[inline(always)]
+    fn write(bounds: Bounds<NarrowBits>, domain: &mut Domain) {
+        match domain {
+            Domain::Small(small) => *small = bounds.widened(),
+            _ => *domain = Self::domain(bounds),
         }
     }
 }
@@ -146,9 +187,7 @@ impl Width for WideBits {
     #[inline]
     fn read(domain: &Domain) -> Option<Bounds<WideBits>> {
         match domain {
-            Domain::Small(small) => {
-                Some(Bounds::between(small.lower.into(), small.upper.into()).sized(small.fewest, small.most))
-            }
+            Domain::Small(small) => Some(small.clone().widened()),
             Domain::Medium(bounds) => Some((**bounds).clone()),
             Domain::Int(_) | Domain::Large(_) => None,
         }

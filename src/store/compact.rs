@@ -56,8 +56,9 @@ impl Compaction<'_, '_> {
         // Undoing needs only the oldest value of each node.
         let mut trail = self.store.trail.split_off(floor.trail as usize);
         let mut seen = FxHashSet::default();
-        trail.retain(|&(id, _)| seen.insert(id));
-        let changed: Vec<Node> = trail.iter().map(|(id, _)| self.moved(self.store.nodes[id.index()], &waits)).collect();
+        trail.retain(|saved| seen.insert(saved.id));
+        let changed: Vec<Node> =
+            trail.iter().map(|saved| self.moved(self.store.nodes[saved.id.index()], &waits)).collect();
 
         let mut scanned = 0;
         while let Some(&node) = self.nodes.get(scanned) {
@@ -66,7 +67,7 @@ impl Compaction<'_, '_> {
         }
 
         let store = self.store;
-        trail.iter().zip(changed).for_each(|((id, _), node)| store.nodes[id.index()] = node);
+        trail.iter().zip(changed).for_each(|(saved, node)| store.nodes[saved.id.index()] = node);
         store.marks[floor.nodes as usize..store.nodes.len()].fill(0);
         store.trail.append(&mut trail);
         store.covariant.append(&mut covariant);

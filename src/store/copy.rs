@@ -1,8 +1,8 @@
 //! Freezing in one pass, for an open world. Only what a restrictor names is left out, and a cycle shows on the way.
 
-use super::{Arc, Frozen, Keep, Node, NodeId, Record, Store, WaiterId};
+use super::{Arc, Frozen, Keep, Node, NodeId, Store, WaiterId};
 use crate::budget;
-use crate::signature::Feature;
+use crate::signature::{Feature, Sort};
 
 /// In `marks`, beside the number of a node's copy: its values are still being copied.
 pub(super) const ON_PATH: u32 = 1 << 31;
@@ -37,8 +37,9 @@ impl Restrictor {
         self.is_dropped.is_empty()
     }
 
-    fn keeps(&self, arc: &Arc) -> bool {
-        self.is_dropped.get(arc.feature.index()) != Some(&true)
+    #[inline(always)]
+    fn copy(&self, arcs: &[Arc], copies: &mut Vec<Arc>) {
+        copies.extend(arcs.iter().filter(|arc| self.is_dropped.get(arc.feature.index()) != Some(&true)));
     }
 }
 
@@ -64,15 +65,21 @@ impl<'s> Store<'s> {
             origins: origins.collect(),
             proof: self.proof(keep),
             has_bags: self.has_bags,
+            is_plain: true,
             is_acyclic: !std::mem::take(&mut scratch.is_cyclic),
         };
-        scratch.originals.drain(..).for_each(|id| self.marks[id.index()] = 0);
+        match &mut self.marks[..self.nodes.len()] {
+            marks if marks.len() < 8 * scratch.originals.len() => marks.fill(0),
+            marks => scratch.originals.iter().for_each(|id| marks[id.index()] = 0),
+        }
+        scratch.originals.clear();
         scratch.nodes.clear();
         scratch.arcs.clear();
         self.scratch = scratch;
         frozen
     }
 
+    #[inline(never)]
     fn copy_under(&mut self, root: NodeId, scratch: &mut Scratch) -> NodeId {
         let mut current = (root, 0..0);
         let copy = self.copy_node(root, &mut current, scratch);
@@ -92,33 +99,29 @@ impl<'s> Store<'s> {
     /// A new node with arcs becomes the current one.
     #[inline(always)]
     fn copy_node(&mut self, id: NodeId, current: &mut Step, scratch: &mut Scratch) -> NodeId {
-        let (id, mut node) = self.cell(id);
+        let id = self.resolve(id);
         let mark = &mut self.marks[id.index()];
         if *mark != 0 {
             scratch.is_cyclic |= *mark & ON_PATH != 0;
             return NodeId((*mark & !ON_PATH) - 1);
         }
         let (copy, first) = (scratch.nodes.len() as u32, scratch.arcs.len() as u32);
-        if let Node::Record(record) = node {
+        scratch.nodes.push(self.nodes[id.index()]);
+        if let (&Node::Record(record), Some(Node::Record(own))) = (&self.nodes[id.index()], scratch.nodes.last_mut()) {
+            (own.first_arc, own.waiters) = (first, WaiterId::NONE);
             if record.arc_count > 0 {
                 *mark = (copy + 1) | ON_PATH;
-                budget::tick_at(scratch.nodes.len());
+                budget::tick_at(copy as usize);
                 match self.restrictor {
-                    Some(restrictor) => {
-                        scratch.arcs.extend(self.arcs[record.arcs()].iter().filter(|arc| restrictor.keeps(arc)))
-                    }
+                    Some(restrictor) => restrictor.copy(&self.arcs[record.arcs()], &mut scratch.arcs),
                     None => scratch.arcs.extend_from_slice(&self.arcs[record.arcs()]),
                 }
+                own.arc_count = (scratch.arcs.len() as u32 - first) as u16;
                 scratch.path.push(std::mem::replace(current, (id, first..scratch.arcs.len() as u32)));
-            } else if !self.types.is_constant(node.sort()) {
-                *mark = copy + 1;
+            } else {
+                *mark = if self.types.is_constant(Sort::Type(record.ty)) { 0 } else { copy + 1 };
             }
-            node = Node::Record(Record {
-                waiters: WaiterId::NONE,
-                ..record.with_arcs_from(first as usize, &scratch.arcs)
-            });
         }
-        scratch.nodes.push(node);
         scratch.originals.push(id);
         NodeId(copy)
     }

@@ -47,7 +47,7 @@ impl Store<'_> {
             let skeleton = &mut cutter.excerpt.skeleton;
             skeleton.nodes[copy.index()] = Node::Record(record.with_arcs_from(first, &skeleton.arcs));
         }
-        cutter.excerpt.skeleton.roots = [roots, cutter.blanks].concat();
+        cutter.excerpt.skeleton.roots = [roots, cutter.blanks].concat().into();
         cutter.excerpt
     }
 

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use super::bounds::{Bounds, Domain, Width};
 use super::wake::Change;
 use super::{Check, Fail, Finite, Node, NodeId, Record, Store, WaiterId};
-use crate::signature::{Bits, Elements, Extent, Runs, Sort, TypeId};
+use crate::signature::{Bits, Extent, Runs, Sort, TypeId};
 
 impl Store<'_> {
     /// Makes the node an integer. Unless that is known, it has a domain from now on.
@@ -63,14 +63,14 @@ impl Store<'_> {
     }
 
     /// Whether the set has the element, if that is decided.
+    #[inline(always)]
     pub fn membership(&self, id: NodeId, element: i64) -> Option<bool> {
-        let (is_sure, is_possible) = match self.domain(id)? {
-            Domain::Small(bounds) => (bounds.lower.contains(element), bounds.upper.contains(element)),
-            Domain::Medium(bounds) => (bounds.lower.contains(element), bounds.upper.contains(element)),
-            Domain::Large(bounds) => (bounds.lower.contains(element), bounds.upper.contains(element)),
-            Domain::Int(_) => return None,
-        };
-        (is_sure == is_possible).then_some(is_sure)
+        match self.domain(id)? {
+            Domain::Small(bounds) => bounds.membership(element),
+            Domain::Medium(bounds) => bounds.membership(element),
+            Domain::Large(bounds) => bounds.membership(element),
+            Domain::Int(_) => None,
+        }
     }
 
     #[inline]
@@ -118,7 +118,7 @@ impl Store<'_> {
                     self.due.push(id);
                 }
             }
-            None => self.replace_domain(id, finite, Domain::Int(new), change),
+            None => *self.changed_domain(id, finite, change) = Domain::Int(new),
         }
         Ok(())
     }
@@ -127,23 +127,28 @@ impl Store<'_> {
     #[inline(always)]
     pub fn tighten<S: Width>(&mut self, id: NodeId, bounds: &Bounds<S>) -> Result<(), Fail> {
         match self.bounds::<S>(id) {
-            Some(old) if old.entails(bounds) => Ok(()),
-            Some(old) => self.change_bounds(id, &old, bounds).and_then(|()| self.settle()),
-            None => self.tighten_any(id, &bounds.to_runs()),
+            Some(old) => self.tighten_from(id, &old, bounds),
+            None => self.tighten_any(id, bounds),
         }
     }
 
-    #[inline(never)]
-    fn tighten_any(&mut self, id: NodeId, bounds: &Bounds) -> Result<(), Fail> {
+    /// The same for a set whose bounds have just been read.
+    #[inline(always)]
+    pub fn tighten_from<S: Width>(&mut self, id: NodeId, old: &Bounds<S>, bounds: &Bounds<S>) -> Result<(), Fail> {
+        if old.entails(bounds) { Ok(()) } else { self.change_bounds(id, old, bounds).and_then(|()| self.settle()) }
+    }
+
+    #[cold]
+    fn tighten_any<S: Width>(&mut self, id: NodeId, bounds: &Bounds<S>) -> Result<(), Fail> {
         self.make_set(id)?;
-        self.tighten(id, bounds)
+        self.tighten(id, &bounds.to_runs())
     }
 
     #[inline(never)]
     fn change_bounds<S: Width>(&mut self, id: NodeId, old: &Bounds<S>, bounds: &Bounds<S>) -> Result<(), Fail> {
         let (Some(new), (id, Node::Finite(finite))) = (old.meet(bounds), self.cell(id)) else { return Err(Fail) };
         let change = if new.lower == old.lower && new.upper == old.upper { Change::Any } else { Change::Bounds };
-        self.replace_domain(id, finite, S::domain(new), change);
+        S::write(new, self.changed_domain(id, finite, change));
         Ok(())
     }
 
@@ -154,19 +159,19 @@ impl Store<'_> {
         self.tighten(id, &bounds).map_err(|Fail| self.refuse_set(id, bounds))
     }
 
+    /// Tells of the change, and returns the place for the node's new domain.
     #[inline(always)]
-    fn replace_domain(&mut self, id: NodeId, finite: Finite, domain: Domain, change: Change) {
+    fn changed_domain(&mut self, id: NodeId, finite: Finite, change: Change) -> &mut Domain {
         self.announce(id, finite, change);
         let mut changed = Finite { waiters: WaiterId::NONE, ..finite };
-        if finite.domain >= self.first_new_domain {
-            self.domains[finite.domain as usize] = domain;
-        } else {
+        if finite.domain < self.first_new_domain {
             changed.domain = self.domains.len() as u32;
-            self.domains.push(domain);
+            self.domains.push(Domain::BLANK);
         }
         if changed != finite {
             self.write(id, Node::Finite(changed));
         }
+        &mut self.domains[changed.domain as usize]
     }
 
     #[inline(always)]

@@ -19,13 +19,15 @@ pub(crate) struct Frozen {
     pub(super) arcs: Vec<Arc>,
     /// Only of sets. The values of an integer are its sort.
     pub(super) domains: Vec<Domain>,
-    pub(super) roots: Vec<NodeId>,
+    pub(super) roots: SmallVec<[NodeId; 4]>,
     /// Empty unless the store was recording.
     pub(super) origins: Vec<Span>,
     /// The clauses that went into it, in the order of the text. Empty unless the store was proving.
     pub(super) proof: Box<[Span]>,
     /// That has been seen, so it need not be tested.
     pub(super) is_acyclic: bool,
+    /// It is known to have no set and no covariant node.
+    pub(super) is_plain: bool,
     /// It may hold a bag of several items, whose order is then left out of its hash.
     pub(super) has_bags: bool,
 }
@@ -79,7 +81,7 @@ impl Frozen {
     }
 
     pub fn rooted_at(&self, root: NodeId) -> Frozen {
-        Frozen { roots: vec![root], ..self.clone() }
+        Frozen { roots: SmallVec::from_slice(&[root]), ..self.clone() }
     }
 
     /// Its nodes stay.
@@ -156,6 +158,13 @@ impl Frozen {
         None
     }
 
+    /// Brings it into the processor's cache. A walk along its arcs would wait for one piece after another.
+    #[inline]
+    pub fn prefetch(&self) {
+        let nodes = self.nodes.iter().step_by(4).filter(|node| matches!(node, Node::Int(_))).count();
+        std::hint::black_box(self.arcs.iter().step_by(8).fold(nodes as u32, |sum, arc| sum ^ arc.value.0));
+    }
+
     pub fn bytes(&self) -> usize {
         let cells = size_of_val(&self.nodes[..]) + size_of_val(&self.arcs[..]) + size_of_val(&self.domains[..]);
         size_of_val(self) + cells + size_of_val(&self.roots[..])
@@ -175,14 +184,17 @@ impl Hash for Frozen {
         }
         self.roots.hash(hasher);
         hash_words(&self.arcs, |arc| (arc.feature.index() as u64) << 32 | u64::from(arc.value.0), hasher);
+        let mut has_values = false;
         let word = |node: &Node| match *node {
             Node::Record(record) => (record.ty.index() as u64) << 32 | u64::from(record.arc_count),
             Node::Str(symbol) => (symbol.index() as u64) << 32 | 1 << 16,
-            Node::Int(_) => 2 << 16,
-            Node::Finite(_) | Node::Forward(_) => 3 << 16,
+            _ => {
+                has_values = true;
+                if let Node::Int(_) = node { 2 << 16 } else { 3 << 16 }
+            }
         };
         hash_words(&self.nodes, word, hasher);
-        for &node in &self.nodes {
+        for &node in self.nodes.iter().take_while(|_| has_values) {
             match node {
                 Node::Int(int) => int.hash(hasher),
                 Node::Finite(finite) => self.domains[finite.domain as usize].hash(hasher),
@@ -193,7 +205,7 @@ impl Hash for Frozen {
 }
 
 /// A hasher takes a block much faster than its words one by one.
-fn hash_words<T>(items: &[T], word: impl Fn(&T) -> u64, hasher: &mut impl Hasher) {
+fn hash_words<T>(items: &[T], mut word: impl FnMut(&T) -> u64, hasher: &mut impl Hasher) {
     let mut block = [0; 64];
     hasher.write_usize(items.len());
     for chunk in items.chunks(block.len()) {
@@ -359,23 +371,38 @@ impl Store<'_> {
     /// Unifies the node with a copy of the structure's first root.
     #[inline(never)]
     pub fn unify_copy(&mut self, node: NodeId, frozen: &Frozen) -> Result<(), Fail> {
-        let mut roots = Vec::new();
-        self.thaw(frozen, &mut roots);
-        self.unify(node, roots[0])
+        let copy = self.thaw_first(frozen);
+        self.unify(node, copy)
     }
 
     /// Copies the structure into the store, and appends its roots to `roots`.
     pub fn thaw(&mut self, frozen: &Frozen, roots: &mut Vec<NodeId>) {
+        let first = self.thaw_cells(frozen);
+        roots.extend(frozen.roots.iter().map(|root| NodeId(root.0 + first)));
+    }
+
+    /// The same for its first root.
+    pub fn thaw_first(&mut self, frozen: &Frozen) -> NodeId {
+        NodeId(frozen.roots[0].0 + self.thaw_cells(frozen))
+    }
+
+    /// Returns the number that its first node gets.
+    fn thaw_cells(&mut self, frozen: &Frozen) -> u32 {
         let (first_node, first_arc) = (self.nodes.len() as u32, self.arcs.len() as u32);
         let moved = |id: NodeId| NodeId(id.0 + first_node);
         budget::reserve(frozen.bytes());
-        self.arcs.extend(frozen.arcs.iter().map(|arc| Arc { value: moved(arc.value), ..*arc }));
         self.nodes.extend_from_slice(&frozen.nodes);
+        self.arcs.extend(frozen.arcs.iter().map(|arc| Arc { value: moved(arc.value), ..*arc }));
         self.has_bags |= frozen.has_bags;
+        for node in &mut self.nodes[first_node as usize..] {
+            if let Node::Record(record) = node {
+                record.first_arc += first_arc;
+            }
+        }
         let checks = self.types.checks_any();
-        for id in (0..frozen.nodes.len() as u32).map(|index| moved(NodeId(index))) {
+        for id in (first_node..self.nodes.len() as u32).map(NodeId).take_while(|_| checks || !frozen.is_plain) {
             let record = match &mut self.nodes[id.index()] {
-                Node::Record(record) => record,
+                &mut Node::Record(record) => record,
                 Node::Finite(set) => {
                     self.domains.push(frozen.domains[set.domain as usize].clone());
                     set.domain = self.domains.len() as u32 - 1;
@@ -383,8 +410,6 @@ impl Store<'_> {
                 }
                 _ => continue,
             };
-            record.first_arc += first_arc;
-            let record = *record;
             if checks && self.is_due(record) {
                 self.due.push(id);
             }
@@ -397,8 +422,8 @@ impl Store<'_> {
             (0..).zip(&frozen.origins).for_each(|(index, &origin)| provenance.set(moved(NodeId(index)), origin));
             provenance.note_uses(&frozen.proof);
         }
-        roots.extend(frozen.roots.iter().copied().map(moved));
         let consistent = self.settle();
         debug_assert!(consistent.is_ok(), "inference on a frozen structure only renews its waiters");
+        first_node
     }
 }

@@ -99,7 +99,11 @@ impl Store<'_> {
     /// The old nodes that have been written since the mark, each with what it was.
     pub(super) fn changed_cells(&self, mark: &Mark) -> Vec<(NodeId, Node)> {
         let (trail, mut seen) = (self.trail.get(mark.trail as usize..).unwrap_or_default(), FxHashSet::default());
-        trail.iter().copied().filter(|&(id, _)| !mark.predates(id) && seen.insert(id)).collect()
+        trail
+            .iter()
+            .map(|saved| (saved.id, saved.node))
+            .filter(|&(id, _)| !mark.predates(id) && seen.insert(id))
+            .collect()
     }
 
     /// Whether all nodes like it are one object.

@@ -29,6 +29,9 @@ mod unify;
 mod value;
 mod wake;
 
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
 use crate::budget;
 use crate::signature::{Feature, Signature, Sort, TypeId};
 pub(crate) use bounds::{Bounds, Domain, Width};
@@ -46,7 +49,7 @@ pub(crate) use shape::Shape;
 pub(crate) use subsumption::{Subsumes, Subsumption};
 pub(crate) use types::Types;
 use unify::Task;
-pub(crate) use wake::{Change, GoalId, Watch};
+pub(crate) use wake::{Change, GoalId, Subscription, Watch};
 use wake::{Waiter, WaiterId};
 
 #[derive(Clone)]
@@ -56,7 +59,7 @@ pub(crate) struct Store<'s> {
     arcs: Vec<Arc>,
     domains: Vec<Domain>,
     waiters: Vec<Waiter>,
-    trail: Vec<(NodeId, Node)>,
+    trail: Vec<Saved>,
     /// Nodes from here on are newer than the newest mark, so their changes need no trailing.
     boundary: NodeId,
     /// The same for domains.
@@ -84,6 +87,14 @@ pub(crate) struct Store<'s> {
     scratch: copy::Scratch,
     restrictor: Option<&'s Restrictor>,
     provenance: Option<Box<Provenance>>,
+}
+
+/// A cell as it was before a change. In this order, it is copied in one piece.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Saved {
+    node: Node,
+    id: NodeId,
 }
 
 /// Unification failed. The store is then fit only to be undone, and knows the [`Clash`] if it records.
@@ -144,7 +155,7 @@ impl<'s> Store<'s> {
     }
 
     /// A new node that stands alone.
-    #[inline]
+    #[inline(always)]
     pub fn make(&mut self, sort: Sort) -> NodeId {
         let id = self.push(Node::bare(sort, Check::Due));
         self.note_origin(id);
@@ -172,9 +183,12 @@ impl<'s> Store<'s> {
         }
     }
 
-    #[inline]
-    pub fn resolve(&self, id: NodeId) -> NodeId {
-        self.cell(id).0
+    #[inline(always)]
+    pub fn resolve(&self, mut id: NodeId) -> NodeId {
+        while let Node::Forward(next) = self.nodes[id.index()] {
+            id = next;
+        }
+        id
     }
 
     /// A node whose principles were posted is forwarded only to another such node.
@@ -223,7 +237,7 @@ impl<'s> Store<'s> {
 
     /// A node under `root` of which more could still be said, if `root` is not fully known.
     pub fn unknown_part(&mut self, root: NodeId) -> Option<NodeId> {
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         self.find_unknown(root, &mut |id| {
             budget::foresee_growth::<NodeId>(seen.len(), seen.capacity());
             budget::tick_at(seen.len() + 1);
@@ -265,13 +279,24 @@ impl<'s> Store<'s> {
 
     /// Whether the roots lead to no more than so many nodes.
     pub fn has_at_most(&self, most: usize, roots: &[NodeId]) -> bool {
-        let (mut seen, mut agenda) = (rustc_hash::FxHashSet::default(), roots.to_vec());
+        let (mut seen, mut agenda) = (FxHashSet::default(), roots.to_vec());
         while let Some(id) = agenda.pop().filter(|_| seen.len() <= most) {
             if seen.insert(self.resolve(id)) {
                 agenda.extend(self.arcs(id).iter().map(|arc| arc.value));
             }
         }
         seen.len() <= most
+    }
+
+    /// Whether a search of so many nodes finds a path from the roots to each of these. A bag's items have no path.
+    pub fn has_paths_to(&self, ends: &[NodeId], roots: &[NodeId], most: usize) -> bool {
+        let mut reached: IndexSet<_, FxBuildHasher> = roots.iter().map(|&root| self.resolve(root)).collect();
+        for position in 0..most {
+            let Some(&node) = reached.get_index(position) else { break };
+            let arcs = self.arcs(node).iter().filter(|arc| arc.feature.position_in_bag().is_none());
+            reached.extend(arcs.map(|arc| self.resolve(arc.value)));
+        }
+        ends.iter().all(|&end| self.integer(end).is_some() || reached.contains(&self.resolve(end)))
     }
 
     /// To be called before a traversal.
@@ -315,11 +340,10 @@ impl<'s> Store<'s> {
 
     #[inline(always)]
     fn write(&mut self, id: NodeId, node: Node) {
-        let cell = &mut self.nodes[id.index()];
         if id < self.boundary {
-            self.trail.push((id, *cell));
+            self.trail.push(Saved { node: self.nodes[id.index()], id });
         }
-        *cell = node;
+        self.nodes[id.index()] = node;
     }
 
     #[inline]
@@ -345,7 +369,7 @@ impl<'s> Store<'s> {
 
     /// Returns to the mark, which becomes the newest again.
     pub fn undo(&mut self, mark: &Mark) {
-        for (id, node) in self.trail.drain(mark.trail as usize..).rev() {
+        for Saved { node, id } in self.trail.drain(mark.trail as usize..).rev() {
             self.nodes[id.index()] = node;
         }
         self.nodes.truncate(mark.nodes as usize);
@@ -374,7 +398,7 @@ impl<'s> Store<'s> {
     /// Gives up a mark, and all newer ones, without returning to it.
     pub fn commit(&mut self, mark: &Mark) {
         self.release(mark);
-        self.trail.extract_if(mark.trail as usize.., |&mut (id, _)| id >= mark.outer_boundary).for_each(drop);
+        self.trail.extract_if(mark.trail as usize.., |saved| saved.id >= mark.outer_boundary).for_each(drop);
     }
 
     /// Ends a trial, as if it had never been.
@@ -392,7 +416,7 @@ impl<'s> Store<'s> {
 
     /// The nodes that were there at the mark and have changed since.
     pub fn changed_since(&self, mark: &Mark) -> impl Iterator<Item = NodeId> {
-        self.trail[mark.trail as usize..].iter().map(|&(id, _)| id)
+        self.trail[mark.trail as usize..].iter().map(|saved| saved.id)
     }
 
     /// A covariant node with a partition of its type that brings it nearer to being plain.

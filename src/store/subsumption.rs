@@ -31,13 +31,14 @@ impl Subsumption {
             return [false; 2];
         }
         for (images, structure) in self.images.iter_mut().zip(both) {
+            structure.prefetch();
             images.clear();
             images.resize(structure.len(), Image::Unseen);
         }
         budget::spend(both[0].len());
         self.pairs.clear();
         self.pairs.extend(both[0].roots.iter().zip(&both[1].roots).map(|(&first, &second)| [first, second]));
-        while let Some(nodes) = self.pairs.pop().filter(|_| open != [false; 2]) {
+        while let Some(nodes) = self.pairs.pop().filter(|_| open[0] | open[1]) {
             let sorts = [both[0].sort(nodes[0]), both[1].sort(nodes[1])];
             let mut is_new = false;
             for (own, other) in [(0, 1), (1, 0)] {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::pairs::{Pairs, pair};
 use crate::signature::{Feature, Signature, Sort, TypeId, World};
 
-const ATOM: TypeId = TypeId::NONE;
+pub(super) const ATOM: TypeId = TypeId::NONE;
 
 #[derive(Clone)]
 pub(crate) struct Types<'s> {
@@ -22,6 +22,7 @@ pub(crate) struct Types<'s> {
     values: FxHashMap<u64, (Sort, bool)>,
     holders: FxHashMap<(TypeId, Feature, Sort), TypeId>,
     open_features: FxHashMap<TypeId, Option<Box<[Feature]>>>,
+    features: FxHashMap<TypeId, Vec<Feature>>,
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +74,7 @@ impl<'s> Types<'s> {
             relations: Pairs::default(),
             values: FxHashMap::default(),
             holders: FxHashMap::default(),
+            features: FxHashMap::default(),
             open_features: FxHashMap::default(),
         }
     }
@@ -86,6 +88,7 @@ impl<'s> Types<'s> {
             },
             (Sort::TOP | Sort::Type(TypeId::STRING), atom @ Sort::Str(_)) => atom,
             (Sort::TOP | Sort::Type(TypeId::INT), atom @ Sort::Int(_)) => atom,
+            (atom @ Sort::Str(_), Sort::Type(TypeId::STRING)) | (atom @ Sort::Int(_), Sort::Type(TypeId::INT)) => atom,
             _ => self.signature.meet(a, b),
         }
     }
@@ -100,7 +103,7 @@ impl<'s> Types<'s> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn recall_meet(&mut self, a: TypeId, b: TypeId) -> TypeId {
         let signature = self.signature;
         self.meets.get(a, b, move || {
@@ -148,6 +151,11 @@ impl<'s> Types<'s> {
             let allowing = variants.iter().filter(|(_, allowed)| signature.overlap(*allowed, value));
             signature.species_type(allowing.flat_map(|(species, _)| species.runs()).collect())
         })
+    }
+
+    /// See [`Signature::features_of`].
+    pub fn features_of(&mut self, ty: TypeId) -> &[Feature] {
+        self.features.entry(ty).or_insert_with(|| self.signature.features_of(ty))
     }
 
     /// For a species, the features whose value appropriateness does not fix.

@@ -2,6 +2,7 @@
 
 use std::cmp::{Ordering, Reverse};
 
+use super::types::ATOM;
 use super::{Check, Fail, Node, NodeId, Record, Store, WaiterId};
 use crate::signature::{Sort, TypeId};
 
@@ -81,27 +82,38 @@ impl Store<'_> {
     }
 
     fn merge(&mut self, a: NodeId, b: NodeId) -> Result<(), Fail> {
-        let ((a, first), (b, second)) = (self.cell(a), self.cell(b));
-        if a == b {
-            return Ok(());
-        }
-        match (first, second) {
-            (Node::Finite(_), _) => return self.merge_finite(a, b).map_err(|Fail| self.refuse_pair(a, b)),
-            (_, Node::Finite(_)) => return self.merge_finite(b, a).map_err(|Fail| self.refuse_pair(a, b)),
-            _ => {}
-        }
-        let meet = self.types.meet(first.sort(), second.sort());
-        match (first, second) {
-            _ if meet == Sort::BOTTOM => return Err(self.refuse_pair(a, b)),
+        let (a, b) = (self.resolve(a), self.resolve(b));
+        match (&self.nodes[a.index()], &self.nodes[b.index()]) {
+            _ if a == b => Ok(()),
             (Node::Record(first), Node::Record(second)) => {
+                let meet = match self.types.meet_types(first.ty, second.ty) {
+                    TypeId::BOTTOM => return Err(self.refuse_pair(a, b)),
+                    ATOM => self.types.meet(Sort::Type(first.ty), Sort::Type(second.ty)),
+                    meet => Sort::Type(meet),
+                };
                 // The one that stays keeps its principles' progress, and should change least.
                 let claim =
-                    |id, r: Record| (r.check.max(Check::Due), Sort::Type(r.ty) == meet, r.arc_count, Reverse(id));
-                if claim(a, first) > claim(b, second) {
-                    self.absorb((a, first), (b, second), meet);
+                    |id, r: &Record| (r.check.max(Check::Due), Sort::Type(r.ty) == meet, r.arc_count, Reverse(id));
+                let (kept, other) = if claim(a, first) > claim(b, second) {
+                    ((a, first), (b, second))
                 } else {
-                    self.absorb((b, second), (a, first), meet);
-                }
+                    ((b, second), (a, first))
+                };
+                self.absorb((kept.0, *kept.1), (other.0, *other.1), meet);
+                Ok(())
+            }
+            _ => self.merge_values(a, b),
+        }
+    }
+
+    /// For two nodes of which one at most is a record.
+    #[inline(never)]
+    fn merge_values(&mut self, a: NodeId, b: NodeId) -> Result<(), Fail> {
+        match (self.nodes[a.index()], self.nodes[b.index()]) {
+            (Node::Finite(_), _) => return self.merge_finite(a, b).map_err(|Fail| self.refuse_pair(a, b)),
+            (_, Node::Finite(_)) => return self.merge_finite(b, a).map_err(|Fail| self.refuse_pair(a, b)),
+            (first, second) if self.types.meet(first.sort(), second.sort()) == Sort::BOTTOM => {
+                return Err(self.refuse_pair(a, b));
             }
             (Node::Record(record), _) => self.forward(a, record, b),
             (_, Node::Record(record)) => self.forward(b, record, a),
@@ -148,9 +160,22 @@ impl Store<'_> {
     }
 
     /// `kept` with the features of both. The values of common features go on the agenda.
+    #[inline(always)]
     fn merge_arcs(&mut self, kept: Record, other: Record) -> Record {
         let first = self.arcs.len();
         let (mut left, mut right) = (kept.arcs(), other.arcs());
+        // Most pairs have the same features, or begin with them.
+        while !left.is_empty() && !right.is_empty() && self.arcs[left.start].feature == self.arcs[right.start].feature {
+            let (a, b) = (self.arcs[left.start].value, self.arcs[right.start].value);
+            if a != b {
+                self.agenda.push(Task::Unify(a, b));
+            }
+            (left.start, right.start) = (left.start + 1, right.start + 1);
+        }
+        if right.is_empty() {
+            return kept;
+        }
+        self.arcs.extend_from_within(kept.arcs().start..left.start);
         while !left.is_empty() && !right.is_empty() {
             let (a, b) = (self.arcs[left.start], self.arcs[right.start]);
             let order = a.feature.cmp(&b.feature);

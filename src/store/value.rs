@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Arc, Mark, Node, NodeId, Store};
-use crate::signature::{Feature, Sort};
+use crate::signature::{Feature, Sort, Symbol};
 
 /// A walk that is longer than this may be going round a cycle, so it starts to note where it has been.
 const SHORT: usize = 32;
@@ -41,6 +41,17 @@ impl Store<'_> {
             (id, Node::Finite(finite)) if !self.domain_of(finite).is_fixed() => Look::Open(id),
             (_, node) => Look::Constant(node.sort()),
         }
+    }
+
+    /// Whether it is a string or an integer.
+    #[inline(always)]
+    pub fn is_atom(&self, id: NodeId) -> bool {
+        matches!(self.cell(id).1, Node::Str(_) | Node::Int(_))
+    }
+
+    #[inline(always)]
+    pub fn string(&self, id: NodeId) -> Option<Symbol> {
+        if let Node::Str(symbol) = self.nodes[self.resolve(id).index()] { Some(symbol) } else { None }
     }
 
     /// Whether they are one node, or the same constant, or lists or terms of such.

@@ -1,5 +1,9 @@
 //! Who waits on a node, and waking them when it changes.
 
+use std::num::NonZeroU16;
+
+use itertools::Itertools;
+
 use super::{Finite, Node, NodeId, Record, Store, Task};
 
 slotmap::new_key_type! {
@@ -28,11 +32,22 @@ pub(super) struct Waiter {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Who {
     Goal(Watch),
-    /// It is woken by every change of this kind, or a greater one, for as long as its sleep lasts.
-    Propagator(Watch, Change),
+    /// It is woken again and again, for as long as its sleep lasts.
+    Propagator(Watch, Subscription),
     /// A covariant node that has this one as a value.
     Holder(NodeId),
 }
+
+/// Which changes of one operand a propagator hears of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Subscription {
+    /// Those of this kind, or a greater one.
+    pub least: Change,
+    /// For an item of a list that is selected from: its position. It matters only while the selector may have that.
+    pub item: Option<NonZeroU16>,
+}
+
+const _: () = assert!(size_of::<Waiter>() == 20);
 
 /// What happened to a domain. Each implies those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,9 +88,8 @@ impl Store<'_> {
         }
     }
 
-    /// Wakes the goal whenever the node's domain changes in this way.
-    pub fn subscribe(&mut self, id: NodeId, watch: Watch, change: Change) {
-        self.add_waiter(id, Who::Propagator(watch, change));
+    pub fn subscribe(&mut self, id: NodeId, watch: Watch, subscription: Subscription) {
+        self.add_waiter(id, Who::Propagator(watch, subscription));
     }
 
     pub(super) fn inherit_propagators(&mut self, id: NodeId, mut next: WaiterId) {
@@ -99,26 +113,34 @@ impl Store<'_> {
             Node::Finite(finite) => [finite.waiters, finite.propagators],
             _ => [WaiterId::NONE; 2],
         };
-        lists.into_iter().flat_map(|first| list(&self.waiters, first)).filter_map(|who| match who {
-            Who::Goal(watch) | Who::Propagator(watch, _) => Some(watch),
-            Who::Holder(_) => None,
-        })
+        lists
+            .into_iter()
+            .flat_map(|first| list(&self.waiters, first))
+            .filter_map(|who| match who {
+                Who::Goal(watch) | Who::Propagator(watch, _) => Some(watch),
+                Who::Holder(_) => None,
+            })
+            .dedup()
     }
 
+    #[inline]
     pub fn has_changes(&self) -> bool {
         !self.changes.is_empty()
     }
 
     #[inline]
-    pub fn drain_changes(&mut self, mut wake: impl FnMut(Watch, Change)) {
-        for (first, change) in self.changes.drain(..) {
+    pub fn drain_changes(&mut self, mut wake: impl FnMut(&Self, Watch, Change, Option<NonZeroU16>)) {
+        for &(first, change) in &self.changes {
             for who in heeded(&self.waiters, first, self.first_heeded) {
                 match who {
-                    Who::Propagator(watch, wanted) if change >= wanted => wake(watch, change),
+                    Who::Propagator(watch, Subscription { least, item }) if change >= least => {
+                        wake(self, watch, change, item)
+                    }
                     _ => {}
                 }
             }
         }
+        self.changes.clear();
     }
 
     /// Goals are woken after the unification, covariant holders within it.

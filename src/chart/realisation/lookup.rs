@@ -175,17 +175,11 @@ impl<'p> Lookup<'_, 'p> {
         let (index, program, mut entries) = (self.index, self.program(), Vec::new());
         let (generation, signature) = (&program.phrases.generation, &program.signature);
         for part in &self.input.parts {
-            let below = generation
-                .interface
-                .0
-                .keys()
-                .filter(|_| !part.name.starts_with('_'))
-                .filter(|own| generation.interface.subsumes(&part.name, own));
-            let keys = below
-                .map(|name| name.to_string())
-                .chain([part.name.clone()])
-                .chain(part.constant.map(|text| normal(signature.text(text))));
-            entries.extend(keys.filter_map(|key| index.by_string.get(&key)).flatten());
+            // A predicate that starts with `_` is that of a word, and stands for no other.
+            let names =
+                generation.interface.below(&part.name).take(if part.name.starts_with('_') { 1 } else { usize::MAX });
+            let constant = part.constant.map(|text| normal(signature.text(text)));
+            entries.extend(names.chain(constant.as_deref()).filter_map(|key| index.by_string.get(key)).flatten());
         }
         for (signposts, own) in &index.by_signposts {
             let is_wanted = signposts.iter().all(|&signpost| !self.candidates(signpost).is_empty());

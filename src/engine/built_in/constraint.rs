@@ -93,10 +93,8 @@ pub(in crate::engine) fn first_run<'p>(store: &mut Store, constraint: &'p Constr
         let version = store.version();
         match constraint.propagate(store, &operands) {
             Ok(Status::Entailed) => return Ok(Verdict::Solved),
-            Ok(Status::Waiting) if store.version() == version => {
-                return Ok(Verdict::Post(Posting { constraint, operands, is_due: false }));
-            }
-            Ok(Status::Waiting) => {}
+            Ok(Status::Waiting) if store.version() != version => {}
+            Ok(_) => return Ok(Verdict::Post(Posting { constraint, operands, is_due: false })),
             Err(sets::Halt::Overflow) => return Err(Fault::Overflow.into()),
             Err(_) => return Err(Halt::Fail),
         }

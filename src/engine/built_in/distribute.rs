@@ -10,10 +10,11 @@ use crate::sets::{Decision, Strategy, Unbounded, decide};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Fail, NodeId, Store};
 
-/// What the goal would decide, or else how it stands.
+/// What the goal would decide, or else how it stands. Its variables are left in `variables`.
 pub(in crate::engine) fn next_decision<'p>(
     store: &mut Store,
     arguments: &[NodeId],
+    variables: &mut Nodes,
 ) -> Result<Result<Decision, Verdict<'p>>, Halt> {
     let strategy = match arguments.get(1).map(|&name| (name, store.sort(name))) {
         None => Strategy::FirstFail,
@@ -23,14 +24,13 @@ pub(in crate::engine) fn next_decision<'p>(
         }
         Some(_) => return Err(Fault::Strategy.into()),
     };
-    let mut variables = Nodes::new();
-    if let Some(end) = gather_variables(store, arguments[0], &mut variables)? {
+    if let Some(end) = gather_variables(store, arguments[0], variables)? {
         return Ok(Err(Verdict::delay([end])));
     }
     Ok(match decide(store, variables.iter().copied(), strategy) {
         Ok(decision) => decision.ok_or(Verdict::Solved),
         // Some other goal may yet give them bounds.
-        Err(Unbounded) => Err(Verdict::Wait(State::Open(Rank::Unbounded), variables)),
+        Err(Unbounded) => Err(Verdict::Wait(State::Open(Rank::Unbounded), std::mem::take(variables))),
     })
 }
 

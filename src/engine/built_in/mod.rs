@@ -61,7 +61,7 @@ pub(super) fn run<'p>(
         (Kind::BuiltIn(BuiltIn::AllConsumed), _) => Ok(Verdict::open(Rank::Consumption)),
         (&Kind::BuiltIn(BuiltIn::Primitive(goal)), _) => primitive::run(store, goal, arguments, environment.mode.order),
         (&Kind::BuiltIn(BuiltIn::Word(relation)), _) => word_goal(store, WordGoal { relation, arguments }, environment),
-        _ => Ok(next_decision(store, arguments)?.err().unwrap_or(Verdict::open(Rank::Call))),
+        _ => Ok(next_decision(store, arguments, &mut Nodes::new())?.err().unwrap_or(Verdict::open(Rank::Call))),
     }
 }
 
@@ -99,6 +99,8 @@ fn gather_list(store: &mut Store, mut cell: NodeId, items: &mut Nodes) -> Result
             items.push(item.value);
             cell = rest.value;
             continue;
+        } else if store.sort(cell) == Sort::Type(TypeId::E_LIST) {
+            return Ok(None);
         }
         store.narrow(cell, Sort::Type(TypeId::LIST))?;
         let sort = store.sort(cell);
@@ -151,8 +153,10 @@ fn range<'p>(store: &mut Store, [first, last, result]: [NodeId; 3], is_set: bool
 }
 
 fn number<'p>(store: &mut Store, numeral: NodeId, number: NodeId) -> Outcome<'p> {
-    store.narrow(numeral, Sort::Type(TypeId::STRING))?;
-    store.narrow(number, Sort::Type(TypeId::INT))?;
+    if !matches!(store.sort(numeral), Sort::Str(_)) {
+        store.narrow(numeral, Sort::Type(TypeId::STRING))?;
+        store.narrow(number, Sort::Type(TypeId::INT))?;
+    }
     let Sort::Str(symbol) = store.sort(numeral) else { return Ok(Verdict::delay([numeral])) };
     let text = store.signature().text(symbol);
     let digits = text.strip_prefix('-').unwrap_or(text);

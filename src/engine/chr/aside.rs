@@ -7,6 +7,7 @@ use crate::engine::branch::Branch;
 use crate::engine::event::Observer;
 use crate::engine::goals::Rank;
 use crate::engine::search::{SLICE, Search};
+use crate::engine::solver::Solutions;
 use crate::engine::{Answer, Machine, Runaway, Settings, Snapshot, Solver, Stop, Undecided, fingerprint, lazy};
 use crate::program::Call;
 use crate::program::chr::Guard;
@@ -56,7 +57,7 @@ impl<'p> Rewriter<'p> {
         let solve = |solver: &mut Solver<'p>| {
             let mut roots = solver.load(copy);
             solver.demand(call, &roots.split_off(roots.len() - call.arguments.len()));
-            solver.solutions(roots, observer)
+            solver.solutions(roots, observer).map(Solutions::into_vec)
         };
         self.aside(branch, words, solve).unwrap_or_default()
     }

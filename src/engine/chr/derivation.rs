@@ -19,7 +19,7 @@ use crate::program::{Call, Clause};
 use crate::store::{Fail, GoalId, Keep, Mark, NodeId, Store};
 
 impl<'p> Rewriter<'p> {
-    #[inline]
+    #[inline(always)]
     fn product(&mut self, rule: &Rule, matched: &[EntryId]) -> Product {
         let residue = matched[rule.core.clone()]
             .iter()

@@ -30,7 +30,7 @@ pub(super) enum AtOnce {
 
 impl<'p> Rewriter<'p> {
     /// `tried` has an entry for each step. If the rule applies, the history has it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn applies(
         &mut self,
         branch: &mut Branch<'p>,
@@ -60,10 +60,9 @@ impl<'p> Rewriter<'p> {
             return Ok(false);
         }
         for step in &occurrence.absent {
-            let head = &rule.absent[step.head];
             let mut candidate = self.first_candidate(&mut branch.store, step, tried);
             while candidate != EntryId::NONE {
-                if self.matches_head(&mut branch.store, candidate, head, &step.binds)? {
+                if self.fits(&mut branch.store, candidate, step)? {
                     return Ok(false);
                 }
                 candidate = self.pool.older(candidate, step.index);
@@ -89,8 +88,6 @@ impl<'p> Rewriter<'p> {
         let (Guard { call, inputs }, mark) = (guard, branch.store.mark());
         let outputs = &call.arguments[*inputs..];
         outputs.iter().for_each(|&variable| self.bindings[variable as usize] = None);
-        let unbound: SmallVec<[_; 4]> =
-            call.arguments.iter().filter(|&&variable| self.bindings[variable as usize].is_none()).collect();
         self.load_variables(branch, call);
         let outcome = run_at_once(branch, call, &mark);
         if outcome == AtOnce::Holds {
@@ -98,12 +95,14 @@ impl<'p> Rewriter<'p> {
             return true;
         }
         branch.store.retract(&mark);
-        unbound.into_iter().for_each(|&variable| self.bindings[variable as usize] = None);
+        for &variable in &call.arguments {
+            self.bindings[variable as usize].take_if(|node| mark.predates(*node));
+        }
         outcome == AtOnce::Unknown && self.is_entailed_aside(branch, guard)
     }
 
     /// Puts the call's variables in the registers. One that a disjunction has left unbound is a new node.
-    #[inline]
+    #[inline(always)]
     pub(super) fn load_variables(&mut self, branch: &mut Branch<'p>, call: &Call) {
         branch.registers.reserve(call.arguments.len());
         for (register, &variable) in branch.registers.iter_mut().zip(&call.arguments) {
@@ -185,7 +184,7 @@ pub(super) fn run_at_once<'p>(branch: &mut Branch<'p>, call: &Call, mark: &Mark)
     }
 }
 
-#[inline]
+#[inline(always)]
 fn matched(occurrence: &Occurrence, tried: &[EntryId]) -> Matched {
     let mut matched =
         if tried.len() <= 4 { Matched::from_buf_and_len([EntryId::NONE; 4], tried.len()) } else { tried.into() };

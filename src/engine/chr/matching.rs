@@ -9,7 +9,7 @@ use super::pool::EntryId;
 use crate::engine::delay::is_entailed_by;
 use crate::program::Pattern;
 use crate::program::chr::Head;
-use crate::program::occurrences::{Known, Lookup, Step};
+use crate::program::occurrences::{Known, Lookup, Step, Test};
 use crate::signature::Sort;
 use crate::store::{Fail, NodeId, Store};
 
@@ -39,25 +39,29 @@ impl Rewriter<'_> {
         hasher.finish() as u32
     }
 
-    /// Whether the entry is there, and matches. `binds` are the variables that the head is the first to have.
+    /// Whether the entry is there, and matches the step's head.
     #[inline(always)]
-    pub(super) fn matches_head(
-        &mut self,
-        store: &mut Store,
-        entry: EntryId,
-        head: &Head,
-        binds: &[u32],
-    ) -> Result<bool, Fail> {
+    pub(super) fn fits(&mut self, store: &mut Store, entry: EntryId, step: &Step) -> Result<bool, Fail> {
         if !self.pool.is_alive(entry) {
             return Ok(false);
         }
-        binds.iter().for_each(|&variable| self.bindings[variable as usize] = None);
-        for (position, pattern) in head.patterns.iter().enumerate() {
-            if !self.matches(store, self.pool.arguments(entry)[position], pattern)? {
-                return Ok(false);
+        step.unbound.iter().for_each(|&variable| self.bindings[variable as usize] = None);
+        for (position, test) in &step.tests {
+            let node = self.pool.arguments(entry)[*position];
+            match *test {
+                Test::Bind(variable) => self.bindings[variable as usize] = Some(node),
+                Test::Is(string) if store.string(node) == Some(string) => {}
+                Test::Match(ref pattern) if self.matches(store, node, pattern)? => {}
+                _ => return Ok(false),
             }
         }
         Ok(true)
+    }
+
+    /// For heads in an order that has no plan.
+    pub(super) fn matches_head(&mut self, store: &mut Store, entry: EntryId, head: &Head) -> bool {
+        let mut patterns = head.patterns.iter().enumerate();
+        patterns.all(|(at, pattern)| self.matches(store, self.pool.arguments(entry)[at], pattern) == Ok(true))
     }
 
     #[inline(always)]

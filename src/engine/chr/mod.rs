@@ -8,6 +8,7 @@ mod aside;
 mod derivation;
 mod firing;
 mod history;
+mod index;
 mod matching;
 mod pool;
 mod reading;
@@ -15,6 +16,7 @@ mod report;
 mod residue;
 mod rewriting;
 mod storing;
+mod vicinity;
 
 use super::Solver;
 use crate::program::{Call, Word};

@@ -3,12 +3,9 @@
 //! An entry that is removed keeps its own links (Knuth 2000). So it can be put back, and a search for
 //! partners that has stopped at it can go on.
 
-use std::collections::hash_map;
-
-use rustc_hash::FxHashMap;
-
+use super::index::{Bucket, Indexes};
 use super::residue::Residue;
-use crate::program::chr::FunctorId;
+use crate::program::chr::{Chr, FunctorId};
 use crate::store::{GoalId, NodeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,9 +27,6 @@ pub(super) struct Entry {
     pub is_ground: bool,
 }
 
-/// The number of an index, and a position or a hash.
-pub(super) type Bucket = (u32, u32);
-
 /// Replaces the contents of the vector by the buckets of an entry with these arguments.
 type Buckets<'a> = dyn FnMut(&Entry, &[NodeId], &mut Vec<Bucket>) + 'a;
 
@@ -41,7 +35,8 @@ pub(super) struct Pool {
     slots: Vec<Slot>,
     arguments: Vec<NodeId>,
     links: Vec<Link>,
-    first: FxHashMap<u64, EntryId>,
+    first: Indexes,
+    alive: usize,
     /// The removed entries that are older than the newest mark.
     trail: Vec<EntryId>,
     floor: Mark,
@@ -60,7 +55,7 @@ struct Slot {
 
 #[derive(Clone, Copy)]
 struct Link {
-    bucket: u64,
+    bucket: Bucket,
     newer: EntryId,
     older: EntryId,
 }
@@ -84,14 +79,16 @@ impl std::ops::Index<EntryId> for Pool {
     }
 }
 
-/// One word hashes faster than two.
-#[inline]
-fn word((index, value): Bucket) -> u64 {
-    u64::from(index) << 32 | u64::from(value)
-}
-
 impl Pool {
+    /// To be called before an entry is added.
     #[inline]
+    pub fn prepare(&mut self, chr: &Chr, words: usize) {
+        if self.slots.capacity() == 0 {
+            self.first = Indexes::of(chr, words);
+        }
+    }
+
+    #[inline(always)]
     pub fn add(
         &mut self,
         entry: Entry,
@@ -102,10 +99,11 @@ impl Pool {
             (EntryId(self.slots.len() as u32), self.arguments.len() as u32, self.links.len() as u32);
         let (arity, links) = (arguments.len() as u8, buckets.len() as u16);
         self.slots.push(Slot { entry, first_argument, first_link, arity, links, is_alive: true });
+        self.alive += 1;
         arguments.iter().for_each(|&argument| self.arguments.push(argument));
         for (index, bucket) in buckets.enumerate() {
-            let older = self.first.insert(word(bucket), id).unwrap_or(EntryId::NONE);
-            self.links.push(Link { bucket: word(bucket), newer: EntryId::NONE, older });
+            let older = self.first.replace(bucket, id);
+            self.links.push(Link { bucket, newer: EntryId::NONE, older });
             if older != EntryId::NONE {
                 self.link(older, index).newer = id;
             }
@@ -122,16 +120,18 @@ impl Pool {
     }
 
     fn unlink(&mut self, id: EntryId) {
-        self.slots[id.0 as usize].is_alive = false;
-        for index in 0..self.slot(id).links.into() {
-            let Link { bucket, newer, older } = *self.link(id, index);
+        let slot = &mut self.slots[id.0 as usize];
+        slot.is_alive = false;
+        self.alive -= 1;
+        for (index, own) in (slot.first_link as usize..).take(slot.links.into()).enumerate() {
+            let Link { bucket, newer, older } = self.links[own];
             if older != EntryId::NONE {
                 self.link(older, index).newer = newer;
             }
             if newer != EntryId::NONE {
                 self.link(newer, index).older = older;
-            } else if let hash_map::Entry::Occupied(mut first) = self.first.entry(bucket) {
-                let _ = if older == EntryId::NONE { first.remove() } else { first.insert(older) };
+            } else {
+                self.first.replace(bucket, older);
             }
         }
     }
@@ -139,11 +139,12 @@ impl Pool {
     /// The entries after the last slot are gone, so one whose newer neighbour was among them is now the first.
     fn relink(&mut self, id: EntryId) {
         self.slots[id.0 as usize].is_alive = true;
+        self.alive += 1;
         for index in 0..self.slot(id).links.into() {
             let Link { bucket, mut newer, older } = *self.link(id, index);
             if newer.0 as usize >= self.slots.len() {
                 newer = EntryId::NONE;
-                self.first.insert(bucket, id);
+                self.first.replace(bucket, id);
             } else {
                 self.link(newer, index).older = id;
             }
@@ -176,9 +177,9 @@ impl Pool {
         &self.arguments[slot.first_argument as usize..][..slot.arity.into()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn newest(&self, bucket: Bucket) -> EntryId {
-        self.first.get(&word(bucket)).copied().unwrap_or(EntryId::NONE)
+        self.first.get(bucket)
     }
 
     /// The next in that index of its functor. After one that has been removed, it may have been removed too.
@@ -190,6 +191,16 @@ impl Pool {
     /// From the oldest.
     pub fn alive(&self) -> impl Iterator<Item = EntryId> {
         (0..).map(EntryId).zip(&self.slots).filter(|(_, slot)| slot.is_alive).map(|(id, _)| id)
+    }
+
+    /// Those that are above the newest mark, alive or not.
+    pub fn recent(&self) -> impl Iterator<Item = EntryId> + use<> {
+        (self.floor.slots..self.slots.len() as u32).map(EntryId)
+    }
+
+    /// Whether most of them can be dropped, if no more than so many are pinned.
+    pub fn is_sparse(&self, pinned: usize) -> bool {
+        self.slots.len() - self.floor.slots as usize > 512 + 4 * (self.alive + pinned)
     }
 
     pub fn mark(&mut self) -> Mark {
@@ -226,23 +237,19 @@ impl Pool {
     }
 
     /// Hands out the nodes of the entries above the newest mark that are alive, or `pinned`, which is sorted.
-    /// The result is whether most of those entries are neither.
-    pub fn keep_nodes(&mut self, pinned: &[EntryId], mut keep: impl FnMut(&mut NodeId)) -> bool {
-        let (recent, mut kept) = (&self.slots[self.floor.slots as usize..], 0);
-        for (id, slot) in (self.floor.slots..).map(EntryId).zip(recent) {
-            if slot.is_alive || pinned.binary_search(&id).is_ok() {
-                self.arguments[slot.first_argument as usize..][..slot.arity.into()].iter_mut().for_each(&mut keep);
-                kept += 1;
+    pub fn keep_nodes(&mut self, pinned: &[EntryId], mut keep: impl FnMut(&mut NodeId)) {
+        for id in self.recent() {
+            let &Slot { first_argument, arity, is_alive, .. } = self.slot(id);
+            if is_alive || pinned.binary_search(&id).is_ok() {
+                self.arguments[first_argument as usize..][..arity.into()].iter_mut().for_each(&mut keep);
             }
         }
-        2 * kept < recent.len()
     }
 
     /// Files those entries anew, and drops the others. The result is what becomes of an entry that is kept.
     pub fn refile(&mut self, pinned: &[EntryId], buckets: &mut Buckets) -> impl Fn(EntryId) -> EntryId + use<> {
         let floor = self.floor.slots;
-        let recent = (floor..self.slots.len() as u32).map(EntryId);
-        let kept: Vec<_> = recent.filter(|&id| self.is_alive(id) || pinned.binary_search(&id).is_ok()).collect();
+        let kept: Vec<_> = self.recent().filter(|&id| self.is_alive(id) || pinned.binary_search(&id).is_ok()).collect();
         let slots: Vec<_> = kept.iter().map(|&id| *self.slot(id)).collect();
         let arguments: Vec<_> = kept.iter().flat_map(|&id| self.arguments(id)).copied().collect();
         self.truncate(floor);
@@ -261,6 +268,6 @@ impl Pool {
 
     pub fn bytes(&self) -> usize {
         let cells = size_of_val(&self.slots[..]) + size_of_val(&self.arguments[..]) + size_of_val(&self.links[..]);
-        cells + size_of_val(&self.trail[..]) + self.first.len() * size_of::<(u64, EntryId)>()
+        cells + size_of_val(&self.trail[..])
     }
 }

@@ -11,7 +11,7 @@ use crate::engine::branch::Branch;
 use crate::engine::choice::Alternatives;
 use crate::engine::event::{Alternative, Event, Observer};
 use crate::engine::goals::{Goal, Line};
-use crate::engine::{Answer, Undecided, fingerprint};
+use crate::engine::{Answer, Novelty, Undecided, fingerprint};
 use crate::program::chr::{FunctorId, Stored};
 use crate::program::{BuiltIn, Call, Word};
 use crate::signature::Sort;
@@ -80,7 +80,7 @@ impl<'p> Rewriter<'p> {
         }) {
             let before = fingerprint(&Answer::of(branch, Undecided::Implied));
             note_way(branch, before as u64);
-            branch.progress.is_known_by_way = true;
+            (branch.progress.is_known_by_way, branch.progress.novelty) = (true, Novelty::Doubtful);
         }
         branch.emit(observer, Event::Choose(Alternative::Node), call);
         self.release(branch, self.pool[entry].residue);

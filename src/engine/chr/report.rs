@@ -171,7 +171,7 @@ impl<'p> Survey<'_, 'p> {
         {
             let Some(patience) = self.patience.checked_sub(1) else { return };
             self.patience = patience;
-            if search.chr.matches_head(&mut search.branch.store, entry, head, &[]) == Ok(true) {
+            if search.chr.matches_head(&mut search.branch.store, entry, head) {
                 matched.push(entry);
                 self.extend(search, rule, matched);
                 (_, fits) = (matched.pop(), true);

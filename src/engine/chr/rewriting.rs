@@ -6,11 +6,12 @@
 use super::Activation;
 use super::Rewriter;
 use super::pool::EntryId;
+use super::vicinity::Vicinity;
 use crate::engine::agenda::Frame;
 use crate::engine::branch::Branch;
 use crate::engine::event::Observer;
 use crate::program::chr::Rule;
-use crate::program::occurrences::{Lookup, Occurrence, Step};
+use crate::program::occurrences::{Occurrence, Step};
 use crate::store::Fail;
 
 /// So many candidates count as a step, so that a long search for partners does not outlast the limits.
@@ -40,7 +41,9 @@ impl<'p> Rewriter<'p> {
         let Some(active) = self.activations.pop() else { return Ok(()) };
         let (mut tried, saved) = (std::mem::take(&mut self.tried), self.saved.len() - active.saved as usize);
         tried.clear();
-        self.saved.drain(saved..).for_each(|entry| tried.push(entry));
+        if active.saved > 0 {
+            tried.extend(self.saved.drain(saved..));
+        }
         let outcome = self.take_turn(branch, active, &mut tried, pause, observer);
         self.tried = tried;
         outcome
@@ -58,20 +61,19 @@ impl<'p> Rewriter<'p> {
         if !self.pool.is_alive(active.entry) {
             return Ok(());
         }
-        let chr = &branch.code.program.chr;
+        let (chr, mut vicinity) = (&branch.code.program.chr, Vicinity::of(self.pool[active.entry].ends));
         while let [occurrence, ref later @ ..] = *active.occurrences {
             let occurrence = &chr.occurrences[occurrence as usize];
+            if tried.is_empty() && !vicinity.may_have(&occurrence.neighbours, &self.pool, &branch.store) {
+                active.occurrences = later;
+                continue;
+            }
             let rule = &chr.rules[occurrence.rule as usize];
-            let first = if tried.is_empty() {
-                self.begin_loops(branch, active.entry, occurrence, rule)
-            } else {
-                self.resume_loops(branch, tried, occurrence, rule)?
-            };
-            match if first == EntryId::NONE {
-                Finding::Nothing
-            } else {
-                self.next_instance(branch, first, tried, occurrence, rule, pause)?
-            } {
+            if self.bindings.len() < rule.variables.len() {
+                self.bindings.resize(rule.variables.len(), None);
+            }
+            let first = if tried.is_empty() { active.entry } else { self.resume_loops(branch, tried, occurrence)? };
+            match self.next_instance(branch, first, tried, occurrence, rule, pause)? {
                 Finding::Instance => {
                     if !rule.heads[occurrence.steps[0].head].is_removed {
                         self.suspend(branch, active, tried);
@@ -102,24 +104,6 @@ impl<'p> Rewriter<'p> {
         }
     }
 
-    /// The first candidate of all is the active entry. But most occurrences end with a neighbour that is not there.
-    #[inline(always)]
-    fn begin_loops(
-        &mut self,
-        branch: &mut Branch<'p>,
-        active: EntryId,
-        occurrence: &Occurrence,
-        rule: &Rule,
-    ) -> EntryId {
-        let neighbour = occurrence.steps.get(1).filter(|step| !matches!(step.lookup, Lookup::Values(_)));
-        let is_alone =
-            neighbour.is_some_and(|step| self.first_candidate(&mut branch.store, step, &[active]) == EntryId::NONE);
-        if self.bindings.len() < rule.variables.len() {
-            self.bindings.resize(rule.variables.len(), None);
-        }
-        if is_alone { EntryId::NONE } else { active }
-    }
-
     /// The outer loops bind their variables again. One whose entry has gone ends those within it.
     #[inline]
     fn resume_loops(
@@ -127,17 +111,9 @@ impl<'p> Rewriter<'p> {
         branch: &mut Branch<'p>,
         tried: &mut Vec<EntryId>,
         Occurrence { steps, .. }: &Occurrence,
-        rule: &Rule,
     ) -> Result<EntryId, Fail> {
         let mut level = 0;
-        while level + 1 < tried.len()
-            && self.matches_head(
-                &mut branch.store,
-                tried[level],
-                &rule.heads[steps[level].head],
-                &steps[level].binds,
-            )?
-        {
+        while level + 1 < tried.len() && self.fits(&mut branch.store, tried[level], &steps[level])? {
             level += 1;
         }
         tried.truncate(level + 1);
@@ -169,8 +145,8 @@ impl<'p> Rewriter<'p> {
         let (steps, mut misses) = (&occurrence.steps[..], 0);
         while candidate != EntryId::NONE {
             let step = &steps[tried.len()];
-            let fits = tried.iter().all(|&other| other != candidate)
-                && self.matches_head(&mut branch.store, candidate, &rule.heads[step.head], &step.binds)?;
+            let fits =
+                tried.iter().all(|&other| other != candidate) && self.fits(&mut branch.store, candidate, step)?;
             tried.push(candidate);
             candidate = match steps.get(tried.len()) {
                 Some(next) if fits => self.first_candidate(&mut branch.store, next, tried),

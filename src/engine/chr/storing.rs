@@ -7,7 +7,8 @@ use rustc_hash::FxHasher;
 use slotmap::Key as _;
 
 use super::Rewriter;
-use super::pool::{Bucket, Entry, EntryId};
+use super::index::Bucket;
+use super::pool::{Entry, EntryId};
 use super::residue::Residue;
 use super::{Activation, Mark, Probationer};
 use crate::engine::agenda::Frame;
@@ -18,7 +19,6 @@ use crate::engine::goals::{self, Line, Rank};
 use crate::program::Call;
 use crate::program::chr::{Chr, FunctorId, Stored};
 use crate::program::occurrences::Key;
-use crate::signature::Sort;
 use crate::store::{self, GoalId, NodeId, Store};
 use crate::syntax::ast::Mood;
 
@@ -87,11 +87,12 @@ impl<'p> Rewriter<'p> {
     }
 
     /// Adds the entry with the arguments in the registers, to sleep on `watched`.
-    #[inline]
+    #[inline(always)]
     fn file(&mut self, branch: &mut Branch<'p>, entry: Entry, watched: &[NodeId]) -> EntryId {
         let functor = &branch.code.program.chr[entry.functor];
         let arguments = &branch.registers[..functor.depths.len()];
         let buckets = functor.indexes.iter().map(|index| bucket(&mut branch.store, index, &entry, arguments));
+        self.pool.prepare(&branch.code.program.chr, self.words.len());
         let id = self.pool.add(entry, arguments, buckets);
         if !entry.goal.is_null() {
             branch.goals.set_entry(entry.goal, id);
@@ -100,13 +101,13 @@ impl<'p> Rewriter<'p> {
         id
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&mut self, branch: &mut Branch<'p>, entry: EntryId) {
         let (chr, functor) = (&branch.code.program.chr, self.pool[entry].functor);
-        let word = (functor == FunctorId::WORD).then(|| branch.store.sort(self.pool.arguments(entry)[0]));
-        let occurrences = match word {
-            Some(Sort::Str(word)) => chr.by_word.get(&word).unwrap_or(&chr.of_any_word),
-            _ => &chr[functor].occurrences,
+        let word = (functor == FunctorId::WORD).then(|| branch.store.string(self.pool.arguments(entry)[0]));
+        let occurrences = match word.flatten() {
+            Some(word) => chr.by_word.get(&word).unwrap_or(&chr.of_any_word),
+            None => &chr[functor].occurrences,
         };
         if !occurrences.is_empty() {
             self.activations.push(Activation { entry, occurrences, saved: 0 });
@@ -138,13 +139,23 @@ impl<'p> Rewriter<'p> {
         }
     }
 
-    /// To be called once the store has been compacted, with what [`Rewriter::keep_nodes`] gave.
-    pub(in crate::engine) fn compact_pool(&mut self, branch: &mut Branch<'p>, floor: &Mark, is_sparse: bool) {
-        let chr = &branch.code.program.chr;
+    /// To be called once the store has been compacted.
+    pub(in crate::engine) fn follow_collection(&mut self, branch: &mut Branch<'p>, floor: &Mark) {
         self.history.compact(floor.history, self.pool.alive().map(|entry| self.pool[entry].serial));
-        if !is_sparse && !files_by_nodes(chr) {
-            return;
+        if files_by_nodes(&branch.code.program.chr) {
+            self.refile(branch);
         }
+    }
+
+    /// Rules that remove what they match leave the pool mostly empty. That is cheaper to mend than the store is.
+    pub(in crate::engine) fn tidy(&mut self, branch: &mut Branch<'p>) {
+        if self.pool.is_sparse(self.activations.len() + self.saved.len()) {
+            self.refile(branch);
+        }
+    }
+
+    fn refile(&mut self, branch: &mut Branch<'p>) {
+        let chr = &branch.code.program.chr;
         let moved = self.pool.refile(&self.pinned(), &mut |entry, arguments, buckets| {
             buckets.clear();
             buckets.extend(
@@ -153,7 +164,7 @@ impl<'p> Rewriter<'p> {
         });
         let active = self.activations.iter_mut().map(|activation| &mut activation.entry);
         active.chain(&mut self.saved).for_each(|entry| *entry = moved(*entry));
-        for entry in self.pool.alive() {
+        for entry in self.pool.recent().filter(|&entry| self.pool.is_alive(entry)) {
             let goal = self.pool[entry].goal;
             if branch.goals.get(goal).is_some_and(|goal| goal.entry() != entry) {
                 branch.goals.set_entry(goal, entry);
@@ -168,11 +179,11 @@ fn stored_goal<'p>(branch: &mut Branch<'p>, call: &'p Call) -> GoalId {
 }
 
 /// The nodes under the registers whose change can let a rule fire.
-#[inline]
+#[inline(always)]
 fn open_parts<'p>(branch: &mut Branch<'p>, functor: FunctorId) -> Nodes {
     let mut watched = Nodes::new();
     for (&argument, depth) in branch.registers.iter().zip(&branch.code.program.chr[functor].depths) {
-        if let Some(depth) = *depth {
+        if let Some(depth) = depth.filter(|_| !branch.store.is_atom(argument)) {
             let _ = branch.store.open_parts((argument, depth), &store::Mark::default(), |node| {
                 watched.push(node);
                 ControlFlow::Continue(())
@@ -183,10 +194,10 @@ fn open_parts<'p>(branch: &mut Branch<'p>, functor: FunctorId) -> Nodes {
 }
 
 impl Rewriter<'_> {
-    /// Hands out the nodes above the mark, which is the newest. The result is whether most entries there are gone.
-    pub fn keep_nodes(&mut self, floor: &Mark, mut keep: impl FnMut(&mut NodeId)) -> bool {
+    /// Hands out the nodes above the mark, which is the newest.
+    pub fn keep_nodes(&mut self, floor: &Mark, mut keep: impl FnMut(&mut NodeId)) {
         self.residues.keep_nodes(floor.residue, &mut keep);
-        self.pool.keep_nodes(&self.pinned(), keep)
+        self.pool.keep_nodes(&self.pinned(), keep);
     }
 
     fn pinned(&self) -> Vec<EntryId> {

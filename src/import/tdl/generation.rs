@@ -73,11 +73,7 @@ fn read_interface(path: &Path, named_at: Span, interface: &mut Interface, files:
             read_interface(&path.with_file_name(name.trim()), named_at, interface, files);
         } else if let Some((name, rest)) = line.split_once(" < ") {
             let parents = rest.split(" :").next().unwrap_or_default().trim().trim_end_matches('.').split('&');
-            interface
-                .0
-                .entry(normal(name.trim()).into())
-                .or_default()
-                .extend(parents.map(|own| normal(own.trim()).into()));
+            parents.for_each(|parent| interface.add(&normal(name.trim()), &normal(parent.trim())));
         }
     }
 }
