@@ -77,9 +77,9 @@ impl Compiled {
 
     /// How long an explanation may take. A larger grammar, or a slower machine, gets longer.
     pub fn patience(&self) -> Duration {
-        // An unoptimised build should find what an optimised one does.
-        const LEAST: Duration = Duration::from_millis(if cfg!(debug_assertions) { 15_000 } else { 1700 });
-        (50 * self.effort).clamp(LEAST, LEAST.max(Duration::from_secs(8)))
+        // A build that is hardly optimised should find what a release does.
+        let least = Duration::from_millis(if env!("SORTAL_PROFILE") == "release" { 1700 } else { 15_000 });
+        (50 * self.effort).clamp(least, least.max(Duration::from_secs(8)))
     }
 
     pub fn all_warnings(&self) -> Diagnostics {

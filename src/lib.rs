@@ -69,9 +69,10 @@ pub use api::{
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
 
-/// The same cases on every run.
+/// The same cases on every run, and more of them in `.ci/run`.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let cases = cases * std::env::var("PROPTEST_TIMES").map_or(1, |times| times.parse().unwrap());
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }

@@ -1,7 +1,7 @@
 //! Dominance constraints and MRSs from files.
 
 use std::ops::ControlFlow;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use super::{Error, Grammar, Limit, Message, Options, Outcome, ReadError};
 use crate::dominance::{self, Graph, Solutions, Task};
@@ -12,12 +12,16 @@ use crate::render::failure::{self, Work};
 use crate::source::Sources;
 
 /// The set solver is a part of every grammar's library.
-static LIBRARY: LazyLock<Grammar> = LazyLock::new(|| {
-    crate::budget::apart(&crate::budget::Limits::NONE, || Grammar::from_text("").ok())
-        .ok()
-        .flatten()
-        .expect("the library compiles")
-});
+fn library() -> &'static Grammar {
+    // The initialiser of a `LazyLock` would bring the whole compiler into the build of the unit tests.
+    static LIBRARY: OnceLock<Grammar> = OnceLock::new();
+    LIBRARY.get_or_init(|| {
+        crate::budget::apart(&crate::budget::Limits::NONE, || Grammar::from_text("").ok())
+            .ok()
+            .flatten()
+            .expect("the library compiles")
+    })
+}
 
 pub(crate) struct Description {
     pub graph: Graph,
@@ -40,7 +44,7 @@ impl Description {
         options: &Options,
         take: &mut dyn FnMut(&[usize]) -> ControlFlow<()>,
     ) -> (Outcome, Option<Message>) {
-        let task = Task { method, program: &|| &LIBRARY.compiled.program, only_counts };
+        let task = Task { method, program: &|| &library().compiled.program, only_counts };
         let Solutions { count, stop, reason, stats } =
             crate::budget::within(&options.limits(), || dominance::solve(&self.graph, &task, take))
                 .unwrap_or_else(|limit| Solutions { stop: Some(limit.into()), ..Solutions::default() });

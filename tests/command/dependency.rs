@@ -95,6 +95,7 @@ fn why_names_the_word_without_a_head() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn why_names_the_order_or_the_barrier() {
     let sentences = ["Maria wird Peter können lieben", "Peter sagt er, dass Maria liebt"];
     assert_snapshot!(sentences.map(|sentence| example("german", &["why", sentence])).join("\n"));

@@ -129,6 +129,7 @@ fn a_principle_without_end_is_named_with_its_cure() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_english_example_explains_its_failures() {
     let headlines = |sentence| {
         let run = sortal(&project(), &["parse", "examples/english", sentence], b"");

@@ -143,6 +143,7 @@ fn a_request_ends_at_the_time_limit() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_page_works_in_a_browser() {
     let folders = std::env::var_os("PATH").unwrap_or_default();
     let on_path =

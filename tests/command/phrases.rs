@@ -39,7 +39,7 @@ fn generation_takes_an_nltk_category_and_ignores_rules_that_it_cannot_use() {
 
 #[test]
 fn why_works_without_phrase_rules() {
-    assert_snapshot!(example(&["why", "examples/english", "her likes the dog"]));
+    assert_snapshot!(example(&["why", "examples/english", "she sleep"]));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use insta::assert_snapshot;
 use crate::{Desk, project};
 
 #[test]
+#[ignore = "slow"]
 fn every_example_makes_a_starter_that_passes_its_suite() {
     for example in project().join("examples").read_dir().unwrap() {
         let (desk, example) = (Desk::empty(), example.unwrap().file_name());

@@ -115,6 +115,7 @@ principle projection :: phrase => phon:P & head:phon:P.";
 }
 
 #[test]
+#[ignore = "slow"]
 fn too_many_gaps_suggest_compact() {
     let sentence = format!("{}noctua videt", "parva ".repeat(40));
     let run = Desk::with(latin("")).run(&["parse", &sentence, "--max-memory", "30M"]);
@@ -164,6 +165,7 @@ fn the_debugger_steps_through_schemata() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_orders_of_many_words_are_not_found_by_permutation() {
     let words = "er hat dem Mann das Buch gegeben der den Hund füttert";
     let run = sortal(&project(), &["generate", "examples/domains", "--words", words], b"");

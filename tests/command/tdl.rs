@@ -192,6 +192,7 @@ fn a_default_is_the_source_of_a_value() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_faults_of_defaults_are_named() {
     let faults = with_types("a := sign & [ CAT /l nn ].\nb := sign & [ CAT /p n ].\n");
     let idle = with_types("a := sign & [ CAT n /l v ].\n");

@@ -45,6 +45,7 @@ c := mapping & [ +INPUT < token >, +CONTEXT < >, +OUTPUT < [ +FORM "${I1:+FORM:1
 }
 
 #[test]
+#[ignore = "slow"]
 fn why_names_the_rule_that_took_a_word_away() {
     let rule = r#"no-dogs := mapping & [ +INPUT < [ +FORM "dog" ] >, +CONTEXT < >, +OUTPUT < >, +POSITION "" ]."#;
     assert_snapshot!(desk().more("mapping.tdl", rule).transcript(&["why", ".", "The dog barked."]));

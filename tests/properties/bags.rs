@@ -103,7 +103,7 @@ fn permutations(items: Vec<usize>) -> Vec<Vec<usize>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(75))]
 
     #[test]
     fn goals_on_bags_have_the_solutions_that_counting_gives(

@@ -145,7 +145,7 @@ fn sentences() -> impl Iterator<Item = (Vec<usize>, String)> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(38))]
 
     #[test]
     fn the_chart_finds_every_derivation_once(statements in prop::collection::vec(statement(), 6..14)) {

@@ -182,7 +182,7 @@ fn start(rules: &[Rule]) -> Interpreter<'_> {
 }
 
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(seeded(375))]
 
     #[test]
     fn each_branch_ends_with_the_store_of_the_refined_semantics(

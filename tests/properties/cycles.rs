@@ -44,7 +44,7 @@ fn closure(equations: &[Equation]) -> Option<[usize; NODES]> {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(75))]
 
     #[test]
     fn nodes_are_one_exactly_when_the_equations_imply_it(equations in prop::collection::vec(equation(), 1..10)) {

@@ -70,7 +70,7 @@ fn models(strict: &[Atom], types: &[(Atom, u32)]) -> Vec<Assignment> {
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(15))]
 
     #[test]
     fn the_most_specific_defaults_win_and_equal_ones_cancel(

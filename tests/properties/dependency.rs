@@ -214,7 +214,7 @@ fn sentence(order: &[usize]) -> String {
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(50))]
 
     #[test]
     fn the_parser_finds_every_analysis_once((case, order) in cases()) {
@@ -224,7 +224,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(10))]
 
     #[test]
     fn linearisation_finds_the_orders_that_parse((case, mut bag) in cases()) {

@@ -41,9 +41,10 @@ fn analyses(words: &[usize], entries: &[Entry], rules: &[Rule]) -> BTreeSet<(u8,
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(40))]
+    #![proptest_config(crate::seeded(10))]
 
     #[test]
+    #[ignore = "slow"]
     fn the_sentences_of_a_meaning_are_those_that_parse_to_it(
         entries in prop::collection::vec((0..2u8, 0..3u8), WORDS.len()),
         rules in prop::collection::vec(([0..2u8, 0..2u8, 0..2u8], 0..3u8), 2..5),

@@ -21,9 +21,13 @@ mod why;
 use proptest::test_runner::{Config, RngSeed};
 use sortal::{Grammar, Options};
 
+#[global_allocator]
+static ALLOCATOR: sortal::Allocator = sortal::Allocator;
+
+/// `.ci/run` sets `PROPTEST_TIMES`, for more cases than an edit should wait for.
 fn seeded(cases: u32) -> Config {
-    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    let times: u32 = std::env::var("PROPTEST_TIMES").map_or(1, |times| times.parse().unwrap());
+    Config { cases: cases * times, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
 fn compile(text: &str) -> Grammar {

@@ -240,7 +240,7 @@ fn agrees(
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(75))]
 
     #[test]
     fn a_description_has_the_models_that_its_types_allow(

@@ -95,7 +95,7 @@ fn is_told_apart(object: &Object) -> bool {
 const HELPERS: &str = "part(f:X, X). part(g:X, X). parts(f:F & g:G, [F, G]). late(X, X). late(_, _) if fail.\n";
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(50))]
 
     #[test]
     fn a_formula_is_decided_once_its_object_is_known(

@@ -97,7 +97,7 @@ fn probabilities(weights: &[u8; 10], category: usize, words: usize) -> Vec<f64> 
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(10))]
+    #![proptest_config(crate::seeded(3))]
 
     #[test]
     fn a_term_is_shown_in_its_normal_form(terms in prop::collection::vec(terms(), 60)) {

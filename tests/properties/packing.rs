@@ -148,7 +148,7 @@ fn load(rules: &[Rule], entries: &[Sign], root: &Sign, restrictor: &[&str]) -> (
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(38))]
 
     #[test]
     fn a_restrictor_changes_no_tree_and_no_sign(

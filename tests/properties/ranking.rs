@@ -55,7 +55,7 @@ fn parse(model: &str, sentence: &str, most: Option<u64>) -> Vec<Reading> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(12))]
+    #![proptest_config(crate::seeded(3))]
 
     #[test]
     fn readings_come_by_falling_score_and_none_is_lost(

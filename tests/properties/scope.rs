@@ -138,7 +138,7 @@ fn nearly_a_net() -> impl Strategy<Value = Graph> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(10))]
+    #![proptest_config(crate::seeded(3))]
 
     #[test]
     fn the_set_solver_finds_every_plugging(graphs in prop::collection::vec(any_graph(), 30)) {

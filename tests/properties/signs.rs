@@ -277,7 +277,7 @@ fn all_sentences(length: usize) -> impl Iterator<Item = Vec<&'static str>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(10))]
 
     #[test]
     fn readings_are_those_of_all_divisions(

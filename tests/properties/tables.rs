@@ -34,7 +34,7 @@ fn derivations(rules: &[Rule], category: usize, words: &[usize]) -> usize {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(75))]
 
     #[test]
     fn a_table_has_every_derivation_once(

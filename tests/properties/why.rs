@@ -26,7 +26,7 @@ fn count(text: &str, sentence: &str) -> usize {
 }
 
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(seeded(4))]
 
     #[test]
     fn each_suspect_gives_a_reading_and_each_used_line_is_needed(statements in statements(), sentence in "[ab] [ab]") {
