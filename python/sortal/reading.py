@@ -98,7 +98,8 @@ class Tree:
     """For a leaf, its word or words."""
     sign: Structure | None
     children: list[Tree] = field(default_factory=list)
-    _top_of: _native.Reading | None = None
+    _reading: _native.Reading | None = None
+    _position: int = 0
 
     def __getitem__(self, position: int) -> Tree:
         return self.children[position]
@@ -128,7 +129,7 @@ class Tree:
         return f"[{self.label} {' '.join(map(repr, self.children))}]" if self.words is None else self.words
 
     def _repr_svg_(self) -> str | None:
-        return self._top_of.tree_svg() if self._top_of else None
+        return self._reading.tree_svg(self._position) if self._reading else None
 
 
 class Word(NamedTuple):
@@ -167,8 +168,8 @@ class Reading:
     def tree(self) -> Tree | None:
         """Its phrase structure, if it has one."""
         path: list[Tree] = []
-        for depth, category, rule, words, sign in self._native.nodes():
-            node = Tree(category, rule, words, _structure(self._native, sign), _top_of=None if depth else self._native)
+        for position, (depth, category, rule, words, sign) in enumerate(self._native.nodes()):
+            node = Tree(category, rule, words, _structure(self._native, sign), [], self._native, position)
             if depth:
                 path[depth - 1].children.append(node)
             path[depth:] = [node]

@@ -57,7 +57,7 @@ impl Grammar {
     fn load(py: Python<'_>, main: PathBuf, files: Vec<(PathBuf, String)>, uses_disk: bool) -> PyResult<Grammar> {
         let loader = if uses_disk { Loader::new() } else { Loader::in_memory() };
         let loader = files.into_iter().fold(loader, |loader, (name, text)| loader.file(name, text));
-        Ok(Grammar { compiled: work::run(py, move |_| loader.load(main))?, idle: Arc::default() })
+        Ok(Grammar { compiled: work::run(py, move |flag| loader.interrupt(flag).load(main))?, idle: Arc::default() })
     }
 
     fn files(&self) -> Vec<(&str, &str)> {

@@ -80,8 +80,9 @@ impl Reading {
         self.with(|reading, _| reading.to_svg())
     }
 
-    fn tree_svg(&self) -> Option<String> {
-        self.with(|reading, _| reading.tree_to_svg())
+    /// For the node at this position in preorder.
+    fn tree_svg(&self, position: usize) -> Option<String> {
+        self.with(|reading, _| preorder(reading).nth(position).map(|(_, tree)| tree.to_svg()))
     }
 
     fn udf(&self) -> Option<String> {
@@ -104,13 +105,11 @@ impl Reading {
 
     fn nodes(&self) -> Vec<Node> {
         self.with(|reading, parts| {
-            let (mut agenda, mut nodes) = (Vec::from_iter(reading.tree().map(|top| (0, top))), Vec::new());
-            while let Some((depth, tree)) = agenda.pop() {
+            let nodes = preorder(reading).map(|(depth, tree)| {
                 let sign = tree.sign().map(|sign| parts.number(sign));
-                nodes.push((depth, tree.category(), tree.rule().map(Into::into), tree.words().map(Into::into), sign));
-                agenda.extend(Vec::from_iter(tree.children()).into_iter().rev().map(|child| (depth + 1, child)));
-            }
-            nodes
+                (depth, tree.category(), tree.rule().map(Into::into), tree.words().map(Into::into), sign)
+            });
+            nodes.collect()
         })
     }
 
@@ -156,4 +155,14 @@ impl Reading {
     fn part_svg(&self, number: usize) -> Option<String> {
         self.with(|reading, parts| parts.all.get(number).map(|&part| reading.part_to_svg(part)))
     }
+}
+
+/// The nodes of its tree, each with its depth.
+fn preorder(reading: &sortal::Reading) -> impl Iterator<Item = (usize, sortal::Tree<'_>)> {
+    let mut agenda = Vec::from_iter(reading.tree().map(|top| (0, top)));
+    std::iter::from_fn(move || {
+        let (depth, tree) = agenda.pop()?;
+        agenda.extend(Vec::from_iter(tree.children()).into_iter().rev().map(|child| (depth + 1, child)));
+        Some((depth, tree))
+    })
 }

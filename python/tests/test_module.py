@@ -85,6 +85,14 @@ def test_bad_input_raises(example, call, error):
         call(example("first"))
 
 
+def test_any_node_of_a_tree_draws_itself(example):
+    for name, sentence in [("first", "the dogs sleep"), ("domains", "er hat dem Mann das Buch gegeben der den Hund füttert")]:
+        agenda = [next(example(name).parse(sentence)).tree]
+        for node in agenda:
+            agenda.extend(node.children)
+            assert {word for word in sentence.split() if f">{word}<" in node._repr_svg_()} == set(node.leaves())
+
+
 def test_why_names_the_line_and_draws_itself(example):
     why = example("first").why("the dogs sleeps")
     assert not why.has_answer and "`sing` clashes with `plur`" in why.reasons[0].text

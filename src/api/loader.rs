@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::{Error, Grammar, Message, Options, ReadError};
@@ -66,6 +67,18 @@ impl Loader {
     #[must_use]
     pub fn max_memory(self, max_memory: usize) -> Loader {
         Loader { options: Options { max_memory, ..self.options }, ..self }
+    }
+
+    /// Loading fails once the flag is set, which another thread may do.
+    ///
+    /// ```
+    /// # use std::sync::{Arc, atomic::AtomicBool};
+    /// let stopped = sortal::Loader::new().interrupt(Arc::new(AtomicBool::new(true))).load("examples/english");
+    /// assert_eq!(stopped.unwrap_err().limit(), Some(sortal::Limit::Interrupt));
+    /// ```
+    #[must_use]
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Loader {
+        Loader { options: Options { interrupt: Some(flag), ..self.options }, ..self }
     }
 
     /// Reads and compiles a grammar in any format that the command line takes, or the one that a folder holds.

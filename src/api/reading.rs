@@ -192,20 +192,13 @@ impl Reading {
         picture::svg(&self.figures())
     }
 
-    /// A picture of its trees alone, if it has any.
-    pub fn tree_to_svg(&self) -> Option<String> {
-        let mut figures = self.figures();
-        figures.retain(|figure| !matches!(figure, Figure::Matrices(_)));
-        (!figures.is_empty()).then(|| picture::svg(&figures))
-    }
-
     /// A picture of one of its structures, as a matrix.
     ///
     /// ```
     /// # use sortal::{Grammar, Options, Session};
     /// let reading = Session::new(&Grammar::load("examples/first")?, &Options::default()).parse("the dogs sleep")?.remove(0);
     /// let subject = reading.tree().and_then(|tree| tree.children().next()?.sign()).unwrap();
-    /// assert!(reading.part_to_svg(subject).contains("plur") && reading.tree_to_svg().unwrap().contains("dogs"));
+    /// assert!(reading.part_to_svg(subject).contains("plur"));
     /// # Ok::<(), sortal::Error>(())
     /// ```
     pub fn part_to_svg(&self, part: Structure) -> String {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Structure;
 use crate::chart::{self, Label};
-use crate::render::tree;
+use crate::render::{picture, tree};
 use crate::signature::Signature;
 
 /// A node of a derivation, with all that is under it.
@@ -23,6 +23,7 @@ use crate::signature::Signature;
 /// let subject = tree.children().next().unwrap();
 /// assert_eq!((subject.label(), subject.rule()), ("noun-phrase".into(), Some("noun-phrase")));
 /// assert_eq!(subject.positions(), [0, 1]);
+/// assert!(subject.to_svg().contains("dogs") && !subject.to_svg().contains("sleep"));
 /// assert_eq!(subject.sign().unwrap().get("num").unwrap().type_name(), "plur");
 /// # Ok::<(), sortal::Error>(())
 /// ```
@@ -80,6 +81,11 @@ impl<'r> Tree<'r> {
         let depth = nodes[self.position].0;
         let below = (self.position + 1..nodes.len()).take_while(move |&position| nodes[position].0 > depth);
         below.filter(move |&position| nodes[position].0 == depth + 1).map(move |position| Tree { position, ..this })
+    }
+
+    /// A picture of it.
+    pub fn to_svg(&self) -> String {
+        picture::svg(&[picture::derivation(self.signature, self.whole, self.position)])
     }
 
     pub(super) fn new(signature: &'r Signature, whole: &'r chart::Tree) -> Option<Self> {

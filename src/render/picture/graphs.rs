@@ -19,12 +19,15 @@ fn figure(diagram: &Diagram) -> Figure {
     Figure::Drawing(diagram.draw())
 }
 
-/// The key of a node is its position.
-pub(crate) fn derivation(signature: &Signature, Tree { nodes, extents, .. }: &Tree) -> Figure {
+/// The part under the node at `top`. The key of a node is its position in that part.
+pub(crate) fn derivation(signature: &Signature, Tree { nodes, extents, .. }: &Tree, top: usize) -> Figure {
+    let level = nodes.get(top).map_or(0, |&(depth, _)| depth);
+    let end = (top + 1..nodes.len()).find(|&position| nodes[position].0 <= level).unwrap_or(nodes.len());
+    let (nodes, extents) = (&nodes[top..end], extents.get(top..end).unwrap_or_default());
     let (mut diagram, mut path) = (Diagram::default(), Vec::new());
     for (number, (depth, label)) in nodes.iter().enumerate() {
         diagram.nodes.push(Node { lines: lines(signature, label, Style::Plain), key: Some(number.to_string()) });
-        path.truncate(*depth);
+        path.truncate(depth - level);
         diagram.edges.extend(path.last().map(|&parent| (parent, number, Stroke::Solid)));
         path.push(number);
     }

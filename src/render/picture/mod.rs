@@ -37,7 +37,7 @@ pub(crate) fn reading(
     let matrices = || Figure::Matrices(matrix::answer(code, answer, Lines::of(variables, None)));
     match backbone {
         Some(Backbone::Dependency(analysis)) => arcs(&code.program.trees, analysis),
-        Some(Backbone::Derivation(tree)) => vec![derivation(&code.program.signature, tree), matrices()],
+        Some(Backbone::Derivation(tree)) => vec![derivation(&code.program.signature, tree, 0), matrices()],
         None => vec![matrices()],
     }
 }
