@@ -99,8 +99,7 @@ class Grammar:
         return self._native.generate([description, words, meaning, like, path], max_words, self._limits)
 
     def test(self, path: str | os.PathLike[str] | None = None, *, text: str | None = None) -> Report:
-        """Runs the suite or the profile at a path, or the suite in a text, or else the one beside the grammar."""
-        path = path or Path(self._native.files()[0][0]).with_suffix(".suite")
+        """Runs the suite or the profile at a path, or the suite in a text, or else the one that `sortal test` would."""
         found = self._native.test(path, text, self._limits)
         return Report(tuple(Verdict(item, Place(*place), passed, _messages(why)) for item, place, passed, why in found))
 

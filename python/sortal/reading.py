@@ -158,6 +158,12 @@ class Reading:
     def __getitem__(self, key: str | int) -> Structure:
         return self.structure[key]
 
+    def __contains__(self, path: str) -> bool:
+        return path in self.structure
+
+    def __iter__(self) -> Iterator[Structure] | Iterator[str]:
+        return iter(self.structure)
+
     def variable(self, name: str) -> Structure:
         """The value of a variable, in the answer to a query of goals alone."""
         if (value := _structure(self._native, self._native.variable(name))) is None:

@@ -116,12 +116,21 @@ impl Grammar {
         })
     }
 
-    /// The suite is the text if there is one, and otherwise at the path.
-    fn test(&self, py: Python<'_>, path: PathBuf, text: Option<String>, limits: Limits) -> PyResult<Vec<Verdict>> {
+    /// The suite is the text if there is one, or else at the path, or else the grammar's own.
+    fn test(
+        &self,
+        py: Python<'_>,
+        path: Option<PathBuf>,
+        text: Option<String>,
+        limits: Limits,
+    ) -> PyResult<Vec<Verdict>> {
         let this = self.clone();
         work::run(py, move |flag| {
-            let suite =
-                text.map_or_else(|| Suite::load(&this.compiled, path), |text| Suite::from_text(&this.compiled, &text))?;
+            let suite = match (text, path) {
+                (Some(text), _) => Suite::from_text(&this.compiled, &text),
+                (None, Some(path)) => Suite::load(&this.compiled, path),
+                (None, None) => Suite::own(&this.compiled),
+            }?;
             let verdict = |item: &sortal::Item| {
                 let verdict = this.ask(limits, flag.clone(), |session| session.test(item));
                 let text = if let Input::Sentence(text) | Input::Query(text) = item.input() { text } else { "" };

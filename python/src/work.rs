@@ -1,13 +1,13 @@
-//! All work runs on a thread of its own, so that Python's can let go of the GIL and still hear Ctrl-C.
+//! Each question runs on a thread of its own, so that Python's can let go of the GIL and still hear Ctrl-C.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyRuntimeError;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use sortal::Error;
 
@@ -107,12 +107,13 @@ impl Stream {
 
     /// An exception ends it, as it ends a generator.
     fn __next__(&self, py: Python<'_>) -> PyResult<Option<Py<PyAny>>> {
-        let slot = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let Some(mut flow) = slot().take() else { return Ok(None) };
+        let mut slot =
+            self.0.try_lock().map_err(|_| PyValueError::new_err("another thread is taking the next item"))?;
+        let Some(mut flow) = slot.take() else { return Ok(None) };
         // If the search has gone, waiting says so.
         let _ = flow.requests.send(());
         let Some(item) = flow.job.wait(py, &mut flow.left)? else { return Ok(None) };
-        *slot() = Some(flow);
+        *slot = Some(flow);
         match item {
             Item::Reading(reading) => Reading::new(*reading).into_py_any(py).map(Some),
             Item::Sentence(sentence) => sentence.into_py_any(py).map(Some),

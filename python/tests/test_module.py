@@ -93,6 +93,17 @@ def test_any_node_of_a_tree_draws_itself(example):
             assert {word for word in sentence.split() if f">{word}<" in node._repr_svg_()} == set(node.leaves())
 
 
+def test_a_reading_has_the_features_of_its_structure(example):
+    reading = next(example("first").parse("the dogs sleep"))
+    assert list(reading) == list(reading.structure) and "no-such-feature" not in reading
+
+
+def test_a_grammar_without_a_suite_file_runs_its_own_items(tmp_path):
+    theory = "bot sub [s].\ns sub [].\nhello ---> s.\nt(1, \"hello\", 1).\n"
+    (tmp_path / "theory.pl").write_text(theory)
+    assert [verdict.passed for verdict in sortal.Grammar(tmp_path).test().verdicts] == [True]
+
+
 def test_why_names_the_line_and_draws_itself(example):
     why = example("first").why("the dogs sleeps")
     assert not why.has_answer and "`sing` clashes with `plur`" in why.reasons[0].text

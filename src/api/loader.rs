@@ -74,7 +74,7 @@ impl Loader {
     /// ```
     /// # use std::sync::{Arc, atomic::AtomicBool};
     /// let stopped = sortal::Loader::new().interrupt(Arc::new(AtomicBool::new(true))).load("examples/english");
-    /// assert_eq!(stopped.unwrap_err().limit(), Some(sortal::Limit::Interrupt));
+    /// assert_eq!(stopped.err().and_then(|error| error.limit()), Some(sortal::Limit::Interrupt));
     /// ```
     #[must_use]
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Loader {

@@ -59,6 +59,17 @@ impl Suite {
         Suite::read(grammar, &[path.as_ref().into()], &Loader::new())
     }
 
+    /// The one that `sortal test` runs: the file beside the grammar, or else the items in the grammar itself.
+    ///
+    /// ```
+    /// let grammar = sortal::Grammar::load("examples/first")?;
+    /// assert!(!sortal::Suite::own(&grammar)?.items().is_empty());
+    /// # Ok::<(), sortal::Error>(())
+    /// ```
+    pub fn own(grammar: &Grammar) -> Result<Suite, Error> {
+        Suite::read(grammar, &Suite::default_paths(grammar, &grammar.compiled.main_file), &Loader::new())
+    }
+
     /// Reads the text of a `.suite` file.
     pub fn from_text(grammar: &Grammar, text: &str) -> Result<Suite, Error> {
         Suite::read(grammar, &["<suite>".into()], &Loader::in_memory().file("<suite>", text))

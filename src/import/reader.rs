@@ -60,13 +60,22 @@ impl Reader {
         if self.texts.is_empty() { None } else { self.texts.get(&self.identity(path)) }
     }
 
+    /// A file that is missing is logged, since the grammar changes when it appears.
     pub fn has(&self, path: &Path) -> bool {
-        self.in_memory(path).is_some() || self.uses_disk && path.is_file()
+        let is_there = self.in_memory(path).is_some() || self.uses_disk && path.is_file();
+        if !is_there {
+            self.note(path);
+        }
+        is_there
+    }
+
+    fn note(&self, path: &Path) {
+        let seen = (path.into(), self.uses_disk.then(|| stamp(path)).flatten());
+        self.log.lock().unwrap_or_else(PoisonError::into_inner).push(seen);
     }
 
     pub fn read(&self, path: &Path) -> Result<String, Diagnostic> {
-        let seen = (path.into(), self.uses_disk.then(|| stamp(path)).flatten());
-        self.log.lock().unwrap_or_else(PoisonError::into_inner).push(seen);
+        self.note(path);
         self.guard.iter().try_for_each(|guard| guard(path))?;
         let refuse = |cause: ReadError| Diagnostic::error(format!("cannot read `{}`: {cause}", path.display()));
         match self.in_memory(path) {

@@ -14,7 +14,7 @@ const MOST_WINDOWS: usize = 8;
 
 pub(super) struct Windows {
     project: Arc<Project>,
-    /// The last has asked last.
+    /// In the order of their latest requests.
     open: Mutex<IndexMap<String, Arc<Window>>>,
 }
 

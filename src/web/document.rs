@@ -4,9 +4,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
 use super::drafts::{Draft, keep_copy};
 use super::merge::{Collision, Side, merge};
-use crate::api::{Error, Message, Stamp, fingerprint, read_text, stamp};
+use crate::api::{Error, Message, Stamp, fingerprint, normalise, read_text, stamp};
 
 pub(super) struct Document {
     pub path: PathBuf,
@@ -20,6 +23,8 @@ pub(super) struct Document {
     stamp: Stamp,
     /// Whether the state folder has the edits.
     pub has_draft: bool,
+    /// It may have earlier ones, if storing these has failed.
+    may_have_draft: bool,
 }
 
 pub(super) fn version(text: &str) -> String {
@@ -33,7 +38,16 @@ impl Document {
         let has_draft = draft.is_some();
         let (base, text) =
             draft.map(|draft| (draft.base.into(), draft.text.into())).or(disk.clone().zip(disk.clone()))?;
-        let mut document = Document { path: path.into(), version: version(&text), text, base, disk, stamp, has_draft };
+        let mut document = Document {
+            path: path.into(),
+            version: version(&text),
+            text,
+            base,
+            disk,
+            stamp,
+            has_draft,
+            may_have_draft: has_draft,
+        };
         document.settle();
         Some(document)
     }
@@ -77,10 +91,9 @@ impl Document {
             }
         }
         self.version = version(&self.text);
-        self.has_draft = match self.is_edited() {
-            true => Draft { base: self.base.to_string(), text: self.text.to_string() }.store(&self.path).is_ok(),
-            false => self.has_draft && Draft::discard(&self.path).is_err(),
-        };
+        let draft = self.is_edited().then(|| Draft { base: self.base.to_string(), text: self.text.to_string() });
+        self.has_draft = draft.is_some_and(|draft| draft.store(&self.path).is_ok());
+        self.may_have_draft = self.is_edited() || self.may_have_draft && Draft::discard(&self.path).is_err();
     }
 
     /// Takes a window's text, which it has made of `base`. Returns the copy of another window's edit, if the two collide.
@@ -155,17 +168,25 @@ impl Document {
     }
 }
 
-/// With the file's permissions and its line ends, if it is there.
+/// With the file's permissions, its line ends and its accents, if it is there.
 fn write_beside(path: &Path, text: &str) -> io::Result<tempfile::NamedTempFile> {
     let (permissions, folder) = (path.metadata().map(|facts| facts.permissions()).ok(), path.parent().unwrap_or(path));
     if permissions.as_ref().is_some_and(|permissions| permissions.readonly()) {
         return Err(io::ErrorKind::PermissionDenied.into());
     }
     std::fs::create_dir_all(folder)?;
-    let has_returns = std::fs::read(path).unwrap_or_default().windows(2).any(|pair| pair == b"\r\n");
+    let old = std::fs::read(path).unwrap_or_default();
+    let (has_returns, text) = (old.windows(2).any(|pair| pair == b"\r\n"), as_saved(text, &old));
     // A temporary file would be private, where a file that is written anew should not be.
     let mut new = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
     permissions.into_iter().try_for_each(|permissions| new.as_file().set_permissions(permissions))?;
-    new.write_all(if has_returns { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text.into() }.as_bytes())?;
+    new.write_all(if has_returns { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text }.as_bytes())?;
     new.as_file().sync_all().map(|()| new)
+}
+
+/// Reading composes accents. A line that is the same but for that keeps its bytes, which other tools compare.
+fn as_saved(text: &str, old: &[u8]) -> String {
+    let accented = str::from_utf8(old).unwrap_or_default().lines().filter(|line| !line.is_ascii());
+    let saved: FxHashMap<_, _> = accented.map(|line| (normalise(line), line)).collect();
+    text.split('\n').map(|line| saved.get(line).copied().unwrap_or(line)).join("\n")
 }

@@ -9,7 +9,7 @@ pub(crate) struct Files {
     pub(super) main: PathBuf,
     /// What the grammar included when the server started, what it has included from its own folder since, and the suite.
     pub(super) documents: Vec<Document>,
-    /// Those that it last asked for in vain.
+    /// The files that the last load asked for, and that are not among the documents.
     wanted: Vec<PathBuf>,
     /// For loading them.
     limits: Options,
@@ -59,6 +59,11 @@ impl Files {
     pub(super) fn identity(&self) -> Identity {
         let (suite, documents) = (self.suite(), self.documents.iter());
         documents.filter(|own| own.path != suite).map(|own| (own.version.clone(), own.is_missing())).collect()
+    }
+
+    /// Whether a file that the last load lacked is there now, and may be read.
+    pub(super) fn has_newcomer(&self) -> bool {
+        self.wanted.iter().any(|path| may_join(&self.main, path) && read_text(path).is_ok())
     }
 
     /// It changes whenever a result may.

@@ -31,8 +31,9 @@ impl Project {
     pub fn grammar(&self) -> Result<Grammar, Error> {
         let (mut compiled, files) = (lock(&self.compiled), self.files());
         let (mut identity, loader, main) = (files.identity(), files.loader(), files.main.clone());
+        let is_current = *compiled == identity && !files.has_newcomer();
         drop(files);
-        if let Some(grammar) = self.last_good().filter(|_| *compiled == identity) {
+        if let Some(grammar) = self.last_good().filter(|_| is_current) {
             return Ok(grammar);
         }
         let grammar = loader.load(main);

@@ -116,6 +116,27 @@ fn a_save_keeps_line_ends_and_never_overwrites_a_change() {
     assert_eq!(desk.path("").read_dir().unwrap().count(), ["g.tfl", ".state"].len());
 }
 
+#[test]
+fn a_save_keeps_the_accents_of_other_lines_as_they_were() {
+    let desk = Desk::with("a(\"cafe\u{301}\").\nb(1).\n");
+    let server = Server::on(&desk, "g.tfl");
+    server.edit("a(\"caf\u{e9}\").\nb(2).\n");
+    server.ask(json!({ "task": "save", "file": server.main_file()["name"] }));
+    assert_eq!(std::fs::read_to_string(desk.path("g.tfl")).unwrap(), "a(\"cafe\u{301}\").\nb(2).\n");
+}
+
+#[test]
+fn an_optional_file_is_read_once_it_is_there() {
+    let desk = Desk::of_example("tdl");
+    let labels = std::fs::read(desk.path("labels.tdl")).unwrap();
+    std::fs::remove_file(desk.path("labels.tdl")).unwrap();
+    let server = Server::on(&desk, "config.tdl");
+    let lacks_labels = || server.ask(json!({ "task": "check" })).to_string().contains("trees have no labels");
+    assert!(lacks_labels());
+    std::fs::write(desk.path("labels.tdl"), labels).unwrap();
+    assert!(!lacks_labels());
+}
+
 /// Its form is a promise to later releases.
 #[test]
 fn a_stored_draft_is_merged_with_the_file() {

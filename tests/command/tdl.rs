@@ -241,3 +241,44 @@ fn the_rest_of_a_list_is_what_the_grammar_says() {
     };
     assert_eq!([check(TYPES.into()), check(TYPES.replace("REST *list*", "REST *top*"))], [2, 0]);
 }
+
+#[test]
+fn a_slip_in_the_settings_is_not_passed_over() {
+    let settings = "irregular-forms-only := ye.\ntop-path := HOOK LTPO.\nsemarg-type := semagr.\nskolem-feature := NOSUCH.\n\
+        generic-les-for-semantic-index := nosuch.\n";
+    let desk = Desk::of_example("tdl")
+        .more("config.tdl", settings)
+        .more("labels.tdl", "odd-label := label & [ HEAD vreb ].\n")
+        .more("inflection.tdl", "%(letter-set (!s q))\n")
+        .more("irregs.tab", "#| old\n")
+        .more("tokens.rpp", "#1\n#\n#1\n#\n")
+        .more("english.tdl", ":begin :instance.\n");
+    let rooted = Desk::of_example("tdl").more("config.tdl", "parsing-roots := dog.\n");
+    assert_snapshot!([desk, rooted].map(|desk| desk.transcript(&["check", "."])).join("\n"));
+}
+
+#[test]
+fn each_form_of_a_script_counts_and_no_comment_does() {
+    let load =
+        |loader: &str, file: &str, more: &str| format!("({loader} (lkb-pathname (this-directory) \"{file}\"){more})\n");
+    let script = [
+        load("read-tdl-type-files-aux", "types.tdl", ""),
+        load("read-tdl-lex-file-aux", "lexicon.tdl", ""),
+        load("read-morph-file-aux", "inflection.tdl", ""),
+        load("read-tdl-grammar-file-aux", "rules.tdl", ""),
+        load("read-tdl-start-file-aux", "roots.tdl", ""),
+        load("load-irregular-spellings", "irregs.tab", ""),
+        load("load-irregular-spellings", "more.tab", ""),
+        load("mt:read-vpm", "semi.vpm", " :semi"),
+        load("mt:read-vpm", "abstract.vpm", " :abstract"),
+        "(setf *irregular-forms-only-p* t *start-symbol* '(root) *initial-semantics-path* '(cont))\n".into(),
+        "#| old #| inner |# (setf *start-symbol* '(phrase)) |#\n".into(),
+    ];
+    let desk = Desk::of_example("tdl").and("script", script.concat()).and("abstract.vpm", "* >> u\n");
+    let desk = desk.and("more.tab", "#| old |# doggies PLURAL-NOUN dog\n");
+    let count = |sentence| desk.sortal(&["parse", "script", sentence, "--count"]).out;
+    assert_eq!(["the doggies slept", "the doggies sleeped", "the dog"].map(count), ["1\n", "0\n", "0\n"]);
+    assert!(desk.sortal(&["parse", "script", "the dog slept", "--format", "mrs"]).out.contains("TENSE"));
+    let unread = desk.more("script", "(read-repp \"tokens.rpp\")\n").transcript(&["check", "script"]);
+    assert!(unread.contains("no file is read for this"), "{unread}");
+}

@@ -44,8 +44,7 @@ pub(super) fn settings(
     phrases.model = maxent::read(settings, files);
     let marker =
         Some(path_or_none(signature, settings, "robustness-marker-path", files)).filter(|path| !path.is_empty());
-    phrases.robustness =
-        marker.zip(settings.name("robustness-marker-type").and_then(|ty| signature.named(&ty)).map(Sort::Type));
+    phrases.robustness = marker.zip(named_type(signature, settings, "robustness-marker-type", files));
     program.conventions.lexical_depth = number(settings, "lexical-depth", files);
     program.semantics = semantics(&program.signature, settings, files);
 }
@@ -83,6 +82,13 @@ pub(super) fn path_or_none(signature: &Signature, settings: &Settings, key: &str
     let meant = closest(&name.text, signature.feature_names()).map(str::to_uppercase);
     files.diagnostics.push(warning.at(name.span).suggest(meant.as_deref()));
     Vec::new()
+}
+
+fn named_type(signature: &Signature, settings: &Settings, key: &str, files: &mut Files) -> Option<Sort> {
+    let Name { text, span } = settings.names(key).pop()?;
+    let (ty, warning) = (signature.named(&text), format!("unknown type `{text}`, so `{key}` is not used"));
+    files.diagnostics.extend(ty.is_none().then(|| Diagnostic::warning(warning).at(span)));
+    ty.map(Sort::Type)
 }
 
 /// Each path is a string, and they come in pairs.
@@ -124,23 +130,21 @@ fn semantics(signature: &Signature, settings: &Settings, files: &mut Files) -> O
         let own = path_or_none(signature, settings, key, files).pop();
         own.or_else(|| usual.iter().find_map(|name| signature.feature(name)))
     });
-    let [hook, predications, handle_constraints, individual_constraints] =
-        ["hook-path", "mrs-rels-list", "mrs-hcons-list", "mrs-icons-list"]
+    let [top, hook, predications, handle_constraints, individual_constraints] =
+        ["top-path", "hook-path", "mrs-rels-list", "mrs-hcons-list", "mrs-icons-list"]
             .map(|key| path_or_none(signature, settings, key, files));
     (!path.is_empty()).then(|| Semantics {
         path: known_features(signature, &path),
-        top: settings
-            .names("top-path")
-            .iter()
-            .map(|name| signature.feature(&name.text))
-            .collect::<Option<_>>()
-            .unwrap_or_default(),
+        top,
         hook,
         predications,
         handle_constraints,
         individual_constraints,
         top_relation: top_relation(settings, files),
-        variable: signature.named(&settings.name_or("semarg-type", "semarg")).map(Sort::Type),
+        variable: match settings.all("semarg-type") {
+            [] => signature.named("semarg").map(Sort::Type),
+            _ => named_type(signature, settings, "semarg-type", files),
+        },
         handle: settings.name_or("handle-type", "h"),
         deleted_roles: known_features(signature, &settings.names("mrs-deleted-roles")),
         invents_top: settings.is_on("invent-ltop"),

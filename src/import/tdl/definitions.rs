@@ -56,14 +56,14 @@ impl Definitions {
         self.patterns.extend(parser.patterns);
         let mut environments = Vec::new();
         for item in items {
-            let status = environments.last().copied().unwrap_or(status);
+            let status = environments.last().map_or(status, |&(own, _)| own);
             match item {
-                Ok(Item::Begin { is_of_types: true, .. }) => environments.push(Status::Type),
-                Ok(Item::Begin { status, .. }) => {
-                    environments.push(status.map_or(Status::Other, |name| named_status(&name, files)))
+                Ok(Item::Begin { is_of_types: true, span, .. }) => environments.push((Status::Type, span)),
+                Ok(Item::Begin { status, span, .. }) => {
+                    environments.push((status.map_or(Status::Other, |name| named_status(&name, files)), span))
                 }
                 Ok(Item::End { is_of_types, span }) => {
-                    if environments.pop().is_none_or(|open| is_of_types != (open == Status::Type)) {
+                    if environments.pop().is_none_or(|(open, _)| is_of_types != (open == Status::Type)) {
                         files.diagnostics.push(Diagnostic::warning("this does not match the last `:begin`").at(span));
                     }
                 }
@@ -82,6 +82,8 @@ impl Definitions {
                 }
             }
         }
+        let unclosed = |(_, span)| Diagnostic::warning("no `:end` matches this `:begin`").at(span);
+        files.diagnostics.extend(environments.into_iter().map(unclosed));
     }
 
     pub fn first_pattern(&self, definition: &Definition) -> Option<Span> {

@@ -10,7 +10,7 @@ use super::mapping::{self, Patterns};
 use super::settings::Settings;
 use crate::program::generation::{Generation, Interface, normal};
 use crate::program::{Call, Duty, Program};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::store::Restrictor;
 
 pub(super) fn read(program: &Program, (settings, patterns): (&Settings, &Patterns), files: &mut Files) -> Generation {
@@ -20,9 +20,20 @@ pub(super) fn read(program: &Program, (settings, patterns): (&Settings, &Pattern
             |name: &str| phrases.instances(duty).find(|call| *program.code().relation(call.relation).name == *name);
         settings.names(key).iter().filter_map(|name| own(&name.text)).cloned().collect()
     };
-    let generics = match settings.all("generic-les-for-semantic-index") {
+    let generics: Vec<_> = match settings.all("generic-les-for-semantic-index") {
         [] => phrases.instances(Duty::Generic).cloned().collect(),
         _ => named("generic-les-for-semantic-index", Duty::Generic),
+    };
+    for name in settings.names("generic-les-for-semantic-index") {
+        if generics.iter().all(|call| program.code().relation(call.relation).name != name.text) {
+            files
+                .diagnostics
+                .push(Diagnostic::warning(format!("there is no generic entry `{}`", name.text)).at(name.span));
+        }
+    }
+    let skolem = match settings.all("skolem-feature") {
+        [] => signature.feature("instloc"),
+        _ => path_or_none(signature, settings, "skolem-feature", files).pop(),
     };
     let rule_predications = match settings.all("rule-rels-path") {
         [] => signature.feature("c-cont").zip(signature.feature("rels")).map(|(a, b)| vec![a, b]).unwrap_or_default(),
@@ -45,7 +56,7 @@ pub(super) fn read(program: &Program, (settings, patterns): (&Settings, &Pattern
     Generation {
         roots: named("generation-roots", Duty::Named),
         restrictor: Restrictor::new(&restrictor),
-        skolem: signature.feature(&settings.name_or("skolem-feature", "instloc")),
+        skolem,
         rule_predications,
         ignored: relations.filter(|&id| left_out.contains(&*program.code().relation(id).name)).collect(),
         generics,

@@ -52,13 +52,24 @@ pub(super) fn lower(
     let roots = settings.names("parsing-roots");
     let named = [settings.names("non-idiom-root"), settings.names("generation-roots")].concat();
     for root in roots.iter().chain(&named).filter(|root| !definitions.unread.contains(&root.text)) {
-        let known = || definitions.instances.keys().map(|(_, name)| &**name);
+        let known = || definitions.instances.keys().filter(|(status, _)| may_be_root(*status)).map(|(_, name)| &**name);
         if !known().any(|name| *name == *root.text) && !definitions.types.contains_key(&root.text) {
             let report =
                 if roots.iter().any(|own| own.span == root.span) { Diagnostic::error } else { Diagnostic::warning };
-            let error = report(format!("there is no instance `{}` to be a root", root.text));
+            let error = match definitions.instances.keys().any(|(_, name)| *name == root.text) {
+                true => report(format!("`{}` is an entry or a rule, so it cannot be a root", root.text)),
+                false => report(format!("there is no instance `{}` to be a root", root.text)),
+            };
             diagnostics.push(error.at(root.span).suggest(closest(&root.text, known())));
         }
+    }
+    let labels = definitions.instances.iter().filter(|((status, _), _)| *status == Status::Label);
+    let is_known = |ty: &str| is_type(ty, definitions);
+    for Name { text, span } in
+        labels.filter_map(|(_, label)| label.terms.iter().find_map(|term| first_unknown(term, &is_known)))
+    {
+        let warning = Diagnostic::warning(format!("unknown type `{text}`, so this label is not used")).at(*span);
+        diagnostics.push(warning.suggest(closest(text, definitions.types.keys().map(|ty| &**ty))));
     }
     for name in named {
         let definition = definitions.instances.get(&(Status::Other, name.text.clone())).cloned();
@@ -81,8 +92,7 @@ pub(super) fn lower(
     }
     // The LKB passes over an entry without words: old grammars have their generic entries in that form.
     let entries = definitions.instances.iter().zip(&mut uses).filter(|(((status, _), _), _)| *status == Status::Entry);
-    for ((_, Definition { name, .. }), its_use) in
-        entries.filter(|(_, its_use)| its_use.is_err() && settings.is_script())
+    for ((_, Definition { name, .. }), its_use) in entries.filter(|(_, its_use)| its_use.is_err() && settings.is_script)
     {
         diagnostics.push(
             Diagnostic::warning(format!("the entry `{}` has no words, so it is not used", name.text)).at(name.span),
@@ -90,7 +100,8 @@ pub(super) fn lower(
         *its_use = Ok(None);
     }
     // The LKB also takes a type for a root.
-    let is_instance = |root: &&Name| definitions.instances.keys().any(|(_, name)| *name == root.text);
+    let is_instance =
+        |root: &&Name| definitions.instances.keys().any(|(status, name)| may_be_root(*status) && *name == root.text);
     let types = roots.iter().filter(|root| !is_instance(root) && definitions.types.contains_key(&root.text));
     let root = |ty: &Name| {
         let mother = super::parser::named(&ty.text, ty.span)?;
@@ -113,7 +124,8 @@ fn use_of(
     inheritance: &Inheritance,
 ) -> Result<Option<Use>, Diagnostic> {
     let at = |path: &[Name]| inheritance.at(terms, &path.iter().map(|feature| &*feature.text).collect::<Vec<_>>());
-    let is_sound = || terms.iter().all(|term| is_defined(term, inheritance.definitions));
+    let is_sound =
+        || terms.iter().all(|term| first_unknown(term, &|ty| is_type(ty, inheritance.definitions)).is_none());
     Ok(match status {
         // No token is empty, so an entry that is spelt `""` is of no use.
         Status::Entry => Some(words(name, terms, settings, inheritance)?)
@@ -145,9 +157,12 @@ fn daughters_path(settings: &Settings, rule: Span) -> Vec<Name> {
     if configured.is_empty() { vec![Name { text: "args".into(), span: rule }] } else { configured }
 }
 
-/// Whether all the types in it are.
-fn is_defined(expr: &Expr, definitions: &Definitions) -> bool {
-    first_unknown(expr, &|ty| definitions.types.contains_key(ty) || ["*top*", "top"].contains(&ty)).is_none()
+fn may_be_root(status: Status) -> bool {
+    matches!(status, Status::Other | Status::Label)
+}
+
+fn is_type(name: &str, definitions: &Definitions) -> bool {
+    definitions.types.contains_key(name) || name == "*top*" || ClassId::built_in(name).is_some()
 }
 
 /// The orthography is a string, a list of strings, or a difference list of them.
@@ -193,7 +208,7 @@ fn words(name: &Name, terms: &[Expr], settings: &Settings, inheritance: &Inherit
     }))
 }
 
-/// Of at least one string.
+/// The strings in lower case, joined by spaces. There must be one at least.
 fn joined(strings: &[&Expr]) -> Name {
     let text =
         |string: &&Expr| if let Kind::String(text) = &*string.kind { text.to_lowercase() } else { String::new() };

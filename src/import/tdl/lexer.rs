@@ -36,7 +36,7 @@ pub(super) enum Token {
 }
 
 /// Block comments nest, as they do in ACE.
-fn skip_past(lexer: &mut Lexer<Token>, end: &str) -> FilterResult<(), ()> {
+pub(super) fn skip_past<'s, T: Logos<'s, Source = str>>(lexer: &mut Lexer<'s, T>, end: &str) -> FilterResult<(), ()> {
     let (rest, mut position, mut depth) = (lexer.remainder().as_bytes(), 0, 1);
     let mut first_end = None;
     while position < rest.len() && depth > 0 {

@@ -63,7 +63,7 @@ struct Files<'a> {
     seen: FxHashSet<PathBuf>,
     /// See [`crate::program::Semantics::as_written`].
     as_written: FxHashMap<String, String>,
-    /// None is missing.
+    /// No file was missing, and no error has stopped the reading.
     is_complete: bool,
     generator: Generator,
 }

@@ -19,7 +19,13 @@ pub(super) fn spellings(
     settings: &Settings,
     files: &mut Files,
 ) -> FxHashMap<Box<str>, Affixes> {
-    let sets: Sets = definitions.letters.iter().filter_map(|letters| set(&letters.text)).collect();
+    let mut sets = Sets::default();
+    for (span, (name, members)) in definitions.letters.iter().filter_map(|own| Some((own.span, set(&own.text)?))) {
+        if sets.insert(name, members.clone()).is_some_and(|earlier| earlier != members) {
+            let warning = format!("`{}` is defined twice, and only this definition counts", String::from_iter(name));
+            files.diagnostics.push(Diagnostic::warning(warning).at(span));
+        }
+    }
     let rules: Vec<_> =
         definitions.instances.iter().filter(|((status, _), _)| *status == Status::LexicalRule).collect();
     let rules = || rules.iter().copied();
@@ -32,11 +38,11 @@ pub(super) fn spellings(
     let unchanged = || Affixes { is_blocked, ..Affixes::default() };
     for file in settings.all("irregular-forms") {
         let Some(whole) = files.open(&settings.folder.join(&*file.text), file.span) else { continue };
-        let mut is_comment = false;
-        for (line, span) in whole.lines(files.sources.text(whole.file)) {
-            if is_comment || line.trim_start().starts_with("#|") {
-                is_comment = !line.contains("|#");
-                continue;
+        let mut comment = None;
+        for (mut line, span) in whole.lines(files.sources.text(whole.file)) {
+            if comment.is_some() || line.trim_start().starts_with("#|") {
+                let after = line.split_once("|#").map(|(_, after)| after);
+                (line, comment) = (after.unwrap_or_default(), comment.or(Some(span)).filter(|_| after.is_none()));
             }
             let line = line.trim().trim_matches('"').to_lowercase();
             let (form, rule, stem) =
@@ -65,6 +71,7 @@ pub(super) fn spellings(
                 }
             }
         }
+        files.diagnostics.extend(comment.map(|start| Diagnostic::warning("this comment never ends").at(start)));
     }
     spellings
 }

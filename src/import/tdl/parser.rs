@@ -26,6 +26,7 @@ pub(super) enum Item {
     Begin {
         is_of_types: bool,
         status: Option<Name>,
+        span: Span,
     },
     End {
         is_of_types: bool,
@@ -137,9 +138,9 @@ impl<'a> Parser<'a> {
             return Ok(Item::Letters(self.as_written(span)));
         }
         let item = if self.eat(":begin") {
-            let is_of_types = self.environment()?;
+            let (span, is_of_types) = (self.here(), self.environment()?);
             let status = (!is_of_types && self.eat(":status")).then(|| self.name("a status such as `rule`"));
-            Item::Begin { is_of_types, status: status.transpose()? }
+            Item::Begin { is_of_types, status: status.transpose()?, span }
         } else if self.eat(":end") {
             Item::End { span: self.here(), is_of_types: self.environment()? }
         } else if self.eat(":include") {

@@ -67,8 +67,11 @@ impl Reader<'_, '_> {
         let (mut lines, mut outer) = (Vec::new(), Vec::new());
         for (line, span) in all.iter().map(|(line, span)| (line.as_str(), *span)) {
             match line.trim_end().strip_prefix('#') {
-                Some("") if let Some((name, _, before)) = outer.pop() => {
-                    groups.unread.insert(name, std::mem::replace(&mut lines, before));
+                Some("") if let Some((name, start, before)) = outer.pop() => {
+                    if groups.unread.insert(name, std::mem::replace(&mut lines, before)).is_some() {
+                        let warning = format!("the group `{name}` is defined twice, and only this definition counts");
+                        self.files.diagnostics.push(Diagnostic::warning(warning).at(start));
+                    }
                 }
                 Some(name) if !name.is_empty() => outer.push((name.trim(), span, std::mem::take(&mut lines))),
                 _ => lines.push((line, span)),

@@ -8,7 +8,7 @@ use logos::Logos;
 
 use super::Files;
 use super::definitions::Status;
-use super::lexer::unquote;
+use super::lexer::{skip_past, unquote};
 use super::settings::Settings;
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::syntax::ast::Name;
@@ -57,7 +57,6 @@ const FOLDERS: [(&str, &str); 2] = [("this-directory", ""), ("parent-directory",
 #[derive(Logos, Clone, Copy, PartialEq)]
 #[logos(skip r"[\s'`,]+")]
 #[logos(skip(r";[^\n]*", allow_greedy = true))]
-#[logos(skip r"#\|([^|]|\|+[^|#])*\|+#")]
 enum Token {
     #[token("(")]
     Open,
@@ -67,13 +66,16 @@ enum Token {
     Text,
     #[regex(r#"#\\.|#?[^\s'`,;"()#|]+|#"#)]
     Symbol,
+    /// Never a token.
+    #[token("#|", |lexer| skip_past(lexer, "|#"))]
+    Comment,
 }
 
 /// A list, flattened: all that matters here is which symbols and strings it has, in which order.
 type Form = Vec<(Token, Name)>;
 
 pub(super) fn read(path: &Path, text: String, files: &mut Files) -> Settings {
-    let mut settings = Settings::default();
+    let mut settings = Settings::of_script();
     let whole = files.add(path, text);
     // The LKB has a limit even if the grammar names none.
     settings.values.insert("lexical-depth".into(), vec![Name { text: "7".into(), span: whole }]);
@@ -86,16 +88,13 @@ pub(super) fn read(path: &Path, text: String, files: &mut Files) -> Settings {
 
 fn load(settings: &mut Settings, script: &Path, whole: Span, files: &mut Files) {
     for form in forms(files.sources.text(whole.file), whole, files.diagnostics) {
-        let symbol =
-            |position: usize| form.get(position).map(|(_, name)| name.text.rsplit(':').next().unwrap_or_default());
-        let mut set_files = |key: &str| {
-            let name = |(path, span): (PathBuf, Span)| Name { text: path.display().to_string().into(), span };
-            settings.values.insert(key.into(), paths(&form, script).into_iter().map(name).collect());
-        };
+        let symbol = |position: usize| form.get(position).map(|(_, name)| unqualified(name));
         match symbol(0).unwrap_or_default() {
-            "load-irregular-spellings" => set_files("irregular-forms"),
-            "read-repp" => set_files("preprocessor"),
-            "read-vpm" => set_files("variable-property-mapping"),
+            "load-irregular-spellings" => name_files(settings, "irregular-forms", (&form, script), files),
+            "read-repp" => name_files(settings, "preprocessor", (&form, script), files),
+            // Any other mapping is for another use of an MRS.
+            "read-vpm" if symbol(form.len() - 1) != Some("semi") && form[form.len() - 1].1.text.starts_with(':') => {}
+            "read-vpm" => name_files(settings, "variable-property-mapping", (&form, script), files),
             "lkb-load-lisp" | "load" => {
                 for (path, span) in paths(&form, script) {
                     // The LKB lets a script say that a file is optional, by a `t` after it.
@@ -112,18 +111,12 @@ fn load(settings: &mut Settings, script: &Path, whole: Span, files: &mut Files) 
                 let path = first_daughter(&form, &settings.cell()[0]);
                 settings.values.extend(path.map(|path| ("rule-args-path".into(), path)));
             }
-            "def-lkb-parameter" | "defparameter" | "setf" | "setq" => {
-                let Some((_, key)) = PARAMETERS.iter().find(|(own, _)| symbol(1) == Some(own)) else { continue };
-                let is_value = |&at: &usize| match form[at].0 {
-                    // Any other string documents the value.
-                    Token::Text => at == 2 || symbol(at - 1) == Some("vsym"),
-                    _ => !matches!(
-                        [symbol(at), symbol(at + 1)],
-                        [Some("nil" | "vsym"), _] | [Some("list"), Some("vsym")]
-                    ),
+            "def-lkb-parameter" | "defparameter" => assign(settings, &form[1..]),
+            "setf" | "setq" => {
+                let is_parameter = |(token, name): &(Token, Name)| {
+                    *token == Token::Symbol && PARAMETERS.iter().any(|(own, _)| *own == unqualified(name))
                 };
-                let value = (2..form.len()).filter(is_value).map(|at| form[at].1.clone());
-                settings.values.insert((*key).into(), value.collect());
+                form[1..].chunk_by(|_, next| !is_parameter(next)).for_each(|pair| assign(settings, pair));
             }
             head => {
                 let status_of =
@@ -143,6 +136,36 @@ fn load(settings: &mut Settings, script: &Path, whole: Span, files: &mut Files) 
             }
         }
     }
+}
+
+/// Without its package.
+fn unqualified(name: &Name) -> &str {
+    name.text.rsplit(':').next().unwrap_or_default()
+}
+
+/// For the name of a parameter, and its value.
+fn assign(settings: &mut Settings, form: &[(Token, Name)]) {
+    let symbol = |position: usize| form.get(position).map(|(_, name)| unqualified(name));
+    let Some((_, key)) = PARAMETERS.iter().find(|(own, _)| symbol(0) == Some(own)) else { return };
+    let is_value = |&at: &usize| match form[at].0 {
+        // Any other string documents the value.
+        Token::Text => at == 1 || symbol(at - 1) == Some("vsym"),
+        _ => !matches!([symbol(at), symbol(at + 1)], [Some("nil" | "vsym"), _] | [Some("list"), Some("vsym")]),
+    };
+    settings.values.insert((*key).into(), (1..form.len()).filter(is_value).map(|at| form[at].1.clone()).collect());
+}
+
+/// Tables of irregular forms add up. Of any other file, the last counts.
+fn name_files(settings: &mut Settings, key: &str, (form, script): (&Form, &Path), files: &mut Files) {
+    let (named, known) = (paths(form, script), settings.values.entry(key.into()).or_default());
+    let Some(&(_, span)) = named.first() else { return files.diagnostics.push(unread(form[0].1.span)) };
+    if key != "irregular-forms" {
+        let warning = |first: Name| {
+            Diagnostic::warning("this replaces another file").at(span).also(first.span, "this one is not used")
+        };
+        files.diagnostics.extend(known.drain(..).map(warning));
+    }
+    known.extend(named.into_iter().map(|(path, span)| Name { text: path.display().to_string().into(), span }));
 }
 
 /// The way to the list of daughters, if the function that orders them begins as usual: `(get-value-at-end-of rule '(DTRS FIRST))`.
@@ -232,6 +255,11 @@ fn forms(text: &str, whole: Span, diagnostics: &mut Diagnostics) -> Vec<Form> {
                 depth = 0;
             }
             Ok(Token::Close) => depth -= 1,
+            Err(()) if word.starts_with("#|") => {
+                let start = span.range().start;
+                diagnostics
+                    .push(Diagnostic::error("this comment never ends").at(Span::new(whole.file, start..start + 2)))
+            }
             _ if depth == 0 => {}
             Ok(Token::Symbol) if word.starts_with(['“', '”']) => {
                 diagnostics.push(Diagnostic::error("a string needs straight quotes: `\"`").at(span))

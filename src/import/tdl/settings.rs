@@ -35,6 +35,12 @@ const IDLE: &str = "version quickcheck-code quickcheck-instance hyper-active-rul
     lex-rels-path lex-carg-path lex-pred-path semantic-interface semantic-interface-top-type \
     transfer-qeq-bridge input-relation-prefix recursive-label-path-in-sign";
 
+/// The settings that are on or off, and the words for that.
+const SWITCHES: &str = "invent-ltop enable-icons irregular-forms-only simple-labels token-mapping english-pos-tagger \
+    process-chart-dependencies-before-lexical-parsing";
+const ON: [&str; 5] = ["yes", "true", "enabled", "on", "t"];
+const OFF: [&str; 5] = ["no", "false", "disabled", "off", "nil"];
+
 /// Those that would change a result, each with how.
 const IGNORED: [(&str, &str); 4] = [
     ("generation-fixup-rules", "an MRS is generated from as it is"),
@@ -52,6 +58,8 @@ pub(super) struct Settings {
     transfer_types: Vec<(PathBuf, Status, Span)>,
     /// What the names of other files are relative to.
     pub folder: PathBuf,
+    /// They are the LKB's, and not ACE's.
+    pub is_script: bool,
 }
 
 #[derive(Logos, Clone, Copy, PartialEq)]
@@ -75,7 +83,12 @@ pub(super) fn is_configuration(text: &str) -> bool {
 /// The warning for a setting that Sortal neither obeys nor knows to be idle.
 fn objection(key: &Name, values: &[Name]) -> Option<Diagnostic> {
     let all = || KNOWN.split_whitespace().chain(IDLE.split_whitespace()).chain(IGNORED.map(|(name, _)| name));
-    let is_off = values.iter().all(|value| ["no", "false", "disabled", "off"].contains(&&*value.text));
+    let is_one_of = |words: [&str; 5], value: &Name| words.contains(&&*value.text.to_lowercase());
+    let (is_off, is_switch) =
+        (values.iter().all(|value| is_one_of(OFF, value)), SWITCHES.split_whitespace().any(|name| *name == *key.text));
+    if let Some(value) = values.last().filter(|value| is_switch && !is_off && !is_one_of(ON, value)) {
+        return Some(Diagnostic::warning("expected `yes` or `no`, so this is off").at(value.span));
+    }
     let warning = match IGNORED.iter().find(|(name, _)| **name == *key.text) {
         Some((name, effect)) if !is_off => Diagnostic::warning(format!("`{name}` is not supported, so {effect}")),
         _ if all().any(|name| *name == *key.text) => return None,
@@ -85,8 +98,8 @@ fn objection(key: &Name, values: &[Name]) -> Option<Diagnostic> {
 }
 
 impl Settings {
-    pub fn is_script(&self) -> bool {
-        self.values.contains_key("lexical-depth")
+    pub fn of_script() -> Settings {
+        Settings { is_script: true, ..Settings::default() }
     }
 
     pub fn of_ace(path: &Path, text: String, files: &mut Files) -> Settings {
@@ -126,11 +139,10 @@ impl Settings {
         settings
     }
 
-    /// Those of ACE that the LKB does not share.
+    /// Sets the defaults that ACE has and the LKB lacks.
     fn assume_defaults(&mut self, span: Span, files: &Files) {
         const IRREGULAR: &str = "../irregs.tab";
-        let has_table =
-            self.all("irregular-forms").is_empty() && files.reader.read(&tidy(&self.folder.join(IRREGULAR))).is_ok();
+        let has_table = self.all("irregular-forms").is_empty() && files.reader.has(&tidy(&self.folder.join(IRREGULAR)));
         let table = has_table.then_some(("irregular-forms", IRREGULAR));
         for (key, value) in [("invent-ltop", "yes"), ("ortho-max-rules", "7")].into_iter().chain(table) {
             let values = self.values.entry(key.into()).or_default();
@@ -208,7 +220,7 @@ impl Settings {
     }
 
     pub fn is_on(&self, key: &str) -> bool {
-        self.name(key).is_some_and(|value| ["yes", "true", "enabled", "on", "t"].contains(&&*value))
+        self.name(key).is_some_and(|value| ON.contains(&&*value))
     }
 
     pub fn path(&self, key: &str) -> Option<(PathBuf, Span)> {

@@ -56,8 +56,9 @@ wire! { ->
 pub(in crate::web) fn begin(bench: &mut Bench, input: Input, breakpoints: Vec<String>) -> Result<Trace, Error> {
     bench.trace = None;
     let mut trace = bench.session()?.trace(input.get())?;
-    let lost = breakpoints.iter().filter_map(|name| trace.toggle_breakpoint(name).err()).last();
-    show(bench, trace, lost.map_or(Ok(None), Err))
+    let lost = breakpoints.iter().filter_map(|name| trace.toggle_breakpoint(name).err());
+    let lost = lost.flat_map(|error| error.messages()).collect();
+    show(bench, trace, Err(lost))
 }
 
 pub(in crate::web) fn act(bench: &mut Bench, action: Action) -> Result<Trace, Error> {
@@ -69,11 +70,15 @@ pub(in crate::web) fn act(bench: &mut Bench, action: Action) -> Result<Trace, Er
         Action::Break(name) => trace.toggle_breakpoint(&name).map(|_| None),
         Action::Clauses => trace.choice().map(Some),
     };
-    show(bench, trace, outcome)
+    show(bench, trace, outcome.map_err(|error| error.messages()))
 }
 
 /// `outcome` is that of the last command: the choice that it asked for, or why it did not do all that it was told.
-fn show(bench: &mut Bench, mut trace: api::Trace, outcome: Result<Option<api::Choice>, Error>) -> Result<Trace, Error> {
+fn show(
+    bench: &mut Bench,
+    mut trace: api::Trace,
+    outcome: Result<Option<api::Choice>, Vec<api::Message>>,
+) -> Result<Trace, Error> {
     // The user has stopped the command to see where it is. A trace that a limit stops even now is of no further use.
     let view =
         Options { interrupt: None, ..bench.options.clone() }.bound(Work::Printing, || view(&mut trace, outcome))?;
@@ -81,8 +86,8 @@ fn show(bench: &mut Bench, mut trace: api::Trace, outcome: Result<Option<api::Ch
     Ok(view)
 }
 
-fn view(trace: &mut api::Trace, outcome: Result<Option<api::Choice>, Error>) -> Trace {
-    let (choice, complaints) = outcome.map_or_else(|error| (None, error.messages()), |choice| (choice, Vec::new()));
+fn view(trace: &mut api::Trace, outcome: Result<Option<api::Choice>, Vec<api::Message>>) -> Trace {
+    let (choice, complaints) = outcome.map_or_else(|complaints| (None, complaints), |choice| (choice, Vec::new()));
     let (choice, tableau) = (choice.or_else(|| trace.is_choosing().then(|| trace.choice().ok())?), trace.tableau());
     let goal = |(api::Goal { standing, reason, place, .. }, goal)| Goal {
         goal,
