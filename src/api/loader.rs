@@ -73,7 +73,8 @@ impl Loader {
     ///
     /// ```
     /// # use std::sync::{Arc, atomic::AtomicBool};
-    /// let stopped = sortal::Loader::new().interrupt(Arc::new(AtomicBool::new(true))).load("examples/english");
+    /// let loader = sortal::Loader::new().file("long.tfl", "fact(1).\n".repeat(100_000));
+    /// let stopped = loader.interrupt(Arc::new(AtomicBool::new(true))).load("long.tfl");
     /// assert_eq!(stopped.err().and_then(|error| error.limit()), Some(sortal::Limit::Interrupt));
     /// ```
     #[must_use]

@@ -325,6 +325,7 @@ impl<'p> States<'p> {
         if dot.daughter as usize == rule.daughters.len() {
             let Some(mother) = pronounce(&mut self.solver, roots[0], target, observer)? else { return Ok(()) };
             roots[0] = mother;
+            // As `conclude` does, but without a vector for each pair.
             for solution in self.solver.solutions(roots, observer)? {
                 if self.solver.admits(&solution, &rule.call, observer) {
                     let sign = self.intern(solution, None, None);

@@ -13,7 +13,7 @@ use crate::store::{GoalId, NodeId, Watch};
 #[derive(Clone, Default)]
 pub(super) struct Goals<'p> {
     goals: SlotMap<GoalId, Goal<'p>>,
-    /// By slot: see [`Goals::may_wake`].
+    /// By slot: see [`Goals::is_deaf`].
     is_deaf: Vec<bool>,
     summary: Summary,
     trail: Vec<Undo>,
@@ -129,6 +129,12 @@ pub(super) enum Line {
 }
 
 impl Line {
+    /// A search entails the same propagators again and again. So one that is older than a choice keeps its
+    /// place when it is done, and its slot with that.
+    fn keeps_done_goals(self) -> bool {
+        self == Line::Propagators
+    }
+
     /// That of a goal on the relation, unless it is a propagator or a task.
     #[inline]
     pub fn of(relation: &Relation) -> Line {
@@ -238,8 +244,7 @@ impl<'p> Goals<'p> {
         self.set_state(id, State::Done);
         self.summary.lengths[line as usize] -= 1;
         let is_new = serial >= self.floor.summary.next_serial;
-        // A search entails the same propagators again and again, so those keep their place.
-        if is_new || line != Line::Propagators {
+        if is_new || !line.keeps_done_goals() {
             self.join(line, previous, next, previous, next);
         }
         if is_new {
@@ -297,10 +302,10 @@ impl<'p> Goals<'p> {
         self.goals.get_mut(watch.goal).filter(|goal| goal.status.epoch == watch.epoch)?.propagator.as_mut()
     }
 
-    /// False if waking the propagator is known to do nothing. That is so of most, and this look is the shortest.
+    /// Whether waking the propagator is known to do nothing. That is so of most, and this look is the shortest.
     #[inline(always)]
-    pub fn may_wake(&self, id: GoalId) -> bool {
-        self.is_deaf.get(slot(id)) != Some(&true)
+    pub fn is_deaf(&self, id: GoalId) -> bool {
+        self.is_deaf.get(slot(id)) == Some(&true)
     }
 
     /// For a propagator that is entailed, or queued and could not be sooner. Backtracking lets it hear again.
@@ -403,7 +408,7 @@ impl<'p> Goals<'p> {
             Undo::Changed(id, _) => {
                 let is_new = goals.get(id).is_none_or(|goal| goal.serial >= floor.summary.next_serial);
                 if is_new
-                    && goals.get(id).is_some_and(|goal| goal.state() == State::Done && goal.line != Line::Propagators)
+                    && goals.get(id).is_some_and(|goal| goal.state() == State::Done && !goal.line.keeps_done_goals())
                 {
                     goals.remove(id);
                 }

@@ -286,7 +286,7 @@ impl<'p> Machine<'p> {
         search.branch.roots.push(result);
         // Iterative deepening takes each branch several times.
         if !self.settings.fair && matches!(self.question, Question::Query(_) | Question::Words(_)) {
-            search.branch.progress.novelty = Novelty::Sure(GoalId::default());
+            search.branch.progress.novelty = Novelty::Sure(None);
         }
         match self.question {
             Question::Query(query) => search.branch.agenda.push_call(&query.call, &[result]),

@@ -14,7 +14,7 @@ use super::fault::Fault;
 use super::goals::{Goals, Line, State};
 use crate::budget;
 use crate::program::{BuiltIn, Call};
-use crate::sets::{Constraint, Halt, Status};
+use crate::sets::{self, Constraint, Halt, Status};
 use crate::store::{Change, Fail, GoalId, NodeId, Store, Watch};
 
 #[derive(Clone)]
@@ -56,15 +56,13 @@ impl Propagators {
         self.lanes.iter().all(VecDeque::is_empty)
     }
 
+    /// The propagator waits, and is in no earlier lane.
     #[inline(always)]
-    fn push(&mut self, goals: &mut Goals, watch: Watch, change: Change, matters: impl FnOnce(&[NodeId]) -> bool) {
-        let Some(propagator) = goals.propagator(watch) else { return };
-        let lane = if (propagator.cost == CHEAP) & (change == Change::Fixed) { URGENT } else { propagator.cost };
-        if lane < propagator.lane && matters(&propagator.operands) {
-            propagator.lane = lane;
-            self.lanes[usize::from(lane)].push_back(watch);
-            goals.set_deaf(watch.goal, lane != CHEAP);
-        }
+    fn push(&mut self, goals: &mut Goals, watch: Watch, lane: u8) {
+        goals.propagator(watch).into_iter().for_each(|propagator| propagator.lane = lane);
+        // Only a cheap one can still become urgent.
+        goals.set_deaf(watch.goal, lane != CHEAP);
+        self.lanes[usize::from(lane)].push_back(watch);
     }
 
     #[inline(always)]
@@ -85,10 +83,16 @@ impl Propagators {
         let is_heeded =
             |goals: &Goals, id| first_heeded == 0 || goals.get(id).is_some_and(|goal| goal.serial >= first_heeded);
         store.drain_changes(|store, watch, change, item| {
-            if goals.may_wake(watch.goal) && watch.goal != spared && is_heeded(goals, watch.goal) {
-                self.push(goals, watch, change, |operands| {
-                    item.is_none_or(|item| Constraint::may_select(store, operands, item))
-                });
+            if !goals.is_deaf(watch.goal)
+                && watch.goal != spared
+                && is_heeded(goals, watch.goal)
+                && let Some(propagator) = goals.propagator(watch)
+                && let lane =
+                    if (propagator.cost == CHEAP) & (change == Change::Fixed) { URGENT } else { propagator.cost }
+                && lane < propagator.lane
+                && item.is_none_or(|item| sets::may_select(store, &propagator.operands, item))
+            {
+                self.push(goals, watch, lane);
             }
         });
     }
@@ -106,10 +110,9 @@ impl Propagators {
     pub fn take_up(&mut self, mut waiting: Propagators, goals: &mut Goals) {
         self.first_heeded = waiting.first_heeded;
         while let Some(watch) = waiting.pop() {
-            let Some(propagator) = goals.propagator(watch) else { continue };
-            let change =
-                if std::mem::replace(&mut propagator.lane, IDLE) == URGENT { Change::Fixed } else { Change::Any };
-            self.push(goals, watch, change, |_| true);
+            if let Some(lane) = goals.propagator(watch).map(|propagator| propagator.lane.min(propagator.cost)) {
+                self.push(goals, watch, lane);
+            }
         }
     }
 }
@@ -130,7 +133,7 @@ pub(super) fn post<'p>(branch: &mut Branch<'p>, call: &'p Call, owner: Option<No
         store.subscribe(operand, watch, constraint.subscription(store, &operands, position));
     }
     if is_due {
-        propagators.push(goals, watch, Change::Any, |_| true);
+        propagators.push(goals, watch, cost);
     }
 }
 

@@ -4,7 +4,7 @@ use super::branch::Branch;
 use super::built_in::{self, reading};
 use super::choice::Alternatives;
 use super::delay::outside_domain;
-use super::determinacy::{Nodes, Verdict, report_misses};
+use super::determinacy::{Verdict, report_misses};
 use super::event::{Alternative, Event, Observer, Purpose};
 use super::fault::Fault;
 use super::goals::{Rank, State};
@@ -97,7 +97,7 @@ impl<'p> Search<'p> {
 
     fn distribute(&mut self, goal: GoalId, observer: &mut impl Observer) -> Result<(), Fail> {
         let branch = &mut self.branch;
-        let (call, mut variables) = (branch.load(goal), Nodes::new());
+        let (call, mut variables) = (branch.load(goal), built_in::Variables::default());
         let next = built_in::next_decision(&mut branch.store, branch.registers.arguments(call), &mut variables);
         match next.or_else(|halt| branch.progress.faults.absorb(halt, call.span).map(|()| Err(Verdict::Solved)))? {
             Ok(_) if self.bound.cuts_splits(branch.progress.splits) => self.abandon(),

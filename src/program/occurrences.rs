@@ -24,9 +24,9 @@ pub(crate) struct Neighbour {
     /// As in the step.
     pub index: u32,
     pub number: u32,
-    /// It is filed under this end of what that step has matched.
+    /// The earlier step, and on which side of that it lies.
     pub step: u8,
-    pub end: u8,
+    pub is_after: bool,
     /// Its first argument, if the head names that, as it does a word.
     pub string: Option<Symbol>,
 }
@@ -100,13 +100,13 @@ pub(super) fn plan(Chr { rules, functors, occurrences, by_word, of_any_word }: &
 
 impl Step {
     fn as_neighbour(&self) -> Option<Neighbour> {
-        let (step, end) = match self.lookup {
-            Lookup::Before(step) => (step as u8, 0),
-            Lookup::After(step) => (step as u8, 1),
+        let (step, is_after) = match self.lookup {
+            Lookup::Before(step) => (step as u8, false),
+            Lookup::After(step) => (step as u8, true),
             Lookup::Active | Lookup::Values(_) => return None,
         };
         let string = if let Some(&(0, Test::Is(string))) = self.tests.first() { Some(string) } else { None };
-        Some(Neighbour { index: self.index as u32, number: self.number, step, end, string })
+        Some(Neighbour { index: self.index as u32, number: self.number, step, is_after, string })
     }
 }
 

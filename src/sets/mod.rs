@@ -103,6 +103,18 @@ fn entailed_if(holds: bool) -> Outcome {
     Ok(if holds { Status::Entailed } else { Status::Waiting })
 }
 
+/// The list comes before the selector, and the result after it.
+#[inline(always)]
+fn selector_position(operands: &[NodeId]) -> usize {
+    operands.len() - 2
+}
+
+/// For the `item` of a [`Subscription`].
+#[inline(always)]
+pub(crate) fn may_select(store: &Store, operands: &[NodeId], item: NonZeroU16) -> bool {
+    store.membership(operands[selector_position(operands)], item.get().into()) != Some(false)
+}
+
 impl Constraint {
     pub fn parameter(&self, position: usize) -> Parameter {
         use {Constraint::*, Operand::*, Parameter::*};
@@ -133,14 +145,8 @@ impl Constraint {
             _ => Change::Any,
         };
         let is_item = matches!(self, SelectUnion | SelectPartition | SelectIntersection | SelectSum)
-            && position + 2 < operands.len();
+            && position < selector_position(operands);
         Subscription { least, item: u16::try_from(position + 1).ok().filter(|_| is_item).and_then(NonZeroU16::new) }
-    }
-
-    /// For the `item` of such a subscription.
-    #[inline(always)]
-    pub fn may_select(store: &Store, operands: &[NodeId], item: NonZeroU16) -> bool {
-        store.membership(operands[operands.len() - 2], item.get().into()) != Some(false)
     }
 
     /// Each operand must be a set or an integer, as [`Constraint::parameter`] says.

@@ -84,6 +84,7 @@ impl<S: Width> Space<'_, '_, S> {
     #[inline(always)]
     pub fn bipartition(&mut self, [first, second]: [NodeId; 2], whole: NodeId) -> Outcome {
         let (known, rest) = (self.bounds(first)?, self.bounds(second)?);
+        // The size of a set of all integers is too large to add.
         if !known.is_fixed() || known.fewest == u64::MAX || self.store.resolve(second) == self.store.resolve(whole) {
             return self.partition(&[first, second], whole);
         } else if known.lower.intersects(&rest.lower) {
@@ -103,12 +104,12 @@ impl<S: Width> Space<'_, '_, S> {
         self.union::<true>(sets.iter().copied(), whole)
     }
 
-    /// For a run that had narrowed the whole at this version, and went on from its new bounds.
+    /// A run that narrowed the whole, at this version, and went on from its new bounds, is at its fixpoint if it changed nothing else.
     #[inline(always)]
     fn after_narrowing(&self, whole: NodeId, version: u64, mut others: impl Iterator<Item = NodeId>) -> Status {
         let whole = self.store.resolve(whole);
-        let is_all = self.store.version() == version && others.all(|other| self.store.resolve(other) != whole);
-        if is_all { Status::AtFixpoint } else { Status::Waiting }
+        let is_only_change = self.store.version() == version && others.all(|other| self.store.resolve(other) != whole);
+        if is_only_change { Status::AtFixpoint } else { Status::Waiting }
     }
 
     /// The bounds are those that went into `parts`, so that the sums are right even if a set has changed since.

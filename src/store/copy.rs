@@ -65,7 +65,7 @@ impl<'s> Store<'s> {
             origins: origins.collect(),
             proof: self.proof(keep),
             has_bags: self.has_bags,
-            is_plain: true,
+            is_inert: true,
             is_acyclic: !std::mem::take(&mut scratch.is_cyclic),
         };
         match &mut self.marks[..self.nodes.len()] {

@@ -27,7 +27,7 @@ pub(crate) struct Frozen {
     /// That has been seen, so it need not be tested.
     pub(super) is_acyclic: bool,
     /// It is known to have no set and no covariant node.
-    pub(super) is_plain: bool,
+    pub(super) is_inert: bool,
     /// It may hold a bag of several items, whose order is then left out of its hash.
     pub(super) has_bags: bool,
 }
@@ -194,7 +194,10 @@ impl Hash for Frozen {
             }
         };
         hash_words(&self.nodes, word, hasher);
-        for &node in self.nodes.iter().take_while(|_| has_values) {
+        if !has_values {
+            return;
+        }
+        for &node in &self.nodes {
             match node {
                 Node::Int(int) => int.hash(hasher),
                 Node::Finite(finite) => self.domains[finite.domain as usize].hash(hasher),
@@ -400,7 +403,8 @@ impl Store<'_> {
             }
         }
         let checks = self.types.checks_any();
-        for id in (first_node..self.nodes.len() as u32).map(NodeId).take_while(|_| checks || !frozen.is_plain) {
+        let end = if checks || !frozen.is_inert { self.nodes.len() as u32 } else { first_node };
+        for id in (first_node..end).map(NodeId) {
             let record = match &mut self.nodes[id.index()] {
                 &mut Node::Record(record) => record,
                 Node::Finite(set) => {

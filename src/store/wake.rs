@@ -106,7 +106,8 @@ impl Store<'_> {
         }
     }
 
-    /// The sleeps that a change of the node would end, or that it would serve. Some may be over.
+    /// The sleeps that a change of the node would end, or that it would serve. Some may be over. A propagator
+    /// subscribes once for each place that the node has among its operands, but is listed once.
     pub fn watches(&self, id: NodeId) -> impl Iterator<Item = Watch> {
         let lists = match self.cell(id).1 {
             Node::Record(record) => [record.waiters, WaiterId::NONE],

@@ -146,3 +146,12 @@ leq(X, Y) <=> true.
 s(X) if +h(X)."#;
     assert_snapshot!(transcript(grammar, &["check"]));
 }
+
+#[test]
+fn many_symbols_over_a_long_input_take_little_memory() {
+    let rules = |n| format!("chr \"w{n}\" <-> s{n}(1). chr s{n}(X), \"z\" <-> t(X). chr \"z\", s{n}(X) <-> t(X).\n");
+    let desk = Desk::with((0..400).map(rules).collect::<String>() + "root _.");
+    let words: String = (0..20_000).map(|n| format!("w{} ", n % 400)).collect();
+    let run = desk.feed(&["parse", "--store", "--max-memory", "40MB"], words + "z");
+    assert!(run.code == 0 && run.out.contains("t(1)"), "{}", run.err);
+}

@@ -39,7 +39,7 @@ fn strategies_decide_the_order_of_answers() {
 
 #[test]
 fn decisions_that_an_answer_does_not_show_do_not_repeat_it() {
-    let desk = Desk::with("twice(1). twice(_).");
+    let desk = Desk::with("twice(1). twice(_). delay later(1 ; 2, _). later(_, [Y]) if Y = 1..3.");
     let both = "X = 1..2, Y = 1..2, distribute([X, Y])";
     for (query, count) in [
         (format!("[X, Y] if {both}"), 4),
@@ -48,6 +48,7 @@ fn decisions_that_an_answer_does_not_show_do_not_repeat_it() {
         (format!("{{| X, Y |}} if {both}"), 3),
         ("[X, Y] if X = 1..2, Y = 1..2, distribute([X]), twice(Y), distribute([Y])".into(), 4),
         ("X if X = 1..2, Y = 1..2, distribute([X]), distribute([Y])".into(), 2),
+        ("X if X = 1..2, L = (list ; string), later(X, L), distribute([X, L])".into(), 2),
     ] {
         for search in [&[][..], &["--search", "fair"]] {
             assert_eq!(desk.terms(&query, search).len(), count, "{query}");
@@ -147,4 +148,10 @@ fn the_chart_counts_beyond_any_machine_word() {
     // The 40th Catalan number.
     assert_eq!(scope(&chain, &["--count"]).out, "2622127042276492108820\n");
     assert_eq!(scope(&chain, &["--max", "3", "--format", "term"]).out.lines().count(), 3);
+}
+
+#[test]
+fn a_numeral_too_large_is_no_error_where_no_integer_can_be() {
+    let query = r#"X if X = "a", (X = number("99999999999999999999999") or true)"#;
+    assert_eq!(Desk::with("").terms(query, &[]), [r#""a""#]);
 }

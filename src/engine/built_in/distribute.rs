@@ -10,11 +10,19 @@ use crate::sets::{Decision, Strategy, Unbounded, decide};
 use crate::signature::{Sort, TypeId};
 use crate::store::{Fail, NodeId, Store};
 
+/// The items of the goal's list that may be integers or sets, with those of inner lists in their place.
+#[derive(Default)]
+pub(in crate::engine) struct Variables {
+    pub nodes: Nodes,
+    /// Another item may yet turn out to be a list.
+    pub may_grow: bool,
+}
+
 /// What the goal would decide, or else how it stands. Its variables are left in `variables`.
 pub(in crate::engine) fn next_decision<'p>(
     store: &mut Store,
     arguments: &[NodeId],
-    variables: &mut Nodes,
+    variables: &mut Variables,
 ) -> Result<Result<Decision, Verdict<'p>>, Halt> {
     let strategy = match arguments.get(1).map(|&name| (name, store.sort(name))) {
         None => Strategy::FirstFail,
@@ -27,16 +35,16 @@ pub(in crate::engine) fn next_decision<'p>(
     if let Some(end) = gather_variables(store, arguments[0], variables)? {
         return Ok(Err(Verdict::delay([end])));
     }
-    Ok(match decide(store, variables.iter().copied(), strategy) {
+    Ok(match decide(store, variables.nodes.iter().copied(), strategy) {
         Ok(decision) => decision.ok_or(Verdict::Solved),
         // Some other goal may yet give them bounds.
-        Err(Unbounded) => Err(Verdict::Wait(State::Open(Rank::Unbounded), std::mem::take(variables))),
+        Err(Unbounded) => Err(Verdict::Wait(State::Open(Rank::Unbounded), std::mem::take(&mut variables.nodes))),
     })
 }
 
-/// Gathers those items that may be integers or sets, with those of inner lists in their place.
 /// The result is an open end, if a list has one.
-fn gather_variables(store: &mut Store, list: NodeId, items: &mut Nodes) -> Result<Option<NodeId>, Fail> {
+fn gather_variables(store: &mut Store, list: NodeId, variables: &mut Variables) -> Result<Option<NodeId>, Fail> {
+    let Variables { nodes: items, may_grow } = variables;
     let (mut end, mut position, mut seen) = (gather_list(store, list, items)?, 0, FxHashSet::default());
     while end.is_none()
         && let Some(&item) = items.get(position)
@@ -54,6 +62,8 @@ fn gather_variables(store: &mut Store, list: NodeId, items: &mut Nodes) -> Resul
         items.truncate(position);
         if store.types.subsumes(Sort::Type(TypeId::LIST), sort) && seen.insert(store.resolve(item)) {
             end = gather_list(store, item, items)?;
+        } else {
+            *may_grow |= store.types.overlap(sort, Sort::Type(TypeId::LIST));
         }
         items.extend_from_slice(&later);
     }

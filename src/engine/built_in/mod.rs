@@ -22,7 +22,7 @@ use crate::signature::{Feature, Runs, Sort, TypeId};
 use crate::store::{Fail, NodeId, Shape, Store};
 pub(super) use constraint::first_run;
 use constraint::{constrain, give_domains, kind_of};
-pub(super) use distribute::next_decision;
+pub(super) use distribute::{Variables, next_decision};
 pub(super) use path::walk;
 pub(super) use primitive::unify_list;
 
@@ -61,7 +61,7 @@ pub(super) fn run<'p>(
         (Kind::BuiltIn(BuiltIn::AllConsumed), _) => Ok(Verdict::open(Rank::Consumption)),
         (&Kind::BuiltIn(BuiltIn::Primitive(goal)), _) => primitive::run(store, goal, arguments, environment.mode.order),
         (&Kind::BuiltIn(BuiltIn::Word(relation)), _) => word_goal(store, WordGoal { relation, arguments }, environment),
-        _ => Ok(next_decision(store, arguments, &mut Nodes::new())?.err().unwrap_or(Verdict::open(Rank::Call))),
+        _ => Ok(next_decision(store, arguments, &mut Variables::default())?.err().unwrap_or(Verdict::open(Rank::Call))),
     }
 }
 
@@ -165,7 +165,7 @@ fn number<'p>(store: &mut Store, numeral: NodeId, number: NodeId) -> Outcome<'p>
     }
     match text.parse() {
         Ok(value) => solved(store.narrow(number, Sort::Int(value))),
-        Err(_) => Err(Fault::Overflow.into()),
+        Err(_) => solved(store.narrow(number, Sort::Type(TypeId::INT))).and(Err(Fault::Overflow.into())),
     }
 }
 

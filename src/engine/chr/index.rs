@@ -27,12 +27,22 @@ enum Index {
 
 impl Indexes {
     pub fn of(chr: &Chr, words: usize) -> Indexes {
+        // Arrays are faster, but a long input would leave those of many symbols mostly empty.
+        const FEW_ARRAYS: usize = 16;
+        const MOST_CELLS: usize = 1 << 20;
         let keys = || chr.functors.iter().flat_map(|functor| &functor.indexes);
-        let mut indexes = vec![Index::Positions(Vec::new()); keys().count()];
-        for (_, number) in keys().filter(|(key, _)| matches!(key, Key::Arguments(_))) {
-            indexes[*number as usize] = Index::Hashes(FxHashMap::default());
+        let positional = || keys().filter(|(key, _)| !matches!(key, Key::Arguments(_)));
+        let mut indexes = vec![Index::Hashes(FxHashMap::default()); keys().count()];
+        if positional().count() <= FEW_ARRAYS.max(MOST_CELLS / (words + 1)) {
+            positional().for_each(|&(_, number)| indexes[number as usize] = Index::Positions(Vec::new()));
         }
         Indexes { indexes, positions: words + 1 }
+    }
+
+    /// As the default is, which has yet to be made for a grammar.
+    #[inline]
+    pub fn is_blank(&self) -> bool {
+        self.positions == 0
     }
 
     #[inline(always)]

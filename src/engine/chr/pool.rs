@@ -83,7 +83,7 @@ impl Pool {
     /// To be called before an entry is added.
     #[inline]
     pub fn prepare(&mut self, chr: &Chr, words: usize) {
-        if self.slots.capacity() == 0 {
+        if self.first.is_blank() {
             self.first = Indexes::of(chr, words);
         }
     }
@@ -231,7 +231,7 @@ impl Pool {
     }
 
     pub fn clear(&mut self) {
-        if !self.slots.is_empty() {
+        if !self.first.is_blank() {
             *self = Pool::default();
         }
     }

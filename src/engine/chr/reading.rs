@@ -80,6 +80,7 @@ impl<'p> Rewriter<'p> {
         }) {
             let before = fingerprint(&Answer::of(branch, Undecided::Implied));
             note_way(branch, before as u64);
+            // Then even answers that differ may be one reading.
             (branch.progress.is_known_by_way, branch.progress.novelty) = (true, Novelty::Doubtful);
         }
         branch.emit(observer, Event::Choose(Alternative::Node), call);

@@ -2,6 +2,7 @@
 //!
 //! Most occurrences end because a neighbour is missing or is another word, and one after another asks for the same ones.
 
+use super::index::Bucket;
 use super::pool::{EntryId, Pool};
 use crate::program::occurrences::{MOST_NEIGHBOURS, Neighbour};
 use crate::signature::Symbol;
@@ -15,8 +16,7 @@ pub(super) struct Vicinity {
 
 #[derive(Clone, Copy)]
 struct Sighting {
-    /// The number of the index, and the position.
-    place: [u32; 2],
+    bucket: Bucket,
     count: Count,
     /// If there is just one symbol: its ends, and its first argument if that is a string.
     ends: [u32; 2],
@@ -33,17 +33,17 @@ enum Count {
 impl Vicinity {
     #[inline(always)]
     pub fn of(ends: [u32; 2]) -> Vicinity {
-        Vicinity { found: [Sighting { place: [u32::MAX; 2], count: Count::One, ends, string: None }; _] }
+        Vicinity { found: [Sighting { bucket: (u32::MAX, 0), count: Count::One, ends, string: None }; _] }
     }
 
     /// False if one of them is surely not there.
     #[inline(always)]
     pub fn may_have(&mut self, neighbours: &[Neighbour], pool: &Pool, store: &Store) -> bool {
         for (earlier, wanted) in neighbours.iter().enumerate() {
-            let place = [wanted.number, self.found[usize::from(wanted.step)].ends[usize::from(wanted.end & 1)]];
+            let bucket = (wanted.number, self.found[usize::from(wanted.step)].ends[usize::from(wanted.is_after)]);
             let found = &mut self.found[earlier + 1];
-            if found.place != place {
-                found.look(place, wanted.index as usize, pool, store);
+            if found.bucket != bucket {
+                found.look(bucket, wanted.index as usize, pool, store);
             }
             match found.count {
                 Count::One if wanted.string.is_none() || wanted.string == found.string => {}
@@ -57,9 +57,9 @@ impl Vicinity {
 
 impl Sighting {
     #[inline(always)]
-    fn look(&mut self, place: [u32; 2], index: usize, pool: &Pool, store: &Store) {
-        self.place = place;
-        self.count = match pool.newest(place.into()) {
+    fn look(&mut self, bucket: Bucket, index: usize, pool: &Pool, store: &Store) {
+        self.bucket = bucket;
+        self.count = match pool.newest(bucket) {
             EntryId::NONE => Count::None,
             entry if pool.older(entry, index) != EntryId::NONE => Count::Several,
             entry => {
