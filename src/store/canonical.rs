@@ -40,7 +40,8 @@ impl Frozen {
 
         let colours = self.colours(&numbering);
         let roots = self.roots.iter().map(|&root| numbering.number(root)).collect();
-        let mut sorted = Frozen { roots, ..Frozen::default() };
+        let (nodes, arcs) = (Vec::with_capacity(self.nodes.len()), Vec::with_capacity(self.arcs.len()));
+        let mut sorted = Frozen { nodes, arcs, roots, ..Frozen::default() };
         while let Some(&node) = numbering.order.get(sorted.nodes.len()) {
             let (first, arcs) = (sorted.arcs.len(), self.arcs(node));
             sorted.arcs.extend(arcs);

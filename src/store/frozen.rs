@@ -278,7 +278,7 @@ impl Store<'_> {
     /// The records under the roots, breadth first. `marks` holds each one's position, from 1.
     fn reach(&mut self, roots: &[NodeId], keep: Keep) -> Vec<Visit> {
         self.fit_marks();
-        let mut visits = Vec::with_capacity(32);
+        let mut visits = Vec::with_capacity(self.nodes.len().min(512));
         roots.iter().for_each(|&root| self.visit(root, true, &mut visits));
         let mut done = 0;
         while done < visits.len() {
