@@ -86,7 +86,10 @@ def test_bad_input_raises(example, call, error):
 
 
 def test_any_node_of_a_tree_draws_itself(example):
-    for name, sentence in [("first", "the dogs sleep"), ("domains", "er hat dem Mann das Buch gegeben der den Hund füttert")]:
+    for name, sentence in [
+        ("first", "the dogs sleep"),
+        ("domains", "er hat dem Mann das Buch gegeben der den Hund füttert"),
+    ]:
         agenda = [next(example(name).parse(sentence)).tree]
         for node in agenda:
             agenda.extend(node.children)
@@ -99,7 +102,7 @@ def test_a_reading_has_the_features_of_its_structure(example):
 
 
 def test_a_grammar_without_a_suite_file_runs_its_own_items(tmp_path):
-    theory = "bot sub [s].\ns sub [].\nhello ---> s.\nt(1, \"hello\", 1).\n"
+    theory = 'bot sub [s].\ns sub [].\nhello ---> s.\nt(1, "hello", 1).\n'
     (tmp_path / "theory.pl").write_text(theory)
     assert [verdict.passed for verdict in sortal.Grammar(tmp_path).test().verdicts] == [True]
 
