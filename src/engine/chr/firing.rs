@@ -85,8 +85,16 @@ impl<'p> Rewriter<'p> {
 
     /// Whether the guard is entailed. If so, its own variables are bound.
     pub(super) fn passes(&mut self, branch: &mut Branch<'p>, guard: &'p Guard) -> bool {
-        let (Guard { call, inputs }, mark) = (guard, branch.store.mark());
-        let outputs = &call.arguments[*inputs..];
+        let (Guard { call, inputs }, store) = (guard, &mut branch.store);
+        let word = match call.arguments[..*inputs] {
+            [only] if !store.is_recording() => self.bindings[only as usize].and_then(|node| store.string(node)),
+            _ => None,
+        };
+        let case = word.map(|word| (call.relation, word));
+        if case.is_some_and(|case| self.refusals.contains(&case)) {
+            return false;
+        }
+        let (outputs, mark) = (&call.arguments[*inputs..], store.mark());
         outputs.iter().for_each(|&variable| self.bindings[variable as usize] = None);
         self.load_variables(branch, call);
         let outcome = run_at_once(branch, call, &mark);
@@ -98,6 +106,7 @@ impl<'p> Rewriter<'p> {
         for &variable in &call.arguments {
             self.bindings[variable as usize].take_if(|node| mark.predates(*node));
         }
+        self.refusals.extend(case.filter(|_| outcome == AtOnce::Fails));
         outcome == AtOnce::Unknown && self.is_entailed_aside(branch, guard)
     }
 

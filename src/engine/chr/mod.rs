@@ -18,8 +18,11 @@ mod rewriting;
 mod storing;
 mod vicinity;
 
+use rustc_hash::FxHashSet;
+
 use super::Solver;
-use crate::program::{Call, Word};
+use crate::program::{Call, RelationId, Word};
+use crate::signature::Symbol;
 use crate::store::NodeId;
 use history::History;
 pub(super) use history::Instance;
@@ -45,6 +48,8 @@ pub(super) struct Rewriter<'p> {
     /// The variables of the rule that is being matched.
     bindings: Vec<Option<NodeId>>,
     words: &'p [Word],
+    /// The guards on a single string that have failed, each with that string. One may be asked of every word of a text.
+    refusals: FxHashSet<(RelationId, Symbol)>,
     /// How often each rule has fired, on all branches.
     pub fired: Vec<u64>,
     /// It has only the constraints of a [`Probationer`] to work on.
@@ -146,6 +151,7 @@ impl<'p> Rewriter<'p> {
 
     pub fn clear(&mut self) {
         self.pool.clear();
+        self.refusals.clear();
         self.undo(&Mark::default(), &Mark::default());
         self.is_cut_off_aside = false;
     }
