@@ -170,9 +170,10 @@ impl QuickCheck {
         let own = known.map_or(&[][..], |place| &self.places[place].bytes);
         if own.iter().any(|&byte| self.bytes[usize::from(byte)].probes.contains(&sort)) {
             // A new edition has the vectors of all the edges worked out again, so a probe must earn it.
-            return if failures >= u32::from(self.edition) / 8 {
-                self.publish()
-            };
+            if failures >= u32::from(self.edition) / 8 {
+                self.publish();
+            }
+            return;
         }
         let byte = match own.last().map(|&byte| usize::from(byte)) {
             _ if failures < 2 => return,

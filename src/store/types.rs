@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::pairs::{Pairs, pair};
 use crate::signature::{Feature, Signature, Sort, TypeId, World};
 
-pub(super) const ATOM: TypeId = TypeId::NONE;
+const ATOM: TypeId = TypeId::NONE;
 
 #[derive(Clone)]
 pub(crate) struct Types<'s> {

@@ -2,7 +2,6 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use super::types::ATOM;
 use super::{Check, Fail, Node, NodeId, Record, Store, WaiterId};
 use crate::signature::{Sort, TypeId};
 
@@ -86,11 +85,10 @@ impl Store<'_> {
         match (&self.nodes[a.index()], &self.nodes[b.index()]) {
             _ if a == b => Ok(()),
             (Node::Record(first), Node::Record(second)) => {
-                let meet = match self.types.meet_types(first.ty, second.ty) {
-                    TypeId::BOTTOM => return Err(self.refuse_pair(a, b)),
-                    ATOM => self.types.meet(Sort::Type(first.ty), Sort::Type(second.ty)),
-                    meet => Sort::Type(meet),
-                };
+                let meet = self.types.meet(Sort::Type(first.ty), Sort::Type(second.ty));
+                if meet == Sort::BOTTOM {
+                    return Err(self.refuse_pair(a, b));
+                }
                 // The one that stays keeps its principles' progress, and should change least.
                 let claim =
                     |id, r: &Record| (r.check.max(Check::Due), Sort::Type(r.ty) == meet, r.arc_count, Reverse(id));

@@ -153,11 +153,9 @@ fn range<'p>(store: &mut Store, [first, last, result]: [NodeId; 3], is_set: bool
 }
 
 fn number<'p>(store: &mut Store, numeral: NodeId, number: NodeId) -> Outcome<'p> {
-    if !matches!(store.sort(numeral), Sort::Str(_)) {
-        store.narrow(numeral, Sort::Type(TypeId::STRING))?;
-        store.narrow(number, Sort::Type(TypeId::INT))?;
-    }
-    let Sort::Str(symbol) = store.sort(numeral) else { return Ok(Verdict::delay([numeral])) };
+    store.narrow(numeral, Sort::Type(TypeId::STRING))?;
+    store.narrow(number, Sort::Type(TypeId::INT))?;
+    let Some(symbol) = store.string(numeral) else { return Ok(Verdict::delay([numeral])) };
     let text = store.signature().text(symbol);
     let digits = text.strip_prefix('-').unwrap_or(text);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -165,7 +163,7 @@ fn number<'p>(store: &mut Store, numeral: NodeId, number: NodeId) -> Outcome<'p>
     }
     match text.parse() {
         Ok(value) => solved(store.narrow(number, Sort::Int(value))),
-        Err(_) => solved(store.narrow(number, Sort::Type(TypeId::INT))).and(Err(Fault::Overflow.into())),
+        Err(_) => Err(Fault::Overflow.into()),
     }
 }
 
